@@ -1,0 +1,74 @@
+"""Pairing two columns row by row, and the policy for missing values."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..errors import LengthMismatchError, MissingValuesError, OptionError, TooFewPairsError
+from .column import Column
+from .containers import as_column
+from .frames import is_from
+
+
+def as_pair(x: Any, y: Any, nan_policy: str) -> tuple[Column, Column] | None:
+    """The complete pairs of x and y; None if "propagate" meets a missing value."""
+    check_nan_policy(nan_policy)
+    first, second = as_column(x, "x"), as_column(y, "y")
+    check_aligned((first, second), (x, y))
+    n = len(first.values)
+    if n < 2:
+        raise TooFewPairsError(f"At least 2 pairs are needed, but x and y hold {n}.")
+    if first.missing is None and second.missing is None:
+        return first, second
+    if nan_policy == "propagate":
+        return None
+    complete = np.ones(n, dtype=bool)
+    for column in (first, second):
+        if nan_policy == "raise":
+            refuse_missing(column)
+        if column.missing is not None:
+            complete[column.missing] = False
+    if (left := np.count_nonzero(complete)) < 2:
+        raise TooFewPairsError(
+            f"At least 2 pairs are needed, but dropping missing values leaves {left} of {n}."
+        )
+    return first.take(complete), second.take(complete)
+
+
+def check_nan_policy(value: object) -> None:
+    if not (isinstance(value, str) and value in ("raise", "omit", "propagate")):
+        raise OptionError(f'nan_policy must be "raise", "omit" or "propagate", not {value!r}.')
+
+
+def refuse_missing(column: Column) -> None:
+    """Raise if the column has a missing value."""
+    if column.missing is None:
+        return
+    count, first = np.count_nonzero(column.missing), column.missing.argmax()
+    if count == 1:
+        found, those = f"1 missing value (at position {first})", "that pair"
+    else:
+        found, those = f"{count} missing values (first at position {first})", "those pairs"
+    raise MissingValuesError(f'{column.name} has {found}. Pass nan_policy="omit" to drop {those}.')
+
+
+def check_aligned(columns: Sequence[Column], sources: Sequence[Any]) -> None:
+    """Refuse columns that differ in length or, where their sources have one, in pandas index."""
+    n = len(columns[0].values)
+    index, owner = None, ""
+    for column, source in zip(columns, sources, strict=True):
+        if len(column.values) != n:
+            raise LengthMismatchError(
+                f"{columns[0].name} has {n} values and {column.name} has {len(column.values)}. "
+                "They must pair up row by row."
+            )
+        if type(source) is np.ndarray or not is_from(source, "pandas", "Series", "DataFrame"):
+            continue
+        if index is None:
+            index, owner = source.index, column.name
+        elif not index.equals(source.index):
+            raise ValueError(
+                f"{owner} and {column.name} have different indexes. Use .align() to pair them "
+                "by label, or .to_numpy() to pair them by position."
+            )

@@ -1,0 +1,109 @@
+"""Tables: several columns of one length, each with its own dtype."""
+
+import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..errors import LengthMismatchError
+from .column import Column
+from .containers import as_column, is_row, refuse_lazy, split_frame
+from .frames import is_from
+from .pairs import check_aligned
+
+
+@dataclass(slots=True, eq=False)
+class Table:
+    """The columns of a table, and the means to label a result like it."""
+
+    columns: list[Column]
+    labels: list[Any] | None
+    source: Any
+
+    def square(self, matrix: np.ndarray) -> Any:
+        """A d x d result, as a frame if the table is a pandas or polars frame."""
+        return self._framed(matrix, "columns")
+
+    def like(self, matrix: np.ndarray) -> Any:
+        """An n x d result, as a frame if the table is a pandas or polars frame."""
+        return self._framed(matrix, "index")
+
+    def _framed(self, matrix: np.ndarray, row_labels: str) -> Any:
+        if is_from(self.source, "pandas", "DataFrame"):
+            index = getattr(self.source, row_labels)
+            return sys.modules["pandas"].DataFrame(matrix, index, self.source.columns)
+        if is_from(self.source, "polars", "DataFrame"):
+            return sys.modules["polars"].DataFrame(matrix, schema=self.labels, orient="row")
+        return matrix
+
+
+def is_table(data: Any) -> bool:
+    """Whether `data` has rows and columns, be it only one column."""
+    if isinstance(data, np.ndarray):
+        return data.ndim == (1 if data.dtype.names else 2)
+    if isinstance(data, list | tuple):
+        return bool(data) and is_row(data[0])
+    return isinstance(data, Mapping) or len(getattr(data, "shape", ())) == 2
+
+
+def as_table(table: Any) -> Table:
+    """Check a table and put each of its columns in the kernels' form."""
+    labels, sources = _split(table)
+    if not sources:
+        raise ValueError("The table has no columns. Pass one column for each variable.")
+    names = range(len(sources)) if labels is None else labels
+    columns = [
+        as_column(source, f"column {name!r}") for name, source in zip(names, sources, strict=True)
+    ]
+    if isinstance(table, Mapping):
+        check_aligned(columns, sources)
+    return Table(columns, labels, table)
+
+
+def _split(table: Any) -> tuple[list[Any] | None, list[Any]]:
+    refuse_lazy(table, "The table")
+    if (frame := split_frame(table)) is not None:
+        return frame
+    if isinstance(table, Mapping):
+        return list(table), list(table.values())
+    if isinstance(table, list | tuple):
+        return None, _split_rows(table)
+    if not hasattr(table, "__array__"):
+        raise TypeError(
+            "The table must be a 2-D array, a list of rows, a dict of columns or a data frame, "
+            f"not {type(table).__name__}."
+        )
+    array = np.asanyarray(table)
+    if array.dtype.names and array.ndim == 1:
+        return list(array.dtype.names), [array[field] for field in array.dtype.names]
+    if array.ndim != 2:
+        raise _shape_error(array.shape)
+    if isinstance(array, np.ma.MaskedArray):
+        return None, [array[:, j] for j in range(array.shape[1])]
+    return None, list(np.ascontiguousarray(array.T))
+
+
+def _split_rows(rows: Sequence[Any]) -> list[Any]:
+    if rows and (is_from(rows[0], "pandas", "Series") or is_from(rows[0], "polars", "Series")):
+        raise TypeError(
+            "A list of Series could mean rows or columns. Pass a dict of columns or a data frame."
+        )
+    for position, row in enumerate(rows):
+        refuse_lazy(row, f"Row {position}")
+        if not is_row(row):
+            raise _shape_error((len(rows),))
+        if len(row) != len(rows[0]):
+            raise LengthMismatchError(
+                f"Row 0 has {len(rows[0])} values and row {position} has {len(row)}. "
+                "Fill the gaps with None."
+            )
+    return list(zip(*rows, strict=True))
+
+
+def _shape_error(shape: tuple[int, ...]) -> ValueError:
+    return ValueError(
+        f"The table must have rows and columns, but has shape {shape}. "
+        "Pass one row for each observation and one column for each variable."
+    )
