@@ -1,4 +1,5 @@
 import json
+import os
 from pathlib import Path
 
 import numpy as np
@@ -28,3 +29,31 @@ def dataset(shared):
 @pytest.fixture
 def rng():
     return np.random.default_rng(20240607)
+
+
+def pytest_configure(config):
+    config.addinivalue_line(
+        "markers", "needs_r_copula: needs the R package copula; the only tests that may skip in CI"
+    )
+
+
+def fail_if_skipped_in_ci(report):
+    if os.environ.get("CI") and report.skipped and not hasattr(report, "wasxfail"):
+        reason = report.longrepr[-1]
+        report.outcome = "failed"
+        report.longrepr = f"Only tests marked needs_r_copula may skip in CI. {reason}"
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if not item.get_closest_marker("needs_r_copula"):
+        fail_if_skipped_in_ci(report)
+    return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    report = yield
+    fail_if_skipped_in_ci(report)
+    return report

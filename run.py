@@ -1,0 +1,103 @@
+"""Set up .venv as needed and run one of the project's tasks.
+
+python run.py example     measure the bundled example
+python run.py test        run the tests; further arguments go to pytest
+python run.py lint        check style and types
+python run.py benchmark   time gridcop beside its peers; --help lists the options
+"""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
+OLDEST_PYTHON = (3, 10)
+
+
+def call(program: str, *args: str) -> int:
+    """Run one of the environment's programs from the repository root."""
+    environment = dict(os.environ, VIRTUAL_ENV=str(VENV))
+    environment["PATH"] = os.pathsep.join([str(BIN), os.environ.get("PATH", os.defpath)])
+    executable = BIN / (f"{program}.exe" if os.name == "nt" else program)
+    return subprocess.call([str(executable), *args], cwd=ROOT, env=environment)
+
+
+def create_environment() -> None:
+    """Make .venv, afresh if it has lost its interpreter, was left half made or was moved."""
+    home = VENV / "gridcop-root"
+    alive = any((BIN / name).exists() for name in ("python", "python.exe"))
+    if alive and (not home.exists() or home.read_text(encoding="utf-8") == str(ROOT)):
+        if any(BIN.glob("pip*")):
+            return
+        options = []
+    else:
+        options = ["--clear"]
+    print("Creating .venv", file=sys.stderr)
+    if subprocess.call([sys.executable, "-m", "venv", *options, str(VENV)]):
+        sys.exit("Could not create .venv. On Debian and Ubuntu, install python3-venv first.")
+    home.write_text(str(ROOT), encoding="utf-8")
+
+
+def install(extra: str = "", requirements: str = "") -> None:
+    """Install the project, unless that was done since its dependencies last changed."""
+    create_environment()
+    sources = ["pyproject.toml"]
+    arguments = ["-e", f".[{extra}]" if extra else "."]
+    if requirements:
+        sources.append(requirements)
+        arguments += ["-r", requirements]
+    digest = hashlib.sha256(b"".join((ROOT / name).read_bytes() for name in sources)).hexdigest()
+    stamp = VENV / "-".join(filter(None, ["installed", extra, Path(requirements).stem]))
+    if stamp.exists() and stamp.read_text(encoding="utf-8") == digest:
+        return
+    print(f"Installing into .venv: {' '.join(arguments)}", file=sys.stderr)
+    if call("python", "-m", "pip", "install", "-q", "--disable-pip-version-check", *arguments):
+        sys.exit("The installation failed; pip's message is above.")
+    stamp.write_text(digest, encoding="utf-8")
+
+
+def example(args: list[str]) -> int:
+    install()
+    return call("gridcop", "measure", "examples/claims.csv", "--x", "loss", "--y", "expense", *args)
+
+
+def test(args: list[str]) -> int:
+    install("dev")
+    return call("python", "-m", "pytest", "-n", "2", *args)
+
+
+def lint(args: list[str]) -> int:
+    install("dev")
+    checks = [["ruff", "check", *args], ["ruff", "format", "--check", *args], ["mypy", *args]]
+    statuses = [call("python", "-m", *check) for check in checks]
+    return int(any(statuses))
+
+
+def benchmark(args: list[str]) -> int:
+    install(requirements="benchmarks/requirements.txt")
+    return call("python", "-m", "benchmarks", *args)
+
+
+def main(args: list[str]) -> int:
+    tasks = {task.__name__: task for task in (example, test, lint, benchmark)}
+    if not args or args[0] in ("-h", "--help"):
+        print(__doc__)
+        return 0 if args else 2
+    if args[0] not in tasks:
+        sys.exit(f"There is no task {args[0]!r}. Choose from {', '.join(tasks)}.")
+    if sys.version_info < OLDEST_PYTHON:
+        sys.exit("gridcop needs Python {}.{} or later.".format(*OLDEST_PYTHON))
+    try:
+        return tasks[args[0]](args[1:])
+    except KeyboardInterrupt:
+        return 130
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
