@@ -91,11 +91,19 @@ class ColumnReader:
         return plain_numbers(cells, self._settings.decimal or next(iter(marks), None))
 
     def _general(self, index: int, allow_dates: bool) -> tuple[NDArray[Any], NDArray[np.bool_]]:
-        cells = self._grid.column(index, self._rows)
+        # In a long file, an even sample is enough to leave out a column of names or dates.
+        rows = self._rows
+        if not allow_dates and len(rows) > 10 * _SAMPLE:
+            sample = self._grid.column(index, rows[:: len(rows) // _SAMPLE])
+            if all(isinstance(cell, str) and date_parts(cell) for cell in sample):
+                raise NotNumbersError("holds dates.", "dates")
+            if all(map(is_text, sample)):
+                raise NotNumbersError("holds text, not numbers.", "text")
+        cells = self._grid.column(index, rows)
 
         def quote(cell: Cell) -> str:
             shown = "the cell" if cell == UNCALCULATED else repr(tidy(str(cell))[:40])
-            return f"{shown} on {self._grid.place(self._rows[cells.index(cell)])}"
+            return f"{shown} on {self._grid.place(rows[cells.index(cell)])}"
 
         known: dict[Cell, int | float] = {}
         present = self._present(cells, known)

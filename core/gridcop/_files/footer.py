@@ -47,6 +47,7 @@ def find_footer(grid: Grid, rows: Rows, amounts: Amounts) -> dict[int, str]:
 def find_subtotals(grid: Grid, rows: Rows, amounts: Amounts) -> list[int]:
     """Rows with a label like "2023 Total" that add up the rows since the last such row.
 
+    In the first row, a total adds up those below.
     If most of them do not add up, the word is a category ("Total loss") and none is returned.
     """
     found: list[int] = []
@@ -55,7 +56,8 @@ def find_subtotals(grid: Grid, rows: Rows, amounts: Amounts) -> list[int]:
         index = int(rows[position])
         if not _has_sum_label(grid, index):
             continue
-        if position > start and _sums(grid, index, rows[start:position], amounts, terms=1):
+        group = rows[start:position] if position else rows[1:]
+        if len(group) and _sums(grid, index, group, amounts, terms=1):
             found.append(index)
         else:
             failures += 1

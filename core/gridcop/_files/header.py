@@ -31,18 +31,27 @@ def find_header(grid: Grid, rows: Rows, wanted: Sequence[str]) -> int | None:
 
     # The header is the fullest row of words above the first rows of numbers.
     numeric = [index for index in wide if sum(map(is_value, head[index])) >= 2]
+    if len(numeric) > 1 and numeric[0] == wide[0] and wide[1] not in valued:
+        del numeric[0]  # details such as "From, 2024-01-01, To, 2024-12-31"
+    if len(numeric) > 1 and _counts_up(head[numeric[0]], range(1900, 2200)):
+        years, *others = numeric
+        unlike = not any(_has_year(head[index]) for index in others[:5])
+        named_above = any(_name_count(head[i]) >= _filled(head[years]) for i in wide if i < years)
+        if unlike and not named_above:
+            return years
     above = [index for index in head if index < (numeric or valued)[0]]
     if candidates := [index for index in above if index in wide and index not in valued]:
         return max(candidates, key=lambda index: (_name_count(head[index]), index))
 
-    # Names such as years: one word above a column of values still gives the header away.
+    # Some names are numbers: one word above a column of values still gives the header away.
     first, last = head[wide[0]], head[(numeric or valued)[-1]]
     for index in [*above, *numeric[:1]]:
         pairs = zip(head[index], last, strict=False)
         spans = index in wide or len(head[index]) == len(last) == _filled(head[index]) + 1
         if spans and any(is_text(name) and is_value(value) for name, value in pairs):
             return index
-    if not any(map(is_text, first)) and _filled(first) >= size:
+    numbered = _counts_up(first, range(1)) and not all(label(cell).isdecimal() for cell in last)
+    if not any(map(is_text, first)) and _filled(first) >= size and not numbered:
         return None
     raise FileError(
         f"{grid.place(wide[0])} could be column names or data. Pass --header-row "
@@ -62,6 +71,18 @@ def is_words(row: Sequence[Cell]) -> bool:
 
 def _filled(row: Sequence[Cell]) -> int:
     return sum(not is_blank(cell) for cell in row)
+
+
+def _counts_up(row: Sequence[Cell], starts: range) -> bool:
+    """Whether the values in `row` are consecutive integers, as years or pandas' names are."""
+    values = [label(cell) for cell in row if is_value(cell)]
+    return len(values) > 1 and any(
+        values == [str(start + step) for step in range(len(values))] for start in starts
+    )
+
+
+def _has_year(row: Sequence[Cell]) -> bool:
+    return sum(bool(re.fullmatch(r"(19|20|21)\d\d", label(cell))) for cell in row) > 1
 
 
 def _name_count(row: Sequence[Cell]) -> int:

@@ -69,6 +69,8 @@ def parse_number(text: str, decimal: str = ".") -> int | float | None:
     text = tidy(text)
     if len(text) > _LONGEST:
         return None
+    if text.isascii() and text.isdigit():
+        return int(text)
     if text.lower().lstrip("+-") in ("inf", "infinity", "∞"):
         return -math.inf if text[0] == "-" else math.inf
     if money := _CURRENCY.search(text):
@@ -99,5 +101,7 @@ def readings(text: str) -> dict[str, int | float]:
 
     One entry is evidence for that mark. Two that differ, as for "1,234", make `text` ambiguous.
     """
-    values = {mark: parse_number(text, mark) for mark in ".,"}
+    point = parse_number(text, ".")
+    comma = parse_number(text, ",") if re.search("[.,]", tidy(text)) else point
+    values = {".": point, ",": comma}
     return {mark: value for mark, value in values.items() if value is not None}

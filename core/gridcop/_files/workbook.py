@@ -10,7 +10,7 @@ from datetime import date, datetime, time, timedelta
 from itertools import islice
 from typing import Any
 
-from gridcop._files.cells import UNCALCULATED, Cell, Grid, ListGrid, folded
+from gridcop._files.cells import UNCALCULATED, Cell, Grid, ListGrid, folded, is_value
 from gridcop._files.decoding import SAVE_AS
 from gridcop._files.header import HEAD
 from gridcop._files.settings import FileError
@@ -99,6 +99,7 @@ def _choose(sheets: Sequence[Any], name: str | None, wanted: Sequence[str]) -> s
             words[sheet] = {folded(value) for row in head for value in row}
     used = [sheet for sheet in words if sheet.sheet_state == "visible"] or list(words)
     fitting = [sheet for sheet in used if words[sheet].issuperset(map(folded, wanted))] or used
+    fitting = [sheet for sheet in fitting if sum(map(is_value, words[sheet])) > 1] or fitting
     if len(fitting) > 1:
         raise FileError(f"the workbook has several sheets. Choose one with --sheet: {listing}.")
     return fitting[0].title if fitting else titles[0]

@@ -1,0 +1,54 @@
+import math
+import subprocess
+import sys
+
+import pytest
+
+from gridcop._files import numbers
+
+
+@pytest.mark.parametrize(
+    ("text", "decimal", "value"),
+    [
+        ("1,234.5", ".", 1234.5),
+        ("1.234,5", ",", 1234.5),
+        ("1\u202f234,5", ",", 1234.5),
+        ("CHF 1’234.50", ".", 1234.5),
+        ("12,34,567", ".", 1234567),
+        ("1.1%", ".", 0.011),
+        ("(5 %)", ".", -0.05),
+        ("$(1,200)", ".", -1200),
+        ("-$3", ".", -3),
+        ("12,5- €", ",", -12.5),
+        (" $ -  ", ".", 0),
+        ("−１２", ".", -12),
+        ("1,5E-3", ",", 0.0015),
+        (".5", ".", 0.5),
+        ("-Inf", ".", -math.inf),
+        ("9,007,199,254,740,993.00", ".", 2**53 + 1),
+    ],
+)
+def test_a_formatted_number_has_its_exact_value(text, decimal, value):
+    assert numbers.parse_number(text, decimal) == value
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["", "-", ".", "1 2", "1_000", "(5", "-(5)", "5%%", "1$2", "10²", "½", "5k", "1e999", "1.2.3"],
+)
+def test_a_near_miss_is_no_number_under_either_mark(text):
+    assert numbers.readings(text) == {}
+
+
+def test_only_a_well_placed_thousands_mark_is_ambiguous():
+    assert numbers.readings("1,234") == {".": 1234, ",": 1.234}
+    assert numbers.readings("0,234") == {",": 0.234}
+    assert numbers.readings("1234,567") == {",": 1234.567}
+
+
+def test_the_module_runs_without_any_installed_package():
+    subprocess.run(
+        [sys.executable, "-I", "-S", "-c", f"import runpy; runpy.run_path({numbers.__file__!r})"],
+        check=True,
+        timeout=60,
+    )
