@@ -1,0 +1,68 @@
+"""Spreading a column over ordered buckets: the first step of both ranking and binning."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .kernels import buckets as kernels
+from .kernels.compiling import Codes, Counts, Flags, Index, Keys
+
+_SAMPLE = 4096
+_TRIMMED = 512  # one part in this many, at each end of the sample, does not set the range
+
+
+def as_bits(values: NDArray[Any]) -> tuple[Keys, int]:
+    """A float64 or int64 column in the one form that the kernels are compiled for."""
+    bits = (values if values.flags.aligned else values.copy()).view(np.int64)
+    bits.setflags(write=False)
+    return bits, -1 if values.dtype.kind == "f" else 0
+
+
+def sample_keys(bits: Keys, floating: int) -> Keys:
+    sample = np.empty(min(_SAMPLE, len(bits)), np.int64)
+    kernels.sample_keys(bits, floating, sample)
+    return sample
+
+
+class Buckets(NamedTuple):
+    """An increasing map from values to buckets. A poor sample costs time, never accuracy."""
+
+    low: int
+    high: int
+    stretch: int
+    first: Index
+    pivots: Keys
+    size: int
+
+    @classmethod
+    def fit(cls, sample: Keys, buckets: int) -> "Buckets":
+        """At most 21,000 `buckets`, so that their thirds can be numbered in 16 bits."""
+        sample = np.sort(sample)
+        trimmed = len(sample) // _TRIMMED
+        low, high = int(sample[trimmed]), int(sample[-1 - trimmed])
+        stretch = 64 - max((high - low).bit_length(), 1)
+        first = np.zeros(kernels.CELLS + 1, np.uint32)
+        pivots = np.zeros(buckets + 1, np.int64)
+        if kernels.fit_buckets(sample, low, high, stretch, first, pivots):
+            return cls(low, high, stretch, first, pivots, 3 * len(pivots))
+        return cls(low, high, stretch, first, pivots[:0], len(pivots))
+
+    def fill(self, bits: Keys, floating: int) -> tuple[Codes, Counts]:
+        """Each value's bucket, and the number of values in each bucket."""
+        codes, counts = np.empty(len(bits), np.uint16), np.zeros(self.size, np.int64)
+        kernels.fill_buckets(
+            bits,
+            floating,
+            self.low,
+            self.high,
+            self.stretch,
+            self.first,
+            self.pivots,
+            codes,
+            counts,
+        )
+        return codes, counts
+
+    def hold_one_value(self, buckets: Index) -> Flags:
+        return (buckets % 3 == 1) & (len(self.pivots) > 0)

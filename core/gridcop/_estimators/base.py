@@ -1,0 +1,61 @@
+"""What every sample measure provides."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from .._inputs import Column
+from .._ranking import Ranking, rank
+from .._threads import share
+from ..kernels.compiling import Matrix
+
+Prepared = TypeVar("Prepared")
+
+
+class Estimator(ABC, Generic[Prepared]):
+    """A measure in two steps, so that a column is ranked or binned once for all its pairs.
+
+    Columns come complete, of one length, and not constant.
+    """
+
+    symmetric = False
+
+    def prepare(self, column: Column) -> Prepared:
+        return self.from_ranking(column, rank(column.values))
+
+    @abstractmethod
+    def from_ranking(self, column: Column, ranking: Ranking) -> Prepared:
+        """What `prepare` gives, for a column that is already ranked."""
+
+    @abstractmethod
+    def value(self, x: Prepared, y: Prepared) -> float: ...
+
+    def check_size(self, n: int) -> None:
+        """Refuse, before any work, a sample that the options do not suit."""
+
+    def measure(self, x: Column, y: Column) -> float:
+        return self.value(*share(self.prepare, (x, y), len(x.values)))
+
+    def both_ways(self, x: Prepared, y: Prepared) -> tuple[float, float]:
+        forward = self.value(x, y)
+        return forward, forward if self.symmetric else self.value(y, x)
+
+    def matrix(self, columns: Sequence[Prepared], n: int) -> Matrix:
+        d = len(columns)
+        out = np.empty((d, d))
+
+        def fill_row(i: int) -> None:
+            for j in range(i, d):
+                out[i, j], out[j, i] = self.both_ways(columns[i], columns[j])
+
+        share(fill_row, range(d), n * d)
+        return out
+
+
+class RankEstimator(Estimator[Ranking]):
+    """A measure that needs the full rankings and nothing else."""
+
+    def from_ranking(self, column: Column, ranking: Ranking) -> Ranking:
+        return ranking

@@ -1,0 +1,108 @@
+"""The measures that need only a few grid lines: the paper's xi, and tail dependence."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._binning import Binning, Classes, bin_ranking, bin_values, grid_lines, joint_counts
+from .._inputs import Column
+from .._options import default_resolution
+from .._ranking import Ranking, index_type
+from .._results import TailDependence
+from .._threads import share
+from ..kernels import grid as kernels
+from ..kernels.compiling import Counts, Index, Matrix
+from .base import Estimator
+
+
+class BinnedEstimator(Estimator[Binning]):
+    """A measure of the joint counts of two columns' classes."""
+
+    @abstractmethod
+    def lines(self, n: int) -> Counts:
+        """The ascending ranks, from 0, through which the grid lines pass."""
+
+    @abstractmethod
+    def of_counts(self, counts: Index, x: Classes, y: Classes) -> float: ...
+
+    def prepare(self, column: Column) -> Binning:
+        return bin_values(column.values, self.lines(len(column.values)))
+
+    def from_ranking(self, column: Column, ranking: Ranking) -> Binning:
+        return bin_ranking(ranking, self.lines(len(ranking.level)))
+
+    def value(self, x: Binning, y: Binning) -> float:
+        return self.of_counts(joint_counts(x, y), x.classes, y.classes)
+
+
+@dataclass(frozen=True)
+class GridXi(BinnedEstimator):
+    """`weight` is the share of CheckMin, beside CheckPi."""
+
+    weight: float
+    kappa: float
+    resolution: int | None
+
+    def size(self, n: int) -> int:
+        return self.resolution or default_resolution(n, self.kappa)
+
+    def check_size(self, n: int) -> None:
+        self.size(n)
+
+    def lines(self, n: int) -> Counts:
+        return grid_lines(n, self.size(n))
+
+    def of_counts(self, counts: Index, x: Classes, y: Classes) -> float:
+        size = self.size(int(x.bounds[-1]))
+        return kernels.grid_xi(counts, x.bounds, y.bounds, y.tied, size, self.weight)
+
+    def matrix(self, columns: Sequence[Binning], n: int) -> Matrix:
+        d, size = len(columns), self.size(n)
+        classes = np.array([len(column.classes.tied) for column in columns], np.int64)
+        most = int(classes.max())
+        codes = np.stack([column.codes for column in columns])
+        bounds, tied = np.zeros((d, most + 1), np.int64), np.zeros((d, most), np.bool_)
+        for j, column in enumerate(columns):
+            bounds[j, : classes[j] + 1], tied[j, : classes[j]] = column.classes
+        out = np.empty((d, d))
+
+        def fill_row(i: int) -> None:
+            counts, flipped = np.empty((2, most * most), index_type(n))
+            kernels.grid_xi_row(
+                codes, bounds, tied, classes, size, self.weight, i, counts, flipped, out
+            )
+
+        share(fill_row, range(d), n * d)
+        return out
+
+
+@dataclass(frozen=True)
+class Tail(BinnedEstimator):
+    """One tail coefficient. Its binning serves both."""
+
+    level: float | None
+    upper: bool = False
+    symmetric = True
+
+    def depth(self, n: int) -> float:
+        return n / max(2, math.isqrt(n)) if self.level is None else n * self.level
+
+    def lines(self, n: int) -> Counts:
+        line = min(int(self.depth(n)), n - 1)
+        return np.array(sorted((line, n - 1 - line)), np.int64)
+
+    def of_counts(self, counts: Index, x: Classes, y: Classes) -> float:
+        return self.both_tails(counts, x, y)[self.upper]
+
+    def both_tails(self, counts: Index, x: Classes, y: Classes) -> TailDependence:
+        depth = self.depth(int(x.bounds[-1]))
+        return TailDependence(
+            kernels.corner_mass(counts, x.bounds, y.bounds, depth, False),
+            kernels.corner_mass(counts, x.bounds, y.bounds, depth, True),
+        )
+
+    def pair(self, x: Binning, y: Binning) -> TailDependence:
+        return self.both_tails(joint_counts(x, y), x.classes, y.classes)

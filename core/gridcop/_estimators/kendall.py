@@ -1,0 +1,50 @@
+"""Kendall's tau-b."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .. import _thresholds
+from .._ranking import Ranking, levels_along
+from .._threads import share
+from ..kernels import kendall as kernels
+from ..kernels.compiling import Matrix
+from .base import RankEstimator
+
+
+class Kendall(RankEstimator):
+    symmetric = True
+
+    def value(self, x: Ranking, y: Ranking) -> float:
+        if x.groups < y.groups:  # fewer levels of y have fewer digits
+            x, y = y, x
+        levels = levels_along(x, y)
+        if len(levels) < _thresholds.THREADED:
+            counters = np.empty(y.groups + 32, levels.dtype)
+            return kernels.tau_of_levels(levels, x.bounds, y.bounds, counters)
+
+        def count(shift: int) -> float:
+            counters = np.empty((y.groups >> shift) + 33, levels.dtype)
+            return kernels.digit_inversions(levels, y.groups, shift, counters)
+
+        shifts = range(0, (y.groups - 1).bit_length(), 4)
+        return kernels.tau_b(levels, x.bounds, y.bounds, sum(share(count, shifts, len(levels))))
+
+    def matrix(self, columns: Sequence[Ranking], n: int) -> Matrix:
+        if n >= _thresholds.THREADED:  # calls are now cheap, and stacking is not
+            return super().matrix(columns, n)
+        d = len(columns)
+        order = np.stack([column.order for column in columns])
+        level = np.stack([column.level for column in columns])
+        groups = np.array([column.groups for column in columns], np.int64)
+        bounds = np.zeros((d, n + 1), order.dtype)
+        for row, column in zip(bounds, columns, strict=True):
+            row[: column.groups + 1] = column.bounds
+        out = np.empty((d, d))
+
+        def fill_row(i: int) -> None:
+            levels, counters = np.empty(n, order.dtype), np.empty(n + 32, order.dtype)
+            kernels.tau_row(order, level, bounds, groups, i, levels, counters, out)
+
+        share(fill_row, range(d), n * d)
+        return out

@@ -1,0 +1,40 @@
+"""Spearman's rho. Its sums are whole numbers, kept exact."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from .. import _thresholds
+from .._ranking import Ranking
+from ..kernels import spearman as kernels
+from ..kernels.compiling import Matrix
+from .base import RankEstimator
+
+
+class Spearman(RankEstimator):
+    symmetric = True
+
+    def value(self, x: Ranking, y: Ranking) -> float:
+        products = _exact(*kernels.score_products(x.level, x.bounds, y.level, y.bounds))
+        return min(max(products / math.sqrt(_squares(x) * _squares(y)), -1.0), 1.0)
+
+    def matrix(self, columns: Sequence[Ranking], n: int) -> Matrix:
+        if n >= _thresholds.EXACT_MATMUL:
+            return super().matrix(columns, n)
+        scores = np.empty((len(columns), n))
+        for column, row in zip(columns, scores, strict=True):
+            kernels.fill_scores(column.level, column.bounds, row)
+        products = scores @ scores.T
+        squares = products.diagonal()
+        return np.clip(products / np.sqrt(np.outer(squares, squares)), -1.0, 1.0)
+
+
+def _squares(x: Ranking) -> float:
+    n = len(x.level)
+    return float((n**3 - n) // 3) if x.groups == n else _exact(*kernels.score_squares(x.bounds))
+
+
+def _exact(wrapped: int, rounded: float) -> float:
+    """The sum that is `wrapped` modulo 2^64 and near `rounded`."""
+    return float(wrapped + (round((rounded - wrapped) / 2**64) << 64))

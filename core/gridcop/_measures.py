@@ -1,0 +1,129 @@
+"""The sample measures of two columns."""
+
+import math
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from ._estimators import RHO, TAU, Estimator, tail_estimator, xi_estimator
+from ._inputs import as_pair
+from ._ranking import rank
+from ._results import Measures, TailDependence
+from ._threads import share
+from ._warnings import warn_if_constant
+
+
+def xi(
+    x: ArrayLike,
+    y: ArrayLike,
+    *,
+    method: str = "average",
+    kappa: float = 1 / 3,
+    resolution: int | None = None,
+    nan_policy: str = "raise",
+) -> float:
+    """Chatterjee's xi: how far y is a function of x, from 0 (independent) to 1.
+
+    Ties are averaged over exactly, so the result never depends on row order.
+
+    Args:
+        x: The explaining variable.
+        y: The explained variable.
+        method: "checkerboard" and "checkmin" are xi of those copulas fitted to the data, and
+            "average" is their mean (Rockel). "chatterjee" is Chatterjee's rank coefficient and
+            "neighbor" that of Azadkia and Chatterjee; these two can be negative.
+        kappa: The grid has max(2, floor(n ** kappa)) strips a side.
+        resolution: The number of strips, in place of that rule.
+        nan_policy: "raise", "omit" (drop incomplete pairs) or "propagate" (give NaN).
+
+    Example:
+        >>> round(xi([1, 1, 2, 2], [1, 2, 3, 4], method="chatterjee"), 6)
+        0.2
+    """
+    return _measure(xi_estimator(method, kappa, resolution), x, y, nan_policy)
+
+
+def rho(x: ArrayLike, y: ArrayLike, *, nan_policy: str = "raise") -> float:
+    """Spearman's rho: the correlation of average ranks.
+
+    Example:
+        >>> rho([1, 2, 3, 4], [1, 3, 2, 4])
+        0.8
+    """
+    return _measure(RHO, x, y, nan_policy)
+
+
+def tau(x: ArrayLike, y: ArrayLike, *, nan_policy: str = "raise") -> float:
+    """Kendall's tau-b: concordant less discordant pairs, over the pairs not tied.
+
+    Example:
+        >>> tau([1, 2, 3, 4, 5], [1, 3, 2, 4, 5])
+        0.8
+    """
+    return _measure(TAU, x, y, nan_policy)
+
+
+def tail_dependence(
+    x: ArrayLike, y: ArrayLike, *, level: float | None = None, nan_policy: str = "raise"
+) -> TailDependence:
+    """C(q, q) / q and its upper twin, on the empirical copula with ties spread evenly.
+
+    `level` is q, the share of the data that counts as a tail: by default
+    1 / max(2, floor(sqrt(n))). Independent data gives about q, not 0.
+
+    Example:
+        >>> tail_dependence([1, 2, 3, 4], [1, 4, 2, 3], level=0.25)
+        TailDependence(lower=1.0, upper=0.0)
+    """
+    tail = tail_estimator(level)
+    pair = as_pair(x, y, nan_policy)
+    if pair is None or warn_if_constant(*pair):
+        return TailDependence(math.nan, math.nan)
+    return tail.pair(*share(tail.prepare, pair, len(pair[0].values)))
+
+
+def measures(
+    x: ArrayLike,
+    y: ArrayLike,
+    *,
+    method: str = "average",
+    kappa: float = 1 / 3,
+    resolution: int | None = None,
+    level: float | None = None,
+    nan_policy: str = "raise",
+) -> Measures:
+    """Xi both ways, rho, tau and tail dependence, ranking each column once.
+
+    The options are those of `xi` and `tail_dependence`. `n` is the number of pairs used.
+
+    Example:
+        >>> measures([1, 2, 3, 4], [1, 3, 2, 4]).rho
+        0.8
+    """
+    estimator, tail = xi_estimator(method, kappa, resolution), tail_estimator(level)
+    pair = as_pair(x, y, nan_policy)
+    n = len(x if pair is None else pair[0].values)  # type: ignore[arg-type]
+    if pair is None or warn_if_constant(*pair):
+        return Measures(math.nan, math.nan, math.nan, math.nan, math.nan, math.nan, n)
+    estimator.check_size(n)
+
+    def prepare(side: int) -> tuple[Any, ...]:
+        column = pair[side]
+        ranking = rank(column.values)
+        return ranking, estimator.from_ranking(column, ranking), tail.from_ranking(column, ranking)
+
+    rankings, for_xi, for_tail = zip(*share(prepare, (0, 1), n), strict=True)
+    return Measures(
+        *estimator.both_ways(*for_xi),
+        RHO.value(*rankings),
+        TAU.value(*rankings),
+        *tail.pair(*for_tail),
+        n,
+    )
+
+
+def _measure(estimator: Estimator[Any], x: ArrayLike, y: ArrayLike, nan_policy: str) -> float:
+    pair = as_pair(x, y, nan_policy)
+    if pair is None or warn_if_constant(*pair):
+        return math.nan
+    return estimator.measure(*pair)

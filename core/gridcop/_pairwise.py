@@ -1,0 +1,115 @@
+"""One measure for every pair of a table's columns."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ._estimators import Estimator, named_estimator
+from ._inputs import Column, as_table, check_nan_policy, refuse_missing
+from ._ranking import Ranking, rank
+from ._threads import share
+from ._warnings import warn, warn_if_constant
+from .errors import ConstantInputWarning, TooFewPairsError
+from .kernels.compiling import Flags, Matrix
+
+
+def pairwise(
+    table: Any,
+    measure: str = "xi",
+    *,
+    method: str = "average",
+    kappa: float = 1 / 3,
+    resolution: int | None = None,
+    level: float | None = None,
+    nan_policy: str = "raise",
+) -> Any:
+    """The d x d matrix of a measure; entry [i, j] has column i as x and column j as y.
+
+    Every entry equals the single call, the diagonal included. A pandas or polars frame gives a
+    frame with its labels; other tables give an array.
+
+    Args:
+        table: One row for each observation and one column for each variable.
+        measure: "xi", "rho", "tau", "lambda_lower" or "lambda_upper".
+        method, kappa, resolution: As in `xi`.
+        level: As in `tail_dependence`.
+        nan_policy: "omit" drops missing values pair by pair; "propagate" gives NaN in the row
+            and column of a variable that has any.
+
+    Example:
+        >>> pairwise([[1, 3], [2, 2], [3, 1]], "rho").tolist()
+        [[1.0, -1.0], [-1.0, 1.0]]
+    """
+    estimator = named_estimator(measure, method, kappa, resolution, level)
+    check_nan_policy(nan_policy)
+    checked = as_table(table)
+    columns = checked.columns
+    n, d = len(columns[0].values), len(columns)
+    if n < 2:
+        raise TooFewPairsError(f"At least 2 rows are needed, but the table has {n}.")
+    if nan_policy == "raise":
+        for column in columns:
+            refuse_missing(column)
+    estimator.check_size(n)
+    usable = [j for j, c in enumerate(columns) if nan_policy == "omit" or c.missing is None]
+    usable = [j for j in usable if not _warn_if_undefined(columns[j])]
+    out = np.full((d, d), np.nan)
+    if usable:
+        out[np.ix_(usable, usable)] = _matrix(estimator, [columns[j] for j in usable], n)
+    return checked.square(out)
+
+
+def _warn_if_undefined(column: Column) -> bool:
+    if column.missing is not None and np.count_nonzero(~column.missing) < 2:
+        message = f"{column.name} has fewer than 2 values, so dependence is undefined."
+        warn(message, ConstantInputWarning)
+        return True
+    return warn_if_constant(column)
+
+
+def _matrix(estimator: Estimator[Any], columns: Sequence[Column], n: int) -> Matrix:
+    d = len(columns)
+    if all(column.missing is None for column in columns):
+        return estimator.matrix(share(estimator.prepare, columns, n * d), n)
+    out = _matrix_with_gaps(estimator, columns, n)
+    if len(undefined := np.argwhere(np.triu(np.isnan(out)))):
+        first, second = (columns[j].name for j in undefined[0])
+        others = f" (and {len(undefined) - 1} more pairs)" if len(undefined) > 1 else ""
+        warn(
+            f"{first} and {second}{others} share fewer than 2 rows, or one is constant on the "
+            "rows they share, so their dependence is undefined.",
+            ConstantInputWarning,
+        )
+    return out
+
+
+def _matrix_with_gaps(estimator: Estimator[Any], columns: Sequence[Column], n: int) -> Matrix:
+    """Rank each column once; then cut the rankings down to the rows that each pair shares."""
+    d = len(columns)
+    rankings: list[Ranking] = share(lambda column: rank(column.values), columns, n * d)
+    present = [np.ones(n, np.bool_) if c.missing is None else ~c.missing for c in columns]
+    out = np.full((d, d), np.nan)
+
+    def prepare(j: int, keep: Flags) -> Any:
+        ranking = rankings[j].restrict(keep)
+        column = Column(columns[j].name, columns[j].values[keep], None, columns[j].levels)
+        return estimator.from_ranking(column, ranking) if ranking.groups > 1 else None
+
+    complete = [j for j in range(d) if columns[j].missing is None]
+    if complete:
+        prepared = [estimator.from_ranking(columns[j], rankings[j]) for j in complete]
+        out[np.ix_(complete, complete)] = estimator.matrix(prepared, n)
+
+    def fill_row(i: int) -> None:
+        for j in range(i, d):
+            if columns[i].missing is None and columns[j].missing is None:
+                continue
+            keep = present[i] & present[j]
+            if keep.any():
+                x, y = prepare(i, keep), prepare(j, keep)
+                if x is not None and y is not None:
+                    out[i, j], out[j, i] = estimator.both_ways(x, y)
+
+    share(fill_row, range(d), n)
+    return out

@@ -1,0 +1,16 @@
+"""The sizes at which the engine changes its route. No result depends on them."""
+
+# Rows from which a column is first spread over buckets, rather than ranked in one run.
+BUCKET_RANKING = 16_000
+
+# Rows from which the grid methods bin a column without ranking it.
+SORT_FREE_BINNING = 16_000
+
+# Rows from which one call is shared among threads.
+THREADED = 30_000
+
+# Rows from which row numbers and counts need 64 bits.
+WIDE_INDEX = 2**31
+
+# Rows below which sums of products of rank scores are exact in float64 (n^3 / 3 < 2^53).
+EXACT_MATMUL = 300_000

@@ -1,0 +1,25 @@
+"""Warnings that point at the caller's line."""
+
+import sys
+import warnings
+from types import FrameType
+
+from ._inputs import Column
+from .errors import ConstantInputWarning
+
+
+def warn(message: str, category: type[Warning]) -> None:
+    depth = 1
+    frame: FrameType | None = sys._getframe()
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("gridcop."):
+        frame, depth = frame.f_back, depth + 1
+    warnings.warn(message, category, stacklevel=depth)
+
+
+def warn_if_constant(*columns: Column) -> bool:
+    """Warn that a measure of these columns is undefined, and say whether it is."""
+    names = [column.name for column in columns if column.is_constant()]
+    if names:
+        subject = f"{names[0]} is" if len(names) == 1 else f"{' and '.join(names)} are"
+        warn(f"{subject} constant, so dependence is undefined.", ConstantInputWarning)
+    return bool(names)

@@ -1,0 +1,101 @@
+"""Order-preserving keys, and a map from keys to buckets of about equal size.
+
+A column reaches a kernel as `bits`, its int64 view, with `floating` set to -1 for float64 and
+to 0 for int64, so that one compiled kernel serves both.
+"""
+
+from .compiling import Codes, Counts, Index, Keys, kernel, signed, unsigned
+
+LARGEST_KEY = 0x7FFF_FFFF_FFFF_FFFF
+CELLS = 4096
+
+
+@kernel
+def key_of(bits: int, floating: int) -> int:
+    """An integer that orders as the value does. -0.0 and 0.0 get the same key."""
+    sign = (bits >> 63) & floating
+    return (bits ^ (sign & LARGEST_KEY)) - sign
+
+
+@kernel
+def sample_keys(bits: Keys, floating: int, sample: Keys) -> None:
+    """One key from a scrambled position in each of `len(sample)` equal stretches."""
+    stretch = len(bits) // len(sample)
+    state = unsigned(1)
+    for s in range(len(sample)):
+        state = state * unsigned(6364136223846793005) + unsigned(1442695040888963407)
+        sample[s] = key_of(bits[s * stretch + signed(state >> unsigned(33)) % stretch], floating)
+
+
+@kernel
+def _place(key: int, low: int, high: int, stretch: int) -> int:
+    """The key's place in [low, high], as a 64-bit fraction. Its top 12 bits are its cell."""
+    return (unsigned(min(max(key, low), high)) - unsigned(low)) << unsigned(stretch)
+
+
+@kernel
+def _bucket(place: int, first: Index) -> int:
+    cell = place >> unsigned(52)
+    within = (place >> unsigned(20)) & unsigned(0xFFFF_FFFF)
+    width = unsigned(first[cell + unsigned(1)] - first[cell])
+    return unsigned(first[cell]) + ((within * width) >> unsigned(32))
+
+
+@kernel
+def fit_buckets(
+    sample: Keys, low: int, high: int, stretch: int, first: Index, pivots: Keys
+) -> bool:
+    """Share the buckets among the cells as the sorted sample's distinct keys are shared.
+
+    Fills `first`, each cell's first bucket, and `pivots`, each bucket's most repeated key.
+    Returns whether the sample has ties. `first` comes in zeroed.
+    """
+    distinct = 0
+    for s in range(len(sample)):
+        if s == 0 or sample[s] != sample[s - 1]:
+            first[(_place(sample[s], low, high, stretch) >> unsigned(52)) + unsigned(1)] += 1
+            distinct += 1
+    below = 0
+    for cell in range(CELLS + 1):
+        below += first[cell]
+        first[cell] = below * (len(pivots) - 1) // distinct
+    run, longest, previous = 0, 0, unsigned(0)
+    for s in range(len(sample)):
+        run = run + 1 if s > 0 and sample[s] == sample[s - 1] else 1
+        bucket = _bucket(_place(sample[s], low, high, stretch), first)
+        if bucket != previous:
+            longest, previous = 0, bucket
+        if run > longest:
+            longest, pivots[bucket] = run, sample[s]
+    return distinct < len(sample)
+
+
+@kernel
+def fill_buckets(
+    bits: Keys,
+    floating: int,
+    low: int,
+    high: int,
+    stretch: int,
+    first: Index,
+    pivots: Keys,
+    codes: Codes,
+    counts: Counts,
+) -> None:
+    """Write each value's bucket to `codes`, and add it to `counts`.
+
+    With pivots, bucket b splits into 3b, 3b + 1 and 3b + 2: below, at and above its pivot.
+    """
+    if len(pivots) == 0:
+        for i in range(len(bits)):
+            bucket = _bucket(_place(key_of(bits[i], floating), low, high, stretch), first)
+            codes[i] = bucket
+            counts[bucket] += 1
+    else:
+        for i in range(len(bits)):
+            key = key_of(bits[i], floating)
+            bucket = _bucket(_place(key, low, high, stretch), first)
+            pivot = pivots[bucket]
+            bucket = unsigned(3) * bucket + unsigned(key >= pivot) + unsigned(key > pivot)
+            codes[i] = bucket
+            counts[bucket] += 1

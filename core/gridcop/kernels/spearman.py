@@ -1,0 +1,45 @@
+"""Spearman's rho, from scores: twice the average rank less n + 1, which is a whole number."""
+
+from .compiling import Index, Vector, kernel, signed, unsigned
+
+
+@kernel
+def _score(group: int, bounds: Index, n: int) -> int:
+    if len(bounds) > n:
+        return 2 * signed(group) + 1 - n
+    return signed(bounds[group]) + signed(bounds[unsigned(group) + unsigned(1)]) - n
+
+
+@kernel
+def fill_scores(level: Index, bounds: Index, out: Vector) -> None:
+    for i in range(len(level)):
+        out[i] = _score(level[i], bounds, len(level))
+
+
+@kernel
+def score_products(
+    x_level: Index, x_bounds: Index, y_level: Index, y_bounds: Index
+) -> tuple[int, float]:
+    """The sum of the products of scores, twice: exact modulo 2^64, and rounded.
+
+    Together they give the exact sum, which passes 2^63 at three million rows.
+    """
+    n = len(x_level)
+    wrapped, rounded = unsigned(0), 0.0
+    for i in range(n):
+        a, b = _score(x_level[i], x_bounds, n), _score(y_level[i], y_bounds, n)
+        wrapped += unsigned(a) * unsigned(b)
+        rounded += float(a) * float(b)
+    return wrapped, rounded
+
+
+@kernel
+def score_squares(bounds: Index) -> tuple[int, float]:
+    """The sum of the squares of scores, in the two forms of `score_products`."""
+    n = signed(bounds[-1])
+    wrapped, rounded = unsigned(0), 0.0
+    for group in range(len(bounds) - 1):
+        size, score = bounds[group + 1] - bounds[group], _score(group, bounds, n)
+        wrapped += unsigned(size) * unsigned(score) * unsigned(score)
+        rounded += float(size) * float(score) * float(score)
+    return wrapped, rounded
