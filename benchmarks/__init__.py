@@ -1,0 +1,1 @@
+"""gridcop timed beside its peers: `python -m benchmarks [suite ...] [--quick]`."""
