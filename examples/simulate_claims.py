@@ -22,7 +22,7 @@ def write_claims(path: Path) -> None:
     expense = 50 * np.round(np.exp(8.3 + 0.9 * severity + 0.9 * legal) / 50)
     # Very small and very large claims both take long: a link that rho and tau cannot see.
     days = np.round(np.exp(4.4 + 0.6 * np.abs(severity) + 0.25 * delay))
-    litigated = severity + legal > 1.4
+    litigated = severity + legal + rng.standard_normal(CLAIMS) > 1.7
     age = np.clip(np.round(45 + 13 * unrelated), 18, 90)
 
     rows = np.column_stack([loss, expense, limit, days, litigated, age]).round().astype(int)

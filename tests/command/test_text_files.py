@@ -166,6 +166,11 @@ def test_numbered_columns_are_not_taken_for_a_row_of_data(read):
         read("0,1\n0.5,0.25\n0.1,0.7\n")
 
 
+def test_rows_swallowed_by_stray_quotes_are_noted(save):
+    table = read_table(save('x,y,z\n1,2,"\n3,4,b\n5,6,"\n7,8,d\n'), Settings())
+    assert "line 2 runs over lines that look like rows" in table.notes[0]
+
+
 def test_short_rows_are_noted(save):
     table = read_table(save("x,y,z\n1,2,3\n4,5\n6,7,8\n"), Settings())
     assert table.column("z").values.tolist() == [3, None, 8]

@@ -67,6 +67,8 @@ def parse_number(text: str, decimal: str = ".") -> int | float | None:
     so "1,5" is no number when `decimal` is ".".
     """
     text = tidy(text)
+    if text.startswith('="') and text.endswith('"'):  # how exports stop Excel from rounding
+        text = text[2:-1]
     if len(text) > _LONGEST:
         return None
     if text.isascii() and text.isdigit():

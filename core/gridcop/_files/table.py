@@ -40,6 +40,7 @@ class Table:
         self._skip("blank", gaps[gaps > first])
         self.header_line = None if header is None else int(grid.lines[header])
         self.names = self._name_columns(header)
+        self._note_swallowed_rows()
         self.lines = grid.lines[self._rows]
         self._reader = ColumnReader(grid, self._rows, settings)
 
@@ -117,8 +118,23 @@ class Table:
         amounts = ColumnReader(self._grid, self._rows, settings).amounts
         self._skip("totals or other summary", find_subtotals(self._grid, self._rows, amounts))
         if settings.last_row is None:
-            for index, reason in find_footer(self._grid, self._rows, amounts).items():
+            footer = find_footer(self._grid, self._rows, amounts)
+            for index, reason in footer.items():
                 self._skip(reason, [index])
+            if footer:
+                self.notes.append("If a row skipped at the end is data, --last-row keeps it.")
+
+    def _note_swallowed_rows(self) -> None:
+        """Two stray quotes make one valid cell of all the rows between them."""
+        grid = self._grid
+        for index in [*np.flatnonzero(np.diff(grid.lines) > 1).tolist(), len(grid.lines) - 1]:
+            inner = [line for cell in grid.row(index) for line in str(cell).split("\n")[1:]]
+            if any(line.count(grid.delimiter or ",") == len(self.names) - 1 for line in inner):
+                self.notes.append(
+                    f"A quoted cell on {grid.place(index)} runs over lines that look like rows. "
+                    "They were read as its text; check the quotes."
+                )
+                return
 
     def _name_columns(self, header: int | None) -> list[str]:
         grid, rows = self._grid, self._rows

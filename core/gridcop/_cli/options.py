@@ -1,0 +1,78 @@
+"""Flags that several subcommands share."""
+
+import argparse
+from collections.abc import Sequence
+from dataclasses import fields
+from fractions import Fraction
+from typing import Any
+
+from gridcop._files import Settings, Table, read_table
+
+METHODS = ("average", "checkerboard", "checkmin", "chatterjee", "neighbor")
+_DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+_DELIMITERS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
+
+
+def add_pair(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--x", required=True, metavar="COL", help="the column that explains")
+    parser.add_argument("--y", required=True, metavar="COL", help="the column to be explained")
+
+
+def add_estimator(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("estimating").add_argument
+    add("--method", type=str.lower, choices=METHODS, default="average", help="estimator of xi")
+    add("--resolution", type=int, metavar="K", help="grid size for xi (default: n ** kappa)")
+    add("--kappa", type=_fraction, default=1 / 3, help="growth of the grid with n (default: 1/3)")
+    add("--level", type=_fraction, metavar="Q", help="tail level (default: about 1 / sqrt(n))")
+
+
+def estimator(args: argparse.Namespace) -> dict[str, Any]:
+    """The flags of `add_estimator`, as keywords of the library."""
+    return {name: getattr(args, name) for name in ("method", "resolution", "kappa", "level")}
+
+
+def add_file(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="CSV, TSV or xlsx; - is standard input")
+    add = parser.add_argument_group("reading FILE (needed only where it is ambiguous)").add_argument
+    add("--sheet", help="worksheet, by name or position")
+    add("--encoding", help="such as cp1251 or shift_jis")
+    add("--delimiter", type=_delimiter, help="one character, or tab, comma, semicolon, space")
+    add("--decimal", type=_decimal, metavar="{point,comma}", help="the decimal mark")
+    add("--date-order", choices=("dmy", "mdy"), help="how to read 01/02/2024")
+    add("--header-row", type=_line, metavar="N", help="line of the column names; 0 for none")
+    add("--last-row", type=_line, metavar="N", help="last line of data")
+    add("--missing", action="append", default=[], metavar="TEXT", help="a cell that is no value")
+    add("--zero", action="append", default=[], metavar="TEXT", help="a cell that means 0")
+
+
+def open_table(args: argparse.Namespace, wanted: Sequence[str]) -> Table:
+    """The table that the flags of `add_file` describe."""
+    given = {field.name: getattr(args, field.name) for field in fields(Settings)}
+    given.update(missing=tuple(args.missing), zero=tuple(args.zero))
+    return read_table(args.file, Settings(**given), wanted)
+
+
+def _fraction(text: str) -> float:
+    try:
+        return float(Fraction(text.removesuffix("%")) / (100 if text.endswith("%") else 1))
+    except (ValueError, ArithmeticError):
+        raise argparse.ArgumentTypeError(f"{text!r} is not like 0.05, 1/20 or 5%") from None
+
+
+def _line(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"{text!r} is not a line number")
+    return int(text)
+
+
+def _decimal(text: str) -> str:
+    if text.lower() not in _DECIMALS:
+        raise argparse.ArgumentTypeError(f"{text!r} is neither point nor comma")
+    return _DECIMALS[text.lower()]
+
+
+def _delimiter(text: str) -> str:
+    text = _DELIMITERS.get(text.lower(), text)
+    if len(text) != 1 or text in '"\r\n':
+        raise argparse.ArgumentTypeError(f"{text!r} is not one character that can part cells")
+    return text
