@@ -1,0 +1,81 @@
+"""What only a new process can show: imports, the environment, forks and read-only installs."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import gridcop
+
+
+def run(code, **environment):
+    done = subprocess.run(
+        [sys.executable, "-c", code],
+        env=os.environ | {name: str(value) for name, value in environment.items()},
+        capture_output=True,
+        encoding="utf-8",
+        timeout=240,
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip()
+
+
+def test_import_loads_nothing_optional_and_compiles_nothing():
+    code = """
+import gc, sys
+import numba
+before = set(sys.modules)
+import gridcop
+heavy = ("pandas", "polars", "pyarrow", "matplotlib", "openpyxl", "scipy.")
+print([name for name in set(sys.modules) - before if name.startswith(heavy)])
+kernels = [o for o in gc.get_objects() if type(o) is numba.core.registry.CPUDispatcher]
+print([kernel.py_func.__name__ for kernel in kernels if kernel.signatures])
+"""
+    assert run(code).splitlines() == ["[]", "[]"]
+
+
+def test_the_environment_sets_the_default_thread_count():
+    code = """
+import gridcop
+for count in (None, 1, None):
+    gridcop.set_threads(count)
+    print(gridcop.get_threads())
+"""
+    assert run(code, GRIDCOP_THREADS=7).split() == ["7", "1", "7"]
+
+
+def test_a_forked_child_can_go_on_using_threads():
+    code = """
+import multiprocessing, os
+import numpy as np
+import gridcop
+x, y = np.random.default_rng(1).normal(size=(2, 400_000))
+expected = gridcop.xi(x, y), gridcop.rho(x, y)
+def same():
+    return (gridcop.xi(x, y), gridcop.rho(x, y)) == expected
+if hasattr(os, "fork"):
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply_async(same).get(60)
+print(same())
+"""
+    assert run(code, GRIDCOP_THREADS=2) == "True"
+
+
+def test_an_install_with_nowhere_to_cache_still_answers(tmp_path):
+    # A file where each cache folder would go stops even an administrator, as permissions do not.
+    package = tmp_path / "site" / "gridcop"
+    ignore = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(Path(gridcop.__file__).parent, package, ignore=ignore)
+    for marker in list(package.rglob("__init__.py")):
+        (marker.parent / "__pycache__").touch()
+    blocked = tmp_path / "blocked"
+    blocked.touch()
+    homes = ["HOME", "USERPROFILE", "LOCALAPPDATA", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"]
+    code = "import gridcop; print(gridcop.__file__); print(gridcop.rho([1, 2, 3], [1, 3, 2]))"
+    output = run(code, PYTHONPATH=package.parent, **dict.fromkeys(homes, blocked / "cache"))
+    location, value = output.splitlines()
+    assert Path(location).parent == package
+    assert float(value) == pytest.approx(0.5)

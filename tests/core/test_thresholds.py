@@ -1,0 +1,94 @@
+"""Each route that size selects gives the defined result, and the same bits as the other."""
+
+import numpy as np
+import pytest
+
+import definitions
+import gridcop
+import shapes
+from agreement import assert_meets_definitions, every_measure
+from gridcop import _buckets, _thresholds
+
+THRESHOLDS = {name: size for name, size in vars(_thresholds).items() if name.isupper()}
+REACHABLE = sorted({size for size in THRESHOLDS.values() if size <= 100_000})
+# Each threshold crossed alone, then all that a large column crosses, then every one.
+ROUTES = [
+    *[[name] for name in THRESHOLDS],
+    [name for name in THRESHOLDS if THRESHOLDS[name] in REACHABLE],
+    list(THRESHOLDS),
+]
+
+
+@pytest.fixture(autouse=True)
+def _several_threads():
+    gridcop.set_threads(3)
+    yield
+    gridcop.set_threads(None)
+
+
+def on_every_route(compute):
+    for route in ROUTES:
+        with pytest.MonkeyPatch.context() as patch:
+            for name in route:
+                patch.setattr(_thresholds, name, 2)
+            yield route, compute()
+
+
+@pytest.mark.parametrize("size", REACHABLE)
+@pytest.mark.parametrize("step", [-1, 0])
+def test_both_sides_of_a_threshold_meet_the_definitions(size, step):
+    x, y = shapes.pair("mostly zero", "capped", size + step)
+    assert_meets_definitions(x, y)
+    assert gridcop.pairwise(np.column_stack([x, y]), "tau")[0, 1] == gridcop.tau(x, y)
+
+
+@pytest.mark.parametrize("step", [-1, 0])
+def test_the_rho_matrix_is_exact_on_both_sides_of_its_threshold(step):
+    x, y = shapes.pair("normal", "capped", _thresholds.EXACT_MATMUL + step)
+    found = gridcop.pairwise(np.column_stack([x, y]), "rho")
+    assert found[0, 1] == gridcop.rho(x, y) == pytest.approx(definitions.rho(x, y), abs=1e-13)
+
+
+@pytest.mark.parametrize("shape", shapes.SHAPES)
+@pytest.mark.parametrize("sample", [1, 7, 60])
+def test_an_unrepresentative_sample_changes_no_bit(shape, sample, monkeypatch):
+    x, y = shapes.pair(shape, shape, 2000)
+    expected = every_measure(gridcop, x, y)
+    monkeypatch.setattr(_buckets, "_SAMPLE", sample)
+    monkeypatch.setattr(_thresholds, "BUCKET_RANKING", 2)
+    monkeypatch.setattr(_thresholds, "SORT_FREE_BINNING", 2)
+    assert every_measure(gridcop, x, y) == expected
+
+
+@pytest.mark.parametrize("shape", shapes.SHAPES)
+def test_large_columns_of_every_shape_meet_the_definitions(shape):
+    assert_meets_definitions(*shapes.pair(shape, shape, 24_576))
+
+
+@pytest.mark.parametrize("shape", shapes.SHAPES)
+@pytest.mark.parametrize(("n", "resolution"), [(2, None), (9, 20), (1200, 70)])
+def test_the_route_changes_no_bit(shape, n, resolution):
+    x, y = shapes.pair(shape, shape, n)
+
+    def compute():
+        return every_measure(gridcop, x, y, resolution), gridcop.measures(x, y)
+
+    expected = compute()
+    for route, found in on_every_route(compute):
+        assert found == expected, route
+
+
+@pytest.mark.parametrize("shape", shapes.SHAPES)
+def test_every_route_ranks_by_every_tie_rule(shape):
+    x, rules = shapes.column(shape, 700), ["average", "min", "max", "dense"]
+    expected = [definitions.ranks(x, ties) for ties in rules]
+    for route, found in on_every_route(lambda: [gridcop.ranks(x, ties=ties) for ties in rules]):
+        np.testing.assert_array_equal(found, expected, err_msg=str(route))
+
+
+@pytest.mark.parametrize("measure", ["xi", "rho", "tau", "lambda_lower", "lambda_upper"])
+def test_the_route_changes_no_bit_of_a_matrix(measure):
+    table = {shape: shapes.column(shape, 400) for shape in list(shapes.SHAPES)[::4]}
+    expected = gridcop.pairwise(table, measure)
+    for route, found in on_every_route(lambda: gridcop.pairwise(table, measure)):
+        np.testing.assert_array_equal(found, expected, err_msg=str(route))
