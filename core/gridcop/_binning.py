@@ -7,12 +7,13 @@ from numpy.typing import NDArray
 
 from . import _thresholds
 from ._buckets import Buckets, as_bits, sample_keys
-from ._ranking import Ranking, index_type, rank
+from ._ranking import Ranking, rank
+from ._sorting import index_type, sort_buckets
 from .kernels import binning as kernels
 from .kernels.compiling import Codes, Counts, Flags, Index
 from .kernels.grid import count_pairs
 
-_BUCKETS_PER_LINE = 64
+_BUCKETS_PER_LINE = 128
 _FEWEST_BUCKETS, _MOST_BUCKETS = 1024, 20_000
 
 
@@ -40,47 +41,26 @@ def bin_values(values: NDArray[Any], lines: Counts) -> Binning:
     bits, floating = as_bits(values)
     size = min(max(_BUCKETS_PER_LINE * len(lines), _FEWEST_BUCKETS), _MOST_BUCKETS)
     buckets = Buckets.fit(sample_keys(bits, floating), size)
-    codes, counts = buckets.fill(bits, floating)
+    codes = np.empty(len(bits), np.uint16)
+    counts = buckets.fill(bits, floating, codes)
 
-    filled = np.flatnonzero(counts)
-    sizes, pure = counts[filled], buckets.hold_one_value(filled)
-    ends = np.cumsum(sizes)
-    crossed = np.searchsorted(ends, lines, "right")
-    opened = needs_order(crossed, len(filled)) & ~pure
-    wanted = np.zeros(buckets.size, np.bool_)
-    wanted[filled[opened]] = True
-    keys = np.empty(sizes[opened].sum(), np.int64)
-    if len(keys):
-        kernels.gather_keys(bits, floating, codes, wanted, keys)
-        keys.sort()
+    opened = np.zeros(buckets.size, np.bool_)
+    kernels.open_buckets(counts, lines, buckets.pivoted, opened)
+    sizes = counts * opened
+    cursor = np.cumsum(sizes) - sizes
+    gathered = int(cursor[-1] + sizes[-1])
+    keys = np.empty(gathered, np.int64)
+    rows = np.empty((2, gathered + 1), index_type(len(bits)))
+    if gathered:
+        kernels.gather_buckets(bits, floating, codes, opened, cursor, keys, rows)
+        sort_buckets(keys, rows[0], cursor[opened], int(sizes.max()))
 
-    # A rank in an open bucket, less that bucket's `skipped`, is a position in `keys`.
-    skipped = np.cumsum(sizes * ~opened)
-    inner = opened[crossed]
-    offset = skipped[crossed[inner]]
-    on_line = keys[lines[inner] - offset]
-    groups = [np.searchsorted(keys, on_line, side) + offset for side in ("left", "right")]  # type: ignore[call-overload]
-    edges = np.sort(np.concatenate([[0], ends, *groups]))
-    edges = edges[np.concatenate([[True], edges[1:] != edges[:-1]])]
-
-    bucket = np.searchsorted(ends, edges[:-1], "right")
-    is_open, single = opened[bucket], pure[bucket]
-    offset = skipped[bucket[is_open]]
-    first_keys = keys[edges[:-1][is_open] - offset]
-    single[is_open] = first_keys == keys[edges[1:][is_open] - offset - 1]
-    class_of, classes = merge_pieces(edges, single, lines)
-
-    bucket_class = np.full(buckets.size, kernels.OPEN, np.uint16)
-    bucket_class[filled[bucket[~is_open]]] = class_of[~is_open]
-    kernels.classify(bits, floating, bucket_class, first_keys, class_of[is_open], codes)
+    most = buckets.size + gathered + 1
+    edges, single = np.empty(most, np.int64), np.empty(most, np.bool_)
+    pieces = kernels.cut_pieces(counts, opened, buckets.pivoted, keys, edges, single)
+    class_of, classes = merge_pieces(edges, single[:pieces], lines)
+    kernels.classify(counts, opened, rows[0, :gathered], edges, class_of, codes)
     return Binning(codes, classes)
-
-
-def needs_order(crossed: Index, buckets: int) -> Flags:
-    """The crossed buckets, and any lone bucket between two of them: it may be one tie group."""
-    marked = np.zeros(buckets + 2, np.bool_)
-    marked[crossed + 1] = marked[0] = marked[-1] = True
-    return marked[1:-1] | (marked[:-2] & marked[2:])
 
 
 def bin_ranking(ranking: Ranking, lines: Counts) -> Binning:

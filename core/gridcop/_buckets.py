@@ -5,10 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ._sorting import sort_keys
 from .kernels import buckets as kernels
-from .kernels.compiling import Codes, Counts, Flags, Index, Keys
+from .kernels.compiling import Codes, Counts, Index, Keys
 
 _SAMPLE = 4096
+_ZOOMS = 3
 _TRIMMED = 512  # one part in this many, at each end of the sample, does not set the range
 
 
@@ -38,19 +40,28 @@ class Buckets(NamedTuple):
     @classmethod
     def fit(cls, sample: Keys, buckets: int) -> "Buckets":
         """At most 21,000 `buckets`, so that their thirds can be numbered in 16 bits."""
-        sample = np.sort(sample)
+        sample = sort_keys(sample)
         trimmed = len(sample) // _TRIMMED
-        low, high = int(sample[trimmed]), int(sample[-1 - trimmed])
-        stretch = 64 - max((high - low).bit_length(), 1)
-        first = np.zeros(kernels.CELLS + 1, np.uint32)
-        pivots = np.zeros(buckets + 1, np.int64)
-        if kernels.fit_buckets(sample, low, high, stretch, first, pivots):
+        start, stop = trimmed, len(sample) - trimmed
+        for _ in range(_ZOOMS):
+            low, high = int(sample[start]), int(sample[stop - 1])
+            stretch = 64 - max((high - low).bit_length(), 1)
+            first = np.zeros(kernels.CELLS + 1, np.uint32)
+            pivots = np.zeros(buckets + 1, np.int64)
+            tied, start, stop = kernels.fit_buckets(sample, low, high, stretch, first, pivots)
+            if start == stop:  # else most of the sample is in one tight cluster: zoom in on it
+                break
+        if tied:
             return cls(low, high, stretch, first, pivots, 3 * len(pivots))
         return cls(low, high, stretch, first, pivots[:0], len(pivots))
 
-    def fill(self, bits: Keys, floating: int) -> tuple[Codes, Counts]:
-        """Each value's bucket, and the number of values in each bucket."""
-        codes, counts = np.empty(len(bits), np.uint16), np.zeros(self.size, np.int64)
+    @property
+    def pivoted(self) -> bool:
+        return len(self.pivots) > 0
+
+    def fill(self, bits: Keys, floating: int, codes: Codes) -> Counts:
+        """Write each value's bucket to `codes`. Returns the number of values in each bucket."""
+        counts = np.zeros(self.size, np.int64)
         kernels.fill_buckets(
             bits,
             floating,
@@ -62,7 +73,4 @@ class Buckets(NamedTuple):
             codes,
             counts,
         )
-        return codes, counts
-
-    def hold_one_value(self, buckets: Index) -> Flags:
-        return (buckets % 3 == 1) & (len(self.pivots) > 0)
+        return counts

@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 
 from . import _thresholds
 from ._buckets import Buckets, as_bits, sample_keys
+from ._sorting import index_type, sort_buckets
 from .kernels import ranking as kernels
-from .kernels.compiling import Flags, Index, Keys
+from .kernels.compiling import Flags, Index
 
 _BUCKET_ROWS = 1000  # so that a bucket is sorted within the fastest cache
 _MOST_BUCKETS = 4096
@@ -29,45 +30,36 @@ class Ranking(NamedTuple):
         """The ranking of one or more kept rows, without ranking again."""
         new_row = np.cumsum(keep) - 1
         n = int(new_row[-1]) + 1
-        keys, order = np.empty(n, np.int64), np.empty(n, index_type(n))
+        keys, (order, level, bounds) = np.empty(n, np.int64), _allocate(n)
         kernels.restrict(self.order, self.level, keep, new_row, keys, order)
-        return _grouped(keys, order)
-
-
-def index_type(n: int) -> type[np.integer[Any]]:
-    return np.uint32 if n < _thresholds.WIDE_INDEX else np.int64
+        return Ranking(order, level, bounds[: kernels.group_ties(keys, order, level, bounds) + 1])
 
 
 def rank(values: NDArray[Any]) -> Ranking:
     """Rank one or more float64 or int64 values, none of them NaN."""
     bits, floating = as_bits(values)
     n = len(bits)
-    index = index_type(n)
-    keys, order = np.empty(n, np.int64), np.empty(n, index)
+    order, level, bounds = _allocate(n)
     if n < _thresholds.BUCKET_RANKING:
-        kernels.copy_keys(bits, floating, keys, order)
-        ends, largest = np.array([n], np.int64), n
-    else:
-        size = min(n // _BUCKET_ROWS + 1, _MOST_BUCKETS)
-        codes, counts = Buckets.fit(sample_keys(bits, floating), size).fill(bits, floating)
-        ends, largest = np.cumsum(counts) - counts, int(counts.max())
-        kernels.scatter_keys(bits, floating, codes, ends, keys, order)
-    kernels.sort_buckets(
-        keys,
-        order,
-        ends,
-        np.empty(largest, np.int64),
-        np.empty(largest, index),
-        np.empty(kernels.MOST_SLOTS, index),
-        np.empty(2 * (largest // kernels.SHORT_RUN + 1), np.int64),
-    )
-    return _grouped(keys, order)
+        groups = kernels.rank_short(bits, floating, order, level, bounds)
+        return Ranking(order, level, bounds[: groups + 1])
+    keys = np.empty(n, np.int64)
+    if not kernels.copy_if_sorted(bits, floating, keys, order):
+        buckets = Buckets.fit(
+            sample_keys(bits, floating), min(n // _BUCKET_ROWS + 1, _MOST_BUCKETS)
+        )
+        codes = level.view(np.uint16)[:n]
+        counts = buckets.fill(bits, floating, codes)
+        cursor = np.cumsum(counts) - counts
+        kernels.scatter_keys(bits, floating, codes, cursor, keys, order)
+        sort_buckets(keys, order, cursor, int(counts.max()))
+    return Ranking(order, level, bounds[: kernels.group_ties(keys, order, level, bounds) + 1])
 
 
-def _grouped(keys: Keys, order: Index) -> Ranking:
-    level, bounds = np.empty_like(order), np.empty(len(order) + 1, order.dtype)
-    groups = kernels.group_ties(keys, order, level, bounds)
-    return Ranking(order, level, bounds[: groups + 1])
+def _allocate(n: int) -> tuple[Index, Index, Index]:
+    """One block for a ranking: a large one gets huge pages, and so far fewer page faults."""
+    block = np.empty(3 * n + 1, index_type(n))
+    return block[:n], block[n : 2 * n], block[2 * n :]
 
 
 def levels_along(x: Ranking, y: Ranking) -> Index:

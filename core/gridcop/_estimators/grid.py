@@ -10,8 +10,9 @@ import numpy as np
 from .._binning import Binning, Classes, bin_ranking, bin_values, grid_lines, joint_counts
 from .._inputs import Column
 from .._options import default_resolution
-from .._ranking import Ranking, index_type
+from .._ranking import Ranking
 from .._results import TailDependence
+from .._sorting import index_type
 from .._threads import share
 from ..kernels import grid as kernels
 from ..kernels.compiling import Counts, Index, Matrix

@@ -5,19 +5,77 @@ A grid needs to know only on which side of each grid line a value lies. So a col
 such groups. Class c holds the ranks `bounds[c]` to `bounds[c + 1] - 1`, counted from 0.
 """
 
-from .buckets import key_of
-from .compiling import Codes, Counts, Flags, Keys, kernel, unsigned
+import numpy as np
 
-OPEN = 0xFFFF  # marks a bucket whose values are looked at one by one
+from .buckets import holds_one_value, key_of
+from .compiling import Codes, Counts, Flags, Index, Keys, kernel, unsigned
 
 
 @kernel
-def gather_keys(bits: Keys, floating: int, codes: Codes, wanted: Flags, out: Keys) -> None:
+def gather_buckets(
+    bits: Keys, floating: int, codes: Codes, wanted: Flags, cursor: Counts, keys: Keys, rows: Index
+) -> None:
+    """Group the wanted buckets' keys, and their rows in `rows[0]`; `rows[1]` is scratch.
+
+    `cursor` moves from each bucket's start to its end.
+    """
     found = 0
-    for i in range(len(codes)):
-        if wanted[codes[i]]:
-            out[unsigned(found)] = key_of(bits[i], floating)
-            found += 1
+    for i in range(len(codes)):  # branch-free; `rows` has one entry to spare
+        rows[1, unsigned(found)] = i
+        found += wanted[codes[i]]
+    for k in range(len(keys)):
+        row = rows[1, k]
+        to = cursor[codes[row]]
+        cursor[codes[row]] = to + 1
+        keys[unsigned(to)], rows[0, unsigned(to)] = key_of(bits[row], floating), row
+
+
+@kernel
+def cut_pieces(
+    counts: Counts, opened: Flags, pivoted: bool, keys: Keys, edges: Counts, single: Flags
+) -> int:
+    """Cut a column into closed buckets and the tie groups among the open ones' sorted `keys`.
+
+    Returns the number of pieces.
+    """
+    pieces, rank, k = 0, 0, 0
+    for bucket in range(len(counts)):
+        if opened[bucket]:
+            for i in range(counts[bucket]):
+                edges[pieces], single[pieces] = rank + i, True
+                pieces += i == 0 or keys[k + i] != keys[k + i - 1]
+            k += counts[bucket]
+        elif counts[bucket]:
+            edges[pieces], single[pieces] = rank, holds_one_value(bucket, pivoted)
+            pieces += 1
+        rank += counts[bucket]
+    edges[pieces] = rank
+    return pieces
+
+
+@kernel
+def open_buckets(counts: Counts, lines: Counts, pivoted: bool, opened: Flags) -> None:
+    """Mark the buckets whose values must be put in order.
+
+    These are the buckets that a line crosses, and any lone bucket between two of them, which
+    may be one tie group. A bucket known to hold one value stays closed.
+    """
+    rank, line, between, last = 0, 0, 0, 0
+    for bucket in range(len(counts)):
+        if counts[bucket] == 0:
+            continue
+        rank += counts[bucket]
+        if line < len(lines) and lines[line] < rank:
+            while line < len(lines) and lines[line] < rank:
+                line += 1
+            opened[bucket] = not holds_one_value(bucket, pivoted)
+            if between == 1:
+                opened[last] = not holds_one_value(last, pivoted)
+            between = 0
+        else:
+            between, last = between + 1, bucket
+    if between == 1:
+        opened[last] = not holds_one_value(last, pivoted)
 
 
 @kernel
@@ -51,22 +109,22 @@ def merge_pieces(
 
 @kernel
 def classify(
-    bits: Keys,
-    floating: int,
-    bucket_class: Codes,
-    piece_keys: Keys,
-    piece_class: Codes,
-    codes: Codes,
+    counts: Counts, opened: Flags, rows: Index, edges: Counts, class_of: Codes, codes: Codes
 ) -> None:
-    """Turn buckets into classes, in place. Values of open buckets search `piece_keys`."""
+    """Turn buckets into classes, in place. `rows` lists the open buckets' rows in order."""
+    bucket_class, row_class = np.empty(len(counts), np.uint16), np.empty(len(rows), np.uint16)
+    piece, rank, k = 0, 0, 0
+    for bucket in range(len(counts)):
+        if opened[bucket]:
+            for i in range(counts[bucket]):
+                row_class[k + i] = class_of[piece]
+                piece += rank + i + 1 == edges[piece + 1]
+            k += counts[bucket]
+        elif counts[bucket]:
+            bucket_class[bucket] = class_of[piece]
+            piece += 1
+        rank += counts[bucket]
     for i in range(len(codes)):
-        label = bucket_class[codes[i]]
-        if label == OPEN:
-            key = key_of(bits[i], floating)
-            at, size = 0, len(piece_keys)
-            while size > 1:
-                half = size >> 1
-                at += half * (piece_keys[unsigned(at + half)] <= key)
-                size -= half
-            label = piece_class[unsigned(at)]
-        codes[i] = label
+        codes[i] = bucket_class[codes[i]]
+    for k in range(len(rows)):
+        codes[rows[k]] = row_class[k]

@@ -44,11 +44,12 @@ def _bucket(place: int, first: Index) -> int:
 @kernel
 def fit_buckets(
     sample: Keys, low: int, high: int, stretch: int, first: Index, pivots: Keys
-) -> bool:
+) -> tuple[bool, int, int]:
     """Share the buckets among the cells as the sorted sample's distinct keys are shared.
 
     Fills `first`, each cell's first bucket, and `pivots`, each bucket's most repeated key.
-    Returns whether the sample has ties. `first` comes in zeroed.
+    Returns whether the sample has ties, and the run of it, if any, that crowds most of its
+    distinct keys into one bucket. `first` comes in zeroed.
     """
     distinct = 0
     for s in range(len(sample)):
@@ -60,14 +61,23 @@ def fit_buckets(
         below += first[cell]
         first[cell] = below * (len(pivots) - 1) // distinct
     run, longest, previous = 0, 0, unsigned(0)
+    start, keys, crowd_start, crowd_stop = 0, 0, 0, 0
     for s in range(len(sample)):
         run = run + 1 if s > 0 and sample[s] == sample[s - 1] else 1
         bucket = _bucket(_place(sample[s], low, high, stretch), first)
         if bucket != previous:
-            longest, previous = 0, bucket
+            longest, previous, start, keys = 0, bucket, s, 0
+        keys += run == 1
+        if keys > max(distinct // 2, 64):
+            crowd_start, crowd_stop = start, s + 1
         if run > longest:
             longest, pivots[bucket] = run, sample[s]
-    return distinct < len(sample)
+    return distinct < len(sample), crowd_start, crowd_stop
+
+
+@kernel
+def holds_one_value(bucket: int, pivoted: bool) -> bool:
+    return pivoted and bucket % 3 == 1
 
 
 @kernel

@@ -50,7 +50,7 @@ def digit_inversions(levels: Index, groups: int, shift: int, counters: Index) ->
         prefix = unsigned(levels[i]) >> unsigned(shift)
         digit = prefix & unsigned(15)
         total += counters[prefix]
-        _count_below(counters, prefix - digit, digit)
+        _count_below(counters, prefix - digit, digit)  # type: ignore[call-arg]
     return total
 
 

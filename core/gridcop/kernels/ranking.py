@@ -4,6 +4,8 @@ A ranking is three arrays. `order` lists the rows from smallest to largest. Tie 
 `order[bounds[g]:bounds[g + 1]]`. `level` is each row's group.
 """
 
+import numpy as np
+
 from .buckets import key_of
 from .compiling import Codes, Counts, Flags, Index, Keys, kernel, signed, unsigned
 
@@ -12,10 +14,18 @@ MOST_SLOTS = 4096
 
 
 @kernel
-def copy_keys(bits: Keys, floating: int, keys: Keys, order: Index) -> None:
+def copy_if_sorted(bits: Keys, floating: int, keys: Keys, order: Index) -> bool:
+    """Copy a column that comes sorted, either way. Gives up at the first value out of order."""
+    last = len(bits) - 1
+    falling = key_of(bits[last], floating) < key_of(bits[0], floating)
+    previous = key_of(bits[last if falling else 0], floating)
     for i in range(len(bits)):
-        keys[i] = key_of(bits[i], floating)
-        order[i] = i
+        row = unsigned(last - i if falling else i)
+        key = key_of(bits[row], floating)
+        if key < previous:
+            return False
+        keys[i], order[i], previous = key, row, key
+    return True
 
 
 @kernel
@@ -92,19 +102,15 @@ def _insert(keys: Keys, order: Index) -> None:
 
 @kernel
 def sort_buckets(
-    keys: Keys,
-    order: Index,
-    bucket_ends: Counts,
-    spare_keys: Keys,
-    spare_order: Index,
-    slot_ends: Index,
-    pending: Counts,
+    keys: Keys, order: Index, bucket_ends: Counts, spare_keys: Keys, spare_order: Index
 ) -> None:
     """Sort each bucket, distributing again whatever stays crowded.
 
     Every round cuts a run's span by a factor of 32 or more, so no key sees more than 13 rounds.
-    The spares hold the largest bucket; `pending` holds two numbers for each long run in it.
+    The spares hold the largest bucket.
     """
+    slot_ends = np.empty(MOST_SLOTS, order.dtype)
+    pending = np.empty(2 * (len(spare_keys) // SHORT_RUN + 1), np.int64)
     begin = 0
     for end in bucket_ends:
         depth = 0
@@ -140,6 +146,19 @@ def group_ties(keys: Keys, order: Index, level: Index, bounds: Index) -> int:
         bounds[group + unsigned(1)] = i + 1
         level[order[i]] = group
     return signed(group) + 1
+
+
+@kernel
+def rank_short(bits: Keys, floating: int, order: Index, level: Index, bounds: Index) -> int:
+    """The whole ranking of a column that fits in cache. Returns the number of groups."""
+    n = len(bits)
+    keys, ends = np.empty(n, np.int64), np.empty(1, np.int64)
+    if not copy_if_sorted(bits, floating, keys, order):
+        for i in range(n):
+            keys[i], order[i] = key_of(bits[i], floating), i
+        ends[0] = n
+        sort_buckets(keys, order, ends, np.empty(n, np.int64), level)
+    return group_ties(keys, order, level, bounds)
 
 
 @kernel
