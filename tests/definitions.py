@@ -142,7 +142,8 @@ def chatterjee(x, y):
 
 def neighbor_from_minima(minima, y):
     n, above = len(y), counts_below_and_above(y)[1]
-    return (n * math.fsum(minima) - int(np.sum(above**2))) / int(np.sum(above * (n - above)))
+    numerator = n * Fraction(math.fsum(minima)) - int(np.sum(above**2))
+    return float(numerator / int(np.sum(above * (n - above))))
 
 
 def neighbor_by_enumeration(x, y):

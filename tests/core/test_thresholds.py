@@ -92,3 +92,14 @@ def test_the_route_changes_no_bit_of_a_matrix(measure):
     expected = gridcop.pairwise(table, measure)
     for route, found in on_every_route(lambda: gridcop.pairwise(table, measure)):
         np.testing.assert_array_equal(found, expected, err_msg=str(route))
+
+
+@pytest.mark.parametrize("sample", [3, 12, 4096])
+def test_sort_free_binning_sees_a_tie_group_that_just_fills_a_column(sample, monkeypatch, rng):
+    monkeypatch.setattr(_buckets, "_SAMPLE", sample)
+    monkeypatch.setattr(_thresholds, "SORT_FREE_BINNING", 2)
+    for _ in range(150):
+        y = rng.permutation(np.repeat(np.arange(16.0), rng.integers(1, 5, 16)))
+        x, resolution = y + 3 * rng.normal(size=y.size), int(rng.integers(6, 25))
+        expected = definitions.xi(x, y, resolution=resolution)
+        assert gridcop.xi(x, y, resolution=resolution) == pytest.approx(expected, abs=1e-13)
