@@ -23,6 +23,15 @@ def run(code, **environment):
     return done.stdout.strip()
 
 
+@pytest.fixture
+def package(tmp_path):
+    """A second install, with nothing compiled."""
+    package = tmp_path / "site" / "gridcop"
+    ignore = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(Path(gridcop.__file__).parent, package, ignore=ignore)
+    return package
+
+
 def test_import_loads_nothing_optional_and_compiles_nothing():
     code = """
 import gc, sys
@@ -64,11 +73,8 @@ print(same())
     assert run(code, GRIDCOP_THREADS=2) == "True"
 
 
-def test_an_install_with_nowhere_to_cache_still_answers(tmp_path):
+def test_an_install_with_nowhere_to_cache_still_answers(package, tmp_path):
     # A file where each cache folder would go stops even an administrator, as permissions do not.
-    package = tmp_path / "site" / "gridcop"
-    ignore = shutil.ignore_patterns("__pycache__")
-    shutil.copytree(Path(gridcop.__file__).parent, package, ignore=ignore)
     for marker in list(package.rglob("__init__.py")):
         (marker.parent / "__pycache__").touch()
     blocked = tmp_path / "blocked"
@@ -79,3 +85,17 @@ def test_an_install_with_nowhere_to_cache_still_answers(tmp_path):
     location, value = output.splitlines()
     assert Path(location).parent == package
     assert float(value) == pytest.approx(0.5)
+
+
+def test_a_cached_kernel_is_recompiled_when_one_it_calls_changes(package):
+    # numba checks only a kernel's own file, yet compiles the kernels it calls into it.
+    def write_kernel(name, result, imports=""):
+        head = f"from .compiling import kernel\n{imports}\n"
+        source = f"{head}@kernel\ndef {name}():\n    return {result}\n"
+        (package / "kernels" / f"{name}.py").write_text(source, encoding="utf-8")
+
+    write_kernel("outer", "inner()", "from .inner import inner")
+    for version in ("1", "22"):
+        write_kernel("inner", version)
+        code = "from gridcop.kernels.outer import outer; print(outer())"
+        assert run(code, PYTHONPATH=package.parent) == version
