@@ -1,5 +1,6 @@
 """A column reduced to the classes that a set of grid lines needs (see `kernels.binning`)."""
 
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,8 +30,9 @@ class Binning(NamedTuple):
     classes: Classes
 
 
+@lru_cache(maxsize=64)
 def grid_lines(n: int, size: int) -> Counts:
-    """The ranks, from 0, in which `size` equal strips begin."""
+    """The ranks, from 0, in which `size` equal strips begin. Callers must not change them."""
     return np.arange(0, n * size, n, dtype=np.int64) // size
 
 
@@ -65,15 +67,18 @@ def bin_values(values: NDArray[Any], lines: Counts) -> Binning:
 
 def bin_ranking(ranking: Ranking, lines: Counts) -> Binning:
     """The same binning, for a column that is already ranked."""
-    edges = ranking.bounds.astype(np.int64)
-    class_of, classes = merge_pieces(edges, np.ones(ranking.groups, np.bool_), lines)
-    return Binning(class_of.take(ranking.level), classes)
+    codes, (bounds, tied) = np.empty(len(ranking.level), np.uint16), _room_for_classes(lines)
+    found = kernels.classify_ranking(ranking.level, ranking.bounds, lines, codes, bounds, tied)
+    return Binning(codes, Classes(bounds[: found + 1], tied[:found]))
+
+
+def _room_for_classes(lines: Counts) -> tuple[Counts, Flags]:
+    most = 2 * len(lines) + 1
+    return np.empty(most + 1, np.int64), np.empty(most, np.bool_)
 
 
 def merge_pieces(edges: Counts, single: Flags, lines: Counts) -> tuple[Codes, Classes]:
-    most = 2 * len(lines) + 1
-    class_of = np.empty(len(single), np.uint16)
-    bounds, tied = np.empty(most + 1, np.int64), np.empty(most, np.bool_)
+    class_of, (bounds, tied) = np.empty(len(single), np.uint16), _room_for_classes(lines)
     found = kernels.merge_pieces(edges, single, lines, class_of, bounds, tied)
     return class_of, Classes(bounds[: found + 1], tied[:found])
 

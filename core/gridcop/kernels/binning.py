@@ -80,7 +80,7 @@ def open_buckets(counts: Counts, lines: Counts, pivoted: bool, opened: Flags) ->
 
 @kernel
 def merge_pieces(
-    edges: Counts, single: Flags, lines: Counts, class_of: Codes, bounds: Counts, tied: Flags
+    edges: Index, single: Flags, lines: Counts, class_of: Codes, bounds: Counts, tied: Flags
 ) -> int:
     """Merge the pieces of a sorted column into classes. Returns the number of classes.
 
@@ -104,6 +104,21 @@ def merge_pieces(
         class_of[piece] = classes - 1
         after_line = on_line
     bounds[classes] = edges[len(single)]
+    return classes
+
+
+@kernel
+def classify_ranking(
+    level: Index, group_bounds: Index, lines: Counts, codes: Codes, bounds: Counts, tied: Flags
+) -> int:
+    """Classes from a full ranking, whose pieces are its tie groups. Returns their number."""
+    groups = len(group_bounds) - 1
+    class_of, single = np.empty(groups, np.uint16), np.empty(groups, np.bool_)
+    for group in range(groups):
+        single[group] = True
+    classes = merge_pieces(group_bounds, single, lines, class_of, bounds, tied)
+    for i in range(len(level)):
+        codes[i] = class_of[level[i]]
     return classes
 
 

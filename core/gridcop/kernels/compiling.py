@@ -1,6 +1,8 @@
 """How kernels are compiled, and the array types they speak of."""
 
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -17,6 +19,8 @@ Index = NDArray[Any]  # uint32, or int64 for columns too long for that
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
+_SOURCES = zlib.crc32(b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py")))))
+
 # Indexing with an unsigned number spares numba's test for a negative index.
 unsigned: Any = np.uint64
 signed: Any = np.int64
@@ -28,8 +32,16 @@ def kernel(function: _Function) -> _Function:
     Threads come from `gridcop._threads`: numba's own `parallel=True` can abort the process
     after a fork or when it is entered from two threads.
     """
+    return _compile(function)
+
+
+def _compile(function: _Function, **options: Any) -> _Function:
+    options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
     try:
-        compiled = numba.njit(function, nogil=True, error_model="numpy", cache=True)
-    except RuntimeError:  # no writable cache folder
-        compiled = numba.njit(function, nogil=True, error_model="numpy")
+        compiled = numba.njit(function, cache=True, **options)
+        # numba watches only a kernel's own file, but compiles the kernels it calls into it.
+        index = compiled._cache._cache_file  # type: ignore[attr-defined]
+        index._source_stamp = (index._source_stamp, _SOURCES)
+    except (RuntimeError, AttributeError):  # no writable folder, or no way to keep a cache fresh
+        compiled = numba.njit(function, **options)
     return cast(_Function, compiled)

@@ -149,11 +149,53 @@ def group_ties(keys: Keys, order: Index, level: Index, bounds: Index) -> int:
 
 
 @kernel
+def _distribute_by_value(bits: Keys, keys: Keys, order: Index, slots: Index) -> bool:
+    """Count floats into equal slots of their values, which suits light tails better than keys.
+
+    Leaves every key within a short run of its place, or returns False if some slot is crowded.
+    """
+    values, n = bits.view(np.float64), len(bits)
+    low = high = key_of(bits[0], -1)
+    for i in range(n):
+        low, high = min(low, key_of(bits[i], -1)), max(high, key_of(bits[i], -1))
+    keys[0], keys[1] = abs(low), abs(high)  # as floats, these are the extremes' magnitudes
+    sizes = keys.view(np.float64)
+    least, most = -sizes[0] if low < 0 else sizes[0], -sizes[1] if high < 0 else sizes[1]
+    scale = 2 * n / (most - least)
+    if not 0 < scale < np.inf:
+        return False
+    ends = np.empty(2 * n + 2, order.dtype)
+    for slot in range(len(ends)):
+        ends[slot] = 0
+    for i in range(n):
+        slots[i] = signed((values[i] - least) * scale)
+    for i in range(n):
+        ends[slots[i]] += 1
+    start, fullest = 0, 0
+    for slot in range(len(ends)):
+        count = signed(ends[slot])
+        ends[slot] = start
+        start += count
+        fullest = max(fullest, count)
+    if fullest > SHORT_RUN:
+        return False
+    for i in range(n):
+        to = ends[slots[i]]
+        ends[slots[i]] = to + 1
+        keys[to], order[to] = key_of(bits[i], -1), i
+    return True
+
+
+@kernel
 def rank_short(bits: Keys, floating: int, order: Index, level: Index, bounds: Index) -> int:
     """The whole ranking of a column that fits in cache. Returns the number of groups."""
     n = len(bits)
     keys, ends = np.empty(n, np.int64), np.empty(1, np.int64)
-    if not copy_if_sorted(bits, floating, keys, order):
+    if copy_if_sorted(bits, floating, keys, order):
+        pass
+    elif floating and _distribute_by_value(bits, keys, order, level):
+        _insert(keys, order)
+    else:
         for i in range(n):
             keys[i], order[i] = key_of(bits[i], floating), i
         ends[0] = n
