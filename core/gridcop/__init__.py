@@ -4,14 +4,27 @@ from . import errors, limits
 from ._measures import measures, rho, tail_dependence, tau, xi
 from ._pairwise import pairwise
 from ._ranks import pseudo_observations, ranks
-from ._results import Measures, TailDependence
+from ._results import CopulaMeasures, Measures, TailDependence, XiBracket
 from ._threads import get_threads, set_threads
+from .copulas.base import Copula
+from .copulas.bernstein import Bernstein
+from .copulas.bracket import xi_bracket
+from .copulas.checkerboard import Checkerboard
+from .copulas.checkmin import CheckMin
+from .copulas.checkw import CheckW
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Bernstein",
+    "CheckMin",
+    "CheckW",
+    "Checkerboard",
+    "Copula",
+    "CopulaMeasures",
     "Measures",
     "TailDependence",
+    "XiBracket",
     "errors",
     "get_threads",
     "limits",
@@ -24,8 +37,10 @@ __all__ = [
     "tail_dependence",
     "tau",
     "xi",
+    "xi_bracket",
 ]
 
 # Pickles name a class by its module: give them the one that will never move.
-for _public in (Measures, TailDependence):
-    _public.__module__ = __name__
+for _name in __all__:
+    if isinstance(globals()[_name], type):
+        globals()[_name].__module__ = __name__

@@ -7,6 +7,8 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
+
 from .errors import OptionError, OutOfRangeError
 from .limits import MAX_RESOLUTION
 
@@ -43,6 +45,24 @@ def check_whole(name: str, value: Any, least: int, most: int | None = None) -> i
 
 def _is_whole(value: Any) -> bool:
     return isinstance(value, numbers.Integral) or (math.isfinite(value) and value == int(value))
+
+
+def check_shape(resolution: Any) -> tuple[int, int]:
+    """A resolution K or (m, n), as (m, n)."""
+    sides = list(resolution) if np.ndim(resolution) == 1 else [resolution] * 2
+    if len(sides) != 2:
+        raise OptionError(f"resolution must be K or (m, n), not {resolution!r}.")
+    m, n = (check_whole("resolution", side, 1, MAX_RESOLUTION) for side in sides)
+    return m, n
+
+
+def check_rng(rng: Any) -> np.random.Generator:
+    if isinstance(rng, numbers.Real):
+        rng = check_whole("rng", rng, 0)
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise OptionError(f"rng must be a seed, a numpy Generator or None, not {rng!r}.") from None
 
 
 def check_level(level: Any) -> float:

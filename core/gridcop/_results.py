@@ -20,3 +20,23 @@ class Measures(NamedTuple):
     lambda_lower: float
     lambda_upper: float
     n: int
+
+
+class CopulaMeasures(NamedTuple):
+    """Every measure of a copula. `xi` has U explain V; `xi_reverse` has V explain U."""
+
+    xi: float
+    xi_reverse: float
+    rho: float
+    tau: float
+    lambda_lower: float
+    lambda_upper: float
+
+
+class XiBracket(NamedTuple):
+    """Xi of two approximations of a copula. `checkmin` is not an upper bound for its xi."""
+
+    checkerboard: float
+    checkmin: float
+    gap_bound: float
+    proven_lower_bound: bool

@@ -7,6 +7,8 @@ __all__ = [
     "ConstantInputWarning",
     "LengthMismatchError",
     "MissingValuesError",
+    "NoDensityError",
+    "NotACopulaError",
     "OptionError",
     "OutOfRangeError",
     "TooFewPairsError",
@@ -31,6 +33,14 @@ class OptionError(ValueError):
 
 class OutOfRangeError(ValueError):
     """A number lies outside its valid range, or past a documented limit."""
+
+
+class NotACopulaError(ValueError):
+    """A matrix, permutation, map or cdf does not describe a copula."""
+
+
+class NoDensityError(ValueError):
+    """A singular copula was asked for its density."""
 
 
 class ConstantInputWarning(RuntimeWarning):

@@ -1,6 +1,11 @@
 """The sizes past which gridcop refuses at once, rather than run out of memory or time."""
 
-__all__ = ["MAX_RESOLUTION"]
+__all__ = ["MAX_BERNSTEIN_DEGREE", "MAX_RESOLUTION", "MAX_SAMPLE"]
 
 #: Strips along one axis of a grid that is fitted or approximated.
 MAX_RESOLUTION = 5_000
+#: Degree of a Bernstein copula whose xi or tau is asked for.
+MAX_BERNSTEIN_DEGREE = 5_000
+
+#: Draws from a copula in one call.
+MAX_SAMPLE = 1_000_000_000

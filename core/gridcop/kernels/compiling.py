@@ -35,6 +35,11 @@ def kernel(function: _Function) -> _Function:
     return _compile(function)
 
 
+def summing_kernel(function: _Function) -> _Function:
+    """A kernel whose sums may be regrouped for vector instructions."""
+    return _compile(function, fastmath={"reassoc", "nsz"})
+
+
 def _compile(function: _Function, **options: Any) -> _Function:
     options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
     try:

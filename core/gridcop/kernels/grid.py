@@ -40,6 +40,15 @@ def _fill_strip(
 
 
 @kernel
+def merge_strips(counts: Index, bounds: Counts, strips: int) -> Matrix:
+    """The table with its rows, which are classes, regrouped into equal strips."""
+    out, first = np.empty((strips, counts.shape[1])), 0
+    for i in range(strips):
+        first = _fill_strip(counts, bounds, i, strips, first, out[i])
+    return out
+
+
+@kernel
 def _column_edges(bounds: Counts, tied: Flags, size: int, edges: Matrix) -> int:
     """Cut y at j / size, but move a cut inside a tie group to both ends of that group.
 

@@ -1,0 +1,154 @@
+"""What every copula can do. Public methods check; the raw ones hold only the mathematics."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._inputs.numbers import as_unit_points
+from .._options import check_rng, check_whole
+from .._results import CopulaMeasures, TailDependence
+from ..errors import NoDensityError
+from ..kernels.compiling import Matrix, Vector
+from ..limits import MAX_SAMPLE
+
+
+class Copula(ABC):
+    """The joint law of two uniform variables U and V. Copulas are immutable and picklable.
+
+    Points broadcast as in numpy, and must lie in the unit square. Scalars give a float.
+    """
+
+    @abstractmethod
+    def xi(self) -> float:
+        """Chatterjee's xi, with U explaining V."""
+
+    @abstractmethod
+    def rho(self) -> float:
+        """Spearman's rho."""
+
+    @abstractmethod
+    def tau(self) -> float:
+        """Kendall's tau."""
+
+    @abstractmethod
+    def tail_dependence(self) -> TailDependence:
+        """The limit of C(q, q) / q as q falls to 0, and its upper twin."""
+
+    @abstractmethod
+    def transpose(self) -> "Copula":
+        """The copula of (V, U)."""
+
+    def measures(self) -> CopulaMeasures:
+        """Xi both ways, rho, tau and both tail coefficients."""
+        return CopulaMeasures(
+            self.xi(), self.transpose().xi(), self.rho(), self.tau(), *self.tail_dependence()
+        )
+
+    def cdf(self, u: ArrayLike, v: ArrayLike) -> Any:
+        """P(U <= u, V <= v)."""
+        return _evaluate(self._bounded_cdf, u=u, v=v)
+
+    def exceedance(self, u: ArrayLike, v: ArrayLike) -> Any:
+        """P(U > u, V > v)."""
+        return _evaluate(self._exceedance, u=u, v=v)
+
+    def pdf(self, u: ArrayLike, v: ArrayLike) -> Any:
+        """The density. A singular copula has none, and raises `NoDensityError`."""
+        return _evaluate(self._pdf, u=u, v=v)
+
+    def conditional_cdf(self, u: ArrayLike, v: ArrayLike) -> Any:
+        """P(V <= v given U = u)."""
+        return _evaluate(self._conditional_cdf, u=u, v=v)
+
+    def conditional_quantile(self, u: ArrayLike, p: ArrayLike) -> Any:
+        """The smallest v with P(V <= v given U = u) >= p."""
+        return _evaluate(self._conditional_quantile, u=u, p=p)
+
+    def sample(self, n: int, rng: int | np.random.Generator | None = None) -> Matrix:
+        """An n x 2 array of draws. `rng` is a seed or a numpy generator."""
+        return self._sample(check_whole("n", n, 0, MAX_SAMPLE), check_rng(rng))
+
+    # The raw methods get flat, contiguous, writable float64 arrays of one length, within [0, 1].
+
+    @abstractmethod
+    def _arguments(self) -> dict[str, Any]:
+        """The constructor's positional arguments, by name, that rebuild this copula exactly."""
+
+    @abstractmethod
+    def _cdf(self, u: Vector, v: Vector) -> Vector: ...
+
+    @abstractmethod
+    def _conditional_cdf(self, u: Vector, v: Vector) -> Vector: ...
+
+    @abstractmethod
+    def _conditional_quantile(self, u: Vector, p: Vector) -> Vector: ...
+
+    def _pdf(self, u: Vector, v: Vector) -> Vector:
+        raise NoDensityError(
+            f"This {type(self).__name__} copula is singular, so it has no density. "
+            "Use cdf or sample, or approximate it by a Checkerboard."
+        )
+
+    def _has_tp2_density(self) -> bool:
+        """Whether the density is known to be totally positive of order 2."""
+        return False
+
+    def _sample(self, n: int, rng: np.random.Generator) -> Matrix:
+        draws = rng.random((n, 2))
+        draws[:, 1] = self._conditional_quantile(draws[:, 0].copy(), draws[:, 1].copy())
+        return draws
+
+    def _bounded_cdf(self, u: Vector, v: Vector) -> Vector:
+        """Held within the Frechet bounds, which also makes it exact on the square's edges."""
+        upper = np.minimum(u, v)
+        lower = np.maximum(upper - (1 - np.maximum(u, v)), 0.0)
+        return np.clip(self._cdf(u, v), lower, upper)
+
+    def _exceedance(self, u: Vector, v: Vector) -> Vector:
+        low, high = np.minimum(u, v), np.maximum(u, v)
+        return np.clip((1 - high) - (low - self._bounded_cdf(u, v)), 0.0, 1 - high)
+
+    def _set(self, **attributes: Any) -> None:
+        """For constructors: the only way to give a copula an attribute."""
+        self.__dict__.update(attributes)
+
+    def __setattr__(self, name: str, value: Any) -> NoReturn:
+        raise AttributeError(f"A {type(self).__name__} is immutable. Make a new one instead.")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        self.__setattr__(name, None)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A pickle is a call of the public constructor, so every later release can open it.
+        return type(self), tuple(self._arguments().values())
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Copula) or type(other) is not type(self):
+            return NotImplemented
+        pairs = zip(self._arguments().values(), other._arguments().values(), strict=True)
+        return all(np.array_equal(mine, theirs) for mine, theirs in pairs)
+
+    def __hash__(self) -> int:
+        arguments = self._arguments().values()
+        return hash((type(self), *(a if isinstance(a, float) else None for a in arguments)))
+
+    def __repr__(self) -> str:
+        shown = (f"{name}={_show(value)}" for name, value in self._arguments().items())
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+
+def _evaluate(raw: Callable[[Vector, Vector], Vector], **points: ArrayLike) -> Any:
+    first, second, shape = as_unit_points(**points)
+    values = raw(first, second)
+    return values.reshape(shape) if shape else float(values[0])
+
+
+def _show(value: Any) -> str:
+    if not isinstance(value, np.ndarray):
+        return repr(value)
+    if value.size > 16:
+        return f"<{' x '.join(map(str, value.shape))} array>"
+    return repr((value.round(6) if value.dtype.kind == "f" else value).tolist())

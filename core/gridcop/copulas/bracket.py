@@ -1,0 +1,29 @@
+"""What a grid says of a copula's xi."""
+
+from typing import Any
+
+from .._results import XiBracket
+from .base import Copula
+from .checkerboard import Checkerboard
+from .checkmin import CheckMin
+
+
+def xi_bracket(copula: Any, resolution: int | tuple[int, int]) -> XiBracket:
+    """Xi of the checkerboard and of the check-min approximation of a copula.
+
+    The first is a lower bound for the copula's own xi if its density is totally positive, and
+    `proven_lower_bound` says whether that is known. The second is **not** an upper bound, even
+    then. `gap_bound` limits only the distance between the two.
+
+    Args:
+        copula: Anything that `Checkerboard.approximate` takes.
+        resolution: K or (m, n).
+
+    Example:
+        >>> xi_bracket(Checkerboard([[3, 1], [1, 3]]), 2)
+        XiBracket(checkerboard=0.125, checkmin=0.4375, gap_bound=0.5, proven_lower_bound=True)
+    """
+    grid = Checkerboard.approximate(copula, resolution)
+    m, n = grid.mass.shape
+    proven = isinstance(copula, Copula) and copula._has_tp2_density()
+    return XiBracket(grid.xi(), CheckMin(grid.mass).xi(), min(m, n) / n**2, proven)

@@ -1,0 +1,73 @@
+"""The cdf of anything that can be approximated, on a grid."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .._inputs.numbers import as_reals
+from ..errors import NotACopulaError
+from ..kernels.compiling import Matrix, Vector
+from .base import Copula
+
+_INSIDE = 1e-10  # many cdfs fail on the very edge of the square
+_BLOCK = 2**18
+
+
+def cdf_grid(source: Any, m: int, n: int) -> Matrix:
+    """The source's cdf at (i / m, j / n), for i and j from 0."""
+    u, v = np.arange(m + 1) / m, np.arange(n + 1) / n
+    if isinstance(source, Copula):
+        cdf: Callable[[Vector, Vector], Vector] = source._bounded_cdf
+    else:
+        cdf = _foreign_cdf(source)
+        u, v = np.clip(u, _INSIDE, 1 - _INSIDE), np.clip(v, _INSIDE, 1 - _INSIDE)
+    grid = np.empty((m + 1, n + 1))
+    step = max(_BLOCK // (n + 1), 1)
+    for start in range(0, m + 1, step):
+        rows = u[start : start + step]
+        values = cdf(np.repeat(rows, n + 1), np.tile(v, len(rows)))
+        grid[start : start + step] = values.reshape(len(rows), n + 1)
+    return grid
+
+
+def _foreign_cdf(source: Any) -> Callable[[Vector, Vector], Vector]:
+    if isinstance(source, type):
+        raise TypeError(f"Pass a copula, such as {source.__name__}(...), not its class.")
+    function = getattr(source, "cdf", source)
+    if not callable(function):
+        raise TypeError(
+            "The source must be a gridcop, statsmodels or pyvinecopulib copula, or a function "
+            f"cdf(u, v), not {type(source).__name__}."
+        )
+    owner = getattr(function, "__self__", source)
+    libraries = {cls.__module__.partition(".")[0] for cls in type(owner).__mro__}
+    takes_rows = bool(libraries & {"statsmodels", "pyvinecopulib"})
+    if takes_rows and (dimension := getattr(owner, "k_dim", getattr(owner, "dim", 2))) != 2:
+        raise NotACopulaError(f"The source has {dimension} variables, but must have 2.")
+
+    def cdf(u: Vector, v: Vector) -> Vector:
+        with np.errstate(all="ignore"):
+            try:
+                found = function(np.column_stack([u, v])) if takes_rows else _call(function, u, v)
+            except NotImplementedError:
+                raise TypeError(
+                    f"{type(owner).__name__} has no cdf. Use gridcop's own family instead."
+                ) from None
+        values = as_reals(found, "cdf").ravel()
+        if len(values) != len(u):
+            raise NotACopulaError(f"The cdf gave {len(values)} values for {len(u)} points.")
+        return values
+
+    return cdf
+
+
+def _call(function: Callable[..., Any], u: Vector, v: Vector) -> Any:
+    """On whole arrays if the function takes them, else point by point."""
+    try:
+        values = function(u.copy(), v.copy())
+        if np.shape(values) == u.shape:
+            return values
+    except (TypeError, ValueError):
+        pass
+    return [function(a, b) for a, b in zip(u, v, strict=True)]
