@@ -12,6 +12,7 @@ from .copulas.bracket import xi_bracket
 from .copulas.checkerboard import Checkerboard
 from .copulas.checkmin import CheckMin
 from .copulas.checkw import CheckW
+from .copulas.shuffle import Shuffle
 
 __version__ = "0.1.0"
 
@@ -23,6 +24,7 @@ __all__ = [
     "Copula",
     "CopulaMeasures",
     "Measures",
+    "Shuffle",
     "TailDependence",
     "XiBracket",
     "errors",
