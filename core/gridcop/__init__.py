@@ -12,7 +12,12 @@ from .copulas.bracket import xi_bracket
 from .copulas.checkerboard import Checkerboard
 from .copulas.checkmin import CheckMin
 from .copulas.checkw import CheckW
+from .copulas.clayton import Clayton
+from .copulas.frank import Frank
+from .copulas.gaussian import Gaussian
+from .copulas.gumbel import Gumbel
 from .copulas.shuffle import Shuffle
+from .copulas.student import StudentT
 
 __version__ = "0.1.0"
 
@@ -21,10 +26,15 @@ __all__ = [
     "CheckMin",
     "CheckW",
     "Checkerboard",
+    "Clayton",
     "Copula",
     "CopulaMeasures",
+    "Frank",
+    "Gaussian",
+    "Gumbel",
     "Measures",
     "Shuffle",
+    "StudentT",
     "TailDependence",
     "XiBracket",
     "errors",
