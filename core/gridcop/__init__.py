@@ -16,6 +16,7 @@ from .copulas.clayton import Clayton
 from .copulas.frank import Frank
 from .copulas.gaussian import Gaussian
 from .copulas.gumbel import Gumbel
+from .copulas.perfect import PerfectDependence
 from .copulas.shuffle import Shuffle
 from .copulas.student import StudentT
 
@@ -33,6 +34,7 @@ __all__ = [
     "Gaussian",
     "Gumbel",
     "Measures",
+    "PerfectDependence",
     "Shuffle",
     "StudentT",
     "TailDependence",

@@ -113,6 +113,13 @@ class Shuffle(Copula):
             return np.arange(len(widths) + 1) / len(widths)
         return np.concatenate(([0.0], np.minimum(np.cumsum(widths[:-1]), 1.0), [1.0]))
 
+    def _pieces(self) -> Matrix:
+        """A row (u0, u1, v0, v1) for each strip that rounding leaves a width."""
+        u, v, places, flips = self._u_edges, self._v_edges, self.permutation, self.flips
+        return np.column_stack((u[:-1], u[1:], v[places + flips], v[places + ~flips]))[
+            np.diff(u) > 0
+        ]
+
     def _image(self, u: Vector) -> Vector:
         """The value of V where U = u."""
         strips = _strips(self._u_edges, u)
