@@ -26,7 +26,10 @@ def as_reals(data: Any, name: str) -> NDArray[np.float64]:
     out = np.full(array.shape, np.nan)
     for where, value in np.ndenumerate(array):
         if isinstance(value, Real | Decimal | np.bool_) and not isinstance(value, np.timedelta64):
-            out[where] = value
+            try:
+                out[where] = value
+            except OverflowError:
+                raise OutOfRangeError(f"{entry(name, where)} is too large for a float.") from None
         elif value is not None and type(value).__name__ != "NAType":
             raise TypeError(
                 f"{name} must hold real numbers, but {entry(name, where)} is {value!r}."

@@ -22,17 +22,18 @@ def balanced(mass: Matrix) -> Matrix:
         if len(empty := np.flatnonzero(mass.sum(axis) == 0)):
             raise NotACopulaError(f"{_IMPOSSIBLE}: {kind} {empty[0]} is all zero.")
     support = mass > 0
+    goal = max(_GOAL, max(mass.shape) * np.finfo(float).eps)  # a long sum is no more exact
     for _ in range(_SWEEPS):
-        if margin_error(mass) <= _GOAL:
+        if margin_error(mass) <= goal:
             return mass
         mass = _sweep(mass)
     if not support.all():
         _check_support(support)
     for _ in range(_NEWTON_STEPS):
         mass = _sweep(_newton_step(mass))
-        if margin_error(mass) <= _GOAL:
+        if margin_error(mass) <= goal:
             break
-    if not margin_error(mass) <= 100 * _GOAL:
+    if not margin_error(mass) <= 100 * goal:
         raise NotACopulaError(f"{_IMPOSSIBLE}: its entries span too many orders of magnitude.")
     return mass
 

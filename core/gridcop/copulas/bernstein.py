@@ -49,7 +49,8 @@ class Bernstein(GridCopula):
         m, n = self.mass.shape
         if max(m, n) > MAX_BERNSTEIN_DEGREE:
             raise OutOfRangeError(
-                f"The degree is {max(m, n):,}, past the limit of {MAX_BERNSTEIN_DEGREE:,}."
+                f"The degree is {max(m, n):,}, past the limit of {MAX_BERNSTEIN_DEGREE:,}. "
+                "Use Bernstein.approximate at a lower resolution, or a Checkerboard."
             )
         return m, n
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._options import check_shape
 from ..kernels import cells
-from ..kernels.compiling import Matrix
+from ..kernels.compiling import Matrix, Vector
 from .base import Copula
 from .fitting import fitted_mass
 from .mass import as_mass, as_matrix, mass_of_cdf_grid
@@ -86,6 +86,14 @@ class GridCopula(MassCopula):
     def transpose(self: _Grid) -> _Grid:
         """The copula of (V, U)."""
         return type(self)(self.mass.T)
+
+    @cached_property
+    def _survival(self) -> "GridCopula":
+        """The copula of (1 - U, 1 - V). Its cdf is the exceedance, without cancellation."""
+        return type(self)(self.mass[::-1, ::-1])
+
+    def _exceedance(self, u: Vector, v: Vector) -> Vector:
+        return self._survival._bounded_cdf(1 - u, 1 - v)
 
     def _arguments(self) -> dict[str, Any]:
         return {"mass": self.mass}

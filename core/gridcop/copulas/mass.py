@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 
 from .._inputs.numbers import as_reals, entry
-from ..errors import NotACopulaError
+from ..errors import NotACopulaError, OptionError
 from ..kernels.compiling import Matrix
 from .balancing import balanced, margin_error
 
 MARGIN_TOLERANCE = 1e-9  # relative; a matrix saved with 15 digits stays well within it
 CDF_TOLERANCE = 1e-8  # absolute; other libraries' cdfs are no better
+NEGATIVE_TOLERANCE = 1e-6  # over all cells, since on a fine grid each is below CDF_TOLERANCE
 
 
 def as_matrix(data: Any, name: str) -> Matrix:
@@ -27,6 +28,8 @@ def as_matrix(data: Any, name: str) -> Matrix:
 
 def as_mass(data: Any, balance: bool = False) -> Matrix:
     """A checked, read-only mass matrix. Passing it in again changes no bit."""
+    if not isinstance(balance, bool | np.bool_):
+        raise OptionError(f"balance must be True or False, not {balance!r}.")
     mass = as_matrix(data, "mass")
     if mass.min() < 0:
         where = np.unravel_index(mass.argmin(), mass.shape)
@@ -38,14 +41,18 @@ def as_mass(data: Any, balance: bool = False) -> Matrix:
         raise NotACopulaError("mass is zero in every cell.")
     if not 1e-100 < largest < 1e100:
         mass /= largest
-    if abs((total := mass.sum()) - 1) > 1e-14:
-        mass /= total
+    mass = _with_unit_total(mass)
     if balance:
-        mass = balanced(mass)
+        mass = _with_unit_total(balanced(mass))
     else:
         _check_margins(mass)
     mass.setflags(write=False)
     return mass.view()  # a view of a read-only array cannot be made writable again
+
+
+def _with_unit_total(mass: Matrix) -> Matrix:
+    total = mass.sum()
+    return mass if abs(total - 1) <= 1e-14 else mass / total
 
 
 def _check_margins(mass: Matrix) -> None:
@@ -80,7 +87,7 @@ def mass_of_cdf_grid(grid: Matrix, name: str) -> Matrix:
         )
     mass = np.diff(np.diff(exact, axis=0), axis=1)
     i, j = np.unravel_index(mass.argmin(), mass.shape)
-    if mass[i, j] < -CDF_TOLERANCE:
+    if mass[i, j] < -CDF_TOLERANCE or mass[mass < 0].sum() < -NEGATIVE_TOLERANCE:
         raise NotACopulaError(
             f"{name} is not a copula: it gives the negative mass {mass[i, j]:.6g} to the cell "
             f"with u from {u[i]:.6g} to {u[i + 1]:.6g} and v from {v[j]:.6g} to {v[j + 1]:.6g}."

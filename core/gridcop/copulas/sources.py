@@ -1,6 +1,8 @@
 """The cdf of anything that can be approximated, on a grid."""
 
+import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -45,6 +47,8 @@ def _foreign_cdf(source: Any) -> Callable[[Vector, Vector], Vector]:
     takes_rows = bool(libraries & {"statsmodels", "pyvinecopulib"})
     if takes_rows and (dimension := getattr(owner, "k_dim", getattr(owner, "dim", 2))) != 2:
         raise NotACopulaError(f"The source has {dimension} variables, but must have 2.")
+    if not takes_rows:
+        _check_takes_two(function)
 
     def cdf(u: Vector, v: Vector) -> Vector:
         with np.errstate(all="ignore"):
@@ -62,12 +66,34 @@ def _foreign_cdf(source: Any) -> Callable[[Vector, Vector], Vector]:
     return cdf
 
 
+def _check_takes_two(function: Callable[..., Any]) -> None:
+    try:
+        signature = inspect.signature(function)
+    except (TypeError, ValueError):  # compiled functions need not have one
+        return
+    try:
+        signature.bind(0.5, 0.5)
+    except TypeError:
+        raise TypeError(
+            f"The function must be callable as cdf(u, v), but takes {signature}. Wrap it, as in "
+            "lambda u, v: function([u, v])."
+        ) from None
+
+
 def _call(function: Callable[..., Any], u: Vector, v: Vector) -> Any:
     """On whole arrays if the function takes them, else point by point."""
-    try:
-        values = function(u.copy(), v.copy())
-        if np.shape(values) == u.shape:
+    with suppress(Exception):  # a fault that is not about arrays comes up again below
+        values = np.asarray(function(u.copy(), v.copy()))
+        if values.size == len(u) and _is_pointwise(function, u, v, values.ravel()):
             return values
-    except (TypeError, ValueError):
-        pass
     return [function(a, b) for a, b in zip(u, v, strict=True)]
+
+
+def _is_pointwise(function: Callable[..., Any], u: Vector, v: Vector, values: Vector) -> bool:
+    """Spot checks: a function with `np.min([u, v])` in it takes arrays, but mixes their points."""
+    spots = (len(u) * np.array([0.23, 0.41, 0.59, 0.73, 0.97])).astype(int)
+    try:
+        alone = np.ravel([function(u[k], v[k]) for k in spots])
+    except Exception:  # it takes only arrays
+        return True
+    return np.allclose(alone, values[spots], rtol=0, atol=1e-10, equal_nan=True)
