@@ -3,7 +3,7 @@
 import argparse
 
 import gridcop
-from gridcop._cli import options, rows
+from gridcop._cli import options, pictures, rows
 from gridcop._cli.report import Report, aligned, number
 
 SUMMARY = "xi, rho, tau and tail dependence of two columns"
@@ -11,15 +11,19 @@ SUMMARY = "xi, rho, tau and tail dependence of two columns"
 
 def configure(parser: argparse.ArgumentParser) -> None:
     options.add_pair(parser)
+    pictures.add_plot(parser, "the ranks and the fitted checkerboard")
     options.add_estimator(parser)
     options.add_file(parser)
 
 
 def run(args: argparse.Namespace) -> Report:
+    pictures.check(args)
     table = options.open_table(args, [args.x, args.y])
     x, y = table.column(args.x), table.column(args.y)
     values, skipped = rows.complete_rows(table, [x, y])
     result = gridcop.measures(values[0], values[1], **options.estimator(args))._asdict()
+    if args.plot:
+        pictures.save_pair(args, [x.name, y.name], values, result)
     level = "" if args.level is None else f" at level {args.level:g}"
     meanings = {
         "xi": f"how far {x.name} determines {y.name} (method: {args.method})",

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 import gridcop
-from gridcop._cli import options, rows
+from gridcop._cli import options, pictures, rows
 from gridcop._cli.report import Report, aligned, number
 from gridcop._files import Column, FileError, Table
 
@@ -18,11 +18,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--measure", type=str.lower, choices=MEASURES, default="xi", help="default: xi")
     add("--columns", nargs="+", default=[], metavar="COL", help="default: all that hold numbers")
+    pictures.add_plot(parser, "the matrix as a heat map")
     options.add_estimator(parser)
     options.add_file(parser)
 
 
 def run(args: argparse.Namespace) -> Report:
+    pictures.check(args)
     table = options.open_table(args, args.columns)
     columns, left_out = _choose(table, args.columns)
     names = [column.name for column in columns]
@@ -35,6 +37,8 @@ def run(args: argparse.Namespace) -> Report:
     matrix = np.asarray(
         gridcop.pairwise(values, args.measure, nan_policy="omit", **options.estimator(args))
     )
+    if args.plot:
+        pictures.save_matrix(args, names, matrix)
 
     paired = present.sum(axis=0) >= 2
     used, skipped = int(paired.sum()), dict(table.skipped)

@@ -10,11 +10,11 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from typing import NoReturn
 
-from gridcop._cli import measure, pairwise
+from gridcop._cli import measure, pairwise, study
 from gridcop._files import FileError
 from gridcop.errors import ConstantInputWarning
 
-COMMANDS = {"measure": measure, "pairwise": pairwise}
+COMMANDS = {"measure": measure, "pairwise": pairwise, "study": study}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -58,10 +58,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 130
     except FileError as error:
         _say("error", f"{args.file}: {error}")
-    except (ValueError, OSError) as error:
+    except (ValueError, OSError, ImportError) as error:
         _say("error", _in_flags(str(error)))
     except MemoryError:
-        _say("error", "there is not enough memory for this file.")
+        _say("error", "there is not enough memory.")
     except Exception as error:
         if os.environ.get("GRIDCOP_DEBUG"):
             raise
@@ -83,7 +83,9 @@ def _run(args: argparse.Namespace) -> None:
 
 def _in_flags(message: str) -> str:
     """A message of the library, with its keywords spelled as flags."""
-    return re.sub(r"(?:^|(?<=Leave out ))(?=(?:resolution|level|kappa)\b)", "--", message)
+    return re.sub(
+        r"(?:^|(?<=Leave out ))(?=(?:resolution|level|kappa|seed|replications)\b)", "--", message
+    )
 
 
 def _say(kind: str, message: str) -> None:

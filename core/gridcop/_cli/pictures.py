@@ -1,0 +1,61 @@
+"""The `--plot FILE` flag, and the picture that each subcommand draws for it."""
+
+import argparse
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from numpy.typing import NDArray
+
+import gridcop
+from gridcop import plot
+from gridcop._cli import rows
+from gridcop._options import default_resolution
+from gridcop.errors import OptionError
+from gridcop.plot import _canvas, _matrices, _samples, _saving
+
+
+def add_plot(parser: argparse.ArgumentParser, what: str) -> None:
+    formats = ", ".join(_saving.FORMATS)
+    parser.add_argument("--plot", type=_picture, metavar="FILE", help=f"draw {what} ({formats})")
+
+
+def check(args: argparse.Namespace) -> None:
+    """Stop before the work if the picture could not be saved after it."""
+    if args.plot is not None:
+        _saving.check_destination(args.plot)
+
+
+def save_pair(
+    args: argparse.Namespace,
+    names: Sequence[str],
+    values: Sequence[NDArray[Any]],
+    result: dict[str, float],
+) -> None:
+    """The ranks, and beside them the fitted checkerboard unless a column is constant."""
+    x, y = values
+    defined = not any(map(rows.is_constant, values))
+    figure = _saving.new_figure(10 if defined else 5, 4.8)
+    panels = figure.subplots(1, 1 + defined, squeeze=False)[0]
+    plot.scatter(x, y, ax=panels[0])
+    if defined:
+        resolution = args.resolution or default_resolution(len(x), args.kappa)
+        plot.mass(gridcop.Checkerboard.fit(x, y, resolution=resolution), panels[1])
+        figure.suptitle("    ".join(f"{key} = {result[key]:.3f}" for key in ("xi", "rho", "tau")))
+    for ax in panels:
+        _canvas.unit_square(ax, ax.get_title(), *map(_samples.rank_label, names))
+    _saving.save(figure, args.plot)
+
+
+def save_matrix(args: argparse.Namespace, names: Sequence[str], matrix: NDArray[Any]) -> None:
+    figure = _saving.new_figure(*_matrices.figure_size(names))
+    plot.pairwise(matrix, figure.subplots(), measure=args.measure, labels=names)
+    _saving.save(figure, args.plot)
+
+
+def _picture(text: str) -> Path:
+    try:
+        _saving.picture_format(Path(text))
+    except OptionError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+    return Path(text).expanduser()

@@ -1,0 +1,114 @@
+"""Running the study from end to end."""
+
+import os
+import sys
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from .._files.writing import check_writable, csv_bytes, write_whole
+from .._options import check_whole
+from ..plot._canvas import require_matplotlib
+from ..plot._saving import render
+from . import curves, design, illustrations, speed
+from .simulation import Task, simulate
+from .summary import Outcome, Row, Study, averaged_table, family_table
+
+_MOST_REPLICATIONS = 1_000_000
+
+
+def run_study(
+    out: str | os.PathLike[str] | None = None,
+    *,
+    seed: int = design.SEED,
+    replications: int | None = None,
+    quick: bool = False,
+    figures: bool = True,
+    progress: bool | None = None,
+) -> Study:
+    """Reproduce the simulation study of Rockel's paper, and return its RMSE tables.
+
+    Args:
+        out: A folder for the tables, as CSV, and the figures. It is made if absent, and files
+            of the same names are replaced. None writes nothing.
+        seed: The same seed gives the same tables.
+        replications: Samples for each family, level and size: by default the paper's 300.
+        quick: A trial run, with sizes up to 1,000 and by default 20 replications.
+        figures: Whether `out` also gets the figures, which need matplotlib.
+        progress: Whether to show a progress bar; by default only on a terminal.
+    """
+    seed = check_whole("seed", seed, 0)
+    if replications is None:
+        replications = design.QUICK_REPLICATIONS if quick else design.REPLICATIONS
+    replications = check_whole("replications", replications, 2, _MOST_REPLICATIONS)
+    if figures := figures and out is not None:
+        require_matplotlib()
+    folder = None if out is None else _prepare(Path(out).expanduser())
+
+    def sizes(full: Sequence[int]) -> list[int]:
+        return [n for n in full if not quick or n <= design.QUICK_LARGEST]
+
+    tasks = design.rmse_tasks(seed, replications, sizes(design.SIZES))
+    extra = design.factor_tasks(seed, replications, sizes(design.FACTOR_SIZES)) if figures else []
+    outcomes = _simulate_all(tasks + extra, progress)
+    grid, factor = outcomes[: len(tasks)], outcomes[len(tasks) :]
+    study = Study(seed, replications, averaged_table(grid), family_table(grid), files=[])
+    if folder is None:
+        return study
+
+    # Nothing is written until everything is ready, so an interrupted run mixes no old and new.
+    contents = {"rmse.csv": _csv(study.table), "rmse_by_family.csv": _csv(study.by_family)}
+    if figures:
+        times = list(_bar(progress, speed.timings(seed, sizes(speed.SIZES)), desc="timing"))
+        contents["speed.csv"] = _csv(times)
+        drawings: dict[str, Callable[[], Any]] = {
+            "bernstein_density": illustrations.bernstein_density,
+            "shuffle": partial(illustrations.shuffle, seed),
+            "checkerboard_types": partial(illustrations.checkerboard_types, seed),
+            "smoothing_steps": illustrations.smoothing_steps,
+            "kappa_sensitivity": partial(curves.kappa_sensitivity, factor),
+            "convergence": partial(curves.convergence, factor),
+            "speed": partial(curves.speed, times),
+            "rmse_curves": partial(curves.rmse_curves, study.by_family),
+            "box_plots": partial(curves.box_plots, grid),
+        }
+        for name, draw in _bar(progress, drawings.items(), desc="drawing"):
+            contents[f"{name}.png"] = render(draw())
+    study.files.extend(folder / name for name in contents)
+    for path in study.files:
+        check_writable(path)
+    for path in study.files:
+        write_whole(path, contents[path.name])
+    return study
+
+
+def _simulate_all(tasks: Sequence[Task], progress: bool | None) -> list[Outcome]:
+    """The one place where tasks run. Any `map` that keeps their order gives the same result."""
+    outcomes = []
+    draws = sum(task.n * task.replications for task in tasks)
+    with _bar(progress, desc="simulating", total=draws, unit=" draws", unit_scale=True) as bar:
+        for task, estimates in zip(tasks, map(simulate, tasks), strict=True):
+            outcomes.append((task, estimates))
+            bar.update(task.n * task.replications)
+    return outcomes
+
+
+def _bar(progress: bool | None, steps: Any = None, **options: Any) -> Any:
+    from tqdm import tqdm
+
+    if progress is None:  # pythonw and some hosts have no standard error at all
+        progress = sys.stderr is not None and sys.stderr.isatty()
+    return tqdm(steps, disable=not progress, leave=False, **options)
+
+
+def _prepare(folder: Path) -> Path:
+    if folder.exists() and not folder.is_dir():
+        raise NotADirectoryError(f"{folder} is a file. Name a folder for the study's results.")
+    folder.mkdir(parents=True, exist_ok=True)
+    check_writable(folder / "rmse.csv")
+    return folder
+
+
+def _csv(rows: Sequence[Row]) -> bytes:
+    return csv_bytes([list(rows[0]), *(list(row.values()) for row in rows)])

@@ -1,0 +1,106 @@
+"""From estimates to the RMSE tables and their paired tests."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby, product
+from operator import itemgetter
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..kernels.compiling import Matrix
+from .design import LEVELS, resolutions
+from .estimators import BASELINE, ESTIMATORS
+from .simulation import Estimates, Task
+
+Row = dict[str, Any]
+Outcome = tuple[Task, Estimates]
+
+
+@dataclass(frozen=True, repr=False)
+class Study:
+    """What a study found. It prints as the paper's table.
+
+    `table` (averaged over families) and `by_family` are lists of rows, each a dict, as
+    `pandas.DataFrame` takes them. `files` are the paths written.
+    """
+
+    seed: int
+    replications: int
+    table: list[Row]
+    by_family: list[Row]
+    files: list[Path]
+
+    def __repr__(self) -> str:
+        names = list(dict.fromkeys(row["estimator"] for row in self.table))
+        width = max(8, *map(len, names)) + 2
+        lines = [
+            f"RMSE of xi on simulated data, averaged over families "
+            f"({self.replications:,} replications, seed {self.seed})",
+            "",
+            f"{'level':<8} {'n':>5} {'K':>3}  " + "".join(name.ljust(width) for name in names),
+        ]
+        for (level, n, k), rows in groupby(self.table, itemgetter("level", "n", "resolution")):
+            cells = (f"{row['rmse']:.3f}{row['stars']}".ljust(width) for row in rows)
+            lines.append(f"{level:<8} {n:>5} {k:>3}  " + "".join(cells))
+        lines += [
+            "",
+            f"Smaller squared error than {BASELINE}: * p < 0.1, ** p < 0.05, *** p < 0.01",
+        ]
+        return "\n".join(line.rstrip() for line in lines)
+
+
+def averaged_table(outcomes: Sequence[Outcome]) -> list[Row]:
+    """The mean of the families' RMSEs, with tests that pool the families' replications."""
+    rows = []
+    for level, n in product(LEVELS, sorted({task.n for task, _ in outcomes})):
+        found = [estimates for task, estimates in outcomes if (task.level, task.n) == (level, n)]
+        rows += _rows(level, n, found)
+    return rows
+
+
+def family_table(outcomes: Sequence[Outcome]) -> list[Row]:
+    return [
+        {"family": task.family, **row}
+        for task, estimates in outcomes
+        for row in _rows(task.level, task.n, [estimates])
+    ]
+
+
+def _rows(level: str, n: int, families: Sequence[Estimates]) -> list[Row]:
+    def errors(name: str, k: int) -> Matrix:
+        return np.array([estimates[name, k] for estimates in families]) - LEVELS[level]
+
+    return [
+        {"level": level, "n": n, "resolution": k, "estimator": name}
+        | accuracy(errors(name, k))
+        | paired_test(errors(name, k), errors(BASELINE, k))
+        for k, name in product(resolutions(n), ESTIMATORS)
+    ]
+
+
+def accuracy(errors: Matrix) -> Row:
+    """From one row of errors for each family. The standard error is by the delta method."""
+    families, replications = errors.shape
+    squares = errors**2
+    rmse = np.sqrt(squares.mean(axis=1))
+    variances = squares.var(axis=1, ddof=1) / replications / (2 * rmse) ** 2
+    return {
+        "rmse": float(rmse.mean()),
+        "standard_error": math.sqrt(variances.sum()) / families,
+        "bias": float(errors.mean()),
+    }
+
+
+def paired_test(errors: Matrix, baseline: Matrix) -> Row:
+    """The one-sided t-test that the squared errors are smaller than the baseline's."""
+    from scipy.special import stdtr
+
+    gains = (errors**2 - baseline**2).ravel()
+    if not (spread := gains.std(ddof=1)):
+        return {"t": math.nan, "p_value": math.nan, "stars": ""}
+    t = float(gains.mean() / spread * math.sqrt(len(gains)))
+    p = float(stdtr(len(gains) - 1, t))
+    return {"t": t, "p_value": p, "stars": "*" * sum(p < limit for limit in (0.1, 0.05, 0.01))}

@@ -1,0 +1,11 @@
+"""Pictures of copulas, samples and pairwise matrices. They need the extra `plot` (matplotlib).
+
+Each function draws on the axes `ax`, or on a new figure, and returns the axes. u runs across
+and v up.
+"""
+
+from ._copulas import contours, density, mass
+from ._matrices import pairwise
+from ._samples import scatter
+
+__all__ = ["contours", "density", "mass", "pairwise", "scatter"]
