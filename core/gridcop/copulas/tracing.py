@@ -86,7 +86,9 @@ def _sample(f: _Function, tolerance: float, budget: int) -> tuple[Vector, Vector
         y = np.column_stack((y0, f(x[:, 1:3].ravel()).reshape(-1, 2), y1))
         slope = ((y1 - y0) / (x1 - x0))[:, None]
         miss = np.abs(y - y0[:, None] - slope * (x - x0[:, None]))
-        bent = (miss > tolerance + ROUNDING * (1 + np.abs(slope))).any(axis=1)
+        # Formulas such as arccos(cos(t)) lose half their digits just beside a turn.
+        allowed = np.where(x1 - x0 < 1e-7, 300 * tolerance, tolerance)[:, None]
+        bent = (miss > allowed + ROUNDING * (1 + np.abs(slope))).any(axis=1)
         if bent.sum() > budget:
             return None
         x, y = x[bent], y[bent]
@@ -120,16 +122,15 @@ def _pieces(x: Vector, y: Vector, tolerance: float, name: str) -> Matrix:
 
 def _corner_rate(f: _Function, corner: float) -> float:
     """The limit of |t - corner| / |f(t) - corner|, at the finest scale before rounding sets in."""
-    t = np.abs(corner - 2.0 ** -np.arange(6.3, 53))
+    t = np.abs(corner - 2.0 ** -np.arange(6.3, 33))  # no finer: rounding may wrap round
     with np.errstate(all="ignore"):
         rates = np.abs(t - corner) / np.abs(f(t) - corner)
         steps = np.diff(rates)
         # Aitken's extrapolation, where the steps shrink steadily.
         ratios = steps[1:] / steps[:-1]
         rates = rates[2:] + np.where(np.abs(ratios) < 0.95, steps[1:] * ratios / (1 - ratios), 0)
-        changes = np.abs(np.diff(rates))
-        if corner:  # near 1, rounding can pass for convergence
-            changes += 2.0**-53 * rates[1:] ** 2 / (1 - t[3:])
+        # Rounding can pass for convergence, so it counts as change.
+        changes = np.abs(np.diff(rates)) + 2.0**-53 * rates[1:] ** 2 / np.abs(t[3:] - corner)
     unrest = np.nan_to_num(np.maximum(changes[1:], changes[:-1]), nan=np.inf, posinf=np.inf)
     rate = rates[1 + np.flatnonzero(unrest <= max(unrest.min(), 1e-9))[-1]]
     return min(float(rate), 1.0) if rate > 1e-8 else 0.0
