@@ -64,4 +64,4 @@ class Clayton(Archimedean):
             log = np.where(term > -0.5, np.log1p(term), np.log(np.exp(a + b) - np.expm1(a)))
             return np.exp(-log / theta)
         log = np.logaddexp(-a, b + np.log(-np.expm1(-b)))
-        return np.where(p < 1, u * np.exp(-log / theta), u > 0)
+        return np.where(p < 1, np.exp(np.log(u) - log / theta), u > 0)

@@ -65,7 +65,7 @@ class StudentT(Elliptical):
         return {"rho": self._correlation, "df": self._df}
 
     def _family_tails(self) -> tuple[float, float]:
-        both = 2 * float(self._residual_cdf((self._correlation - 1) / self._spread))
+        both = 2 * self._residual_cdf(np.array([(self._correlation - 1) / self._spread])).item()
         return both, both
 
     def _log_size(self, u: Vector) -> Vector:
@@ -74,10 +74,9 @@ class StudentT(Elliptical):
     # Given X = x, the residual (Y - rho x) / sqrt((df + x^2) (1 - rho^2)) is a t variable with
     # df + 1 degrees of freedom, over sqrt(df + 1).
 
-    def _residual_cdf(self, residual: Any) -> Any:
-        from scipy.special import stdtr
-
-        return stdtr(self._df + 1, residual * math.sqrt(self._df + 1))
+    def _residual_cdf(self, residual: Vector) -> Vector:
+        tail = margin.tail_beyond(np.abs(residual) * math.sqrt(self._df + 1), self._df + 1)
+        return np.where(residual > 0, 1 - tail, tail)
 
     def _given(self, u: Vector) -> tuple[Vector, Vector]:
         """log sqrt(df + x^2), and rho x in units of that root."""

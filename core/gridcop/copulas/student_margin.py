@@ -1,11 +1,10 @@
 """The univariate t law on a log scale, since its quantiles overflow when df is small."""
 
 import math
-from typing import Any
 
 import numpy as np
 
-from ..kernels.compiling import Vector
+from ..kernels.compiling import Flags, Vector
 
 _FAR = 20.0  # past this log(x / sqrt(df)), the tail is a pure power to every digit
 
@@ -22,28 +21,39 @@ def log_hypot(log_x: Vector, df: float) -> Vector:
     return np.logaddexp(0.0, 2 * log_x - math.log(df)) / 2
 
 
-def cdf(log_x: Any, positive: Any, df: float) -> Any:
-    """P(X <= x), from log |x| and the sign of x."""
-    from scipy.special import stdtr
+def tail_beyond(x: Vector, df: float) -> Vector:
+    """P(X > x) for x >= 0. Beside the median, scipy's `stdtr` can lose half its digits."""
+    from scipy.special import betainc, stdtr
 
+    tail, central = np.empty_like(x), x < math.sqrt(min(df, 1)) / 2
+    square = x[central] ** 2
+    tail[central] = (1 - betainc(0.5, df / 2, square / (df + square))) / 2
+    tail[~central] = stdtr(df, -x[~central])
+    return tail
+
+
+def cdf(log_x: Vector, positive: Flags, df: float) -> Vector:
+    """P(X <= x), from log |x| and the sign of x."""
     scaled = log_x - math.log(df) / 2
     power = np.exp(log_peak(df) - math.log(df) - df * scaled)
-    tail = np.where(scaled > _FAR, power, stdtr(df, -np.exp(log_x)))
+    tail = np.where(scaled > _FAR, power, tail_beyond(np.exp(log_x), df))
     return np.where(positive, 1 - tail, tail)
 
 
 def log_quantile(u: Vector, df: float) -> Vector:
     """log |x| where P(X <= x) = u. Each distinct value is solved once."""
-    from scipy.special import stdtr, stdtrit
+    from scipy.special import stdtrit
 
     tail, places = np.unique(np.minimum(u, 1 - u), return_inverse=True)
     scaled = (log_peak(df) - math.log(df) - np.log(tail)) / df
     log_x = scaled + math.log(df) / 2
     near = scaled <= _FAR
-    x = np.abs(stdtrit(df, tail[near]))
-    # One Newton step, as older scipy gives only half the digits.
+    target = np.maximum(tail[near], np.finfo(float).tiny)
+    # scipy's `stdtrit` fails beside the median, where the tangent serves, and can be short of
+    # digits elsewhere. One Newton step completes either.
+    tangent = (0.5 - target) * math.sqrt(df) / math.exp(log_peak(df))
+    x = np.where(tangent < 1e-3 * math.sqrt(min(df, 1)), tangent, np.abs(stdtrit(df, target)))
     density = np.exp(log_peak(df) - (df + 1) * log_hypot(np.log(x), df)) / math.sqrt(df)
-    step = (stdtr(df, -x) - tail[near]) / density
+    step = (tail_beyond(x, df) - target) / density
     log_x[near] = np.log(np.where(np.abs(step) < 1e-3 * x, x + step, x))
-    log_x[tail == 0.5] = -np.inf
     return log_x[places]

@@ -1,0 +1,190 @@
+"""The parametric families at strong dependence and on the edges, against mpmath and quadrature."""
+
+import itertools
+
+import mpmath as mp
+import numpy as np
+import pytest
+
+from gridcop import Clayton, Frank, Gaussian, Gumbel, StudentT
+
+ARCHIMEDEAN = [
+    *map(Clayton, (-0.999, -0.7, -0.2, -1e-9, 1e-9, 0.5, 20, 700)),
+    *map(Gumbel, (1 + 1e-9, 1.05, 3, 700)),
+    *map(Frank, (-900, -40, -1e-9, 1e-9, 0.29, 0.31, 40, 900)),
+]
+ELLIPTICAL = [
+    *map(Gaussian, (-0.9999, -0.5, 0.1, 0.9999)),
+    *(StudentT(rho, df) for rho in (-0.9999, 0, 0.6, 0.9999) for df in (0.01, 0.4, 3.7, 1e6)),
+]
+ABSURD = [
+    *(family(theta) for family in (Clayton, Gumbel, Frank) for theta in (1e6, 1e300)),
+    *(Frank(-1e300), Clayton(-1 + 1e-15), Gaussian(1 - 1e-16), Gaussian(-1 + 1e-16)),
+    *(StudentT(1 - 1e-16, 0.01), StudentT(0.5, 1e12), StudentT(0.5, 1), StudentT(-0.5, 60)),
+]
+POINTS = [1e-100, 1e-12, 1e-3, 0.3, 0.3001, 0.5, 0.6999, 0.9995, 1 - 1e-12]
+EDGES = np.array([0, 5e-324, 1e-300, 1e-17, 0.2, 0.5, 0.8, 1 - 2**-53, 1])
+
+
+def textbook(copula, u, v):
+    """The cdf, the conditional cdf and the density, as printed."""
+    t, u, v = mp.mpf(copula.theta), mp.mpf(u), mp.mpf(v)
+    if isinstance(copula, Frank):
+        a, b, c = mp.exp(-t * u) - 1, mp.exp(-t * v) - 1, mp.exp(-t) - 1
+        density = -t * c * (a + 1) * (b + 1) / (c + a * b) ** 2
+        return -mp.log(1 + a * b / c) / t, (a + 1) * b / (c + a * b), density
+    if isinstance(copula, Gumbel):
+        a, b = -mp.log(u), -mp.log(v)
+        total = (a**t + b**t) ** (1 / t)
+        cdf = mp.exp(-total)
+        density = cdf / (u * v) * (a * b) ** (t - 1) * total ** (1 - 2 * t) * (total + t - 1)
+        return cdf, cdf / u * (a / total) ** (t - 1), density
+    if (total := u**-t + v**-t - 1) <= 0:
+        return 0, 0, 0
+    cdf = total ** (-1 / t)
+    return cdf, (cdf / u) ** (1 + t), (1 + t) * (u * v) ** (-1 - t) * cdf ** (1 + 2 * t)
+
+
+@pytest.mark.parametrize("copula", ARCHIMEDEAN, ids=repr)
+def test_archimedean_formulas_keep_their_leading_digits(copula):
+    for u, v in itertools.product(POINTS, POINTS):
+        with mp.workdps(600 if isinstance(copula, Frank) else 150):
+            expected = [float(value) for value in textbook(copula, u, v)]
+        found = copula.cdf(u, v), copula.conditional_cdf(u, v), copula.pdf(u, v)
+        assert found[0] == pytest.approx(expected[0], abs=5e-16), (u, v)
+        assert found == pytest.approx(expected, rel=1e-10, abs=1e-290), (u, v)
+
+
+@pytest.mark.parametrize("theta", [1e-7, 0.29, 0.31, 4, 900])
+def test_franks_tau_is_the_debye_integral(theta):
+    with mp.workdps(40):
+        t = mp.mpf(theta)
+        debye = mp.quad(lambda x: x / mp.expm1(x), [0, min(t, 10), t]) / t
+        assert Frank(-theta).tau() == pytest.approx(float(4 * (1 - debye) / t - 1), rel=1e-11)
+
+
+def margin(x, df):
+    if df is None:
+        return mp.ncdf(x)
+    if df > 1000:
+        tail = mp.quad(lambda z: margin_density(z, df), [abs(x) + k for k in (0, 1, 4, 20)])
+    else:
+        tail = mp.betainc(df / 2, 0.5, 0, df / (df + x * x), regularized=True) / 2
+    return tail if x < 0 else 1 - tail
+
+
+def margin_density(x, df):
+    if df is None:
+        return mp.npdf(x)
+    return (1 + x * x / df) ** (-(df + 1) / 2) / mp.sqrt(df) / mp.beta(df / 2, 0.5)
+
+
+def plackett(x, y, rho, df):
+    """The cdf's rise over the lower Frechet bound: its derivative in rho, integrated from -1."""
+
+    def slope(angle):
+        square = (x * x + y * y - 2 * x * y * mp.sin(angle)) / mp.cos(angle) ** 2
+        return mp.exp(-square / 2) if df is None else (1 + square / df) ** (-df / 2)
+
+    end = mp.asin(rho)
+    scale = max(slope(end), slope(min(end, 0)))
+    cuts = [end - (end + mp.pi / 2) * share for share in (1, 0.5, 0.1, 0.01, 0)]
+    return mp.quad(lambda angle: slope(angle) / scale, cuts) * scale / (2 * mp.pi)
+
+
+@pytest.mark.parametrize("copula", ELLIPTICAL, ids=repr)
+def test_elliptical_formulas_keep_their_leading_digits(copula):
+    with mp.workdps(30):
+        rho = mp.mpf(copula.correlation)
+        df = mp.mpf(copula.df) if isinstance(copula, StudentT) else None
+        far = 7 if df is None or df > 1000 else mp.mpf(10) ** (12 / df)
+        for pair in [(0, 0), (0, -1), (0.5, 0.51), (-0.8, 0.79), (-far, -far * 1.01), (-far, 1)]:
+            x, y = map(mp.mpf, pair)
+            u, v = margin(x, df), margin(y, df)
+            cdf = float(max(u + v - 1, 0) + plackett(x, y, rho, df))
+            scale = mp.sqrt((1 - rho**2) * (1 if df is None else (df + x * x) / (df + 1)))
+            z, more = (y - rho * x) / scale, df and df + 1
+            density = margin_density(z, more) / scale / margin_density(y, df)
+            point = float(u), float(v)
+            assert copula.cdf(*point) == pytest.approx(cdf, abs=1e-15), pair
+            assert copula.cdf(*point) == pytest.approx(cdf, rel=1e-8, abs=1e-280), pair
+            assert copula.pdf(*point) == pytest.approx(float(density), rel=1e-8, abs=1e-280), pair
+            assert copula.conditional_cdf(*point) == pytest.approx(
+                float(margin(z, more)), abs=1e-11
+            )
+
+
+@pytest.mark.parametrize("df", [0.5, 1, 2, 3, 4, 5, 6, 40])
+def test_the_t_copula_is_smooth_through_the_median(df):
+    copula, offsets = StudentT(0.5, df), np.outer([-1, 1], 2.0 ** -np.arange(27, 54))
+    centre = 0.25 + np.arcsin(0.5) / (2 * np.pi)
+    assert copula.cdf(0.5 + offsets, 0.5) == pytest.approx(centre + offsets / 2, abs=1e-15)
+    line = 0.5 + offsets * copula.pdf(0.5, 0.5)
+    assert copula.conditional_cdf(0.5, 0.5 + offsets) == pytest.approx(line, abs=1e-15)
+    assert copula.conditional_quantile(0.5, line) == pytest.approx(0.5 + offsets, abs=1e-15)
+
+
+def graded_rule(cuts):
+    """Gauss-Legendre on panels that shrink towards each of the cuts in a row."""
+    half = np.concatenate([[0], 0.5 * 2.5 ** np.arange(-20.0, 1)])
+    ends = np.concatenate([half, 1 - half[-2::-1]])
+    nodes, weights = np.polynomial.legendre.leggauss(7)
+    nodes = (ends[:-1, None] + np.diff(ends)[:, None] * (nodes + 1) / 2).ravel()
+    weights = (np.diff(ends)[:, None] * weights / 2).ravel()
+    cuts = np.sort(cuts)
+    widths, shape = np.diff(cuts)[..., None], (len(cuts), -1)
+    return (cuts[:, :-1, None] + widths * nodes).reshape(shape), (widths * weights).reshape(shape)
+
+
+@pytest.mark.parametrize("copula", [*ARCHIMEDEAN, *ELLIPTICAL, Clayton(1e5), Frank(1e5)], ids=repr)
+def test_xi_and_rho_are_their_defining_integrals(copula):
+    (v,), (across,) = graded_rule([[0, 1]])
+    turn = 1 - v
+    if isinstance(copula, Clayton) and copula.theta < -0.1:
+        turn = (1 - v**-copula.theta) ** (-1 / copula.theta)  # where the support begins
+    u, along = graded_rule(np.column_stack([0 * v, v, turn, 0 * v + 1]))
+    if isinstance(copula, StudentT) and copula.df < 1:  # steep at the median too
+        (v,), (across,) = graded_rule([[0, 0.5]])
+        u, along = graded_rule(np.column_stack([0 * v, v, 0 * v + 0.5, 1 - v, 0 * v + 1]))
+        across = 2 * across
+    h = copula.conditional_cdf(u, v[:, None])
+    xi = 1 - 6 * across @ (along * h * (1 - h)).sum(1)
+    rho = 12 * across @ (along * (0.5 - u) * h).sum(1)
+    assert (copula.xi(), copula.rho()) == pytest.approx((xi, rho), abs=1e-8)
+
+
+@pytest.mark.parametrize("copula", ARCHIMEDEAN + ELLIPTICAL, ids=repr)
+def test_the_conditional_quantile_inverts_the_conditional_cdf(copula):
+    u, p = np.meshgrid(POINTS, [1e-30, *POINTS[1:]])
+    v = copula.conditional_quantile(u, p)
+    below, above = v * (1 - 1e-10), np.minimum(v * (1 + 1e-10) + 1e-300, 1)
+    assert (copula.conditional_cdf(u, below) <= p * (1 + 1e-10)).all()
+    assert (copula.conditional_cdf(u, above) >= p * (1 - 1e-10)).all()
+
+
+@pytest.mark.parametrize("copula", ARCHIMEDEAN + ELLIPTICAL + ABSURD, ids=repr)
+def test_nothing_breaks_on_or_beside_the_edges(copula):
+    u, v = np.meshgrid(EDGES, EDGES, indexing="ij")
+    assert np.array_equal(copula.cdf(EDGES, 1), EDGES)
+    assert not copula.cdf(0, EDGES).any()
+    assert (copula.pdf(u, v) >= 0).all()
+    assert np.isfinite(copula.pdf(u[3:-1, 3:-1], v[3:-1, 3:-1])).all() or copula in ABSURD
+    for method in (copula.cdf, copula.conditional_cdf, copula.conditional_quantile):
+        values = method(u, v)
+        assert ((values >= 0) & (values <= 1)).all(), method
+        assert (np.diff(values) >= -1e-14).all(), method
+    assert (copula.conditional_cdf(EDGES, 1) == 1).all()
+    assert np.isfinite(copula.measures()).all()
+    assert np.isfinite(copula.sample(100, rng=0)).all()
+
+
+@pytest.mark.parametrize(
+    "copula",
+    [Gaussian(0.99), StudentT(0.6, 1.2), Clayton(2), Clayton(-0.4), Gumbel(10), Frank(-4)],
+    ids=repr,
+)
+@pytest.mark.parametrize(("edge", "beside"), [(0, 1e-200), (1, 1 - 1e-15)])
+def test_values_on_an_edge_are_the_limits_from_inside(copula, edge, beside):
+    v = np.array([0.01, 0.4, 0.9])
+    for method in (copula.pdf, copula.conditional_cdf, copula.conditional_quantile):
+        assert method(edge, v) == pytest.approx(method(beside, v), abs=1e-8)
