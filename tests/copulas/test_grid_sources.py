@@ -214,6 +214,19 @@ def test_a_source_that_is_no_copula_is_refused_with_the_cause(source, error, mes
         Checkerboard.approximate(source, 4)
 
 
+def test_an_inexact_cdf_is_refused_with_a_way_out():
+    with pytest.raises(errors.NotACopulaError, match="only inexact.*CheckMin.fit"):
+        CheckMin.approximate(lambda u, v: np.round(u * v, 4), 3)
+
+
+def test_a_trace_of_noise_in_a_cdf_leaves_the_margins_exact():
+    mass = Checkerboard.approximate(
+        lambda u, v: np.minimum(u, v) + 1e-9 * np.sin(1e5 * u * v + u), (30, 20)
+    ).mass
+    assert_allclose(mass, cell_masses(np.minimum, 30, 20), atol=1e-7)
+    assert_allclose(np.r_[30 * mass.sum(1), 20 * mass.sum(0)], 1, rtol=1e-13)
+
+
 def test_a_fine_grid_does_not_hide_a_negative_density_in_its_small_cells():
     def cdf(u, v):  # its density is -0.02 on two quarters of the square
         return u * v + 1.02 * np.minimum(u, 1 - u) * np.minimum(v, 1 - v)

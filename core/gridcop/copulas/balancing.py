@@ -81,7 +81,7 @@ def _check_support(support: Index) -> None:
         rows, columns = reached[reached < m], reached[(reached >= m) & (reached < source)] - m
         raise NotACopulaError(
             f"{_IMPOSSIBLE}: {len(rows)}/{m} of the total must lie in {_listed('row', rows)}, "
-            f"where only {_listed('column', columns)} can take it, with room for {len(columns)}/{n}."
+            f"where only {_listed('column', columns)} can take it, at most {len(columns)}/{n}."
         )
     _, component = csgraph.connected_components(residual, connection="strong")
     if len(doomed := np.flatnonzero(component[i] != component[m + j])):

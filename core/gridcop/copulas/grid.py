@@ -70,7 +70,8 @@ class GridCopula(MassCopula):
         The source is a gridcop, statsmodels or pyvinecopulib copula, or a function cdf(u, v).
         """
         grid = cdf_grid(copula_or_cdf, *check_shape(resolution))
-        return cls(mass_of_cdf_grid(grid, "The cdf"))
+        way_out = f"use gridcop's own family, or {cls.__name__}.fit on a large sample"
+        return cls(mass_of_cdf_grid(grid, "The cdf", way_out))
 
     @classmethod
     def from_cdf_grid(cls: type[_Grid], D: ArrayLike) -> _Grid:
@@ -81,7 +82,7 @@ class GridCopula(MassCopula):
         grid = as_matrix(D, "D")
         if min(grid.shape) == 1 or grid[0].any() or grid[:, 0].any():
             grid = np.pad(grid, (1, 0))
-        return cls(mass_of_cdf_grid(grid, "D"))
+        return cls(mass_of_cdf_grid(grid, "D", "pass its cells' masses with balance=True"))
 
     def transpose(self: _Grid) -> _Grid:
         """The copula of (V, U)."""

@@ -68,10 +68,11 @@ def _check_margins(mass: Matrix) -> None:
     )
 
 
-def mass_of_cdf_grid(grid: Matrix, name: str) -> Matrix:
+def mass_of_cdf_grid(grid: Matrix, name: str, way_out: str) -> Matrix:
     """The cells' masses from a cdf's values at (i / m, j / n), for i and j from 0."""
     m, n = grid.shape[0] - 1, grid.shape[1] - 1
     u, v = np.arange(m + 1) / m, np.arange(n + 1) / n
+    advice = f" If it is only inexact (by more than {CDF_TOLERANCE:g}), {way_out}."
     exact = grid.copy()
     exact[0], exact[:, 0], exact[-1], exact[:, -1] = 0.0, 0.0, v, u
     errors = np.abs(grid - exact)
@@ -84,6 +85,7 @@ def mass_of_cdf_grid(grid: Matrix, name: str) -> Matrix:
                 if i in (0, m) or j in (0, n)
                 else "which is no probability."
             )
+            + advice
         )
     mass = np.diff(np.diff(exact, axis=0), axis=1)
     i, j = np.unravel_index(mass.argmin(), mass.shape)
@@ -91,6 +93,7 @@ def mass_of_cdf_grid(grid: Matrix, name: str) -> Matrix:
         raise NotACopulaError(
             f"{name} is not a copula: it gives the negative mass {mass[i, j]:.6g} to the cell "
             f"with u from {u[i]:.6g} to {u[i + 1]:.6g} and v from {v[j]:.6g} to {v[j + 1]:.6g}."
+            + advice
         )
     mass[mass < 4 * np.finfo(float).eps * exact[1:, 1:]] = 0.0  # rounding, left by differencing
     return mass if margin_error(mass) <= 1e-12 else _refill(mass)
