@@ -177,3 +177,26 @@ def test_without_matplotlib_the_module_imports_and_a_picture_says_what_to_instal
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=120)
     assert done.stdout.strip() == "imported"
     assert 'pip install ".[plot]"' in done.stderr.splitlines()[-1]
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda: plot.mass(gridcop.Clayton(2)),
+        lambda: plot.density(gridcop.StudentT(0.5, 4)),
+        lambda: plot.scatter(gridcop.Frank(-3), rng=1),
+        lambda: plot.pairwise(np.eye(2), measure="xi"),
+        lambda: plot.pairwise(np.eye(6), measure="xi", labels=[f"days_open{i}" for i in range(6)]),
+        lambda: plot.pairwise(np.eye(40), measure="tau", labels=["LIABILITY " * 5] * 40),
+    ],
+)
+def test_a_new_figure_cuts_off_no_label(draw):
+    from matplotlib import pyplot
+
+    pyplot.switch_backend("Agg")
+    figure = draw().figure
+    figure.draw_without_rendering()
+    box = figure.get_tightbbox()
+    pyplot.close(figure)
+    assert min(box.min) >= 0
+    assert (box.max <= figure.get_size_inches()).all()

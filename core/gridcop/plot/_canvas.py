@@ -31,7 +31,7 @@ def axes_or_new(ax: Axes | None, size: tuple[float, float] = (5.4, 4.5)) -> Axes
     if ax is None:
         from matplotlib import pyplot
 
-        return pyplot.subplots(figsize=size, layout="constrained")[1]
+        return pyplot.subplots(figsize=size, layout="compressed")[1]
     from matplotlib import axes
 
     if not isinstance(ax, axes.Axes):

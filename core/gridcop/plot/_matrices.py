@@ -79,7 +79,7 @@ def pairwise(
 def figure_size(names: Sequence[str]) -> tuple[float, float]:
     """In inches, with room for the cells and the names."""
     side = min(max(0.42 * len(names), 4.4), 12) + _name_room(names) / 72
-    return side + 1.5, side + 0.7
+    return side + 1.8, side + 0.5
 
 
 def _name_room(names: Sequence[str]) -> float:
