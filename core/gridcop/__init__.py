@@ -1,10 +1,13 @@
 """Dependence measures and grid copulas for risk analysts."""
 
+from importlib import import_module as _import_module
+
 from . import errors, limits
 from ._measures import measures, rho, tail_dependence, tau, xi
 from ._pairwise import pairwise
 from ._ranks import pseudo_observations, ranks
 from ._results import CopulaMeasures, Measures, TailDependence, XiBracket
+from ._study import run_study as study
 from ._threads import get_threads, set_threads
 from .copulas.base import Copula
 from .copulas.bernstein import Bernstein
@@ -48,6 +51,7 @@ __all__ = [
     "ranks",
     "rho",
     "set_threads",
+    "study",
     "tail_dependence",
     "tau",
     "xi",
@@ -58,3 +62,9 @@ __all__ = [
 for _name in __all__:
     if isinstance(globals()[_name], type):
         globals()[_name].__module__ = __name__
+
+
+def __getattr__(name: str) -> object:
+    if name in ("plot", "text"):  # loaded on first use
+        return _import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
