@@ -3,6 +3,8 @@
 Every error here is a `ValueError`. Input of the wrong kind raises a plain `TypeError`.
 """
 
+import re as _re
+
 __all__ = [
     "ConstantInputWarning",
     "LengthMismatchError",
@@ -12,6 +14,7 @@ __all__ = [
     "OptionError",
     "OutOfRangeError",
     "TooFewPairsError",
+    "counted_from_one",
 ]
 
 
@@ -45,3 +48,12 @@ class NoDensityError(ValueError):
 
 class ConstantInputWarning(RuntimeWarning):
     """A column is constant, so its dependence on anything is undefined."""
+
+
+def counted_from_one(message: str) -> str:
+    """A gridcop message with its positions, rows and columns counted from 1, as R and sheets do."""
+
+    def shift(found: _re.Match[str]) -> str:
+        return _re.sub(r"\d+", lambda number: str(int(number[0]) + 1), found[0])
+
+    return _re.sub(r"(?<=\w)\[\d+(, \d+)*\]|\b(position|[Rr]ow|column) \d+\b", shift, message)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gridcop._files.dates import date_parts
-from gridcop._files.numbers import is_missing, readings, tidy
+from gridcop._files.numerals import is_missing, readings, tidy
 
 Cell = str | int | float | datetime
 Rows = NDArray[np.intp]

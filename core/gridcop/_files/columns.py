@@ -21,7 +21,7 @@ from gridcop._files.conventions import (
     proven_marks,
 )
 from gridcop._files.dates import date_parts, instant, nanoseconds
-from gridcop._files.numbers import currency, is_missing, tidy
+from gridcop._files.numerals import currency, is_missing, tidy
 from gridcop._files.plain import plain_numbers
 from gridcop._files.settings import FileError, NotNumbersError, Settings
 

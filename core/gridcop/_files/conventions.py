@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 
 from gridcop._files.cells import Cell
 from gridcop._files.dates import Parts, instant
-from gridcop._files.numbers import readings
+from gridcop._files.numerals import readings
 from gridcop._files.settings import FileError
 
 Readings = Mapping[str, Mapping[str, int | float]]  # text -> decimal mark -> value

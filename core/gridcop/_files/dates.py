@@ -3,7 +3,7 @@
 import re
 from datetime import datetime, timedelta
 
-from gridcop._files.numbers import tidy
+from gridcop._files.numerals import tidy
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _NAME = rf"(?P<name>{'|'.join(_MONTHS)})[a-z]{{0,6}}\.?"

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from gridcop._files.cells import UNCALCULATED, Cell, Grid, Rows, folded, is_text
 from gridcop._files.header import is_words
-from gridcop._files.numbers import readings
+from gridcop._files.numerals import readings
 
 _STEMS = ("tota", "sum", "gesamt", "ergebnis", "somme")
 _SUM = (

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import takewhile
 
 from gridcop._files.cells import Cell, Grid, Rows, folded, is_blank, is_text, is_value, label
-from gridcop._files.numbers import currency
+from gridcop._files.numerals import currency
 from gridcop._files.settings import FileError
 
 HEAD = 200  # rows searched for the header

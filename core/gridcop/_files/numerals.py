@@ -1,7 +1,4 @@
-"""One number, as people and spreadsheets write it.
-
-This module imports the standard library only, so that a spreadsheet's own Python can run it.
-"""
+"""One number, as people and spreadsheets write it."""
 
 from __future__ import annotations
 

@@ -1,0 +1,52 @@
+"""The arguments that several functions share."""
+
+from typing import Any
+
+import gridcop
+
+from .._sheet.data import read_column, read_table
+from .._sheet.options import read_matrix, read_number, word_reader
+from .catalogue import Argument
+
+
+def choice(name: str, lead: str, choices: dict[str, Any], default: str | None = None) -> Argument:
+    """An optional word. With no default word, its value is None when it is left out."""
+    listed = ", ".join(f'"{word}"' + " (default)" * (word == default) for word in choices)
+    value = None if default is None else choices[default]
+    return Argument(name, f"{lead}: {listed}.", word_reader(choices), value)
+
+
+def words(*choices: str) -> dict[str, str]:
+    return {word: word for word in choices}
+
+
+X = Argument("x", "The explaining variable: one column or row.", read_column)
+Y = Argument("y", "The explained variable, with as many cells as x.", read_column)
+TABLE = Argument("table", "One variable to a column, with or without headers.", read_table)
+MASS = Argument(
+    "mass", "A mass matrix, as from COP_FIT: rows are strips of u, columns of v.", read_matrix
+)
+
+METHOD = choice(
+    "method",
+    "The estimator of xi",
+    words("average", "checkerboard", "checkmin", "chatterjee", "neighbor"),
+    "average",
+)
+MEASURE = choice(
+    "measure", "The measure", words("xi", "rho", "tau", "lambda_lower", "lambda_upper"), "xi"
+)
+FAMILY = choice(
+    "family",
+    "How the mass lies within cells",
+    {
+        "checkerboard": gridcop.Checkerboard,
+        "checkmin": gridcop.CheckMin,
+        "checkw": gridcop.CheckW,
+        "bernstein": gridcop.Bernstein,
+    },
+    "checkerboard",
+)
+SEED = Argument(
+    "seed", "A whole number from 0. The same seed always gives the same result.", read_number
+)

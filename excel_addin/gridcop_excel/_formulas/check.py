@@ -1,0 +1,104 @@
+"""COP_CHECK: what the other functions make of a range, in words."""
+
+import re
+
+import numpy as np
+
+import gridcop
+
+from .._sheet.cells import Block, FormulaError, Result
+from .._sheet.data import Numbers, aligned, read_column, read_table
+from .._sheet.grid import Grid
+from .._sheet.options import read_matrix
+from .catalogue import Argument, as_formula, formula
+
+FIRST = Argument("x", "A column of data, a table or a mass matrix.", lambda block, name: block)
+SECOND = Argument("y", "The column that pairs with x.", lambda block, name: block, None)
+_LISTED = 3
+
+
+@formula(FIRST, SECOND, example="A:A, B:B")
+def cop_check(x: Block, y: Block | None) -> Result:
+    """In words: the pairs used, the rows skipped and why, ties, or why a formula fails here.
+
+    Rows and columns are counted from the first cell of the range.
+    """
+    try:
+        with as_formula():
+            if y is not None:
+                return _data(read_column(x, "x"), read_column(y, "y"))
+            return _data(read_column(x, "x")) if 1 in x.shape else _rectangle(x)
+    except FormulaError as failure:
+        return f"Formulas give {failure.error.text}: {failure}"
+
+
+def _data(*columns: Grid) -> str:
+    first, values = aligned(*columns)
+    gaps = np.isnan(values).any(axis=0)
+    used = values[:, ~gaps]
+    worded = np.zeros_like(gaps)
+    for column in columns:
+        worded[[sum(place) + sum(column.offset) - first for place in column.words]] = True
+    unit = "pair" if len(columns) == 2 else "value"
+    said = [f"{_count(used.shape[1], unit)} used."]
+    for why, rows in (("text", worded), ("a blank", gaps & ~worded)):
+        if len(positions := np.flatnonzero(rows) + first + 1):
+            listed = ", ".join(map(str, positions[:_LISTED])) + ", ..." * (len(positions) > _LISTED)
+            said.append(f"{_count(len(positions), 'row')} skipped for {why} ({listed}).")
+    if not gaps.any():
+        said.append("No rows skipped.")
+    if converted := sum(column.converted for column in columns):
+        said.append(f"{_count(converted, 'number')} read from text.")
+    if used.shape[1] < 2:
+        return " ".join([*said, f"Formulas give #DIV/0!: at least 2 {unit}s are needed."])
+    return " ".join([*said, *(_ties(c.name, row) for c, row in zip(columns, used, strict=True))])
+
+
+def _ties(name: str, values: Numbers) -> str:
+    sizes = np.unique(values, return_counts=True)[1]
+    if len(sizes) == 1:
+        return f"{name} is constant, so formulas give #DIV/0!."
+    if len(sizes) == len(values):
+        return f"{name} has no ties."
+    return f"{name} has ties: {len(sizes):,} distinct values, one of them {sizes.max():,} times."
+
+
+def _rectangle(block: Block) -> str:
+    """A rectangle may be meant as a mass matrix or as a table of data, so speak of both."""
+    table = read_table(block, "x")
+    rows, columns = table.values.shape
+    said = [f"As data: {_count(columns, 'column')} and {_count(rows, 'row')}"]
+    said[0] += ", no header." if table.header is None else " under a header."
+    if gaps := np.isnan(table.values).sum():
+        said.append(f"{_count(gaps, 'cell')} without a number, skipped pair by pair.")
+    flat = [
+        label
+        for label, values in zip(table.labels, table.values.T, strict=True)
+        if len(np.unique(values[~np.isnan(values)])) < 2
+    ]
+    if flat:
+        said.append(f"Constant or empty, so #DIV/0!: {', '.join(flat[:20])}.")
+    return " ".join([_mass(block), *said])
+
+
+def _mass(block: Block) -> str:
+    try:
+        with as_formula():
+            mass = read_matrix(block, "x")
+            gridcop.Checkerboard(mass)
+        return "A valid {} x {} mass matrix.".format(*mass.shape)
+    except FormulaError as failure:
+        reason, mendable = re.subn(r" Pass balance=True.*", "", str(failure))
+        said = f"As a mass matrix it gives {failure.error.text}: {reason}"
+    if not mendable:
+        return said
+    try:
+        with as_formula():
+            gridcop.Checkerboard(mass, balance=True)
+        return f"{said} COP_BALANCE can rescale it."
+    except FormulaError as failure:
+        return f"{said} {failure}"
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (int(number) != 1)}"

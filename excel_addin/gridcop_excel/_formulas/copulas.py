@@ -1,0 +1,152 @@
+"""Worksheet functions on copulas. On a sheet, a copula is its mass matrix."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+import gridcop
+
+from .._sheet import results
+from .._sheet.cells import CellError, FormulaError, Result
+from .._sheet.data import Numbers, complete
+from .._sheet.grid import Grid, read_grid
+from .._sheet.options import read_list, read_matrix, read_number, read_size, word_reader
+from .arguments import FAMILY, MASS, SEED, X, Y, choice, words
+from .catalogue import Argument, formula
+
+SOURCES = {
+    **dict.fromkeys(("gaussian", "gauss", "normal"), gridcop.Gaussian),
+    **dict.fromkeys(("t", "student", "student t"), gridcop.StudentT),
+    "clayton": gridcop.Clayton,
+    "gumbel": gridcop.Gumbel,
+    "frank": gridcop.Frank,
+}
+SOURCE = Argument(
+    "source", '"gaussian", "t", "clayton", "gumbel" or "frank".', word_reader(SOURCES)
+)
+PARAMETER = Argument(
+    "parameter", "The correlation for gaussian and t, and theta for the others.", read_number
+)
+DF = Argument("df", "Degrees of freedom, for t alone.", read_number, None)
+SIZE = Argument("resolution", "Strips on each side, or two cells: rows, columns.", read_size)
+FIT_SIZE = replace(
+    SIZE, help=f"{SIZE.help} By default the cube root of the number of pairs.", default=None
+)
+RAW = Argument("table", "Counts, percentages or rounded masses, without labels.", read_matrix)
+ONE_MEASURE = choice(
+    "measure", "One measure in place of the labelled table", words(*gridcop.CopulaMeasures._fields)
+)
+PERMUTATION = Argument("permutation", "The numbers 1 to n, each once, in any order.", read_list)
+U = Argument("u", "A probability, or a range of them.", read_grid)
+V = Argument(
+    "v", "A probability, or a range. A column of u by a row of v gives a table.", read_grid
+)
+P = Argument("p", "The probability level, or a range of them.", read_grid)
+DRAWS = Argument("n", "The number of scenarios.", read_number)
+MARGIN_X = replace(X, help="Data whose distribution the first column takes.", default=None)
+MARGIN_Y = replace(Y, help="Data whose distribution the second column takes.", default=None)
+
+
+@formula(X, Y, FIT_SIZE, example="A:A, B:B, 10")
+def cop_fit(x: Grid, y: Grid, resolution: Any) -> Result:
+    """The mass matrix of the data's copula. Row 1 holds the lowest x, and column 1 the lowest y."""
+    _check_size(resolution)
+    return results.matrix(gridcop.Checkerboard.fit(*complete(x, y), resolution=resolution).mass)
+
+
+@formula(SOURCE, PARAMETER, SIZE, DF, example='"clayton", 2, 20')
+def cop_approximate(source: Any, parameter: float, resolution: Any, df: float | None) -> Result:
+    """The mass matrix of a parametric copula."""
+    if (df is None) == (source is gridcop.StudentT):
+        raise FormulaError(CellError.VALUE, "df is needed for the t copula, and for no other.")
+    _check_size(resolution)
+    copula = source(parameter) if df is None else source(parameter, df)
+    return results.matrix(gridcop.Checkerboard.approximate(copula, resolution).mass)
+
+
+@formula(RAW, example="D2:F4")
+def cop_balance(table: Numbers) -> Result:
+    """A typed or rounded table, rescaled to a mass matrix with uniform margins.
+
+    Zeros and blanks stay zero. The result is `#NUM!` if no rescaling works; `COP_CHECK` says why.
+    """
+    return results.matrix(gridcop.Checkerboard(table, balance=True).mass)
+
+
+@formula(MASS, FAMILY, ONE_MEASURE, example='D2:F4, "checkmin", "xi"')
+def cop_grid(mass: Numbers, family: Any, measure: str | None) -> Result:
+    """The exact xi, rho, tau and tail dependence of a grid copula: all labelled, or one."""
+    return _closed_forms(family(mass), measure)
+
+
+@formula(PERMUTATION, ONE_MEASURE, example='{1,4,3,5,2}, "rho"')
+def cop_shuffle(permutation: list[float], measure: str | None) -> Result:
+    """The exact measures of a shuffle of min: all labelled, or one."""
+    return _closed_forms(gridcop.Shuffle(permutation), measure)
+
+
+@formula(MASS, U, V, FAMILY, example="D2:F4, 0.5, 0.5")
+def cop_cdf(mass: Numbers, u: Grid, v: Grid, family: Any) -> Result:
+    """The probability that U is at most u and V is at most v."""
+    return results.pointwise(family(mass).cdf, u, v)
+
+
+@formula(MASS, U, V, FAMILY, example="D2:F4, 0.5, 0.5")
+def cop_pdf(mass: Numbers, u: Grid, v: Grid, family: Any) -> Result:
+    """The density at (u, v). The checkmin and checkw families have none, and give #NUM!."""
+    return results.pointwise(family(mass).pdf, u, v)
+
+
+@formula(MASS, U, V, FAMILY, example="D2:F4, 0.95, 0.95")
+def cop_exceedance(mass: Numbers, u: Grid, v: Grid, family: Any) -> Result:
+    """The probability that U is above u and V is above v."""
+    return results.pointwise(family(mass).exceedance, u, v)
+
+
+@formula(MASS, U, P, FAMILY, example="D2:F4, 0.99, 0.5")
+def cop_quantile(mass: Numbers, u: Grid, p: Grid, family: Any) -> Result:
+    """The p-quantile of V, given that U equals u."""
+    return results.pointwise(family(mass).conditional_quantile, u, p)
+
+
+@formula(
+    MASS,
+    DRAWS,
+    SEED,
+    FAMILY,
+    MARGIN_X,
+    MARGIN_Y,
+    example='D2:F4, 1000, 1, "checkerboard", A:A, B:B',
+)
+def cop_simulate(
+    mass: Numbers, n: Any, seed: Any, family: Any, x: Grid | None, y: Grid | None
+) -> Result:
+    """n scenarios in two columns: uniform, or on the empirical distributions of x and y.
+
+    With x and y, every scenario is made of values that occur in their complete pairs, so none
+    exceeds the largest one observed.
+    """
+    if n < 1:
+        raise FormulaError(CellError.NUM, "n must be at least 1.")
+    results.check_spill(n, 2)
+    draws = family(mass).sample(n, rng=seed)
+    margins = {side: data for side, data in enumerate((x, y)) if data is not None}
+    for side, data in zip(margins, complete(*margins.values()) if margins else (), strict=True):
+        if len(data) < 2:
+            raise FormulaError(CellError.DIV0, "A margin needs at least 2 values.")
+        positions = np.ceil(draws[:, side] * len(data)).astype(np.int64) - 1
+        draws[:, side] = np.sort(data)[np.maximum(positions, 0)]
+    return results.matrix(draws)
+
+
+def _check_size(resolution: Any) -> None:
+    if resolution is not None:
+        results.check_spill(*np.resize(resolution, 2))
+
+
+def _closed_forms(copula: gridcop.Copula, measure: str | None) -> Result:
+    if measure in ("xi", "rho", "tau"):
+        return results.number(getattr(copula, measure)())
+    record = copula.measures()._asdict()
+    return results.labelled(record) if measure is None else results.number(record[measure])

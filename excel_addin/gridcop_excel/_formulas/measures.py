@@ -1,0 +1,98 @@
+"""Worksheet functions that measure data."""
+
+import numpy as np
+
+import gridcop
+
+from .._sheet import results
+from .._sheet.cells import Cell, CellError, Result
+from .._sheet.data import Table, complete
+from .._sheet.grid import Grid
+from .._sheet.options import read_number
+from .arguments import MEASURE, METHOD, TABLE, X, Y, choice, words
+from .catalogue import Argument, formula, undefined_cells
+
+RESOLUTION = Argument(
+    "resolution",
+    "Strips on each side of the grid. By default the cube root of the number of pairs.",
+    read_number,
+    None,
+)
+SIDE = choice("side", "The tail", words("lower", "upper"), "lower")
+LEVEL = Argument(
+    "level",
+    "The share of the data that counts as the tail, such as 0.05 for either side. By default "
+    "1 over the square root of the number of pairs.",
+    read_number,
+    None,
+)
+
+
+@formula(X, Y, METHOD, RESOLUTION, example="A:A, B:B")
+def cop_xi(x: Grid, y: Grid, method: str, resolution: int | None) -> Result:
+    """Chatterjee's xi: how far y is a function of x, from 0 (independent) to 1."""
+    return results.number(gridcop.xi(*complete(x, y), method=method, resolution=resolution))
+
+
+@formula(X, Y, example="A:A, B:B")
+def cop_rho(x: Grid, y: Grid) -> Result:
+    """Spearman's rho: the correlation of the ranks, from -1 to 1."""
+    return results.number(gridcop.rho(*complete(x, y)))
+
+
+@formula(X, Y, example="A:A, B:B")
+def cop_tau(x: Grid, y: Grid) -> Result:
+    """Kendall's tau-b: concordant less discordant pairs, from -1 to 1."""
+    return results.number(gridcop.tau(*complete(x, y)))
+
+
+@formula(X, Y, SIDE, LEVEL, example='A:A, B:B, "upper", 0.05')
+def cop_tail(x: Grid, y: Grid, side: str, level: float | None) -> Result:
+    """Tail dependence: the chance that y is in its tail, given that x is in its own."""
+    return results.number(getattr(gridcop.tail_dependence(*complete(x, y), level=level), side))
+
+
+@formula(X, Y, example="A:A, B:B")
+def cop_measures(x: Grid, y: Grid) -> Result:
+    """A labelled table of xi both ways, rho, tau, both tails and the number of pairs used."""
+    return results.labelled(gridcop.measures(*complete(x, y))._asdict())
+
+
+@formula(TABLE, MEASURE, METHOD, example='A1:F500, "tau"')
+def cop_matrix(table: Table, measure: str, method: str) -> Result:
+    """A labelled matrix of one measure for all pairs of columns. The row explains the column.
+
+    Rows are skipped pair by pair. A constant column, or one without numbers, gets `#DIV/0!` in
+    its own row and column. Headers are told from data by being text, so leave out a header row
+    that holds only numbers or dates.
+    """
+    labels = table.labels
+    results.check_spill(len(labels) + 1, len(labels) + 1)
+    with undefined_cells():
+        values = gridcop.pairwise(table.values, measure, method=method, nan_policy="omit")
+    return results.square(measure, labels, values)
+
+
+@formula(TABLE, example="A1:B500")
+def cop_ranks(table: Table) -> Result:
+    """Pseudo-observations: each column's average ranks over n + 1, with rows kept in place.
+
+    Headers stay, and a cell without a number gives `#N/A`. The result ends with the last filled
+    row. A single row of cells is ranked as one variable.
+    """
+    grid = table.grid
+    if grid.shape[0] == 1:
+        ranks = gridcop.pseudo_observations(grid.numbers.T, nan_policy="omit").T
+        labels = grid.words
+    else:
+        ranks = gridcop.pseudo_observations(table.values, nan_policy="omit")
+        ranks = np.pad(ranks, ((len(grid.numbers) - len(ranks), 0), (0, 0)), constant_values=np.nan)
+        labels = {place: word for place, word in grid.words.items() if place[0] == table.header}
+    top, left = grid.offset
+    rows: list[list[Cell]] = results.matrix(
+        np.pad(ranks, ((top, 0), (left, 0)), constant_values=np.nan), CellError.NA
+    )
+    for (row, column), word in labels.items():
+        if grid.shape[0] > 1 or column == 0:
+            rows[top + row][left + column] = word
+    return rows

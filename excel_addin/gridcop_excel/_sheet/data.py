@@ -1,0 +1,89 @@
+"""Observations on a sheet: columns, pairs of columns, and tables with headers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gridcop.text import is_missing
+
+from .cells import Block, CellError, FormulaError
+from .grid import Grid, read_grid
+
+Numbers = NDArray[np.float64]
+
+
+def read_column(block: Block, name: str) -> Grid:
+    """One row or one column of cells."""
+    grid = read_grid(block, name).refuse_faults()
+    if 1 not in grid.shape:
+        rows, columns = grid.shape
+        raise FormulaError(
+            CellError.VALUE, f"{name} is {rows} x {columns} cells, but must be one column or row."
+        )
+    return grid
+
+
+def aligned(*columns: Grid) -> tuple[int, Numbers]:
+    """The columns side by side, as the rows of an array, from the first filled position on."""
+    lengths = [max(column.shape) for column in columns]
+    for column, length in zip(columns, lengths, strict=True):
+        if length != lengths[0]:
+            raise FormulaError(
+                CellError.NA,
+                f"{columns[0].name} has {lengths[0]:,} cells and {column.name} has {length:,}.",
+            )
+    spans = [(sum(c.offset), sum(c.offset) + c.numbers.size) for c in columns]
+    first = min((start for start, stop in spans if stop > start), default=0)
+    out = np.full((len(columns), max(stop for _, stop in spans) - first), np.nan)
+    for row, column, (start, stop) in zip(out, columns, spans, strict=True):
+        if stop > start:
+            row[start - first : stop - first] = column.numbers.ravel()
+    return first, out
+
+
+def complete(*columns: Grid) -> Numbers:
+    """The columns, less every position where one of them has no number."""
+    _, values = aligned(*columns)
+    return values.compress(~np.isnan(values).any(axis=0), axis=1)
+
+
+@dataclass
+class Table:
+    """One variable to a column. `header` is the row of `grid` that names them, if there is one."""
+
+    grid: Grid
+    header: int | None
+
+    @property
+    def labels(self) -> list[str]:
+        return [
+            self.grid.words.get((-1 if self.header is None else self.header, column))
+            or f"Column {self.grid.offset[1] + column + 1}"
+            for column in range(self.grid.numbers.shape[1])
+        ]
+
+    @property
+    def values(self) -> Numbers:
+        return self.grid.numbers[0 if self.header is None else self.header + 1 :]
+
+
+def read_table(block: Block, name: str) -> Table:
+    """The header is the fullest row of labels above the numbers, and the lowest of equals."""
+    grid = read_grid(block, name).refuse_faults()
+    present = ~np.isnan(grid.numbers)
+    if not present.any():
+        raise FormulaError(CellError.DIV0, f"{name} holds no numbers.")
+    first = int(present.any(axis=1).argmax())
+    labels = np.zeros(first + 1, np.int64)
+    numeric = present.any(axis=0)
+    for (row, column), word in grid.words.items():
+        if row < first or (row == first and numeric[column] and not is_missing(word)):
+            labels[row] += not is_missing(word)
+    if labels[:first].any():
+        return Table(grid, first - 1 - int(labels[:first][::-1].argmax()))
+    if labels[first]:  # words beside numbers, such as years, which are then labels too
+        for column in np.flatnonzero(present[first]).tolist():
+            grid.words[first, column] = f"{grid.numbers[first, column]:.15g}"
+        return Table(grid, first)
+    return Table(grid, None)

@@ -1,0 +1,65 @@
+"""Arguments that are not observations: words, numbers and matrices."""
+
+import re
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from .cells import Block, CellError, FormulaError
+from .data import Numbers
+from .grid import read_grid
+
+Reader = Callable[[Block, str], Any]
+
+
+def is_blank(block: Block) -> bool:
+    """Whether an optional argument was left out, or points at one empty cell."""
+    return block.shape == (1, 1) and all(
+        cell is None or (isinstance(cell, str) and not cell.strip()) for cell in block.flat()
+    )
+
+
+def word_reader(choices: Mapping[str, Any]) -> Reader:
+    """Reads one of these words, whatever its case, spaces, hyphens and underscores."""
+    folded = {_fold(word): value for word, value in choices.items()}
+
+    def read(block: Block, name: str) -> Any:
+        words = read_grid(block, name).refuse_faults().words
+        if block.shape != (1, 1) or _fold(words.get((0, 0), "")) not in folded:
+            raise FormulaError(CellError.VALUE, f"{name} must be one of {', '.join(choices)}.")
+        return folded[_fold(words[0, 0])]
+
+    return read
+
+
+def _fold(word: str) -> str:
+    return re.sub(r"[\s_\-']", "", word).casefold()
+
+
+def read_number(block: Block, name: str) -> float:
+    numbers = read_grid(block, name).refuse_words().numbers
+    if block.shape != (1, 1) or numbers.size != 1:
+        raise FormulaError(CellError.VALUE, f"{name} must be one number.")
+    return float(numbers[0, 0])
+
+
+def read_list(block: Block, name: str) -> list[float]:
+    numbers = read_grid(block, name).refuse_words().numbers
+    if 1 not in numbers.shape or np.isnan(numbers).any():
+        raise FormulaError(CellError.VALUE, f"{name} must be a row or column of numbers, no gaps.")
+    return numbers.ravel().tolist()
+
+
+def read_size(block: Block, name: str) -> float | tuple[float, ...]:
+    """K, or two cells with m and n."""
+    sides = read_list(block, name)
+    return sides[0] if len(sides) == 1 else tuple(sides)
+
+
+def read_matrix(block: Block, name: str) -> Numbers:
+    """Blank cells among the numbers are zeros; blank rows and columns around them are left out."""
+    numbers = read_grid(block, name).refuse_words().numbers
+    if not numbers.size:
+        raise FormulaError(CellError.VALUE, f"{name} holds no numbers.")
+    return np.where(np.isnan(numbers), 0.0, numbers)

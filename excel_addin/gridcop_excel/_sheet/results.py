@@ -1,0 +1,86 @@
+"""Results as cells. A number's place holds a number or an error value, and nothing else."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from gridcop.limits import MAX_SPILLED_CELLS
+
+from .cells import SHEET_COLUMNS, SHEET_ROWS, Cell, CellError, FormulaError, Result
+from .data import Numbers
+from .grid import Grid
+
+
+def number(value: float, undefined: CellError = CellError.DIV0) -> Cell:
+    if math.isfinite(value):
+        return float(value)
+    return undefined if math.isnan(value) else CellError.NUM
+
+
+def check_spill(rows: float, columns: float) -> None:
+    if rows > SHEET_ROWS or columns > SHEET_COLUMNS or rows * columns > MAX_SPILLED_CELLS:
+        raise FormulaError(
+            CellError.NUM,
+            f"The result would be {rows:,.0f} x {columns:,.0f} cells. The limit is a sheet's "
+            f"size, and {MAX_SPILLED_CELLS:,} cells.",
+        )
+
+
+def matrix(values: Numbers, undefined: CellError = CellError.DIV0) -> list[list[Cell]]:
+    check_spill(*values.shape)
+    rows: list[list[Cell]] = values.tolist()
+    for row, column in np.argwhere(~np.isfinite(values)).tolist():
+        rows[row][column] = number(values[row, column], undefined)
+    return rows
+
+
+def labelled(record: Mapping[str, float]) -> list[list[Cell]]:
+    return [[label, number(value)] for label, value in record.items()]
+
+
+def square(corner: str, labels: Sequence[str], values: Numbers) -> list[list[Cell]]:
+    body = zip(labels, matrix(values), strict=True)
+    return [[corner, *labels], *([label, *row] for label, row in body)]
+
+
+def pointwise(function: Callable[[Any, Any], Any], first: Grid, second: Grid) -> Result:
+    """A function of two probabilities, cell by cell; a row against a column gives a table.
+
+    A bad cell spoils only its own results.
+    """
+    try:
+        np.broadcast_shapes(first.shape, second.shape)
+    except ValueError:
+        reason = f"{first.name} and {second.name} differ in shape."
+        raise FormulaError(CellError.NA, reason) from None
+    used = [
+        max(_used(grid, axis) for grid in (first, second)) for axis in (0, 1)
+    ]  # A:A stops at its last filled row
+    check_spill(*used)
+    (u, u_errors), (v, v_errors) = (_probabilities(grid, used) for grid in (first, second))
+    errors = np.where(u_errors != 0, u_errors, v_errors)
+    rows = matrix(function(u, v))
+    for row, column in np.argwhere(errors).tolist():
+        rows[row][column] = CellError(errors[row, column])
+    return rows[0][0] if errors.shape == (1, 1) else rows
+
+
+def _used(grid: Grid, axis: int) -> int:
+    whole = grid.shape[axis] >= (SHEET_ROWS, 1024)[axis]  # older Calc has 1,024 columns
+    return max(grid.offset[axis] + grid.numbers.shape[axis], 1) if whole else grid.shape[axis]
+
+
+def _probabilities(grid: Grid, used: Sequence[int]) -> tuple[Numbers, Any]:
+    shape = min(grid.shape[0], used[0]), min(grid.shape[1], used[1])
+    values, errors = np.full(shape, np.nan), np.zeros(shape, np.int64)
+    inner = np.s_[grid.offset[0] :, grid.offset[1] :]
+    values[inner][: grid.numbers.shape[0], : grid.numbers.shape[1]] = grid.numbers
+    errors[np.isnan(values)] = CellError.NA
+    errors[(values < 0) | (values > 1)] = CellError.NUM
+    for place in grid.words:
+        errors[inner][place] = CellError.VALUE
+    for place, (error, _) in grid.faults.items():
+        errors[inner][place] = error
+    return np.where(errors != 0, 0.5, values), errors
