@@ -1,0 +1,8 @@
+"""The Excel host: an xlwings add-in whose VBA wrappers are generated from the catalogue."""
+
+from .installation import diagnose, install, uninstall
+from .recalculation import recalculate
+from .windows import is_available
+from .xlam import build
+
+__all__ = ["build", "diagnose", "install", "is_available", "recalculate", "uninstall"]

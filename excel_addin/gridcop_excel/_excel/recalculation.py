@@ -1,0 +1,48 @@
+"""Recalculating a workbook in an Excel of its own."""
+
+import os
+import shutil
+import signal
+import threading
+from pathlib import Path
+
+from . import installation, windows, xlam
+
+
+def recalculate(source: Path, out: Path, timeout: float) -> None:
+    """Write `source`, fully recalculated with the installed add-in, to `out`."""
+    if not windows.is_available():
+        raise RuntimeError("Excel for Windows was not found.")
+    addin = installation.location()
+    if not addin.exists():
+        raise RuntimeError("The Excel add-in is not installed. Run: gridcop-excel install")
+    if out.exists() and out.samefile(source):
+        raise RuntimeError(f"{out} is the input. Choose another name for the result.")
+    with xlam.replacing(out.resolve()) as draft:
+        shutil.copyfile(source, draft)
+        try:
+            _recalculate_in_place(draft, addin, timeout)
+        except Exception as error:  # COM's errors share no narrower base
+            reason = " ".join(str(error).split())
+            raise RuntimeError(f"Excel could not recalculate {source}: {reason}") from error
+
+
+def _recalculate_in_place(path: Path, addin: Path, timeout: float) -> None:
+    import xlwings
+
+    with xlwings.App(visible=False) as excel:
+        watchdog = threading.Timer(timeout, os.kill, [excel.pid, signal.SIGTERM])
+        watchdog.start()
+        try:
+            excel.display_alerts = False
+            excel.api.Workbooks.Open(str(addin))  # under automation, Excel skips XLSTART
+            book = excel.books.open(str(path), update_links=False)
+            excel.api.CalculateFullRebuild()
+            book.save()
+            book.close()
+        except Exception as error:
+            if watchdog.is_alive():
+                raise
+            raise TimeoutError(f"it took more than {timeout:g} s.") from error
+        finally:
+            watchdog.cancel()
