@@ -2,14 +2,14 @@
 
 import inspect
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 from gridcop import errors
 
-from .._sheet.cells import Block, CellError, FormulaError, Result
+from .._sheet.cells import Block, CellError, FormulaError, InheritedError, Result
 from .._sheet.options import Reader, is_blank
 
 _REQUIRED: Any = object()
@@ -22,6 +22,7 @@ _ERRORS: dict[type[Exception], CellError] = {
     errors.NotACopulaError: CellError.NUM,
     errors.NoDensityError: CellError.NUM,
     MemoryError: CellError.NUM,
+    OverflowError: CellError.NUM,
     ValueError: CellError.VALUE,
     TypeError: CellError.VALUE,
 }
@@ -64,10 +65,24 @@ class Function:
         padded = given + (None,) * (len(self.arguments) - len(given))
         try:
             with as_formula():
-                pairs = zip(self.arguments, padded, strict=True)
-                return self.compute(*(argument.value(value) for argument, value in pairs))
+                return self.compute(*read_arguments(self.arguments, padded))
         except FormulaError as failure:
             return failure.error
+
+
+def read_arguments(arguments: Sequence[Argument], given: Sequence[Any]) -> list[Any]:
+    """The arguments' values. The first error cell wins, and failing that the first other fault."""
+    values, faults = [], []
+    for argument, value in zip(arguments, given, strict=True):
+        try:
+            values.append(argument.value(value))
+        except InheritedError:
+            raise
+        except FormulaError as fault:
+            faults.append(fault)
+    if faults:
+        raise faults[0]
+    return values
 
 
 FUNCTIONS: dict[str, Function] = {}

@@ -5,12 +5,14 @@ import re
 import numpy as np
 
 import gridcop
+from gridcop.limits import MAX_RESOLUTION
 
 from .._sheet.cells import Block, FormulaError, Result
 from .._sheet.data import Numbers, aligned, read_column, read_table
-from .._sheet.grid import Grid
+from .._sheet.grid import Grid, read_grid
 from .._sheet.options import read_matrix
-from .catalogue import Argument, as_formula, formula
+from .arguments import X, Y
+from .catalogue import Argument, as_formula, formula, read_arguments
 
 FIRST = Argument("x", "A column of data, a table or a mass matrix.", lambda block, name: block)
 SECOND = Argument("y", "The column that pairs with x.", lambda block, name: block, None)
@@ -26,7 +28,7 @@ def cop_check(x: Block, y: Block | None) -> Result:
     try:
         with as_formula():
             if y is not None:
-                return _data(read_column(x, "x"), read_column(y, "y"))
+                return _data(*read_arguments((X, Y), (x, y)))
             return _data(read_column(x, "x")) if 1 in x.shape else _rectangle(x)
     except FormulaError as failure:
         return f"Formulas give {failure.error.text}: {failure}"
@@ -47,7 +49,7 @@ def _data(*columns: Grid) -> str:
             said.append(f"{_count(len(positions), 'row')} skipped for {why} ({listed}).")
     if not gaps.any():
         said.append("No rows skipped.")
-    if converted := sum(column.converted for column in columns):
+    if converted := sum(len(column.converted) for column in columns):
         said.append(f"{_count(converted, 'number')} read from text.")
     if used.shape[1] < 2:
         return " ".join([*said, f"Formulas give #DIV/0!: at least 2 {unit}s are needed."])
@@ -78,26 +80,34 @@ def _rectangle(block: Block) -> str:
     ]
     if flat:
         said.append(f"Constant or empty, so #DIV/0!: {', '.join(flat[:20])}.")
-    return " ".join([_mass(block), *said])
+    if max(rows, columns) > MAX_RESOLUTION:
+        return " ".join(said)
+    return " ".join([_mass(block), *said] if table.header is None else [*said, _mass(block)])
 
 
 def _mass(block: Block) -> str:
     try:
-        with as_formula():
-            mass = read_matrix(block, "x")
-            gridcop.Checkerboard(mass)
-        return "A valid {} x {} mass matrix.".format(*mass.shape)
+        mass = read_matrix(block, "x")
     except FormulaError as failure:
-        reason, mendable = re.subn(r" Pass balance=True.*", "", str(failure))
-        said = f"As a mass matrix it gives {failure.error.text}: {reason}"
-    if not mendable:
-        return said
+        return f"As a mass matrix it gives {failure.error.text}: {failure}"
+    if (refusal := _refusal(mass, balance=False)) is None:
+        return "A valid {} x {} mass matrix.".format(*mass.shape)
+    reason, mendable = re.subn(r" Pass balance=True.*", "", refusal)
+    said = [f"As a mass matrix it gives #NUM!: {reason}"]
+    if mendable:
+        said.append(_refusal(mass, balance=True) or "COP_BALANCE can rescale it.")
+    if read_grid(block, "x").offset != (0, 0):
+        said.append("(Counted from the first filled row and column.)")
+    return " ".join(said)
+
+
+def _refusal(mass: Numbers, balance: bool) -> str | None:
     try:
         with as_formula():
-            gridcop.Checkerboard(mass, balance=True)
-        return f"{said} COP_BALANCE can rescale it."
+            gridcop.Checkerboard(mass, balance=balance)
     except FormulaError as failure:
-        return f"{said} {failure}"
+        return re.sub(r"mass\[(\d+), (\d+)\]", r"row \1, column \2", str(failure))
+    return None
 
 
 def _count(number: int, noun: str) -> str:

@@ -130,11 +130,12 @@ def cop_simulate(
     if n < 1:
         raise FormulaError(CellError.NUM, "n must be at least 1.")
     results.check_spill(n, 2)
+    given = {side: data for side, data in enumerate((x, y)) if data is not None}
+    margins = dict(zip(given, complete(*given.values()), strict=True)) if given else {}
+    if any(len(data) < 2 for data in margins.values()):
+        raise FormulaError(CellError.DIV0, "A margin needs at least 2 values.")
     draws = family(mass).sample(n, rng=seed)
-    margins = {side: data for side, data in enumerate((x, y)) if data is not None}
-    for side, data in zip(margins, complete(*margins.values()) if margins else (), strict=True):
-        if len(data) < 2:
-            raise FormulaError(CellError.DIV0, "A margin needs at least 2 values.")
+    for side, data in margins.items():
         positions = np.ceil(draws[:, side] * len(data)).astype(np.int64) - 1
         draws[:, side] = np.sort(data)[np.maximum(positions, 0)]
     return results.matrix(draws)

@@ -9,6 +9,7 @@ from .._sheet.cells import Cell, CellError, Result
 from .._sheet.data import Table, complete
 from .._sheet.grid import Grid
 from .._sheet.options import read_number
+from .._sheet.texts import is_label
 from .arguments import MEASURE, METHOD, TABLE, X, Y, choice, words
 from .catalogue import Argument, formula, undefined_cells
 
@@ -64,7 +65,7 @@ def cop_matrix(table: Table, measure: str, method: str) -> Result:
 
     Rows are skipped pair by pair. A constant column, or one without numbers, gets `#DIV/0!` in
     its own row and column. Headers are told from data by being text, so leave out a header row
-    that holds only numbers or dates.
+    that holds only numbers or dates, or store it as text.
     """
     labels = table.labels
     results.check_spill(len(labels) + 1, len(labels) + 1)
@@ -81,18 +82,20 @@ def cop_ranks(table: Table) -> Result:
     row. A single row of cells is ranked as one variable.
     """
     grid = table.grid
+    top, left = grid.offset
+    results.check_spill(top + grid.numbers.shape[0], left + grid.numbers.shape[1])
     if grid.shape[0] == 1:
         ranks = gridcop.pseudo_observations(grid.numbers.T, nan_policy="omit").T
-        labels = grid.words
+        first = np.isnan(ranks).argmin()
+        labels = {at: word for at, word in grid.words.items() if at[1] < first and is_label(word)}
     else:
         ranks = gridcop.pseudo_observations(table.values, nan_policy="omit")
-        ranks = np.pad(ranks, ((len(grid.numbers) - len(ranks), 0), (0, 0)), constant_values=np.nan)
-        labels = {place: word for place, word in grid.words.items() if place[0] == table.header}
-    top, left = grid.offset
+        headings = len(grid.numbers) - len(ranks)
+        ranks = np.pad(ranks, ((headings, 0), (0, 0)), constant_values=np.nan)
+        labels = {at: word for at, word in grid.words.items() if at[0] < headings}
     rows: list[list[Cell]] = results.matrix(
         np.pad(ranks, ((top, 0), (left, 0)), constant_values=np.nan), CellError.NA
     )
     for (row, column), word in labels.items():
-        if grid.shape[0] > 1 or column == 0:
-            rows[top + row][left + column] = word
+        rows[top + row][left + column] = word
     return rows

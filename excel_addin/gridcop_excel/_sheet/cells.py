@@ -37,6 +37,7 @@ class CellError(IntEnum):
     @property
     def text(self) -> str:
         special = {"DIV0": "#DIV/0!", "NAME": "#NAME?", "NA": "#N/A"}
+        special["GETTING_DATA"] = "#GETTING_DATA"
         return special.get(self.name, f"#{self.name}!")
 
 
@@ -59,6 +60,10 @@ class FormulaError(Exception):
     def __init__(self, error: CellError, reason: str = "") -> None:
         super().__init__(reason)
         self.error = error
+
+
+class InheritedError(FormulaError):
+    """A cell of an argument holds an error value, which wins over any other fault."""
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gridcop.text import is_missing
-
 from .cells import Block, CellError, FormulaError
 from .grid import Grid, read_grid
+from .texts import is_label
 
 Numbers = NDArray[np.float64]
 
@@ -69,21 +68,36 @@ class Table:
 
 
 def read_table(block: Block, name: str) -> Table:
-    """The header is the fullest row of labels above the numbers, and the lowest of equals."""
+    """The header is the row above the numbers with the most labels, and the lowest of equals.
+
+    Where there is no such row, or only a title, the first row of numbers may be the header.
+    """
     grid = read_grid(block, name).refuse_faults()
     present = ~np.isnan(grid.numbers)
     if not present.any():
         raise FormulaError(CellError.DIV0, f"{name} holds no numbers.")
-    first = int(present.any(axis=1).argmax())
-    labels = np.zeros(first + 1, np.int64)
-    numeric = present.any(axis=0)
-    for (row, column), word in grid.words.items():
-        if row < first or (row == first and numeric[column] and not is_missing(word)):
-            labels[row] += not is_missing(word)
-    if labels[:first].any():
-        return Table(grid, first - 1 - int(labels[:first][::-1].argmax()))
-    if labels[first]:  # words beside numbers, such as years, which are then labels too
+    first, numeric = int(present.any(axis=1).argmax()), present.any(axis=0)
+    labels: dict[int, set[str]] = {}
+    for (row, _), word in grid.words.items():
+        if row < first and is_label(word):
+            labels.setdefault(row, set()).add(word)
+    header = max(labels, key=lambda row: (len(labels[row]), row), default=None)
+    named = header is not None and all(
+        (header, column) in grid.words for column in np.flatnonzero(numeric).tolist()[:2]
+    )
+    if not named and _heads_the_rest(grid, first, numeric):
         for column in np.flatnonzero(present[first]).tolist():
-            grid.words[first, column] = f"{grid.numbers[first, column]:.15g}"
-        return Table(grid, first)
-    return Table(grid, None)
+            place = first, column
+            grid.words[place] = grid.converted.get(place, f"{grid.numbers[place]:.15g}")
+        header = first
+    return Table(grid, header)
+
+
+def _heads_the_rest(grid: Grid, row: int, numeric: NDArray[np.bool_]) -> bool:
+    """Whether a row has labels beside its numbers, or is all text where true numbers follow."""
+    places = [(row, column) for column in np.flatnonzero(numeric).tolist()]
+    if row == len(grid.numbers) - 1 or len(places) < 2:
+        return False
+    if any(is_label(grid.words.get(place, "")) for place in places):
+        return True
+    return set(places) == set(grid.converted)

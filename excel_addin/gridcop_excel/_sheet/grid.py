@@ -1,6 +1,7 @@
 """A block of cells read as numbers, with a record of every cell that is not one."""
 
-import re
+import math
+import struct
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
@@ -12,11 +13,11 @@ from numpy.typing import NDArray
 
 from gridcop.text import readings
 
-from .cells import Block, CellError, FormulaError, as_error
+from .cells import Block, CellError, FormulaError, InheritedError, as_error
+from .texts import is_text, read_texts
 
 Place = tuple[int, int]
-_LIKE_A_NUMBER = re.compile(r"\W*\d")
-_LETTER = re.compile(r"[^\W\d_]")
+_CHUNK_CELLS = 4096
 
 
 @dataclass
@@ -27,8 +28,9 @@ class Grid:
         numbers: NaN where a cell holds no number.
         shape, offset: As in `Block`.
         words: Text that is no number: headers, "n/a".
-        faults: Error cells and unclear numbers, in reading order, with what is wrong.
-        converted: How many numbers were stored as text.
+        errors: Error cells, in reading order.
+        unclear: Cells that may be numbers but cannot be read, with what is wrong.
+        converted: The text of the numbers that were stored as text.
     """
 
     name: str
@@ -36,8 +38,9 @@ class Grid:
     shape: Place
     offset: Place
     words: dict[Place, str]
-    faults: dict[Place, tuple[CellError, str]]
-    converted: int
+    errors: dict[Place, CellError]
+    unclear: dict[Place, str]
+    converted: dict[Place, str]
 
     def describe(self, place: Place) -> str:
         row, column = (place[axis] + self.offset[axis] + 1 for axis in (0, 1))
@@ -49,87 +52,97 @@ class Grid:
         return f"row {row}, column {column} of {self.name}"
 
     def refuse_faults(self) -> "Grid":
-        for place, (error, fault) in self.faults.items():
-            raise FormulaError(error, f"{self.describe(place)} {fault}")
+        for place, error in self.errors.items():
+            raise InheritedError(error, f"{self.describe(place)} holds {error.text}.")
+        if self.unclear:
+            place = min(self.unclear)
+            raise FormulaError(CellError.VALUE, f"{self.describe(place)} {self.unclear[place]}")
         return self
 
     def refuse_words(self) -> "Grid":
-        for place, word in self.refuse_faults().words.items():
-            raise FormulaError(CellError.VALUE, f'{self.describe(place)} is the text "{word}".')
+        if self.refuse_faults().words:
+            place = min(self.words)
+            reason = f"{self.describe(place)} {is_text(self.words[place])}."
+            raise FormulaError(CellError.VALUE, reason)
         return self
 
 
 def read_grid(block: Block, name: str) -> Grid:
-    cells = block.flat()
-    width = max(block.width, 1)
-    plain = np.fromiter(map(float.__instancecheck__, cells), np.bool_, len(cells))
+    numbers = _floats(block)
+    grid = Grid(name, numbers, block.shape, block.offset, {}, {}, {}, {})
     texts: dict[Place, str] = {}
-    faults: dict[Place, tuple[CellError, str]] = {}
-    for k in np.flatnonzero(~plain).tolist():
-        cell, cells[k] = cells[k], np.nan
-        if cell is None:
-            continue
+    others = np.flatnonzero(numbers == math.inf)
+    numbers.flat[others] = math.nan
+    for k in others.tolist():
+        row, column = place = divmod(k, numbers.shape[1])
+        cell = block.rows[row][column]
         if isinstance(cell, str):
             if cell.strip():
-                texts[divmod(k, width)] = cell
+                texts[place] = cell
         elif (error := as_error(cell)) is not None:
-            faults[divmod(k, width)] = error, f"holds {error.text}."
-        elif isinstance(cell, Real | Decimal):
-            cells[k] = float(cell)
+            grid.errors[place] = error
+        elif isinstance(cell, Real | Decimal | np.bool_):
+            numbers[place] = float(cell)
         else:
-            faults[divmod(k, width)] = CellError.VALUE, "holds neither a number nor text."
-    numbers = np.fromiter(cells, np.float64, len(cells)).reshape(-1, width)
-    grid = Grid(name, numbers, block.shape, block.offset, {}, faults, 0)
-    if texts:
-        _read_texts(grid, texts)
+            grid.unclear[place] = "holds neither a number nor text."
+    _add_texts(grid, texts)
     return _trimmed(grid)
 
 
-def _read_texts(grid: Grid, texts: dict[Place, str]) -> None:
-    """A decimal mark that one cell of a column proves settles that column's unclear cells."""
-    found = {text: readings(text) for text in set(texts.values())}
+def _floats(block: Block) -> NDArray[np.float64]:
+    """The cells that are floats, NaN for blanks, and infinity for those that need a closer look.
+
+    This is where a formula spends its time. Each cell is visited once, and `struct` packs floats
+    faster than numpy does.
+    """
+    width, blank, other = block.width, math.nan, math.inf
+    numbers = np.full((len(block.rows), width), blank)
+    step = _CHUNK_CELLS // max(width, 1) + 1
+    for start in range(0, len(numbers), step):
+        rows = block.rows[start : start + step]
+        if all(c is None or c == "" for c in rows[0]) and rows.count(rows[0]) == len(rows):
+            continue
+        if width == 1:
+            cells = [
+                c if type(c) is float else blank if c is None or c == "" else other for (c,) in rows
+            ]
+        else:
+            cells = [
+                c if type(c) is float else blank if c is None or c == "" else other
+                for row in rows
+                for c in row
+            ]
+        packed = struct.Struct(f"{len(cells)}d").pack(*cells)
+        numbers[start : start + step] = np.frombuffer(packed).reshape(len(rows), width)
+    return numbers
+
+
+def _add_texts(grid: Grid, texts: dict[Place, str]) -> None:
+    """Read the texts column by column, or along a range that is a single row."""
     across = grid.shape[0] == 1
-    columns: dict[int, list[Place]] = {}
-    for place in texts:
-        columns.setdefault(0 if across else place[1], []).append(place)
-    for column, places in columns.items():
-        line = grid.numbers[0] if across else grid.numbers[:, column]
-        first_number = next(iter(np.flatnonzero(~np.isnan(line))), len(line))
-        marks = {mark for p in places if len(found[texts[p]]) == 1 for mark in found[texts[p]]}
-        for place in places:
-            text, position = texts[place], place[across]
-            values = _settled(found[text], marks)
-            if len(values) == 1:
-                grid.numbers[place], first_number = values[0], min(first_number, position)
-                grid.converted += 1
-            elif values:
-                fault = f'is the text "{text}", which could be {values[0]:g} or {values[1]:g}.'
-                grid.faults[place] = CellError.VALUE, fault
-            elif _LIKE_A_NUMBER.match(text) and not _is_header(text, position < first_number):
-                fault = f'is the text "{text}", which starts like a number but is none.'
-                grid.faults[place] = CellError.VALUE, fault
+    lines: dict[int, dict[int, str]] = {}
+    for place, text in texts.items():
+        lines.setdefault(place[not across], {})[place[across]] = text
+    for line, cells in lines.items():
+        present = ~np.isnan(grid.numbers[0] if across else grid.numbers[:, line])
+        read = read_texts(cells, int(present.argmax()) if present.any() else math.inf)
+        names = 1 not in grid.shape and not (read.numbers or present.any())
+        for position, text in cells.items():
+            place = (0, position) if across else (position, line)
+            if position in read.numbers:
+                grid.numbers[place], grid.converted[place] = read.numbers[position], text
+            elif position in read.words or (names and not readings(text)):
+                grid.words[place] = text  # a table may have a column of codes or written dates
             else:
-                grid.words[place] = text
-    grid.faults = dict(sorted(grid.faults.items()))
-
-
-def _settled(found: dict[str, Any], marks: set[str]) -> list[float]:
-    if len(found) == 2 and len(marks) == 1:
-        found = {mark: found[mark] for mark in marks}
-    return sorted({float(Decimal(value)) for value in found.values()})
-
-
-def _is_header(text: str, above_the_numbers: bool) -> bool:
-    """A column may be headed "10y yield", but "10k" among its numbers is an unreadable one."""
-    return above_the_numbers and bool(_LETTER.search(text))
+                grid.unclear[place] = read.unclear[position]
 
 
 def _trimmed(grid: Grid) -> Grid:
     filled = ~np.isnan(grid.numbers)
-    for place in (*grid.words, *grid.faults):
+    for place in (*grid.words, *grid.errors, *grid.unclear):
         filled[place] = True
     if not filled.any():
-        return Grid(grid.name, np.empty((0, 0)), grid.shape, (0, 0), {}, {}, 0)
+        return Grid(grid.name, np.empty((0, 0)), grid.shape, (0, 0), {}, {}, {}, {})
     (top, bottom), (left, right) = _span(filled.any(axis=1)), _span(filled.any(axis=0))
 
     def moved(items: Iterable[tuple[Place, Any]]) -> dict[Place, Any]:
@@ -141,8 +154,9 @@ def _trimmed(grid: Grid) -> Grid:
         grid.shape,
         (grid.offset[0] + top, grid.offset[1] + left),
         moved(grid.words.items()),
-        moved(grid.faults.items()),
-        grid.converted,
+        moved(grid.errors.items()),
+        moved(grid.unclear.items()),
+        moved(grid.converted.items()),
     )
 
 

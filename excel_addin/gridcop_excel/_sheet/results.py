@@ -55,12 +55,13 @@ def pointwise(function: Callable[[Any, Any], Any], first: Grid, second: Grid) ->
     except ValueError:
         reason = f"{first.name} and {second.name} differ in shape."
         raise FormulaError(CellError.NA, reason) from None
-    used = [
-        max(_used(grid, axis) for grid in (first, second)) for axis in (0, 1)
-    ]  # A:A stops at its last filled row
+    used = [max(_used(grid, axis) for grid in (first, second)) for axis in (0, 1)]
     check_spill(*used)
-    (u, u_errors), (v, v_errors) = (_probabilities(grid, used) for grid in (first, second))
-    errors = np.where(u_errors != 0, u_errors, v_errors)
+    u, u_held, u_faults = _probabilities(first, used)
+    v, v_held, v_faults = _probabilities(second, used)
+    errors = v_faults
+    for stronger in (u_faults, v_held, u_held):
+        errors = np.where(stronger != 0, stronger, errors)
     rows = matrix(function(u, v))
     for row, column in np.argwhere(errors).tolist():
         rows[row][column] = CellError(errors[row, column])
@@ -68,19 +69,22 @@ def pointwise(function: Callable[[Any, Any], Any], first: Grid, second: Grid) ->
 
 
 def _used(grid: Grid, axis: int) -> int:
+    """The cells along an axis that get a result: A:A stops at its last filled row."""
     whole = grid.shape[axis] >= (SHEET_ROWS, 1024)[axis]  # older Calc has 1,024 columns
     return max(grid.offset[axis] + grid.numbers.shape[axis], 1) if whole else grid.shape[axis]
 
 
-def _probabilities(grid: Grid, used: Sequence[int]) -> tuple[Numbers, Any]:
+def _probabilities(grid: Grid, used: Sequence[int]) -> tuple[Numbers, Any, Any]:
+    """Safe values, the errors that the cells hold, and the errors that they cause."""
     shape = min(grid.shape[0], used[0]), min(grid.shape[1], used[1])
     values, errors = np.full(shape, np.nan), np.zeros(shape, np.int64)
     inner = np.s_[grid.offset[0] :, grid.offset[1] :]
     values[inner][: grid.numbers.shape[0], : grid.numbers.shape[1]] = grid.numbers
     errors[np.isnan(values)] = CellError.NA
     errors[(values < 0) | (values > 1)] = CellError.NUM
-    for place in grid.words:
+    for place in (*grid.words, *grid.unclear):
         errors[inner][place] = CellError.VALUE
-    for place, (error, _) in grid.faults.items():
-        errors[inner][place] = error
-    return np.where(errors != 0, 0.5, values), errors
+    held = np.zeros_like(errors)
+    for place, error in grid.errors.items():
+        held[inner][place] = error
+    return np.where(errors != 0, 0.5, values), held, errors
