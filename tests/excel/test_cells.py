@@ -91,6 +91,7 @@ def test_booleans_currency_and_infinity_are_ranked_as_numbers():
 def test_unclear_text_is_refused_even_just_under_the_header(text):
     assert RHO(column([*X, text]), column([*Y, 1.0])) is CellError.VALUE
     assert RHO(column(["x", text, *X]), column(["y", 1.0, *Y])) is CellError.VALUE
+    assert RHO(column([text, *X]), column([1.0, *Y])) is CellError.VALUE
 
 
 def test_one_clear_cell_settles_the_decimal_mark():

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from .cells import Block, CellError, FormulaError
 from .grid import Grid, read_grid
-from .texts import is_label
+from .texts import is_label, is_text, resembles_a_value
 
 Numbers = NDArray[np.float64]
 
@@ -38,6 +38,11 @@ def aligned(*columns: Grid) -> tuple[int, Numbers]:
     for row, column, (start, stop) in zip(out, columns, spans, strict=True):
         if stop > start:
             row[start - first : stop - first] = column.numbers.ravel()
+    for column in columns:
+        for place in (p for p, word in column.words.items() if resembles_a_value(word)):
+            if not np.isnan(out[:, sum(place) + sum(column.offset) - first]).all():
+                fault = f"{is_text(column.words[place])} beside a number, so it is no header."
+                raise FormulaError(CellError.VALUE, f"{column.describe(place)} {fault}")
     return first, out
 
 
@@ -76,15 +81,13 @@ def read_table(block: Block, name: str) -> Table:
     present = ~np.isnan(grid.numbers)
     if not present.any():
         raise FormulaError(CellError.DIV0, f"{name} holds no numbers.")
-    first, numeric = int(present.any(axis=1).argmax()), present.any(axis=0)
+    first, numeric = int(present.any(axis=1).argmax()), np.flatnonzero(present.any(axis=0)).tolist()
     labels: dict[int, set[str]] = {}
     for (row, _), word in grid.words.items():
         if row < first and is_label(word):
             labels.setdefault(row, set()).add(word)
     header = max(labels, key=lambda row: (len(labels[row]), row), default=None)
-    named = header is not None and all(
-        (header, column) in grid.words for column in np.flatnonzero(numeric).tolist()[:2]
-    )
+    named = header is not None and all((header, column) in grid.words for column in numeric[:2])
     if not named and _heads_the_rest(grid, first, numeric):
         for column in np.flatnonzero(present[first]).tolist():
             place = first, column
@@ -93,9 +96,9 @@ def read_table(block: Block, name: str) -> Table:
     return Table(grid, header)
 
 
-def _heads_the_rest(grid: Grid, row: int, numeric: NDArray[np.bool_]) -> bool:
+def _heads_the_rest(grid: Grid, row: int, numeric: list[int]) -> bool:
     """Whether a row has labels beside its numbers, or is all text where true numbers follow."""
-    places = [(row, column) for column in np.flatnonzero(numeric).tolist()]
+    places = [(row, column) for column in numeric]
     if row == len(grid.numbers) - 1 or len(places) < 2:
         return False
     if any(is_label(grid.words.get(place, "")) for place in places):

@@ -34,13 +34,14 @@ def read_texts(texts: Mapping[int, str], first_number: float) -> Texts:
     read = Texts()
     for position, text in texts.items():
         values, above = settled[text], position < first_number
+        may_be_header = above and not (position - 1 in texts and resembles_a_value(text))
         if above and _IN_THOUSANDS.fullmatch(text):
             read.words[position] = text
         elif len(values) == 1:
             read.numbers[position], first_number = values[0], min(first_number, position)
         elif values:
             read.unclear[position] = f"{is_text(text)}, which could be {values[0]} or {values[1]}."
-        elif not _LIKE_A_NUMBER.match(text) or (above and _is_header(text, position - 1 in texts)):
+        elif may_be_header or not _LIKE_A_NUMBER.match(text):
             read.words[position] = text
         else:
             read.unclear[position] = f"{is_text(text)}, which starts like a number but is none."
@@ -57,12 +58,14 @@ def is_label(word: str) -> bool:
     return any(map(str.isalnum, word)) and not is_missing(word)
 
 
+def resembles_a_value(word: str) -> bool:
+    """Whether a word, such as "10k" or "<5", could as well be an unreadable value as a header."""
+    if not _LIKE_A_NUMBER.match(word) or _IN_THOUSANDS.fullmatch(word):
+        return False
+    return not _LETTER.search(word) or bool(_AMOUNT.fullmatch(word))
+
+
 def _settled(found: Mapping[str, float], marks: set[str]) -> list[float]:
     if len(found) == 2 and len(marks) == 1:
         found = {mark: found[mark] for mark in marks}
     return sorted({float(Decimal(value)) for value in found.values()})
-
-
-def _is_header(text: str, under_text: bool) -> bool:
-    """A column may be headed "3M" or "2020/21", but under a header "10k" is an unreadable value."""
-    return not under_text or bool(_LETTER.search(text) and not _AMOUNT.fullmatch(text))
