@@ -1,0 +1,106 @@
+"""The add-in that Calc calls. Its functions are those listed in settings.json."""
+
+from __future__ import annotations
+
+import itertools
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+import uno
+import unohelper
+
+from .pipe import Worker, WorkerError
+from .ranges import error_value, read_range, read_value
+
+SETTINGS = json.loads(Path(__file__).with_name("settings.json").read_text(encoding="utf-8"))
+SERVICE, FUNCTIONS = SETTINGS["service"], SETTINGS["functions"]
+SERVICES = (SERVICE, "com.sun.star.sheet.AddIn")
+INTERFACES = (
+    SETTINGS["interface"],
+    "com.sun.star.sheet.XAddIn",
+    "com.sun.star.sheet.XCompatibilityNames",
+    "com.sun.star.lang.XServiceName",
+)
+NO_ADDIN = 530  # Calc's Err:530
+TICKET = "\ue000gridcop range "
+
+worker = Worker(SETTINGS["command"], float(os.environ.get("GRIDCOP_CALC_TIMEOUT") or 300))
+_ranges: dict[str, Any] = {}
+_tickets = itertools.count()
+
+
+def evaluate(name: str, given: tuple[Any, ...]) -> Any:
+    try:
+        rows = worker.ask((name, [_argument(value) for value in given]))
+    except WorkerError as failure:
+        Formulas.failure = str(failure)
+        rows = [[NO_ADDIN]]
+    return tuple(
+        tuple(error_value(cell) if isinstance(cell, int) else cell for cell in row) for row in rows
+    )
+
+
+def _argument(value: Any) -> Any:
+    if isinstance(value, str) and value.startswith(TICKET):
+        value = _ranges.pop(value)
+    return read_range(value) if hasattr(value, "getRangeAddress") else read_value(value)
+
+
+class Formulas(unohelper.Base, *map(uno.getClass, INTERFACES)):  # type: ignore[misc]
+    failure = ""
+
+    def __init__(self, context: Any) -> None:
+        self.locale = uno.createUnoStruct("com.sun.star.lang.Locale", "en", "US", "")
+
+    def COP_RANGE(self, cells: Any) -> str:
+        """A ticket for a reference, which the enclosing formula redeems."""
+        ticket = f"{TICKET}{next(_tickets)}"
+        _ranges[ticket] = cells
+        return ticket
+
+    def getServiceName(self) -> str:
+        return SERVICE
+
+    def setLocale(self, locale: Any) -> None:
+        """Names and help are English in every locale."""
+
+    def getLocale(self) -> Any:
+        return self.locale
+
+    def getProgrammaticFuntionName(self, name: str) -> str:  # UNO's spelling
+        return name if name in FUNCTIONS else ""
+
+    def getDisplayFunctionName(self, name: str) -> str:
+        return FUNCTIONS[name]["name"] if name in FUNCTIONS else ""
+
+    def getFunctionDescription(self, name: str) -> str:
+        return FUNCTIONS[name]["help"] if name in FUNCTIONS else ""
+
+    def getDisplayArgumentName(self, name: str, position: int) -> str:
+        return FUNCTIONS[name]["arguments"][position][0] if name in FUNCTIONS else ""
+
+    def getArgumentDescription(self, name: str, position: int) -> str:
+        return FUNCTIONS[name]["arguments"][position][1] if name in FUNCTIONS else ""
+
+    def getProgrammaticCategoryName(self, name: str) -> str:
+        return "Add-In"
+
+    getDisplayCategoryName = getProgrammaticCategoryName
+
+    def getCompatibilityNames(self, name: str) -> tuple[Any, ...]:
+        struct = "com.sun.star.sheet.LocalizedName"
+        return (uno.createUnoStruct(struct, self.locale, self.getDisplayFunctionName(name)),)
+
+
+def _method(name: str) -> Any:
+    return lambda self, *given: evaluate(name, given)
+
+
+for _name, _function in FUNCTIONS.items():
+    if not hasattr(Formulas, _name):
+        setattr(Formulas, _name, _method(_function["name"]))
+
+implementations = unohelper.ImplementationHelper()
+implementations.addImplementation(Formulas, SERVICE, SERVICES)

@@ -1,0 +1,53 @@
+"""Recalculating a workbook in a headless Calc.
+
+Calc works on a translated copy, and only its results go into the output. So formulas, charts and
+formats stay as their author wrote them.
+"""
+
+import shutil
+import zipfile
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from xml.etree.ElementTree import ParseError
+
+from . import soffice
+from .extension import addin_files
+from .files import write_whole
+from .installation import PACKAGES, installed_copy
+from .workbook import Workbook
+
+
+def recalculate(source: Path, out: Path, timeout: float, *, installed: bool = False) -> None:
+    """Write `source` to `out` with fresh results; `installed` uses the user's own add-in."""
+    if not source.is_file():
+        raise FileNotFoundError(f"There is no file {source}.")
+    if out.exists() and out.samefile(source):
+        raise RuntimeError(f"The output would overwrite {source}. Choose another name.")
+    if out.suffix.lower() != source.suffix.lower():
+        raise RuntimeError(f"The output keeps the input's format: end its name in {source.suffix}.")
+    try:
+        workbook = Workbook(source)
+        translated = workbook.for_calc()
+    except (zipfile.BadZipFile, KeyError, ParseError, UnicodeError) as error:
+        raise RuntimeError(f"{source} is not an .xlsx workbook, or has a password.") from error
+    with TemporaryDirectory(prefix="gridcop-", ignore_cleanup_errors=True) as folder:
+        scratch = Path(folder)
+        copy = scratch / "workbook.xlsx"
+        copy.write_bytes(translated)
+        options = _private_profile(scratch, installed)
+        results = soffice.run_job(
+            "recalculate", scratch, options, timeout, url=copy.as_uri(), spills=workbook.spills()
+        )
+    write_whole(out, workbook.with_results(results["cells"], results["sizes"]))
+
+
+def _private_profile(scratch: Path, installed: bool) -> list[str]:
+    profile = scratch / "profile"
+    options = [soffice.bootstrap("UserInstallation", profile)]
+    if not installed:
+        listing = soffice.unpack(addin_files(), scratch / "addin")
+        return [*options, soffice.bootstrap("PKG_BundledUnoFile", listing)]
+    if installed_copy() is None:
+        raise RuntimeError("The Calc add-in is not installed. Run: gridcop-excel install")
+    shutil.copytree(soffice.user_profile() / PACKAGES, profile / PACKAGES)
+    return options

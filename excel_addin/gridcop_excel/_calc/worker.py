@@ -1,0 +1,53 @@
+"""The process that evaluates Calc's formulas. It lives until its input closes."""
+
+import os
+import queue
+import sys
+import threading
+from typing import Any
+
+from .._formulas import FUNCTIONS
+from .._sheet.cells import Block, CellError
+from .errors import from_code, to_code
+from .office.pipe import receive_all, send
+
+
+def answer(name: str, arguments: list[Any]) -> list[list[Any]]:
+    result = FUNCTIONS[name](*map(_block, arguments)) if name in FUNCTIONS else CellError.NAME
+    return [list(map(_plain, row)) for row in (result if isinstance(result, list) else [[result]])]
+
+
+def _block(argument: Any) -> Any:
+    if not isinstance(argument, tuple):
+        return argument
+    rows, shape, offset = argument
+    return Block([[from_code(c) if type(c) is int else c for c in r] for r in rows], shape, offset)
+
+
+def _plain(cell: Any) -> Any:
+    """Built-in types only: Calc's Python has no numpy."""
+    if isinstance(cell, CellError):
+        return to_code(cell)
+    return str(cell) if isinstance(cell, str) else float(cell)
+
+
+def main() -> None:
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # a stray print must not reach Calc
+    requests: queue.Queue[Any] = queue.Queue()
+    source = os.fdopen(os.dup(0), "rb")
+
+    def listen() -> None:
+        receive_all(source, requests)
+        os._exit(0)  # even in mid-formula
+
+    if sys.platform == "win32":
+        # There, loading a DLL blocks while another thread is reading the standard input.
+        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    threading.Thread(target=listen, daemon=True).start()
+    for request in iter(requests.get, None):
+        send(replies, answer(*request))
+
+
+if __name__ == "__main__":
+    main()
