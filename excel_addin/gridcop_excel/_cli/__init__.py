@@ -1,0 +1,5 @@
+"""The `gridcop-excel` command."""
+
+from .program import main
+
+__all__ = ["main"]

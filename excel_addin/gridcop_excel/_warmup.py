@@ -1,0 +1,66 @@
+"""Filling numba's cache, so that a sheet's first formula does not wait for the compiler.
+
+The calls come from each function's example in the catalogue, so a new function needs no entry.
+"""
+
+import json
+import re
+from collections.abc import Callable, Iterator
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from ._formulas import FUNCTIONS, Argument, Function
+from ._sheet.data import read_table
+
+# The core changes its route with the size of a column, and with its ties.
+_SIZES = (50, 40_000)
+_MASS = [[2.0, 1.0, 0.0], [1.0, 1.0, 1.0], [0.0, 1.0, 2.0]]
+_TOKEN = re.compile(r'\{[^}]*\}|"[^"]*"|[^,\s]+')
+
+Sample = dict[str, Any]
+
+
+def warm_up(report: Callable[[str], object]) -> None:
+    data = samples()
+    for number, function in enumerate(FUNCTIONS.values(), 1):
+        report(f"{number}/{len(FUNCTIONS)} {function.name}")
+        for arguments in calls(function, data):
+            function(*arguments)
+
+
+def samples() -> list[Sample]:
+    """Small and large data, without ties and with them."""
+    rng = np.random.default_rng(0)
+    tables = [rng.standard_normal((n, 2)).cumsum(axis=1) for n in _SIZES]
+    return [
+        {"x": table[:, :1].tolist(), "y": table[:, 1:].tolist(), "table": table.tolist()}
+        for table in (*tables, *map(np.round, tables))
+    ]
+
+
+def calls(function: Function, data: list[Sample]) -> Iterator[tuple[Any, ...]]:
+    """The function's example on each sample, under every combination of its option words."""
+    tokens = _TOKEN.findall(function.example.partition("(")[2].removesuffix(")"))
+    tokens += [""] * (len(function.arguments) - len(tokens))
+    takes_data = any(_role(argument) in data[0] for argument in function.arguments)
+    for sample in data if takes_data else data[:1]:
+        pairs = zip(function.arguments, tokens, strict=True)
+        yield from product(*(_values(argument, token, sample) for argument, token in pairs))
+
+
+def _role(argument: Argument) -> str:
+    if argument.read is read_table:
+        return "table"
+    return argument.name if argument.name in ("x", "y") else ""
+
+
+def _values(argument: Argument, token: str, sample: Sample) -> list[Any]:
+    if ":" in token:
+        return [sample.get(_role(argument), _MASS)]
+    given = json.loads(token.replace("{", "[").replace("}", "]")) if token else None
+    words = [word for word in re.findall(r'"([^"]+)"', argument.help) if word != given]
+    # No example holds for every source: this parameter does, and df is there for the t copula.
+    others = {"parameter": [0.5], "df": [4.0]}.get(argument.name, [])
+    return [given, *words, *others]

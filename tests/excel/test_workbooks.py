@@ -1,0 +1,238 @@
+"""The example workbooks: as stored, as LibreOffice recalculates them, and as the core has it."""
+
+import csv
+import math
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pytest
+from openpyxl.worksheet.cell_range import CellRange
+
+import gridcop
+from gridcop_excel import _calc
+from gridcop_excel._cli import main
+from gridcop_excel._selftest import agree, read_values, strip_results
+
+ROOT = Path(__file__).parents[2]
+FOLDER = ROOT / "workbooks"
+NAMES = sorted(path.stem for path in FOLDER.glob("*.xlsx"))
+METHODS = ("average", "checkerboard", "checkmin", "chatterjee", "neighbor")
+FAMILIES = {
+    "checkerboard": gridcop.Checkerboard,
+    "checkmin": gridcop.CheckMin,
+    "checkw": gridcop.CheckW,
+    "bernstein": gridcop.Bernstein,
+}
+needs_calc = pytest.mark.skipif(not _calc.is_available(), reason="needs LibreOffice Calc")
+
+
+class Values:
+    def __init__(self, path):
+        self.cells = read_values(path)
+
+    def __call__(self, sheet, address):
+        rows = [
+            [self.cells.get((sheet, CellRange(None, c, r, c, r).coord)) for r, c in row]
+            for row in CellRange(address).rows
+        ]
+        return rows[0][0] if ":" not in address else np.squeeze(rows)
+
+    def data(self, last):
+        rows = max(int(at[1:]) for sheet, at in self.cells if sheet == "Data" and at[0] == "A")
+        return self("Data", f"A2:{last}{rows}").T
+
+    def expect(self, sheet, address, expected):
+        np.testing.assert_allclose(self(sheet, address), expected, 1e-9, 1e-12, err_msg=address)
+
+
+def quick_start(book):
+    page, (x, y) = "Quick start", book.data("B")
+    method, level = book(page, "C5"), book(page, "C6")
+    numbers = [gridcop.xi(x, y, method=method), gridcop.xi(y, x, method=method)]
+    numbers += [gridcop.rho(x, y), gridcop.tau(x, y)]
+    numbers += [gridcop.tail_dependence(x, y, level=level).upper, np.corrcoef(x, y)[0, 1]]
+    book.expect(page, "C9:C14", numbers)
+    book.expect(page, "C17:C23", gridcop.measures(x, y))
+    assert book(page, "B26").startswith(f"{len(x):,} pairs used.")
+
+
+def dependence_matrix(book):
+    page, table = "Heat map", book.data("G").T
+    for measure, area in (("C4", "C9:I15"), ("C5", "C18:I24")):
+        matrix = gridcop.pairwise(table, book(page, measure), method=book(page, "C6"))
+        book.expect(page, area, matrix)
+    assert list(book(page, "B9:B15")) == list(book(page, "C8:I8")) == list(book("Data", "A1:G1"))
+
+
+def risk_model(book):
+    page, (x, y) = "Risk model", book.data("B")
+    level, tau = book(page, "C5"), gridcop.tau(x, y)
+    correlation = math.sin(math.pi * tau / 2)
+    tail = gridcop.tail_dependence(x, y, level=0.05).upper
+    book.expect(page, "C17:C20", [gridcop.xi(x, y), tail, tau, correlation])
+    fitted = FAMILIES[book(page, "C6")].fit(x, y, resolution=20)
+    book.expect("Copula", "B4:U23", fitted.mass)
+    gaussian = gridcop.Checkerboard.approximate(gridcop.Gaussian(correlation), 200)
+    models = (fitted, gaussian, gridcop.Checkerboard([[1]]))
+    capital = []
+    for column, scenarios, copula in zip("CDE", "DHL", models, strict=True):
+        u, v = copula.sample(10_000, rng=book(page, "C7")).T
+        total = sum(np.quantile(z, p, method="inverted_cdf") for z, p in ((x, u), (y, v)))
+        book.expect("Scenarios", f"{scenarios}6:{scenarios}10005", total)
+        ordered, below = np.sort(total), round(level * 10_000)
+        capital.append([ordered[below - 1], ordered[below:].mean()])
+        book.expect(page, f"{column}10:{column}12", [total.mean(), *capital[-1]])
+        curve = [ordered[round(p * 10_000) - 1] for p in book(page, "B23:B27")]
+        book.expect(page, f"{column}23:{column}27", curve)
+    book.expect(page, "C13:E14", (np.divide(capital, capital[-1]) - 1).T)
+
+
+def paper_examples(book):
+    page = "Closed forms"
+    forms = [family(book(page, "C5:E7"), balance=True).measures() for family in FAMILIES.values()]
+    book.expect(page, "C10:G13", forms)
+    book.expect(page, "C19:G19", gridcop.Shuffle(book(page, "C16:G16")).measures())
+
+    clayton = gridcop.Clayton(book("Clayton", "C4"))
+    book.expect("Clayton", "C5", clayton.tau())
+    for row, strips in enumerate(book("Clayton", "B9:B14"), 9):
+        grids = [FAMILIES[f].approximate(clayton, strips) for f in book("Clayton", "C8:E8")]
+        book.expect("Clayton", f"C{row}:H{row}", [c.xi() for c in grids] + [c.tau() for c in grids])
+
+    # As the paper states them, but for the last, which is 1/4 by its check-min formula.
+    stated = {"K6:K7": [1 / 16, 1 / 8], "K12:K13": [5 / 8, 7 / 16], "K19:K20": [1, 1 / 4]}
+    for area, values in stated.items():
+        book.expect("Counterexamples", area, values)
+
+    page, (z, x) = "Estimators", book.data("B")
+    estimates = np.array([gridcop.xi(z, x, method=method) for method in METHODS])
+    book.expect(page, "C8:D12", np.c_[estimates, estimates - gridcop.Gaussian(0.5**0.5).xi()])
+    for row, strips in enumerate(book(page, "B16:B20"), 16):
+        grid = [gridcop.xi(z, x, method=method, resolution=strips) for method in METHODS[:3]]
+        book.expect(page, f"C{row}:E{row}", grid)
+
+
+# For each workbook, its check against the core, and other values for its inputs.
+CHECKS = {
+    "quick_start": (
+        quick_start,
+        {"Quick start!C5": "chatterjee", "Quick start!C6": 0.1, "Data!A1002": 9, "Data!B1002": 70},
+    ),
+    "dependence_matrix": (
+        dependence_matrix,
+        {"Heat map!C4": "tau", "Heat map!C5": "xi", "Heat map!C6": "checkmin", "Data!C1": "Paid"},
+    ),
+    "risk_model": (
+        risk_model,
+        {"Risk model!C5": 0.995, "Risk model!C6": "checkmin", "Risk model!C7": 7}
+        | {"Risk model!B23": 0.8, "Data!A2002": 9000, "Data!B2002": 8000},
+    ),
+    "paper_examples": (
+        paper_examples,
+        {"Closed forms!D5": 2, "Closed forms!C6": 1, "Closed forms!C16": 2, "Closed forms!G16": 1}
+        | {"Clayton!C4": 5, "Clayton!B9": 4, "Estimators!B16": 4},
+    ),
+}
+
+
+@pytest.fixture(scope="module")
+def rewritten(tmp_path_factory):
+    out = tmp_path_factory.mktemp("workbooks")
+    command = [sys.executable, "-m", "workbooks.writer", "--out", str(out)]
+    subprocess.run(command, cwd=ROOT, check=True, timeout=600)
+    return out
+
+
+def test_the_committed_files_are_those_the_script_writes(rewritten):
+    assert sorted(path.stem for path in rewritten.glob("*.xlsx")) == NAMES == sorted(CHECKS)
+    data = [{p.name: p.read_bytes() for p in (f / "data").iterdir()} for f in (FOLDER, rewritten)]
+    assert data[0] == data[1]
+
+
+def design(path):
+    """All that a workbook's cells hold but results, whose last digits vary by machine."""
+
+    def content(cell):
+        value = vars(cell.value) if hasattr(cell.value, "ref") else cell.value
+        return None if isinstance(value, float) else value, cell.style_id
+
+    return {
+        (sheet.title, cell.coordinate): content(cell)
+        for sheet in openpyxl.load_workbook(path)
+        for row in sheet.iter_rows()
+        for cell in row
+    }
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_committed_workbook_holds_what_the_script_writes(name, rewritten):
+    old, new = FOLDER / f"{name}.xlsx", rewritten / f"{name}.xlsx"
+    if old.read_bytes() != new.read_bytes():
+        mend = "Run: python -m workbooks.writer"
+        stored, fresh = read_values(old), read_values(new)
+        assert stored.keys() == fresh.keys(), mend
+        assert [at for at in stored if not agree(stored[at], fresh[at])] == [], mend
+        assert design(old) == design(new), mend
+
+
+@pytest.mark.parametrize(
+    ("name", "file", "last"),
+    [
+        ("risk_model", "loss_lines", "B"),
+        ("dependence_matrix", "risk_drivers", "G"),
+        ("paper_examples", "single_factor", "B"),
+    ],
+)
+def test_a_data_sheet_is_its_csv_file(name, file, last):
+    with (FOLDER / "data" / f"simulated_{file}.csv").open(encoding="utf-8") as lines:
+        rows = np.array(list(csv.reader(lines))[1:], float)
+    np.testing.assert_allclose(Values(FOLDER / f"{name}.xlsx").data(last).T, rows, 1e-14)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_stored_results_are_the_cores_and_survive_opening(name):
+    book = Values(FOLDER / f"{name}.xlsx")
+    CHECKS[name][0](book)
+    assert "Simulated data" in book.cells.values()
+    with zipfile.ZipFile(FOLDER / f"{name}.xlsx") as parts:
+        assert b"fullCalcOnLoad" not in parts.read("xl/workbook.xml")
+        for part in parts.namelist():
+            assert b"_xlfn" not in parts.read(part)
+            if part.startswith("xl/charts/chart"):
+                chart = parts.read(part)
+                assert chart.count(b"<c:f>") == chart.count(b"<c:ptCount") > 0
+
+
+@needs_calc
+@pytest.mark.parametrize("name", NAMES)
+def test_calc_arrives_at_the_stored_results_and_the_cores(name, tmp_path):
+    bare, out = tmp_path / "bare.xlsx", tmp_path / "out.xlsx"
+    places = strip_results(FOLDER / f"{name}.xlsx", bare)
+    assert places
+    assert not read_values(bare).keys() & set(places)
+    assert main(["recalc", str(bare), "--out", str(out)]) == 0
+    stored, found = read_values(FOLDER / f"{name}.xlsx"), Values(out)
+    assert [at for at in places if not agree(stored[at], found.cells.get(at))][:5] == []
+    CHECKS[name][0](found)
+
+
+@needs_calc
+@pytest.mark.parametrize("name", NAMES)
+def test_changed_inputs_flow_through_in_calc(name, tmp_path):
+    check, inputs = CHECKS[name]
+    edited, out = tmp_path / "edited.xlsx", tmp_path / "out.xlsx"
+    book = openpyxl.load_workbook(shutil.copyfile(FOLDER / f"{name}.xlsx", edited))
+    places = {tuple(address.split("!")): value for address, value in inputs.items()}
+    for (sheet, at), value in places.items():
+        assert book[sheet][at].value != value
+        book[sheet][at] = value
+    book.save(edited)
+    assert main(["recalc", str(edited), "--out", str(out)]) == 0
+    found = Values(out)
+    assert {at: found.cells[at] for at in places} == places
+    check(found)

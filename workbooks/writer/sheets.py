@@ -1,0 +1,220 @@
+"""Sheets that remember their values, so that every formula is stored with its result.
+
+A gridcop formula is computed by the catalogue, from the cells it names. An ordinary formula is
+given its result by the caller. Arrays have a fixed size, which every spreadsheet program reads.
+
+Calc discards an array formula's stored result when it opens a file. So that a page reads well there
+without the add-in, arrays stand on sheets of their own, and the page shows links to their cells.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import xlsxwriter
+from xlsxwriter.utility import (
+    quote_sheetname,
+    xl_cell_to_rowcol,
+    xl_col_to_name,
+    xl_range,
+    xl_rowcol_to_cell,
+)
+
+from gridcop_excel._formulas import FUNCTIONS
+from gridcop_excel._sheet.cells import CellError
+
+from . import styles
+from .simulated import Columns
+from .styles import Style
+
+Rows = list[list[Any]]
+
+
+@dataclass(frozen=True)
+class Cells:
+    """A range and what it holds."""
+
+    sheet: str
+    address: str
+    rows: Rows
+
+    def __str__(self) -> str:
+        return f"{quote_sheetname(self.sheet)}!{self.address}"
+
+    @property
+    def value(self) -> Any:
+        return self.rows[0][0]
+
+
+class Call:
+    """A gridcop function of ranges, constants and other calls."""
+
+    def __init__(self, name: str, *arguments: Any) -> None:
+        self.name, self.arguments = name, arguments
+        result = FUNCTIONS[name](*(getattr(given, "rows", given) for given in arguments))
+        self.rows: Rows = result if isinstance(result, list) else [[result]]
+        if any(isinstance(cell, CellError) for row in self.rows for cell in row):
+            raise ValueError(f"{self.text('')} gives an error value.")
+
+    def text(self, sheet: str) -> str:
+        return f"{self.name}({','.join(_spell(given, sheet) for given in self.arguments)})"
+
+
+def _spell(argument: Any, sheet: str) -> str:
+    if isinstance(argument, Call):
+        return argument.text(sheet)
+    if isinstance(argument, Cells) and argument.sheet == sheet:
+        return argument.address
+    return f'"{argument}"' if isinstance(argument, str) else str(argument)
+
+
+class Book:
+    def __init__(self, path: Path) -> None:
+        self.file = xlsxwriter.Workbook(path)
+        self.file.set_properties({"author": "gridcop", "created": datetime(2026, 1, 1)})
+        # A recalculation on opening would replace the stored results where the add-in is absent.
+        self.file.set_calc_mode("auto", calc_id=191029)
+        self.file.calc_on_load = False
+        self._formats: dict[str, Any] = {}
+
+    def format(self, style: Style) -> Any:
+        if repr(style) not in self._formats:
+            self._formats[repr(style)] = self.file.add_format({"valign": "vcenter"} | style)
+        return self._formats[repr(style)]
+
+    def page(self, name: str, title: str, note: str, widths: Sequence[float]) -> "Sheet":
+        """A sheet to read: a margin in column A, and the title in B1."""
+        sheet = Sheet(self, name, [2, *widths])
+        sheet.file.hide_gridlines(2)
+        sheet.file.set_row(0, 30)
+        sheet.put("B1", title, styles.TITLE)
+        sheet.put("B2", note, styles.NOTE)
+        return sheet
+
+    def data(self, columns: Columns, number_formats: Sequence[str]) -> "Sheet":
+        """The sheet "Data", with headers in row 1 and nothing else in their columns."""
+        sheet = Sheet(self, "Data", [16] * len(columns) + [3, 60])
+        sheet.file.freeze_panes(1, 0)
+        sheet.put("A1", [list(columns)], styles.COLUMN_HEADER)
+        for k, (values, shown) in enumerate(zip(columns.values(), number_formats, strict=True)):
+            style = styles.INPUT | {"num_format": shown}
+            sheet.put(f"{xl_col_to_name(k)}2", values[:, None].tolist(), style)
+        aside = xl_col_to_name(len(columns) + 1)
+        sheet.put(f"{aside}1", "Simulated data", styles.SECTION)
+        sheet.put(
+            f"{aside}2", "Clear these columns and paste your own, of any length.", styles.NOTE
+        )
+        return sheet
+
+    def arrays(self, widths: Sequence[float]) -> "Sheet":
+        return self.page("Arrays", "Array formulas", "The other sheets link to these.", widths)
+
+    def close(self) -> None:
+        self.file.close()
+
+
+class Sheet:
+    def __init__(self, book: Book, name: str, widths: Sequence[float]) -> None:
+        self.book, self.name = book, name
+        self.file = book.file.add_worksheet(name)
+        self.file.set_landscape()
+        self.file.set_paper(9)
+        self.file.fit_to_pages(1, 0)
+        self._values: dict[tuple[int, int], Any] = {}
+        for column, width in enumerate(widths):
+            self.file.set_column(column, column, width)
+
+    def __getitem__(self, address: str) -> Cells:
+        """Cells already written, such as "C5", "C5:D9" or "A:B"."""
+        first, _, last = address.partition(":")
+        if first.isalpha():
+            first, last = f"{first}1", f"{last}{max(self._values)[0] + 1}"
+        (top, left), (bottom, right) = xl_cell_to_rowcol(first), xl_cell_to_rowcol(last or first)
+        columns = range(left, right + 1)
+        rows = [[self._values.get((r, c)) for c in columns] for r in range(top, bottom + 1)]
+        return Cells(self.name, address, rows)
+
+    def put(self, at: str, value: Any, style: Style) -> Cells:
+        """Constants: one, or a list of rows."""
+        rows = value if isinstance(value, list) else [[value]]
+        top, left = xl_cell_to_rowcol(at)
+        shown = self.book.format(style)
+        for r, row in enumerate(rows, top):
+            for c, cell in enumerate(row, left):
+                self._values[r, c] = cell
+                write = self.file.write_string if isinstance(cell, str) else self.file.write_number
+                write(r, c, cell, shown)
+        address = xl_range(top, left, top + len(rows) - 1, left + len(rows[0]) - 1)
+        return Cells(self.name, address, rows)
+
+    def header(self, at: str, first: str, *others: str) -> None:
+        self.put(at, [[first, *others]], styles.COLUMN_HEADER)
+        self.put(at, first, styles.HEADER)
+
+    def notes(self, at: str, *lines: str) -> None:
+        self.put(at, [[line] for line in lines], styles.NOTE)
+
+    def choice(self, at: str, *words: str) -> Cells:
+        """An input with a drop-down list, set to the first word."""
+        self.file.data_validation(at, {"validate": "list", "source": list(words)})
+        return self.put(at, words[0], styles.INPUT)
+
+    def number(self, at: str, value: float, low: float, high: float, shown: str) -> Cells:
+        """An input that takes a number in a range."""
+        rule = {
+            "validate": "integer" if isinstance(value, int) else "decimal",
+            "criteria": "between",
+            "minimum": low,
+            "maximum": high,
+            "error_message": f"Enter a number from {low:,} to {high:,}.",
+        }
+        self.file.data_validation(at, rule)
+        return self.put(at, value, styles.INPUT | {"num_format": shown})
+
+    def formula(self, at: str, text: str, result: Any, style: Style) -> Cells:
+        cells = self.put(at, result, style)
+        stored = (f"={text}", self.book.format(style), cells.value)
+        if ":" in cells.address:
+            self.file.write_array_formula(cells.address, *stored)
+            anchor = xl_cell_to_rowcol(at)
+            formula = self.file.table[anchor[0]][anchor[1]]
+            self.put(at, result, style)  # xlsxwriter has filled the array with zeros
+            self.file.table[anchor[0]][anchor[1]] = formula
+        else:
+            self.file.write_formula(at, *stored)
+        return cells
+
+    def call(self, at: str, call: Call, style: Style) -> Cells:
+        return self.formula(at, call.text(self.name), call.rows, style)
+
+    def link(self, at: str, source: Cells, style: Style) -> Cells:
+        """Show a range of another sheet, by one plain formula a cell."""
+        top, left = xl_cell_to_rowcol(at)
+        first_row, first_column = xl_cell_to_rowcol(source.address.partition(":")[0])
+        for r, row in enumerate(source.rows):
+            for c, value in enumerate(row):
+                cell = replace(source, address=xl_rowcol_to_cell(first_row + r, first_column + c))
+                self.formula(xl_rowcol_to_cell(top + r, left + c), str(cell), value, style)
+        return self[xl_range(top, left, top + r, left + c)]
+
+    def chart(
+        self,
+        at: str,
+        kind: Style,
+        title: str,
+        series: list[Style],
+        axes: tuple[Style, Style],
+        size: tuple[int, int],
+    ) -> None:
+        chart = self.book.file.add_chart(kind)
+        for one in series:
+            chart.add_series({k: f"={v}" if isinstance(v, Cells) else v for k, v in one.items()})
+        chart.set_title({"name": title, "name_font": {"size": 11, "color": styles.NAVY}})
+        chart.set_x_axis(axes[0])
+        chart.set_y_axis(axes[1])
+        chart.set_legend({"position": "bottom"} if len(series) > 1 else {"none": True})
+        chart.set_chartarea({"border": {"color": styles.RULE}})
+        chart.set_size({"width": size[0], "height": size[1]})
+        self.file.insert_chart(at, chart, {"description": title})

@@ -1,0 +1,56 @@
+"""The workbooks' data. All of it is SIMULATED, by RandomState, whose stream never changes."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtri
+
+Columns = dict[str, NDArray[np.float64]]
+
+
+def loss_lines() -> Columns:
+    """Lognormal losses of 2,000 periods that are large together: a survival Clayton copula."""
+    rng, theta, n = np.random.RandomState(1), 1.0, 2000
+    frailty = rng.gamma(1 / theta, size=n)
+    first, second = -ndtri((1 + rng.exponential(size=(2, n)) / frailty) ** (-1 / theta))
+    return {
+        "Property": np.round(np.exp(6.0 + 0.6 * first)),
+        "Liability": np.round(np.exp(5.7 + 0.7 * second)),
+    }
+
+
+def risk_drivers() -> Columns:
+    """1,000 days, on which both frost and heat bring claims."""
+    weather, market, *noise = np.random.RandomState(2).standard_normal((9, 1000))
+    claims = np.round(12 + 14 * weather**2 / (1 + 0.15 * weather**2) + 3 * noise[0])
+    return {
+        "Temperature": np.round(12 + 8 * weather, 1),
+        "Claims": claims,
+        "Payments": np.round(claims * np.exp(1.5 + 0.25 * noise[1]), 1),
+        "Equities": np.round(1.1 * market, 2),
+        "Spreads": np.round(-4 * market + 2 * noise[2], 1),
+        "Volatility": np.round(12 + 6 * np.abs(market) + 1.5 * noise[3], 1),
+        "Lapses": np.round(40 + 6 * noise[4]),
+    }
+
+
+def single_factor() -> Columns:
+    """The paper's Gaussian single-factor model: X is Z plus independent noise."""
+    factor, noise = np.random.RandomState(3).standard_normal((2, 2000))
+    return {"Z": np.round(factor, 6), "X": np.round(factor + noise, 6)}
+
+
+def write_data(folder: Path) -> list[Path]:
+    folder.mkdir(parents=True, exist_ok=True)
+    paths = []
+    for simulate in (loss_lines, risk_drivers, single_factor):
+        columns = simulate()
+        paths.append(folder / f"simulated_{simulate.__name__}.csv")
+        with paths[-1].open("w", encoding="utf-8", newline="") as file:
+            writer = csv.writer(file, lineterminator="\n")
+            writer.writerow(columns)
+            rows = zip(*columns.values(), strict=True)
+            writer.writerows([f"{value:.10g}" for value in row] for row in rows)
+    return paths
