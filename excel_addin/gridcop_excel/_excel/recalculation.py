@@ -30,8 +30,14 @@ def recalculate(source: Path, out: Path, timeout: float) -> None:
 def _recalculate_in_place(path: Path, addin: Path, timeout: float) -> None:
     import xlwings
 
+    expired = threading.Event()
+
+    def end(pid: int) -> None:
+        expired.set()
+        os.kill(pid, signal.SIGTERM)
+
     with xlwings.App(visible=False) as excel:
-        watchdog = threading.Timer(timeout, os.kill, [excel.pid, signal.SIGTERM])
+        watchdog = threading.Timer(timeout, end, [excel.pid])
         watchdog.start()
         try:
             excel.display_alerts = False
@@ -41,7 +47,7 @@ def _recalculate_in_place(path: Path, addin: Path, timeout: float) -> None:
             book.save()
             book.close()
         except Exception as error:
-            if watchdog.is_alive():
+            if not expired.is_set():
                 raise
             raise TimeoutError(f"it took more than {timeout:g} s.") from error
         finally:

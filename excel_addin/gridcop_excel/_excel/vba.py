@@ -55,11 +55,11 @@ def _wrapper(function: Function) -> str:
         f"{'Optional ' * argument.optional}{argument.name} As Variant"
         for argument in function.arguments
     )
-    packed = ", ".join(f"GridcopBridge.Packed({a.name})" for a in function.arguments)
+    packed = ", ".join(f"Packed({a.name})" for a in function.arguments)
     return (
         f"Public Function {name}({declared}) As Variant\n"
         "    On Error GoTo refused\n"
-        f'    {name} = GridcopBridge.Calculated("{name}", Array({packed}))\n'
+        f'    {name} = Calculated("{name}", Array({packed}))\n'
         "    Exit Function\n"
         "refused:\n"
         f"    {name} = CVErr(xlErrValue)\n"

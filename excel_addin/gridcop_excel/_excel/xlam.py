@@ -1,7 +1,8 @@
 """gridcop.xlam: xlwings' add-in template with our modules in it."""
 
 import os
-import tempfile
+import shutil
+import uuid
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -60,13 +61,16 @@ def is_current(path: Path, settings: str | None = None) -> bool:
 @contextmanager
 def replacing(target: Path) -> Iterator[Path]:
     """A path to write to, which takes the place of `target` if all goes well."""
-    target.parent.mkdir(parents=True, exist_ok=True)
-    # A folder, because Excel would open a stray file in XLSTART.
-    with tempfile.TemporaryDirectory(dir=target.parent) as folder:
-        draft = Path(folder, target.name)
-        yield draft
+    # A folder, because Excel would open a stray file in XLSTART. Not tempfile's, because on
+    # Windows the file would keep that folder's owner-only rights.
+    folder = target.parent / f".draft-{uuid.uuid4().hex[:8]}"
+    folder.mkdir(parents=True)
+    try:
+        yield folder / target.name
         with unless_locked(target):
-            os.replace(draft, target)
+            os.replace(folder / target.name, target)
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 @contextmanager
