@@ -266,6 +266,7 @@ End Sub
 """
     excel = Excel(python, {"GridcopHelp": stand_in})
     events = vba.packaged("ThisWorkbook.cls").replace("Private Sub", "Public Sub")
+    events = events.replace("WithEvents ", "")  # unknown to the interpreter: we raise the events
     events += "Public Function Waiting()\nWaiting = Not host Is Nothing\nEnd Function\n"
     excel.app.add_module(events, name="ThisWorkbook", kind="document")
     state = "Array(times, ThisWorkbook.Waiting())"
