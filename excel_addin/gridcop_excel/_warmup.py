@@ -31,13 +31,14 @@ def warm_up(report: Callable[[str], object]) -> None:
 
 
 def samples() -> list[Sample]:
-    """Small and large data, without ties and with them."""
+    """Small and large data, without ties and with them, and a table with a gap."""
     rng = np.random.default_rng(0)
     tables = [rng.standard_normal((n, 2)).cumsum(axis=1) for n in _SIZES]
-    return [
+    whole = [
         {"x": table[:, :1].tolist(), "y": table[:, 1:].tolist(), "table": table.tolist()}
         for table in (*tables, *map(np.round, tables))
     ]
+    return [*whole, whole[0] | {"table": [*whole[0]["table"], [0.0, None]]}]
 
 
 def calls(function: Function, data: list[Sample]) -> Iterator[tuple[Any, ...]]:

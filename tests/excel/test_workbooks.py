@@ -94,9 +94,10 @@ def risk_model(book):
 
 def paper_examples(book):
     page = "Closed forms"
-    forms = [family(book(page, "C5:E7"), balance=True).measures() for family in FAMILIES.values()]
-    book.expect(page, "C10:G13", forms)
-    book.expect(page, "C19:G19", gridcop.Shuffle(book(page, "C16:G16")).measures())
+    copulas = [family(book(page, "C5:E7"), balance=True) for family in FAMILIES.values()]
+    copulas.append(gridcop.Shuffle(book(page, "C16:G16")))
+    for row, c in zip((10, 11, 12, 13, 19), copulas, strict=True):
+        book.expect(page, f"C{row}:G{row}", [c.xi(), c.rho(), c.tau(), *c.tail_dependence()])
 
     clayton = gridcop.Clayton(book("Clayton", "C4"))
     book.expect("Clayton", "C5", clayton.tau())

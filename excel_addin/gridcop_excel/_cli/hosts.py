@@ -38,6 +38,6 @@ def present(choice: str | None) -> list[Host]:
     if found := [host for host in HOSTS.values() if host.load().is_available()]:
         return found
     raise RuntimeError(
-        "found neither Excel for Windows nor LibreOffice Calc. Install one of them; "
-        "on Mac and Linux the formulas need Calc."
+        "found neither Excel for Windows nor a complete LibreOffice Calc, which Mac and Linux "
+        "need. To see what is missing, run: gridcop-excel doctor --host calc"
     )
