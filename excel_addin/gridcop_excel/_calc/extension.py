@@ -10,11 +10,12 @@ from typing import Any
 
 from .._formulas import FUNCTIONS
 from .files import write_whole
+from .office.translation import RANGE, SERVICE, TWIN
 
 IDENTIFIER = "org.gridcop.calc"
-SERVICE = "org.gridcop.Formulas"
 SETTINGS = "pythonpath/gridcop_calc/settings.json"
-RANGE = "COP_RANGE"
+_DATA = ("x", "y", "table", "mass")
+_EVENTS = ("OnLoadFinished", "OnCreate", "OnSaveDone", "OnSaveAsDone")
 _REFERENCE = "com::sun::star::table::XCellRange"
 
 _MANIFEST = """<?xml version="1.0" encoding="UTF-8"?>
@@ -23,6 +24,8 @@ _MANIFEST = """<?xml version="1.0" encoding="UTF-8"?>
   manifest:media-type="application/vnd.sun.star.uno-typelibrary;type=RDB"/>
  <manifest:file-entry manifest:full-path="gridcop.components"
   manifest:media-type="application/vnd.sun.star.uno-components"/>
+ <manifest:file-entry manifest:full-path="Jobs.xcu"
+  manifest:media-type="application/vnd.sun.star.configuration-data"/>
 </manifest:manifest>
 """
 _DESCRIPTION = """<?xml version="1.0" encoding="UTF-8"?>
@@ -35,10 +38,23 @@ _DESCRIPTION = """<?xml version="1.0" encoding="UTF-8"?>
 _COMPONENTS = """<?xml version="1.0" encoding="UTF-8"?>
 <components xmlns="http://openoffice.org/2010/uno-components">
  <component loader="com.sun.star.loader.Python" uri="./component.py">
-  <implementation name="{name}">{services}</implementation>
+  {implementations}
  </component>
 </components>
 """
+_JOBS = """<?xml version="1.0" encoding="UTF-8"?>
+<oor:component-data xmlns:oor="http://openoffice.org/2001/registry"
+ oor:name="Jobs" oor:package="org.openoffice.Office">
+ <node oor:name="Jobs"><node oor:name="gridcop" oor:op="replace">
+  <prop oor:name="Service"><value>org.gridcop.Events</value></prop>
+ </node></node>
+ <node oor:name="Events">{events}</node>
+</oor:component-data>
+"""
+_EVENT = """
+  <node oor:name="{}" oor:op="fuse">
+   <node oor:name="JobList"><node oor:name="gridcop" oor:op="replace"/></node>
+  </node>"""
 
 
 def build(out: Path) -> Path:
@@ -59,47 +75,75 @@ def addin_files() -> dict[str, str]:
         "description.xml": description,
         "types.idl": _types(),
         SETTINGS: json.dumps(_settings(), indent=1),
-        **_component("gridcop_calc", "addin", SERVICE, "com.sun.star.sheet.AddIn"),
+        "Jobs.xcu": _JOBS.format(events="".join(map(_EVENT.format, _EVENTS))),
+        **_component(
+            "gridcop_calc", "addin", [SERVICE, "com.sun.star.sheet.AddIn"], ["org.gridcop.Events"]
+        ),
     }
 
 
 def driver_files() -> dict[str, str]:
-    return _component("gridcop_driver", "driver", "org.gridcop.Driver")
+    return _component("gridcop_driver", "driver", ["org.gridcop.Driver"])
 
 
-def _component(package: str, module: str, *services: str) -> dict[str, str]:
-    listed = "".join(f'<service name="{service}"/>' for service in services)
+def reference_parameters() -> dict[str, list[int]]:
+    """For each function, the positions of the arguments that are usually ranges."""
+    return {
+        name: [k for k, a in enumerate(f.arguments) if a.name in _DATA and not a.optional]
+        for name, f in FUNCTIONS.items()
+    }
+
+
+def _component(package: str, module: str, *implementations: list[str]) -> dict[str, str]:
+    listed = "".join(
+        f'<implementation name="{services[0]}">'
+        + "".join(f'<service name="{service}"/>' for service in services)
+        + "</implementation>"
+        for services in implementations
+    )
+    entry = f"from {package}.{module} import implementations as g_ImplementationHelper\n"
     sources = sorted(Path(__file__).with_name("office").glob("*.py"))
     return {
-        "gridcop.components": _COMPONENTS.format(name=services[0], services=listed),
-        "component.py": f"from {package}.{module} import implementations as g_ImplementationHelper\n",  # noqa: E501
+        "gridcop.components": _COMPONENTS.format(implementations=listed),
+        "component.py": entry,
         **{f"pythonpath/{package}/{p.name}": p.read_text(encoding="utf-8") for p in sources},
     }
 
 
-def _settings() -> dict[str, Any]:
-    functions = {
-        name: {"name": name, "help": f.help, "arguments": [[a.name, a.help] for a in f.arguments]}
-        for name, f in FUNCTIONS.items()
-    }
-    functions[RANGE] = {
+def _methods() -> dict[str, dict[str, Any]]:
+    methods: dict[str, dict[str, Any]] = {}
+    for name, references in reference_parameters().items():
+        function = FUNCTIONS[name]
+        common = {"name": name, "arguments": [[a.name, a.help] for a in function.arguments]}
+        methods[name] = {**common, "help": function.help, "references": references}
+        if references:
+            note = f"{name} on computed arrays. Type {name}: it becomes this where needed."
+            methods[name + TWIN] = {**common, "help": note, "references": []}
+    methods[RANGE] = {
         "name": RANGE,
-        "help": "Hands a range to the COP_ function around it with its error cells and blanks "
-        "intact, and without its empty rows. For Calc only.",
-        "arguments": [["range", "A reference, such as A:A."]],
+        "arguments": [["range", "A cell or a range."]],
+        "help": "Keeps a reference's blanks and error cells intact. It is put in where needed.",
+        "references": [0],
     }
+    return methods
+
+
+def _settings() -> dict[str, Any]:
     return {
-        "service": SERVICE,
-        "interface": "org.gridcop.XFormulas",
         "command": [sys.executable, "-m", f"{__package__}.worker"],
-        "functions": functions,
+        "functions": _methods(),
+        "references": reference_parameters(),
     }
 
 
 def _types() -> str:
-    methods = [f"string {RANGE}([in] {_REFERENCE} cells);"]
-    for name, function in FUNCTIONS.items():
-        parameters = ", ".join(f"[in] any a{k}" for k in range(len(function.arguments)))
-        methods.append(f"sequence< sequence< any > > {name}({parameters});")
-    body = "\n".join(methods)
+    lines = []
+    for name, method in _methods().items():
+        parameters = ", ".join(
+            f"[in] {_REFERENCE if k in method['references'] else 'any'} a{k}"
+            for k in range(len(method["arguments"]))
+        )
+        result = "string" if name == RANGE else "sequence< sequence< any > >"
+        lines.append(f"{result} {name}({parameters});")
+    body = "\n".join(lines)
     return f"module org {{ module gridcop {{ interface XFormulas {{\n{body}\n}}; }}; }};\n"

@@ -10,14 +10,13 @@ from . import soffice
 from .extension import IDENTIFIER, SETTINGS, addin_files, build
 from .office.pipe import Worker, WorkerError
 
-PACKAGES = Path("user", "uno_packages")
 _TIMEOUT = 180
 _MEND = "Run: gridcop-excel install"
 
 
 def installed_copy() -> Path | None:
     """The unpacked add-in. Removed copies linger on disk, but not in the registration."""
-    cache = soffice.user_profile() / PACKAGES / "cache"
+    cache = soffice.user_profile() / "user/uno_packages/cache"
     listing = cache / "registry/com.sun.star.comp.deployment.component.PackageRegistryBackend/unorc"
     registered = listing.read_text(encoding="utf-8") if listing.exists() else ""
     copies = (path.parents[2] for path in cache.glob(f"uno_packages/*/*/{SETTINGS}"))

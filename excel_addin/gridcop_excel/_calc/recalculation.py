@@ -4,7 +4,6 @@ Calc works on a translated copy, and only its results go into the output. So for
 formats stay as their author wrote them.
 """
 
-import shutil
 import zipfile
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -13,7 +12,7 @@ from xml.etree.ElementTree import ParseError
 from . import soffice
 from .extension import addin_files
 from .files import write_whole
-from .installation import PACKAGES, installed_copy
+from .installation import installed_copy
 from .workbook import Workbook
 
 
@@ -42,12 +41,14 @@ def recalculate(source: Path, out: Path, timeout: float, *, installed: bool = Fa
 
 
 def _private_profile(scratch: Path, installed: bool) -> list[str]:
-    profile = scratch / "profile"
-    options = [soffice.bootstrap("UserInstallation", profile)]
-    if not installed:
-        listing = soffice.unpack(addin_files(), scratch / "addin")
-        return [*options, soffice.bootstrap("PKG_BundledUnoFile", listing)]
-    if installed_copy() is None:
-        raise RuntimeError("The Calc add-in is not installed. Run: gridcop-excel install")
-    shutil.copytree(soffice.user_profile() / PACKAGES, profile / PACKAGES)
-    return options
+    files = addin_files()
+    if installed:
+        copy = installed_copy()
+        if copy is None:
+            raise RuntimeError("The Calc add-in is not installed. Run: gridcop-excel install")
+        paths = (p for p in copy.rglob("*") if p.is_file() and p.suffix != ".pyc")
+        files = {str(p.relative_to(copy)): p.read_text(encoding="utf-8") for p in paths}
+    return [
+        soffice.bootstrap("UserInstallation", scratch / "profile"),
+        soffice.bootstrap("PKG_BundledUnoFile", soffice.unpack(files, scratch / "addin")),
+    ]

@@ -12,8 +12,10 @@ from xml.etree import ElementTree
 
 from openpyxl.utils import coordinate_to_tuple, get_column_letter, range_boundaries
 
+from .._formulas import FUNCTIONS
 from .errors import from_code
-from .translation import REFERENCE, is_one_call, translate
+from .extension import reference_parameters
+from .office.translation import REFERENCE, SERVICE, for_calc, is_one_call, plain, with_spilled_areas
 
 Place = tuple[int, int]
 
@@ -95,11 +97,11 @@ class Sheet:
         if lost := self.formulas.keys() - values.keys():
             raise RuntimeError(f"Calc could not read the formula in {_address(*min(lost))}.")
         p = data["prefix"]
-        formulas = {place: formula[0] for place, formula in self.formulas.items()}
+        formulas = {place: _plain(formula) for place, formula in self.formulas.items()}
         for (top, left), size in self.spills():
             if sizes[top, left] != size:
                 start = f'<{p}f t="array" ref="{_area((top, left), sizes[top, left])}">'
-                formulas[top, left] = f"{start}{self.formulas[top, left]['body']}</{p}f>"
+                formulas[top, left] = start + formulas[top, left].partition(">")[2]
                 vacated = ((top + i, left + j) for i in range(size[0]) for j in range(size[1]))
                 values = dict.fromkeys(vacated) | values
         places = sorted(self.cells.keys() | values.keys())
@@ -120,6 +122,13 @@ class Sheet:
         extent = _area((1, 1), (places[-1][0], max(j for _, j in places)))
         head = _DIMENSION.sub(f'<{p}dimension ref="{extent}"/>', self.xml[: data.start()])
         return head + _with_body(data, body) + self.xml[data.end() :]
+
+
+def _plain(formula: re.Match[str]) -> str:
+    """A workbook that Calc exported can hold Calc's own form of a formula."""
+    if SERVICE.upper() not in formula[0].upper():
+        return formula[0]
+    return _with_body(formula, escape(plain(unescape(formula["body"]), FUNCTIONS), quote=False))
 
 
 def _stored(value: Any) -> tuple[str, str | None]:
@@ -162,6 +171,8 @@ class Workbook:
         ]
         ranges = {name for name, _ in names} - {name for name, area in names if not area}
 
+        functions = reference_parameters()
+
         def translated(xml: str, pattern: re.Pattern[str], home: str) -> str:
             def spilled(prefix: str, anchor: str) -> str:
                 sheet = self.sheets.get(prefix[:-1].strip("'").replace("''", "'") or home)
@@ -171,7 +182,8 @@ class Workbook:
             def reworded(element: re.Match[str]) -> str:
                 if not element["body"]:
                     return element[0]
-                formula = translate(unescape(element["body"]), ranges, spilled)
+                formula = with_spilled_areas(unescape(element["body"]), spilled)
+                formula = for_calc(formula, functions, ranges, ",")
                 return _with_body(element, escape(formula, quote=False))
 
             return pattern.sub(reworded, xml)

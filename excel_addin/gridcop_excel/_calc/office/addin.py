@@ -11,14 +11,16 @@ from typing import Any
 import uno
 import unohelper
 
+from .documents import Editor, make_plain
 from .pipe import Worker, WorkerError
 from .ranges import error_value, read_range, read_value
+from .translation import SERVICE
 
 SETTINGS = json.loads(Path(__file__).with_name("settings.json").read_text(encoding="utf-8"))
-SERVICE, FUNCTIONS = SETTINGS["service"], SETTINGS["functions"]
+FUNCTIONS, REFERENCES = SETTINGS["functions"], SETTINGS["references"]
 SERVICES = (SERVICE, "com.sun.star.sheet.AddIn")
 INTERFACES = (
-    SETTINGS["interface"],
+    "org.gridcop.XFormulas",
     "com.sun.star.sheet.XAddIn",
     "com.sun.star.sheet.XCompatibilityNames",
     "com.sun.star.lang.XServiceName",
@@ -73,7 +75,7 @@ class Formulas(unohelper.Base, *map(uno.getClass, INTERFACES)):  # type: ignore[
         return name if name in FUNCTIONS else ""
 
     def getDisplayFunctionName(self, name: str) -> str:
-        return FUNCTIONS[name]["name"] if name in FUNCTIONS else ""
+        return name if name in FUNCTIONS else ""
 
     def getFunctionDescription(self, name: str) -> str:
         return FUNCTIONS[name]["help"] if name in FUNCTIONS else ""
@@ -94,6 +96,23 @@ class Formulas(unohelper.Base, *map(uno.getClass, INTERFACES)):  # type: ignore[
         return (uno.createUnoStruct(struct, self.locale, self.getDisplayFunctionName(name)),)
 
 
+class Events(unohelper.Base, uno.getClass("com.sun.star.task.XJob")):  # type: ignore[misc]
+    """Called when any document has been opened, created or saved."""
+
+    def __init__(self, context: Any) -> None:
+        self.context = context
+
+    def execute(self, arguments: Any) -> None:
+        event = {v.Name: v.Value for a in arguments if a.Name == "Environment" for v in a.Value}
+        document = event.get("Model")
+        if not hasattr(document, "Sheets"):
+            return
+        if not event["EventName"].startswith("OnSave"):
+            Editor(self.context, document, REFERENCES).attach()
+        elif document.getURL().startswith("file:"):
+            make_plain(Path(uno.fileUrlToSystemPath(document.getURL())), REFERENCES)
+
+
 def _method(name: str) -> Any:
     return lambda self, *given: evaluate(name, given)
 
@@ -104,3 +123,4 @@ for _name, _function in FUNCTIONS.items():
 
 implementations = unohelper.ImplementationHelper()
 implementations.addImplementation(Formulas, SERVICE, SERVICES)
+implementations.addImplementation(Events, "org.gridcop.Events", ("org.gridcop.Events",))

@@ -8,6 +8,7 @@ from typing import Any
 
 CONSTANTS, FORMULAS = 1 | 2 | 4, 16  # com.sun.star.sheet.CellFlags
 _LOGICAL = 1024  # com.sun.star.util.NumberFormat: to Calc, TRUE is 1 in this format
+_VALUE_ERROR = 519
 _QUIET_NAN = 0x7FF8 << 48
 
 
@@ -33,6 +34,8 @@ def read_value(value: Any) -> Any:
 
 def read_range(cells: Any) -> Any:
     """A reference, at the cost of its filled part."""
+    if "." in cells.AbsoluteName.partition(":")[2]:  # across sheets: UNO would read only the first
+        return [[_VALUE_ERROR]], (1, 1), (0, 0)
     whole = cells.getRangeAddress()
     shape = whole.EndRow - whole.StartRow + 1, whole.EndColumn - whole.StartColumn + 1
     filled = cells.queryContentCells(CONSTANTS | FORMULAS).getRangeAddresses()
