@@ -14,7 +14,7 @@ import pytest
 from openpyxl.worksheet.cell_range import CellRange
 
 import gridcop
-from gridcop_excel import _calc
+from gridcop_excel import _calc, _examples
 from gridcop_excel._cli import main
 from gridcop_excel._selftest import agree, read_values, strip_results
 
@@ -237,3 +237,14 @@ def test_changed_inputs_flow_through_in_calc(name, tmp_path):
     found = Values(out)
     assert {at: found.cells[at] for at in places} == places
     check(found)
+
+
+@needs_calc
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a profile that can be redirected")
+def test_selftest_passes_in_calc_only_once_the_add_in_is_installed(tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path))
+    monkeypatch.setattr(_examples, "example_workbooks", lambda: [FOLDER / "quick_start.xlsx"])
+    assert main(["selftest"]) == 1
+    assert main(["install"]) == 0
+    assert main(["selftest"]) == 0
+    assert "35 results agree" in capsys.readouterr().out

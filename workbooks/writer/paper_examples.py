@@ -8,7 +8,7 @@ from xlsxwriter.utility import xl_cell_to_rowcol, xl_range, xl_rowcol_to_cell
 
 from . import styles
 from .quick_start import METHODS
-from .sheets import Book, Call, Cells, Sheet
+from .sheets import Book, Call, Cells, Rows, Sheet
 from .simulated import single_factor
 
 SOURCE = "After M. Rockel, Measures of association for approximating copulas."
@@ -81,7 +81,7 @@ def _counterexamples(book: Book) -> None:
         f"{NOTE} Matrices are counts.",
         [7] * 4 + [3] + [7] * 2 + [3, 28, 12, 14],
     )
-    cases = [
+    cases: list[tuple[str, Rows, list[tuple[str, Fraction | None]]]] = [
         (
             "Without a totally positive density, the coarser checkerboard can have the larger xi",
             [[1, 2, 0, 1], [1, 0, 2, 1]],

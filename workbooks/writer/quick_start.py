@@ -41,14 +41,14 @@ def fill(book: Book) -> None:
         sheet.put(f"D{row}", f"={call.text(sheet.name)}", styles.CODE)
     pearson = f"CORREL({x},{y})"
     sheet.put("B14", "Pearson's correlation, to compare", styles.LABEL)
-    sheet.formula("C14", pearson, np.corrcoef(*columns.values())[0, 1], styles.MEASURE)
+    sheet.formula("C14", pearson, np.corrcoef(list(columns.values()))[0, 1], styles.MEASURE)
     sheet.put("D14", f"={pearson}", styles.CODE)
 
     table = Call("COP_MEASURES", x, y)
     sheet.header("B16", "A table from one formula", "Result")
     sheet.put("D16", "Formula", styles.HEADER | {"indent": 1})
     arrays = book.arrays([20, 14])
-    arrays.call("B4", table, styles.MEASURE)
+    arrays.call("B4", table, styles.MEASURE | {"num_format": "[>1]#,##0;[<0]-0.000;0.000"})
     sheet.link("B17", arrays["B4:B10"], styles.LABEL)
     sheet.link("C17", arrays["C4:C9"], styles.MEASURE)
     sheet.link("C23", arrays["C10"], styles.AMOUNT)

@@ -89,7 +89,7 @@ def fill(book: Book) -> None:
 
 
 def _simulate(sheet: Sheet, columns: str, name: str, call: Call) -> Cells:
-    left, right, total = columns
+    left, right, total = list(columns)
     sheet.put(f"{left}{FIRST - 2}", name, styles.SECTION)
     sheet.put(f"{left}{FIRST - 1}", [["First line", "Second line", "Total"]], styles.COLUMN_HEADER)
     sheet.call(f"{left}{FIRST}", call, styles.AMOUNT)
@@ -110,7 +110,7 @@ def _capital(sheet: Sheet, totals: list[Cells], level: Cells) -> None:
     labels += ["Value at risk over independent", "Shortfall over independent"]
     sheet.put("B10", [[label] for label in labels], styles.LABEL)
     for column, total in zip("CDE", totals, strict=True):
-        losses = np.ravel(total.rows)
+        losses = np.array(total.rows, np.float64)
         sheet.formula(f"{column}10", f"AVERAGE({total})", losses.mean(), styles.AMOUNT)
         var = _value_at_risk(sheet, f"{column}11", total, level)
         excess = f"SUMPRODUCT(({total}>{column}11)*({total}-{column}11))"

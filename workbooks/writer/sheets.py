@@ -109,7 +109,12 @@ class Book:
         return sheet
 
     def arrays(self, widths: Sequence[float]) -> "Sheet":
-        return self.page("Arrays", "Array formulas", "The other sheets link to these.", widths)
+        return self.page(
+            "Arrays",
+            "Array formulas",
+            "Other sheets link here. In Calc these cells need the add-in.",
+            widths,
+        )
 
     def close(self) -> None:
         self.file.close()
