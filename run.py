@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import hashlib
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -18,6 +19,11 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
 OLDEST_PYTHON = (3, 10)
+
+# What the tests drive besides Python, and the Debian packages that hold it.
+SYSTEM_PACKAGES = {
+    "LibreOffice Calc": ["libreoffice-calc", "python3-uno"],
+}
 
 
 def call(program: str, *args: str) -> int:
@@ -62,6 +68,39 @@ def install(extra: str = "", requirements: str = "") -> None:
     stamp.write_text(digest, encoding="utf-8")
 
 
+def succeeds(*command: str) -> bool:
+    return bool(shutil.which(command[0])) and not subprocess.call(
+        command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
+
+
+def is_installed(package: str) -> bool:
+    query = ["dpkg-query", "--show", "--showformat=${db:Status-Status}", package]
+    return subprocess.run(query, capture_output=True).stdout == b"installed"
+
+
+def install_system_packages() -> None:
+    """Install what is missing, where that takes no password; otherwise say what will be skipped."""
+    if not (shutil.which("apt-get") and shutil.which("dpkg-query")):
+        programs = " and ".join(SYSTEM_PACKAGES)
+        print(f"Tests that need {programs} are skipped unless installed.", file=sys.stderr)
+        return
+    sudo = [] if os.geteuid() == 0 else ["sudo", "-n"]
+    apt = [*sudo, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]
+    for program, packages in SYSTEM_PACKAGES.items():
+        missing = [package for package in packages if not is_installed(package)]
+        if not missing:
+            continue
+        if succeeds(*sudo, "true"):
+            print(f"Installing {program}: {' '.join(missing)}", file=sys.stderr)
+            subprocess.call([*apt, "update"])
+            command = [*apt, "install", "-y", "--no-install-recommends", *missing]
+            if not subprocess.call(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL):
+                continue
+        remedy = f"sudo apt-get install {' '.join(missing)}"
+        print(f"Tests that need {program} will be skipped. For them: {remedy}", file=sys.stderr)
+
+
 def example(args: list[str]) -> int:
     install()
     return call("gridcop", "measure", "examples/claims.csv", "--x", "loss", "--y", "expense", *args)
@@ -69,6 +108,7 @@ def example(args: list[str]) -> int:
 
 def test(args: list[str]) -> int:
     install("dev")
+    install_system_packages()
     return call("python", "-m", "pytest", "-n", "2", *args)
 
 

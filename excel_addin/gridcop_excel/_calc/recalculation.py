@@ -4,9 +4,11 @@ Calc works on a translated copy, and only its results go into the output. So for
 formats stay as their author wrote them.
 """
 
+import time
 import zipfile
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 from xml.etree.ElementTree import ParseError
 
 from . import soffice
@@ -14,6 +16,8 @@ from .extension import addin_files
 from .files import write_whole
 from .installation import installed_copy
 from .workbook import Workbook
+
+_PASSES = 10
 
 
 def recalculate(source: Path, out: Path, timeout: float, *, installed: bool = False) -> None:
@@ -24,20 +28,34 @@ def recalculate(source: Path, out: Path, timeout: float, *, installed: bool = Fa
         raise RuntimeError(f"The output would overwrite {source}. Choose another name.")
     if out.suffix.lower() != source.suffix.lower():
         raise RuntimeError(f"The output keeps the input's format: end its name in {source.suffix}.")
-    try:
-        workbook = Workbook(source)
-        translated = workbook.for_calc()
-    except (zipfile.BadZipFile, KeyError, ParseError, UnicodeError) as error:
-        raise RuntimeError(f"{source} is not an .xlsx workbook, or has a password.") from error
+    content = source.read_bytes()
+    deadline = time.monotonic() + timeout
+    for _ in range(_PASSES):
+        try:
+            workbook = Workbook(content)
+            translated, spills = workbook.for_calc(), workbook.spills()
+        except (zipfile.BadZipFile, KeyError, ParseError, ValueError) as error:
+            raise RuntimeError(f"{source} is not an .xlsx workbook, or has a password.") from error
+        try:
+            results = _calculate(translated, spills, deadline - time.monotonic(), installed)
+        except soffice.TimeLimitError:
+            raise RuntimeError(f"LibreOffice did not finish in {timeout:g} seconds.") from None
+        content = workbook.with_results(results["cells"], results["sizes"])
+        # Calc was given D2# as a fixed area, which is stale once the spill has been resized.
+        if results["sizes"] == spills or not workbook.refers_to_spills():
+            return write_whole(out, content)
+    raise RuntimeError("The sizes of the array results do not settle.")
+
+
+def _calculate(workbook: bytes, spills: list[Any], timeout: float, installed: bool) -> Any:
     with TemporaryDirectory(prefix="gridcop-", ignore_cleanup_errors=True) as folder:
         scratch = Path(folder)
         copy = scratch / "workbook.xlsx"
-        copy.write_bytes(translated)
+        copy.write_bytes(workbook)
         options = _private_profile(scratch, installed)
-        results = soffice.run_job(
-            "recalculate", scratch, options, timeout, url=copy.as_uri(), spills=workbook.spills()
+        return soffice.run_job(
+            "recalculate", scratch, options, timeout, url=copy.as_uri(), spills=spills
         )
-    write_whole(out, workbook.with_results(results["cells"], results["sizes"]))
 
 
 def _private_profile(scratch: Path, installed: bool) -> list[str]:

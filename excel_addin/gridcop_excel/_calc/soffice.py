@@ -18,6 +18,10 @@ GET_CALC = (
 )
 
 
+class TimeLimitError(RuntimeError):
+    """LibreOffice was stopped because its time was up."""
+
+
 def find() -> Path | None:
     named = [shutil.which(name) for name in ("soffice", "libreoffice")]
     programs = [os.environ.get(name) for name in ("PROGRAMFILES", "PROGRAMFILES(X86)")]
@@ -120,7 +124,7 @@ def run(
         try:
             status = process.wait(timeout)
         except subprocess.TimeoutExpired:
-            raise RuntimeError(f"LibreOffice did not finish in {timeout:g} seconds.") from None
+            raise TimeLimitError(f"LibreOffice did not finish in {timeout:g} seconds.") from None
         finally:
             _end(process)
     lines = log.read_text(encoding="utf-8", errors="replace").splitlines()

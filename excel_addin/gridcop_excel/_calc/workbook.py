@@ -6,7 +6,6 @@ import re
 import zipfile
 from collections.abc import Iterator
 from html import escape, unescape
-from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
@@ -85,7 +84,7 @@ class Sheet:
         for place, formula in self.formulas.items():
             text = unescape(formula["body"] or "")
             if self.array(place):
-                if _attribute(self.cells[place], "cm") and "COP_" in text.upper():
+                if _attribute(self.cells[place], "cm") and re.search("(?i)COP_|ANCHORARRAY", text):
                     yield place, _size(self.array(place))
             elif _attribute(formula, "t") != "shared" and is_one_call(text):
                 yield place, (1, 1)
@@ -144,8 +143,8 @@ def _stored(value: Any) -> tuple[str, str | None]:
 
 
 class Workbook:
-    def __init__(self, path: Path) -> None:
-        with zipfile.ZipFile(path) as archive:
+    def __init__(self, content: bytes) -> None:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
             self.parts = {name: archive.read(name) for name in archive.namelist()}
         links = ElementTree.fromstring(self.parts["xl/_rels/workbook.xml.rels"])
         targets = {link.attrib["Id"]: link.attrib["Target"] for link in links}
@@ -162,6 +161,9 @@ class Workbook:
             for name, sheet in self.sheets.items()
             for place, size in sheet.spills()
         ]
+
+    def refers_to_spills(self) -> bool:
+        return any(b"ANCHORARRAY" in content for content in self.parts.values())
 
     def for_calc(self) -> bytes:
         book = self.parts["xl/workbook.xml"].decode()

@@ -104,7 +104,7 @@ class Events(unohelper.Base, uno.getClass("com.sun.star.task.XJob")):  # type: i
 
     def execute(self, arguments: Any) -> None:
         event = {v.Name: v.Value for a in arguments if a.Name == "Environment" for v in a.Value}
-        document = event.get("Model")
+        document: Any = event.get("Model")
         if not hasattr(document, "Sheets"):
             return
         if not event["EventName"].startswith("OnSave"):

@@ -15,7 +15,7 @@ from typing import Any
 import uno
 import unohelper
 
-from .ranges import FORMULAS
+from .ranges import formula_cells
 from .translation import REFERENCE, SERVICE, for_calc, plain
 
 _LISTENERS = ("util.XChangesListener", "util.XModifyListener", "awt.XCallback")
@@ -60,7 +60,7 @@ class Editor(unohelper.Base, *(uno.getClass(f"com.sun.star.{n}") for n in _LISTE
             self.later.addCallback(self, None)  # once Calc has finished its own edit
 
     def reword(self, areas: list[Any]) -> None:
-        for cell in [cell for area in areas for cell in _cells_with_our_formulas(area)]:
+        for cell in [cell for area in areas for cell in formula_cells(area, "COP_")]:
             shown, sheet = cell.getFormula(), cell.getSpreadsheet()
             is_array = shown.startswith("{")
             old = shown[1:-1] if is_array else shown
@@ -90,17 +90,6 @@ class Editor(unohelper.Base, *(uno.getClass(f"com.sun.star.{n}") for n in _LISTE
         finally:
             self.busy = False
             (undo.leaveUndoContext if joined else undo.unlock)()
-
-
-def _cells_with_our_formulas(area: Any) -> Iterator[Any]:
-    formulas = area.queryContentCells(FORMULAS)
-    if not formulas.Count:
-        return
-    search = formulas.createSearchDescriptor()
-    search.SearchString = "COP_"
-    found = formulas.findAll(search)
-    if found is not None:
-        yield from found.getCells()
 
 
 def make_plain(path: Path, functions: Collection[str]) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 import sys
 import threading
 from pathlib import Path
@@ -12,7 +13,7 @@ from typing import Any
 import uno
 import unohelper
 
-from .ranges import formula_results
+from .ranges import formula_cells, formula_results
 from .spills import fit_spills
 
 SERVICE = "org.gridcop.Driver"
@@ -20,6 +21,17 @@ SERVICE = "org.gridcop.Driver"
 
 def _property(name: str, value: Any) -> Any:
     return uno.createUnoStruct("com.sun.star.beans.PropertyValue", name, 0, value, 0)
+
+
+def _refuse_unknown_functions(document: Any) -> None:
+    """Inside IFERROR, a function that Calc lacks would give a plausible wrong result."""
+    for sheet in document.Sheets:
+        for cell in formula_cells(sheet, "_xlfn."):
+            if found := re.search(r"(?i)_xlfn\.(?:_xlws\.)?([\w.]+)\(", cell.getFormula()):
+                raise RuntimeError(
+                    f"{cell.AbsoluteName.replace('$', '')} uses {found[1].upper()}, which this "
+                    "LibreOffice lacks. Recalculate the workbook in Excel."
+                )
 
 
 class Consent(
@@ -76,6 +88,7 @@ class Driver(unohelper.Base, uno.getClass("com.sun.star.task.XJobExecutor")):  #
         if document is None:
             raise RuntimeError("Calc cannot read the workbook.")
         try:
+            _refuse_unknown_functions(document)
             document.calculateAll()
             sizes = fit_spills(document, spills)
             cells = {

@@ -58,6 +58,18 @@ def read_rows(cells: Any) -> list[Any]:
     return rows
 
 
+def formula_cells(area: Any, text: str) -> Iterator[Any]:
+    """The cells whose formulas contain the text, in any case."""
+    formulas = area.queryContentCells(FORMULAS)
+    if not formulas.Count:
+        return
+    search = formulas.createSearchDescriptor()
+    search.SearchString = text
+    found = formulas.findAll(search)
+    if found is not None:
+        yield from found.getCells()
+
+
 def formula_results(document: Any, sheet: Any) -> Iterator[tuple[int, int, Any]]:
     """Row, column and value of every formula cell, counted from 1."""
     for block in sheet.queryContentCells(FORMULAS):

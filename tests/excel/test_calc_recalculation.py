@@ -1,0 +1,144 @@
+import sys
+import zipfile
+from contextlib import suppress
+from pathlib import Path
+
+import openpyxl
+import pytest
+import xlsxwriter
+
+from excel.calc_sheet import needs_calc
+from gridcop_excel import _calc
+from gridcop_excel._calc import extension
+from gridcop_excel._calc.office.pipe import Worker, WorkerError
+from gridcop_excel._calc.office.translation import SERVICE, for_calc, plain
+
+COLUMN = ([[1.0], [2.0], [3.0]], (3, 1), (0, 0))
+
+
+def workbook(path, cells):
+    book = openpyxl.Workbook()
+    for row in [(1, 1), (2, 2), (3, 4), (4, 3)]:
+        book.active.append(row)
+    for address, value in cells.items():
+        book.active[address] = value
+    book.save(path)
+    return path
+
+
+@needs_calc
+def test_results_are_stored_and_spilled_and_everything_else_is_kept(tmp_path):
+    source, out = tmp_path / "Zoë's $book.xlsx", tmp_path / "new folder" / "out.xlsx"
+    with xlsxwriter.Workbook(source) as book:
+        sheet = book.add_worksheet("Loss & 'more' data")
+        sheet.add_table("A1:B5", {"data": [(1, 1), (2, 2), (3, 4), (4, 3)], "name": "Claims"})
+        book.define_name("losses", "='Loss & ''more'' data'!$A$2:$A$5")
+        sheet.write_formula("D1", "=COP_RHO(A:A,B:B)", None, 99)
+        sheet.write_formula("D2", "=COP_RHO(losses,Claims[Column2])")
+        sheet.write_formula("D3", "=_xludf.COP_RHO(A:A,B:B)>0")
+        sheet.write_formula("D4", '="<"&"COP_XI(A:A,B:B)"')
+        sheet.write_formula("F1", "=COP_FIT(A:A,B:B,2)")
+        sheet.write_dynamic_array_formula("F5:H7", "=COP_FIT(A:A,B:B,2)")
+        sheet.write_dynamic_array_formula("D5", '=COP_GRID(_xlfn.ANCHORARRAY(F5),,"rho")')
+        sheet.write_dynamic_array_formula("J1", "=COP_RANKS(A2:A5)")
+        sheet.write_formula("D6", "=SUM(_xlfn.ANCHORARRAY(J1))")
+        chart = book.add_chart({"type": "line"})
+        chart.add_series({"values": [sheet.name, 1, 0, 4, 0]})
+        sheet.insert_chart("L1", chart)
+    before = source.read_bytes()
+    _calc.recalculate(source, out, 120)
+
+    assert source.read_bytes() == before
+    values = openpyxl.load_workbook(out, data_only=True).active
+    expected = [pytest.approx(0.8), pytest.approx(0.8), True, "<COP_XI(A:A,B:B)", 0.75, 2]
+    assert [cell.value for [cell] in values["D1:D6"]] == expected
+    assert [values[a].value for a in ("G2", "G6", "H7")] == [0.5, 0.5, None]
+    formulas = openpyxl.load_workbook(out).active
+    assert formulas["D1"].value == "=COP_RHO(A:A,B:B)"
+    assert (formulas["F1"].value.ref, formulas["F5"].value.ref) == ("F1:G2", "F5:G6")
+    with zipfile.ZipFile(source) as old, zipfile.ZipFile(out) as new:
+        changed = [name for name in old.namelist() if old.read(name) != new.read(name)]
+    assert changed == ["xl/worksheets/sheet1.xml"]
+
+
+@needs_calc
+def test_a_result_never_spills_over_filled_cells(tmp_path):
+    source = workbook(tmp_path / "in.xlsx", {"D1": "=COP_FIT(A:A,B:B,2)", "E2": "mine"})
+    with pytest.raises(RuntimeError, match="Sheet.D1 needs 2 x 2 cells"):
+        _calc.recalculate(source, tmp_path / "out.xlsx", 120)
+    assert list(tmp_path.iterdir()) == [source]
+
+
+@needs_calc
+def test_a_function_that_calc_lacks_is_refused_even_inside_iferror(tmp_path):
+    source = workbook(tmp_path / "in.xlsx", {"D1": '=IFERROR(_xlfn.STOCKHISTORY("x",1),0)'})
+    with pytest.raises(RuntimeError, match="Sheet.D1 uses STOCKHISTORY"):
+        _calc.recalculate(source, tmp_path / "out.xlsx", 120)
+
+
+@needs_calc
+def test_a_worker_that_cannot_start_is_a_failure_and_not_a_sheet_of_errors(tmp_path, monkeypatch):
+    source = workbook(tmp_path / "in.xlsx", {"D1": "=COP_RHO(A:A,B:B)"})
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "python"))
+    with pytest.raises(RuntimeError, match="python does not start"):
+        _calc.recalculate(source, tmp_path / "out.xlsx", 120)
+
+
+@needs_calc
+def test_a_timeout_leaves_no_output_and_no_process(tmp_path, monkeypatch):
+    source = workbook(tmp_path / "in.xlsx", {"D1": "=COP_RHO(A:A,B:B)"})
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    with pytest.raises(RuntimeError, match="did not finish in 0.5 seconds"):
+        _calc.recalculate(source, tmp_path / "out.xlsx", 0.5)
+    assert not (tmp_path / "out.xlsx").exists()
+    for command in Path("/proc").glob("[0-9]*/cmdline"):
+        with suppress(OSError):
+            assert tmp_path.as_uri().encode() not in command.read_bytes()
+
+
+def test_the_input_is_never_the_output(tmp_path):
+    source = workbook(tmp_path / "in.xlsx", {})
+    with pytest.raises(RuntimeError, match="would overwrite"):
+        _calc.recalculate(source, tmp_path / "." / "in.xlsx", 1)
+
+
+def test_a_file_that_is_no_workbook_is_refused(tmp_path):
+    (tmp_path / "in.xlsx").write_text("1,2")
+    with pytest.raises(RuntimeError, match="not an .xlsx workbook"):
+        _calc.recalculate(tmp_path / "in.xlsx", tmp_path / "out.xlsx", 1)
+
+
+def test_a_killed_worker_restarts_and_ignores_calcs_python_settings(monkeypatch, tmp_path):
+    monkeypatch.setenv("PYTHONHOME", str(tmp_path))
+    worker = Worker([sys.executable, "-m", "gridcop_excel._calc.worker"], 120)
+    try:
+        assert worker.ask(("COP_RHO", [COLUMN, COLUMN])) == [[1.0]]
+        worker.process.kill()
+        assert worker.ask(("COP_RHO", [COLUMN, COLUMN])) == [[1.0]]
+        worker.process.stdin.close()
+        assert worker.process.wait(30) == 0
+    finally:
+        worker.stop()
+
+
+def test_a_hung_worker_times_out_even_when_it_does_not_read():
+    worker = Worker([sys.executable, "-c", "import time; time.sleep(60)"], 0.2)
+    with pytest.raises(WorkerError, match="over 0.2 seconds"):
+        worker.ask("x" * 10**6)
+    assert worker.process is None
+
+
+@pytest.mark.parametrize(
+    ("formula", "expected"),
+    [
+        ("COP_XI(A:A,'a,(b'!B:B)", "@COP_XI(A:A,'a,(b'!B:B)"),
+        ("COP_XI({1,2},B1:B2,,C1)", "@COP_XI_ARRAY({1,2},@COP_RANGE(B1:B2),,@COP_RANGE(C1))"),
+        ('MYCOP_XI(A1)&"COP_XI("', 'MYCOP_XI(A1)&"COP_XI("'),
+    ],
+)
+def test_calcs_form_of_a_formula_is_stable_and_reversible(formula, expected):
+    functions = extension.reference_parameters()
+    translated = for_calc(formula, functions, (), ",")
+    assert translated == expected.replace("@", f"{SERVICE}.")
+    assert for_calc(translated, functions, (), ",") == translated
+    assert plain(translated, functions) == formula
