@@ -42,6 +42,8 @@ def test_results_are_stored_and_spilled_and_everything_else_is_kept(tmp_path):
         sheet.write_dynamic_array_formula("D5", '=COP_GRID(_xlfn.ANCHORARRAY(F5),,"rho")')
         sheet.write_dynamic_array_formula("J1", "=COP_RANKS(A2:A5)")
         sheet.write_formula("D6", "=SUM(_xlfn.ANCHORARRAY(J1))")
+        sheet.protect()
+        book.set_calc_mode("manual")
         chart = book.add_chart({"type": "line"})
         chart.add_series({"values": [sheet.name, 1, 0, 4, 0]})
         sheet.insert_chart("L1", chart)

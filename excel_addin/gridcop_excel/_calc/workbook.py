@@ -28,6 +28,7 @@ def _element(name: str) -> re.Pattern[str]:
 _DATA, _ROW, _CELL, _FORMULA, _NAME, _DIMENSION = map(
     _element, ("sheetData", "row", "c", "f", "definedName", "dimension")
 )
+_PROTECTION = _element("sheetProtection")
 
 
 def _attribute(element: re.Match[str], name: str) -> str:
@@ -188,7 +189,7 @@ class Workbook:
                 formula = for_calc(formula, functions, ranges, ",")
                 return _with_body(element, escape(formula, quote=False))
 
-            return pattern.sub(reworded, xml)
+            return _PROTECTION.sub("", pattern.sub(reworded, xml))  # spills must be resizable
 
         sheets = {self.paths[n]: translated(s.xml, _FORMULA, n) for n, s in self.sheets.items()}
         return self._zipped({**sheets, "xl/workbook.xml": translated(book, _NAME, "")})

@@ -89,6 +89,7 @@ class Driver(unohelper.Base, uno.getClass("com.sun.star.task.XJobExecutor")):  #
             raise RuntimeError("Calc cannot read the workbook.")
         try:
             _refuse_unknown_functions(document)
+            document.enableAutomaticCalculation(True)
             document.calculateAll()
             sizes = fit_spills(document, spills)
             cells = {
