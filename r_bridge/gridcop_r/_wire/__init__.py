@@ -1,0 +1,31 @@
+"""The core's end of a call from R: one request in, one reply out, whatever carries them."""
+
+import warnings
+from typing import Any
+
+from .._operations import find
+from .conditions import describe
+from .reading import read
+from .writing import write
+
+__all__ = ["serve"]
+
+_FOR_DEVELOPERS = (DeprecationWarning, PendingDeprecationWarning, ResourceWarning, ImportWarning)
+
+
+def serve(request: Any) -> bytes:
+    """Answer `list(operation, arguments)`, given as any buffer of R's serialized bytes.
+
+    The reply is a list of `value`, `error` or `interrupted`, and of `warnings`. Nothing is raised.
+    """
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            name, arguments = read(request)
+            value = find(name)(**(arguments or {}))
+        shown = [w.message for w in caught if not issubclass(w.category, _FOR_DEVELOPERS)]
+        return write({"value": value, "warnings": [describe(warning) for warning in shown]})
+    except KeyboardInterrupt:
+        return write({"interrupted": True})
+    except Exception as error:
+        return write({"error": describe(error)})
