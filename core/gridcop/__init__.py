@@ -16,6 +16,7 @@ from .copulas.checkerboard import Checkerboard
 from .copulas.checkmin import CheckMin
 from .copulas.checkw import CheckW
 from .copulas.clayton import Clayton
+from .copulas.extrapolation import xi_from_cdf
 from .copulas.frank import Frank
 from .copulas.gaussian import Gaussian
 from .copulas.gumbel import Gumbel
@@ -56,6 +57,7 @@ __all__ = [
     "tau",
     "xi",
     "xi_bracket",
+    "xi_from_cdf",
 ]
 
 # Pickles name a class by its module: give them the one that will never move.
