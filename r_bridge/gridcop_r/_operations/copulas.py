@@ -1,0 +1,185 @@
+"""Copulas for R, which holds each as a description: a family and its constructor's arguments.
+
+A copula that only R can evaluate has the family "cdf". The core cannot call back into R, so an
+operation on one answers either with its `result` or with the points it `needs`. R then asks again,
+with the cdf's values at all the points needed so far in `answers`.
+"""
+
+import math
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+import gridcop
+from gridcop.errors import OptionError
+
+from .registry import operation
+
+Description = dict[str, Any]
+
+_GRIDS: dict[str, Any] = {
+    "checkerboard": gridcop.Checkerboard,
+    "checkmin": gridcop.CheckMin,
+    "checkw": gridcop.CheckW,
+    "bernstein": gridcop.Bernstein,
+}
+_PARAMETRIC: dict[str, tuple[Any, tuple[str, ...]]] = {
+    "gaussian": (gridcop.Gaussian, ("rho",)),
+    "t": (gridcop.StudentT, ("rho", "df")),
+    "clayton": (gridcop.Clayton, ("theta",)),
+    "gumbel": (gridcop.Gumbel, ("theta",)),
+    "frank": (gridcop.Frank, ("theta",)),
+}
+_TOLERANCE = 1e-4
+_RESOLUTIONS = (307, 614)  # of the checkerboards that give rho and tau of a bare cdf
+
+
+def describe(copula: Any) -> Description:
+    """The description from which `build`, or R's `copula_from_description`, restores a copula."""
+    for family, grid in _GRIDS.items():
+        if type(copula) is grid:
+            return {"family": family, "arguments": {"mass": copula.mass}}
+    for family, (kind, names) in _PARAMETRIC.items():
+        if type(copula) is kind:
+            return {"family": family, "arguments": dict(zip(names, copula.parameters, strict=True))}
+    if type(copula) is gridcop.Shuffle:
+        strips = {"permutation": (copula.permutation + 1).astype(np.int32), "widths": copula.widths}
+        return {"family": "shuffle", "arguments": {**strips, "flips": copula.flips}}
+    raise TypeError(
+        f"R has no counterpart of {type(copula).__name__}. Pass a grid copula, a shuffle or a "
+        "parametric copula, such as CheckMin.approximate(copula, 100)."
+    )
+
+
+def build(description: Description) -> gridcop.Copula:
+    """The copula of a description whose family is not "cdf"."""
+    family, arguments = description["family"], description["arguments"]
+    copula: gridcop.Copula
+    if family in _PARAMETRIC:
+        kind, names = _PARAMETRIC[family]
+        copula = kind(*(arguments[name] for name in names))
+    elif family == "shuffle":
+        widths = arguments.get("widths")
+        copula = gridcop.Shuffle(
+            np.atleast_1d(arguments["permutation"]),
+            None if widths is None else np.atleast_1d(widths),
+            arguments.get("flips"),
+        )
+    else:
+        copula = _grid(family)(**arguments)
+    return copula
+
+
+def _grid(family: Any) -> Any:
+    if not (isinstance(family, str) and family in _GRIDS):
+        listed = ", ".join(f'"{name}"' for name in _GRIDS)
+        raise OptionError(f"family must be one of {listed}, not {family!r}.")
+    return _GRIDS[family]
+
+
+@operation
+def copula_check(copula: Description) -> Description:
+    """The description with its arguments checked and normalised."""
+    return describe(build(copula))
+
+
+@operation
+def copula_fit(x: Any, y: Any, family: Any, resolution: Any, nan_policy: str) -> Description:
+    return describe(_grid(family).fit(x, y, resolution=resolution, nan_policy=nan_policy))
+
+
+@operation
+def copula_measure(copula: Description, measure: str) -> Any:
+    """`measure` names a method that takes no arguments."""
+    return getattr(build(copula), measure)()
+
+
+@operation
+def copula_mass(copula: Description) -> Any:
+    built: Any = build(copula)
+    return built.mass
+
+
+@operation
+def copula_evaluate(copula: Description, method: str, points: Any, log: bool = False) -> Any:
+    """A method's value at each row of `points`. A row with a missing entry gives NaN."""
+    missing = np.isnan(points).any(axis=1)
+    filled = np.where(np.isnan(points), 0.5, points)  # so that an error counts the rows as R does
+    values = np.where(missing, np.nan, getattr(build(copula), method)(*filled.T))
+    with np.errstate(divide="ignore"):
+        return np.log(values) if log else values
+
+
+@operation
+def copula_sample(copula: Description, n: Any, seed: Any) -> Any:
+    return build(copula).sample(n, rng=seed)
+
+
+@operation
+def copula_reflect(points: Any, flip: Any, values: Any) -> Any:
+    """The cdf of a rotated copula at `points`, from the original's at their mirror images."""
+    u, v = points.T
+    if flip[0]:
+        values = (1 - v if flip[1] else v) - values
+    return u - values if flip[1] else values
+
+
+@operation
+def copula_approximate(copula: Description, answers: Any, family: Any, resolution: Any) -> Any:
+    grid = _grid(family)
+    return _ask(copula, answers, lambda source: describe(grid.approximate(source, resolution)))
+
+
+@operation
+def copula_bracket(copula: Description, answers: Any, resolution: Any) -> Any:
+    return _ask(copula, answers, lambda source: gridcop.xi_bracket(source, resolution))
+
+
+@operation
+def copula_xi(copula: Description, answers: Any) -> Any:
+    def xi(source: Any) -> float:
+        return source.xi() if isinstance(source, gridcop.Copula) else gridcop.xi_from_cdf(source)
+
+    return _ask(copula, answers, xi)
+
+
+@operation
+def copula_concordance(copula: Description, answers: Any) -> Any:
+    """Rho and tau of a fine checkerboard, with a warning where one half as fine disagrees."""
+
+    def concordance(source: Any) -> dict[str, float]:
+        grids = [gridcop.Checkerboard.approximate(source, size) for size in _RESOLUTIONS]
+        found = {}
+        for name in ("rho", "tau"):
+            coarse, found[name] = (getattr(grid, name)() for grid in grids)
+            if not math.isclose(coarse, found[name], rel_tol=0, abs_tol=_TOLERANCE):
+                message = f"{name} may be off by about {abs(coarse - found[name]):.1e}."
+                warnings.warn(message, RuntimeWarning, stacklevel=1)
+        return found
+
+    return _ask(copula, answers, concordance)
+
+
+class _Unanswered(BaseException):
+    """Stops the core where it needs R. It is no `Exception`, which the core might handle."""
+
+
+def _ask(copula: Description, answers: Any, task: Callable[[Any], Any]) -> dict[str, Any]:
+    if copula["family"] != "cdf":
+        return {"result": task(build(copula))}
+    known = iter(answers or ())
+
+    def cdf(u: Any, v: Any) -> Any:
+        if np.ndim(u) == 0:  # spares R the core's spot checks of single points
+            raise TypeError("This cdf takes arrays.")
+        values = next(known, None)
+        if values is None:
+            raise _Unanswered(np.column_stack((u, v)))
+        return np.atleast_1d(values)
+
+    try:
+        return {"result": task(cdf)}
+    except _Unanswered as question:
+        return {"needs": question.args[0]}

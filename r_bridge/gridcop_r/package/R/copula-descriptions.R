@@ -1,0 +1,113 @@
+# A description is list(family, arguments): what the core needs to build a copula exactly. The
+# family is "cdf" for a copula that the core does not have.
+
+description_of <- function(family, ...) {
+  list(family = family, arguments = list(...))
+}
+
+# The S4 object for a description that the core has checked. Parametric families become the objects
+# of 'copula'.
+copula_from_description <- function(description) {
+  need_copula()
+  given <- description$arguments
+  ours <- function(...) {
+    class <- s4_state$home[[methods::classMetaName(copula_classes[[description$family]])]]
+    methods::new(class, format = copula_format, ...)
+  }
+  switch(description$family,
+    gaussian = copula::normalCopula(given$rho),
+    t = copula::tCopula(given$rho, df = given$df),
+    clayton = copula::claytonCopula(given$theta, use.indepC = "TRUE"),
+    gumbel = copula::gumbelCopula(given$theta, use.indepC = "TRUE"),
+    frank = copula::frankCopula(given$theta, use.indepC = "TRUE"),
+    shuffle = ours(
+      permutation = as.integer(given$permutation), widths = given$widths, flips = given$flips
+    ),
+    ours(mass = given$mass)
+  )
+}
+
+copula_description <- function(x) {
+  check_bivariate(x)
+  if (methods::is(x, "gridcopCopula")) {
+    return(own_description(x))
+  }
+  if (methods::.hasSlot(x, "parameters") && anyNA(x@parameters)) {
+    refuse(
+      "The copula has a parameter that is NA. Give it a value, as in claytonCopula(2).",
+      "gridcop_not_a_copula"
+    )
+  }
+  switch(class(x)[[1L]],
+    indepCopula = description_of("checkerboard", mass = matrix(1)),
+    upfhCopula = description_of("checkmin", mass = matrix(1)),
+    lowfhCopula = description_of("checkw", mass = matrix(1)),
+    normalCopula = elliptical_description(x, Inf),
+    tCopula = elliptical_description(x, copula::getTheta(x, freeOnly = FALSE)[[2L]]),
+    claytonCopula = archimedean_description("clayton", x@parameters[[1L]]),
+    gumbelCopula = archimedean_description("gumbel", x@parameters[[1L]]),
+    frankCopula = archimedean_description("frank", x@parameters[[1L]]),
+    empCopula = empirical_description(x),
+    description_of("cdf")
+  )
+}
+
+own_description <- function(x) {
+  if (x@format > copula_format) {
+    refuse(
+      "This copula was saved by a later release of gridcop. Upgrade gridcop to use it.",
+      "gridcop_later_format"
+    )
+  }
+  family <- names(Filter(function(class) methods::is(x, class), copula_classes))
+  if (family == "shuffle") {
+    description_of(family, permutation = x@permutation, widths = x@widths, flips = x@flips)
+  } else {
+    description_of(family, mass = x@mass)
+  }
+}
+
+elliptical_description <- function(x, df) {
+  rho <- copula::getSigma(x)[1L, 2L]
+  if (is.finite(df)) {
+    description_of("t", rho = rho, df = df)
+  } else {
+    description_of("gaussian", rho = rho)
+  }
+}
+
+archimedean_description <- function(family, theta) {
+  if (is.finite(theta)) {
+    description_of(family, theta = theta)
+  } else {
+    description_of(if (theta > 0) "checkmin" else "checkw", mass = matrix(1))
+  }
+}
+
+# Two smoothings of an untied sample are grid copulas with one strip for each pair. The other
+# empirical copulas lack uniform margins.
+empirical_description <- function(x) {
+  family <- c(beta = "bernstein", checkerboard = "checkerboard")[x@smoothing]
+  if (is.na(family) || x@offset != 0 || any(apply(x@X, 2L, anyDuplicated) > 0L)) {
+    refuse(paste0(
+      "This empirical copula is not a copula: its margins are not uniform. ",
+      "Use xi(x, y) or fitGridCopula(x, y) on the data."
+    ), "gridcop_not_a_copula")
+  }
+  fitted_description(x@X[, 1L], x@X[, 2L], unname(family), nrow(x@X), FALSE)
+}
+
+check_bivariate <- function(x) {
+  if (!(isS4(x) && methods::is(x, "Copula"))) {
+    refuse(paste0(
+      "A copula object is needed, such as claytonCopula(2) or the result of fitGridCopula(), ",
+      "not an object of class \"", class(x)[[1L]], "\"."
+    ), "gridcop_bad_type")
+  }
+  if (dim(x) != 2L) {
+    refuse(
+      paste0("The copula has ", dim(x), " variables, but must have 2."),
+      "gridcop_not_a_copula"
+    )
+  }
+}

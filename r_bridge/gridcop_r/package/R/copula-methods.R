@@ -1,0 +1,65 @@
+# Methods for the generics of 'copula'. They are set on the virtual parent class: when R meets a
+# restored object and loads this package in mid-dispatch, it goes on to find only inherited methods.
+define_copula_methods <- function(home) {
+  ours <- "gridcopCopula"
+  define <- function(generic, signature, method) {
+    methods::setMethod(generic, signature, method, where = home)
+  }
+  define("dim", ours, function(x) 2L)
+  define("show", ours, function(object) show_copula(object))
+  define("pCopula", c("matrix", ours), function(u, copula, ...) evaluate_copula(u, copula, "cdf"))
+  define("dCopula", c("matrix", ours), function(u, copula, log = FALSE, ...) {
+    evaluate_copula(u, copula, "pdf", log = as.logical(log))
+  })
+  define("rCopula", c("numeric", ours), function(n, copula, ...) {
+    core("copula_sample", copula = own_description(copula), n = n, seed = draw_seed())
+  })
+  define("rho", ours, function(copula, ...) exact_measure(own_description(copula), "rho"))
+  define("tau", ours, function(copula, ...) exact_measure(own_description(copula), "tau"))
+  define("lambda", ours, function(copula, ...) {
+    exact_measure(own_description(copula), "tail_dependence")
+  })
+  define("describeCop", c(ours, "character"), function(x, kind, prefix = "", ...) {
+    paste0(prefix, copula_title(x, match.arg(kind, c("short", "very short", "long"))))
+  })
+  # 'copula' asks the parts of a mixture for these, and its own defaults do not cover them.
+  define("getTheta", ours, function(copula, freeOnly = TRUE, attr = FALSE, named = attr) numeric())
+  define("paramNames", ours, function(x) character())
+  define("dim", "gridcopPart", function(x) 2L)
+  define("pCopula", c("matrix", "gridcopPart"), function(u, copula, ...) copula@cdf(u))
+}
+
+# 50 bits from R's generator, so that set.seed() and parallel streams govern the core's draws.
+draw_seed <- function() {
+  sum((sample.int(2^25, 2L, replace = TRUE) - 1) * c(2^25, 1))
+}
+
+copula_title <- function(x, kind) {
+  titles <- c(
+    checkerboard = "Checkerboard copula", checkmin = "Check-min copula", checkw = "Check-W copula",
+    bernstein = "Bernstein copula", shuffle = "Shuffle of min"
+  )
+  family <- own_description(x)$family
+  if (kind == "very short") {
+    titles[[family]]
+  } else if (family == "shuffle") {
+    n <- length(x@permutation)
+    paste0(titles[[family]], ", dim. d = 2, with ", n, ngettext(n, " strip", " strips"))
+  } else {
+    paste0(titles[[family]], ", dim. d = 2, on a ", nrow(x@mass), " x ", ncol(x@mass), " grid")
+  }
+}
+
+show_copula <- function(x) {
+  cat(copula_title(x, "short"), "\n", sep = "")
+  held <- own_description(x)$arguments
+  if (is.null(held$mass)) {
+    if (length(held$permutation) <= 12L) print(as.data.frame(held), digits = 4L)
+  } else if (max(dim(held$mass)) <= 8L) {
+    cat("Mass (rows are strips of u, columns of v):\n")
+    print(round(held$mass, 4L))
+  } else {
+    cat("massMatrix() gives the mass of each cell.\n")
+  }
+  invisible(x)
+}
