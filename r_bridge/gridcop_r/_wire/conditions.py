@@ -48,7 +48,8 @@ def describe(condition: BaseException | str) -> dict[str, str | None]:
 def _in_r_words(message: str) -> str:
     def translate(found: re.Match[str]) -> str:
         if found["items"] is not None:
-            return f"c({_in_r_words(' '.join(found['items'].split()))})"
+            items = (item.strip().removesuffix(".") for item in found["items"].split(","))
+            return f"c({_in_r_words(', '.join(items))})"
         return _WORDS.get(found[0], found[0])
 
     return _PYTHON.sub(translate, message)

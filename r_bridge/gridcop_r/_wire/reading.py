@@ -9,6 +9,7 @@ import numpy as np
 from . import layout
 
 _INT = struct.Struct("=i")
+_LONG = 4096
 _DTYPES = {layout.LOGICAL: np.int32, layout.INTEGER: np.int32, layout.DOUBLE: np.float64}
 
 
@@ -17,6 +18,7 @@ def read(buffer: Any) -> Any:
 
     A vector of length 1 without `dim` is a scalar, and any other an array (strings: a list).
     A list with names is a dict. Integers and logicals that hold an NA become floats with NaN.
+    A writable buffer is used up: it can be read only once.
     """
     return _Reader(buffer).value()
 
@@ -38,6 +40,8 @@ class _Reader:
         attributes = self._attributes() if flags & layout.HAS_ATTRIBUTES else {}
         if kind == layout.LIST:
             names = attributes.get("names")
+            if names is not None and len(set(names)) < len(names):
+                raise ValueError("A list sent to the core needs distinct names, or none.")
             return items if names is None else dict(zip(names, items, strict=True))
         if kind == layout.STRINGS:
             return items[0] if len(items) == 1 else items
@@ -62,9 +66,19 @@ class _Reader:
             return [self._text() for _ in range(length)]
         if kind not in _DTYPES:
             raise TypeError(f"R values of internal type {kind} cannot be sent to the core.")
-        array = np.frombuffer(self.data, _DTYPES[kind], length, self.at)
+        return self._numbers(np.dtype(_DTYPES[kind]), length)
+
+    def _numbers(self, dtype: np.dtype, length: int) -> np.ndarray:
+        start = self.at
+        array = np.frombuffer(self.data, dtype, length, start)
         self.at += array.nbytes
-        return array if array.flags.aligned else array.copy()
+        if self.data.readonly or length < _LONG:
+            return array.copy()
+        # The kernels need aligned numbers. Sliding them back over the 8 bytes just read is
+        # several times faster than a copy into fresh memory.
+        aligned = start - array.ctypes.data % dtype.itemsize
+        self.data[aligned : aligned + array.nbytes] = self.data[start : self.at]
+        return np.frombuffer(self.data, dtype, length, aligned)
 
     def _text(self) -> str | None:
         flags, length = self._int(), self._int()

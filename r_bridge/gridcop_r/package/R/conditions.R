@@ -4,6 +4,10 @@ refuse <- function(message, class = NULL) {
   stop(errorCondition(message, class = c(class, "gridcop_error"), call = entry_call()))
 }
 
+refuse_type <- function(template, ...) {
+  refuse(sprintf(template, ...), "gridcop_bad_type")
+}
+
 caution <- function(message, class = NULL) {
   warning(warningCondition(message, class = c(class, "gridcop_warning"), call = entry_call()))
 }

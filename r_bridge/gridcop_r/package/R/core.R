@@ -45,10 +45,7 @@ as_plain <- function(value, name) {
     return(plain)
   }
   if (!(is.numeric(value) || is.logical(value) || is.character(value))) {
-    refuse(
-      sprintf("%s must be a number, a string or a logical, not of class %s.", name, class(value)[1]),
-      "gridcop_bad_type"
-    )
+    refuse_type("%s must be a number, string or logical, not of class %s.", name, class(value)[1L])
   }
   if (!all(names(attributes(value)) == "dim")) {
     kept <- list(dim = dim(value), class = if (inherits(value, "integer64")) "integer64")

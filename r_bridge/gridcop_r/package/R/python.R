@@ -14,8 +14,33 @@ reticulate_transport <- function() {
   )
   serve <- wire$serve
   as_bytearray <- reticulate::import_builtins(convert = FALSE)$bytearray
+  mend_if_forked <- fork_mender()
   function(request) {
+    mend_if_forked()
     reticulate::py_to_r(reticulate::py_call(as_bytearray, reticulate::py_call(serve, request)))
+  }
+}
+
+# R forks without telling Python, and a child would wait for ever to hand the interpreter's lock
+# to a thread that only its parent has. The function made here tells Python, and runs no Python
+# code before it has. Hooks that missed the first half of the fork complain, and are not heard.
+fork_mender <- function() {
+  if (.Platform$OS.type == "windows") {
+    return(function() NULL)
+  }
+  process <- Sys.getpid()
+  sys <- reticulate::import("sys", convert = FALSE)
+  api <- reticulate::import("ctypes", convert = FALSE)$pythonapi
+  after_fork <- reticulate::py_get_attr(api, "PyOS_AfterFork_Child")
+  hook <- sys$unraisablehook
+  ignore <- reticulate::import_builtins(convert = FALSE)$id
+  function() {
+    if (Sys.getpid() != process) {
+      process <<- Sys.getpid()
+      reticulate::py_set_attr(sys, "unraisablehook", ignore)
+      reticulate::py_call(after_fork)
+      reticulate::py_set_attr(sys, "unraisablehook", hook)
+    }
   }
 }
 

@@ -1,0 +1,108 @@
+# From R's vectors and tables to plain numbers with the same order, ties and gaps.
+
+as_column <- function(x, name) {
+  if (length(dim(x)) > 1L) {
+    if (any(dim(x)[-1L] != 1L)) {
+      refuse_type(
+        "%s must be one column, but is %s. Select a column, or use pairwise for a table.",
+        name, paste(dim(x), collapse = " x ")
+      )
+    }
+    if (is.data.frame(x)) {
+      return(as_column(x[[1L]], name))
+    }
+  }
+  if (inherits(x, "POSIXlt")) {
+    x <- as.POSIXct(x)
+  }
+  check_rankable(x, name)
+  if (is.object(x)) {
+    x <- without_class(x)
+  }
+  if (length(x) == 1L || !is.null(dim(x))) {
+    dim(x) <- length(x) # without it, one value would arrive as a scalar
+  }
+  x
+}
+
+check_rankable <- function(x, name) {
+  if (is.null(x)) {
+    refuse_type("%s is NULL. If it is a column of a data frame, check its name.", name)
+  }
+  if (is.character(x)) {
+    refuse_type("%s holds text. Convert it with as.numeric(), as.Date() or ordered().", name)
+  }
+  if (is.complex(x)) {
+    refuse_type("%s holds complex numbers, which have no order. Pass Re() or Mod() of them.", name)
+  }
+  if (is.factor(x) && !is.ordered(x)) {
+    refuse_type("%s is an unordered factor. Give it an order with ordered(..., levels = ).", name)
+  }
+  if (!typeof(x) %in% c("double", "integer", "logical") || inherits(x, c("booltype", "bit"))) {
+    refuse_type(
+      "%s is of class %s. Pass a vector of numbers, logicals, dates or times, or an ordered factor.",
+      name, class(x)[1L]
+    )
+  }
+}
+
+without_class <- function(x) {
+  values <- x
+  attributes(values) <- NULL
+  if (inherits(x, "integer64")) {
+    return(structure(values, class = "integer64"))
+  }
+  # A class may have missing values of its own, and a factor may have NA as a level.
+  missing <- as.vector(if (is.factor(x)) is.na(levels(x)[values]) else is.na(x))
+  if (any(missing)) {
+    values[missing] <- NA
+  }
+  values
+}
+
+# A matrix as it is, or else a list of columns under the distinct names that messages use.
+as_table <- function(table, name) {
+  if (!is.data.frame(table) && !is.matrix(table)) {
+    refuse_type("%s must be a data frame or a matrix, not of class %s.", name, class(table)[1L])
+  }
+  if (ncol(table) == 0L) {
+    refuse(sprintf("%s has no columns. Pass one column for each variable.", name))
+  }
+  labels <- colnames(table)
+  if (is.matrix(table)) {
+    check_rankable(table, name)
+    if (is.null(labels) && !is.object(table)) {
+      return(table)
+    }
+    table <- matrix_columns(table)
+  }
+  labels <- if (is.null(labels)) character(length(table)) else labels
+  unnamed <- which(is.na(labels) | labels == "")
+  labels <- make.unique(replace(labels, unnamed, unnamed))
+  columns <- Map(as_column, as.list(table), sprintf("column '%s'", labels))
+  stats::setNames(columns, labels)
+}
+
+matrix_columns <- function(table) {
+  values <- if (is.object(table)) without_class(table) else table
+  plain <- matrix(unclass(values), nrow(table), ncol(table))
+  lapply(seq_len(ncol(plain)), function(j) structure(plain[, j], class = oldClass(values)))
+}
+
+nan_policy <- function(na.rm) {
+  if (!isTRUE(na.rm) && !isFALSE(na.rm)) {
+    refuse("na.rm must be TRUE or FALSE.", "gridcop_bad_option")
+  }
+  if (na.rm) "omit" else "propagate"
+}
+
+# Run an operation of the core on two columns, with the options in `...`.
+core_on_pair <- function(.operation, x, y, na.rm, ...) {
+  if (missing(y)) {
+    refuse("y is missing. Pass two columns, or use pairwise for a table.")
+  }
+  core(
+    .operation,
+    x = as_column(x, "x"), y = as_column(y, "y"), nan_policy = nan_policy(na.rm), ...
+  )
+}

@@ -1,0 +1,30 @@
+#' Dependence measures and grid copulas
+#'
+#' [xi()], [measures()] and [pairwise()] measure dependence in data. [fitGridCopula()] fits a
+#' copula that the `copula` package can work with.
+#'
+#' @section Variables:
+#' A variable is a vector of numbers, logicals, dates, times, time differences or `integer64`
+#' values, an ordered factor, or a matrix or data frame with one such column. Two variables are
+#' paired by position. Values are ranked exactly, infinities as the largest and smallest. Text,
+#' unordered factors, complex numbers and lists are refused.
+#'
+#' `NA` and `NaN` are missing, and so is a factor's `NA` level. They give `NA` unless
+#' `na.rm = TRUE`. A constant variable gives `NA` and a warning.
+#'
+#' @section Conditions:
+#' Errors have the class `gridcop_error` and, by cause, `gridcop_bad_type`, `gridcop_bad_option`,
+#' `gridcop_out_of_range`, `gridcop_length_mismatch`, `gridcop_too_few_pairs`,
+#' `gridcop_missing_values`, `gridcop_not_a_copula`, `gridcop_no_density` or `gridcop_no_python`.
+#' Warnings have the class `gridcop_warning`; that of a constant variable is also
+#' `gridcop_constant_input`.
+#'
+#' @section Python:
+#' The numbers come from the Python package gridcop. The first call takes a few seconds to start,
+#' through reticulate, the Python from which `gridcop-r install` was run, or the one that the
+#' environment variable `GRIDCOP_PYTHON` names. An R session can hold only one Python: if
+#' reticulate is running one already, gridcop must be installed in that one.
+#'
+#' @name gridcop-package
+#' @aliases gridcop
+NULL

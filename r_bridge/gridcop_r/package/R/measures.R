@@ -1,0 +1,127 @@
+#' Chatterjee's xi
+#'
+#' How far `y` is a function of `x`, from 0 (independent) to 1 (determined), whether or not the
+#' relation is monotone. Ties are averaged over exactly, so the result depends neither on the
+#' order of the rows nor on a random draw.
+#'
+#' @param x The explaining variable: see [gridcop-package] for what a variable may be. Or, with
+#'   no other argument, a bivariate copula of this package or of the `copula` package.
+#' @param y The explained variable, as long as `x`.
+#' @param method `"checkerboard"` and `"checkmin"` are xi of those copulas fitted to the data, and
+#'   `"average"` is their mean. `"chatterjee"` is Chatterjee's rank coefficient and `"neighbor"`
+#'   that of Azadkia and Chatterjee; these two can be negative.
+#' @param kappa The grid has `max(2, floor(n^kappa))` strips a side.
+#' @param resolution The number of strips, in place of that rule.
+#' @param na.rm Whether to drop incomplete pairs. If `FALSE`, a missing value gives `NA`.
+#' @return One number.
+#' @seealso [measures()] for every measure at once, [pairwise()] for a table.
+#' @examples
+#' x <- seq(-1, 1, length.out = 1000)
+#' xi(x, x^2) # x determines its square
+#' xi(x^2, x) # but not the other way round
+#' xi(airquality$Temp, airquality$Ozone, method = "chatterjee", na.rm = TRUE)
+#' @export
+xi <- function(x, y, method = "average", kappa = 1 / 3, resolution = NULL, na.rm = FALSE) {
+  if (is_lone_copula(x, nargs())) {
+    return(copula_xi(x))
+  }
+  core_on_pair("xi", x, y, na.rm, method = method, kappa = kappa, resolution = resolution)
+}
+
+#' Every measure of dependence at once
+#'
+#' Xi both ways, Spearman's rho, Kendall's tau and tail dependence, ranking each variable once.
+#'
+#' @inheritParams xi
+#' @inheritParams tailDependence
+#' @return A named vector: `xi` (`x` explains `y`), `xi_reverse` (`y` explains `x`), `rho`, `tau`,
+#'   `lambda_lower`, `lambda_upper` and, for a sample, the number of pairs `n`.
+#' @examples
+#' round(measures(faithful$waiting, faithful$eruptions), 3)
+#' @export
+measures <- function(x, y, method = "average", kappa = 1 / 3, resolution = NULL, level = NULL,
+                     na.rm = FALSE) {
+  if (is_lone_copula(x, nargs())) {
+    return(copula_measures(x))
+  }
+  unlist(core_on_pair(
+    "measures", x, y, na.rm,
+    method = method, kappa = kappa, resolution = resolution, level = level
+  ))
+}
+
+is_lone_copula <- function(x, arguments) {
+  found <- isS4(x) && methods::is(x, "Copula")
+  if (found && arguments > 1L) {
+    refuse("x is a copula, and the other arguments are for samples only.", "gridcop_bad_option")
+  }
+  found
+}
+
+#' Spearman's rho and Kendall's tau of a sample
+#'
+#' `spearmanRho` is the correlation of average ranks, and `kendallTau` is tau-b. They agree with
+#' [cor()], in O(n log n) time. For a copula, use `rho` and `tau` of the `copula` package.
+#'
+#' @param x,y Two variables of one length: see [gridcop-package] for what a variable may be.
+#' @inheritParams xi
+#' @return One number.
+#' @examples
+#' spearmanRho(cars$speed, cars$dist)
+#' kendallTau(cars$speed, cars$dist)
+#' @export
+spearmanRho <- function(x, y, na.rm = FALSE) {
+  core_on_pair("rho", x, y, na.rm)
+}
+
+#' @rdname spearmanRho
+#' @export
+kendallTau <- function(x, y, na.rm = FALSE) {
+  core_on_pair("tau", x, y, na.rm)
+}
+
+#' Tail dependence of a sample
+#'
+#' How likely `y` is to be extreme given that `x` is: `C(q, q) / q` and its upper twin, on the
+#' empirical copula with ties spread evenly. Independent data gives about `q`, not 0.
+#'
+#' @inheritParams spearmanRho
+#' @param level The share `q` of the data that counts as a tail: by default
+#'   `1 / max(2, floor(sqrt(n)))`.
+#' @return A named vector: `lower` and `upper`.
+#' @examples
+#' returns <- diff(log(EuStockMarkets))
+#' tailDependence(returns[, "DAX"], returns[, "CAC"], level = 0.05)
+#' @export
+tailDependence <- function(x, y, level = NULL, na.rm = FALSE) {
+  unlist(core_on_pair("tail_dependence", x, y, na.rm, level = level))
+}
+
+#' One measure for every pair of columns
+#'
+#' Every entry equals the single call, the diagonal included. A constant column gives `NA` in its
+#' own row and column only.
+#'
+#' @param x A data frame or a matrix, with one column for each variable.
+#' @param measure `"xi"`, `"rho"`, `"tau"`, `"lambda_lower"` or `"lambda_upper"`.
+#' @param na.rm Whether to drop missing values, pair by pair. If `FALSE`, a variable that has any
+#'   gives `NA` in its row and column.
+#' @inheritParams measures
+#' @return A square matrix with the names of the columns. In entry `[i, j]`, column `i` explains
+#'   column `j`.
+#' @examples
+#' round(pairwise(airquality[1:4], na.rm = TRUE), 2)
+#' pairwise(trees, measure = "tau")
+#' @export
+pairwise <- function(x, measure = "xi", method = "average", kappa = 1 / 3, resolution = NULL,
+                     level = NULL, na.rm = FALSE) {
+  result <- core(
+    "pairwise",
+    table = as_table(x, "x"), measure = measure, method = method, kappa = kappa,
+    resolution = resolution, level = level, nan_policy = nan_policy(na.rm)
+  )
+  if (!is.null(colnames(x))) {
+    dimnames(result) <- list(colnames(x), colnames(x))
+  }
+  result
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(gridcop)
+
+test_check("gridcop")
