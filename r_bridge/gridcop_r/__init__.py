@@ -1,1 +1,54 @@
-"""gridcop in R: the R package, and the bridge from Python through rpy2."""
+"""gridcop in R: the R package, and the bridge from Python through rpy2.
+
+Importing this needs no R. Each function starts the embedded R on first use, and raises an
+`ImportError` that says what to install if R, rpy2 or the R package `copula` is needed and missing.
+"""
+
+import typing as _typing
+
+__all__ = ["expose", "from_r", "to_r"]
+
+
+def to_r(copula: _typing.Any) -> _typing.Any:
+    """The same copula as an S4 object in the embedded R.
+
+    Grid copulas and shuffles become the R package's own classes, bit for bit. Parametric families
+    become those of `copula`, such as `claytonCopula`.
+
+    Example:
+        >>> to_r(gridcop.Checkerboard([[3, 1], [1, 3]])).rclass[0]
+        'checkerboardCopula'
+    """
+    from ._rpy2 import copulas
+
+    return copulas.to_r(copula)
+
+
+def from_r(obj: _typing.Any) -> _typing.Any:
+    """A bivariate R copula, as something that `approximate` and `xi_bracket` accept.
+
+    A family that gridcop has becomes a gridcop copula. Any other becomes an object whose
+    `cdf(u, v)` calls R.
+
+    Args:
+        obj: An rpy2 object, or R code that gives one. The code sees R's global variables, and
+            the packages `copula` and `gridcop`.
+
+    Example:
+        >>> from_r("claytonCopula(2)").tau()
+        0.5
+    """
+    from ._rpy2 import copulas
+
+    return copulas.from_r(obj)
+
+
+def expose() -> None:
+    """Attach the R package in the embedded R, and `copula` too if it is installed.
+
+    Its functions call straight back into this process, so neither reticulate nor
+    `gridcop-r install` is needed. `%%R` notebook cells run in the same R.
+    """
+    from ._rpy2 import session
+
+    session.call("attach_packages")

@@ -1,0 +1,136 @@
+"""The `gridcop-r` command."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Callable, Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import NoReturn
+
+from . import _doctor
+from ._install import r_package, rpy2_release
+from ._install.r_program import R, SetupError, find_r
+
+
+def install(args: argparse.Namespace) -> None:
+    """install the R package gridcop, and bind it to this Python"""
+    r = find_r()
+    if args.rpy2:
+        _install_rpy2(r)
+        return
+    library = args.library or r_package.user_library(r)
+    print(f"Installing the R package gridcop for {r} into {library}")
+    r_package.install(r, library)
+    if args.warm_up:
+        from ._install.warmup import warm_up
+
+        print("Compiling the core. The first time, this can take a few minutes.")
+        warm_up()
+    r_package.try_out(r, library)
+    print(f"Bound to {sys.executable}. Restart any open R session, then run:")
+    if r_package.locate(r, None, "gridcop") != (library / "gridcop").resolve():
+        print(f'  .libPaths(c("{library.as_posix()}", .libPaths()))')
+    print("  library(gridcop)")
+
+
+def _install_rpy2(r: R) -> None:
+    try:
+        name = rpy2_release.check(r)
+    except SetupError:
+        print(f"Installing {rpy2_release.requirement(r)} for {r}")
+        rpy2_release.replace(r)
+        name = rpy2_release.check(r)
+    print(f"{name} works with {r}.")
+
+
+def uninstall(args: argparse.Namespace) -> None:
+    """remove the R package gridcop"""
+    r = find_r()
+    folder = (args.library or r_package.user_library(r)) / "gridcop"
+    if folder.exists():
+        r_package.remove(folder)
+        print(f"Removed {folder}")
+    else:
+        print(f"The R package gridcop is not in {folder.parent}")
+    if other := r_package.locate(r, None, "gridcop"):
+        print(f'R finds another copy. To remove it: gridcop-r uninstall --library "{other.parent}"')
+
+
+def doctor(args: argparse.Namespace) -> None:
+    """name what is missing, and the command that mends it"""
+    faulty = []
+    for status, subject, detail in _doctor.examine(args.library):
+        print(f"{status:<10}{subject:<12}{detail}")
+        if status == _doctor.PROBLEM:
+            faulty.append(subject)
+    if faulty:
+        raise SetupError(f"to be mended: {', '.join(faulty)}.")
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        _complain(f"{message}. See '{self.prog} --help'.")
+        raise SystemExit(2)
+
+
+def _library(text: str) -> Path:
+    folder = Path(text).expanduser().resolve()
+    if not text or os.pathsep in str(folder):
+        raise argparse.ArgumentTypeError(f"R needs a path without {os.pathsep!r}, not {text!r}")
+    return folder
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="gridcop-r", description="gridcop in R.", epilog="start with: gridcop-r install"
+    )
+    parser.add_argument("--version", action="version", version=f"gridcop {version('gridcop')}")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    commands: list[Callable[[argparse.Namespace], None]] = [install, uninstall, doctor]
+    for run in commands:
+        command = subparsers.add_parser(run.__name__, help=run.__doc__, description=run.__doc__)
+        command.set_defaults(run=run)
+        target = command.add_mutually_exclusive_group()
+        target.add_argument(
+            "--library", type=_library, metavar="DIR", help="an R library other than your own"
+        )
+        if run is install:
+            target.add_argument(
+                "--rpy2",
+                action="store_true",
+                help="instead, set up R inside Python: install the rpy2 that suits your R",
+            )
+            command.add_argument(
+                "--no-warm-up",
+                dest="warm_up",
+                action="store_false",
+                help="leave compiling to each function's first call",
+            )
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command. The status is 0, 1 for a failure, or 2 for a fault in the flags."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace", line_buffering=True)
+    try:
+        args = _parser().parse_args(argv)
+        args.run(args)
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except KeyboardInterrupt:
+        return 130
+    except Exception as error:
+        if os.environ.get("GRIDCOP_DEBUG"):
+            raise
+        unexpected = f"unexpected {error!r:.200}. Set GRIDCOP_DEBUG=1 for a traceback to report."
+        _complain(str(error) if isinstance(error, SetupError | OSError) else unexpected)
+        return 1
+    return 0
+
+
+def _complain(message: str) -> None:
+    print(f"gridcop-r: error: {' '.join(message.splitlines())}", file=sys.stderr)

@@ -1,0 +1,126 @@
+"""Installing, finding and removing the R package that ships inside this one."""
+
+import hashlib
+import os
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+from .binding import shared_library
+from .r_program import R, SetupError
+
+SOURCES = Path(__file__).resolve().parents[1] / "package"
+_BINDING = "python.dcf"
+_FINGERPRINT = "fingerprint"
+_SEARCH = "if (nzchar(arguments[1])) .libPaths(c(arguments[1], .libPaths()))\n"
+
+
+def user_library(r: R) -> Path:
+    """The personal library, which R searches as soon as it exists."""
+    (path,) = r.ask('answer(path.expand(Sys.getenv("R_LIBS_USER")))')
+    first = path.split(os.pathsep)[0]
+    if first in ("", "NULL"):
+        raise SetupError("R has no personal library (R_LIBS_USER is empty). Pass --library DIR.")
+    return Path(first).resolve()
+
+
+def ask(r: R, library: Path | None, code: str) -> list[str]:
+    """Run R code, with this library searched first."""
+    return r.ask(_SEARCH + code, library or "")
+
+
+def locate(r: R, library: Path | None, name: str) -> Path | None:
+    """The copy of an R package that `library()` would load."""
+    found = ask(r, library, f'answer(find.package("{name}", quiet = TRUE))')
+    return Path(found[0]).resolve() if any(found) else None
+
+
+def require_reticulate(r: R, library: Path | None) -> str:
+    """The version of reticulate, if it loads."""
+    (found,) = ask(
+        r,
+        library,
+        'answer(if (requireNamespace("reticulate", quietly = TRUE)) '
+        'format(packageVersion("reticulate")))',
+    )
+    if not found:
+        debian = " (on Debian and Ubuntu: sudo apt-get install r-cran-reticulate)"
+        raise SetupError(
+            "The R package reticulate is missing or does not load. In R, run: "
+            f'install.packages("reticulate"){debian if sys.platform == "linux" else ""}'
+        )
+    return found
+
+
+def install(r: R, library: Path) -> None:
+    """Install the package, bound to this Python."""
+    binding = f"Executable: {sys.executable}\nLibpython: {shared_library()}\n"
+    try:
+        library.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=library).close()
+    except OSError as error:
+        raise SetupError(
+            f"Cannot write to {library} ({error.strerror}). Pass --library with another folder."
+        ) from None
+    require_reticulate(r, library)
+    _build(r, library, binding)
+
+
+def install_for_embedding(r: R, library: Path) -> None:
+    """Install a copy for one embedded session, which needs no reticulate and no binding."""
+    _build(r, library, None, "--no-byte-compile", "--no-test-load")
+
+
+def remove(folder: Path) -> None:
+    if not (folder / "Meta" / "package.rds").is_file():
+        raise SetupError(f"{folder} is not an installed R package, so it was left alone.")
+    shutil.rmtree(folder)
+
+
+def is_current(folder: Path) -> bool:
+    """Whether an installed copy was built from the R code that ships with this gridcop."""
+    stamp = folder / _FINGERPRINT
+    return stamp.is_file() and stamp.read_text(encoding="utf-8") == _fingerprint()
+
+
+def bound_python(folder: Path) -> Path | None:
+    if (folder / _BINDING).is_file():
+        for line in (folder / _BINDING).read_text(encoding="utf-8").splitlines():
+            if line.startswith("Executable:"):
+                return Path(line.removeprefix("Executable:").strip())
+    return None
+
+
+def try_out(r: R, library: Path | None) -> None:
+    """Call the core from a plain R session."""
+    ask(r, library, "stopifnot(abs(gridcop::spearmanRho(1:4, c(1, 3, 2, 4)) - 0.8) < 1e-12)")
+
+
+def _build(r: R, library: Path, binding: str | None, *options: str) -> None:
+    # From a copy: R writes into the sources, and site-packages may be read-only.
+    with tempfile.TemporaryDirectory(prefix="gridcop-") as folder:
+        copy = Path(folder, "gridcop")
+        for source in SOURCES.rglob("*"):
+            target = copy / source.relative_to(SOURCES)
+            if source.is_file():
+                target.parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(source, target)
+        (copy / "inst").mkdir(exist_ok=True)
+        (copy / "inst" / _FINGERPRINT).write_text(_fingerprint(), encoding="utf-8")
+        if binding:
+            (copy / "inst" / _BINDING).write_text(binding, encoding="utf-8")
+        # R installs into the first of R_LIBS; `--library=` would be split at spaces.
+        libraries = os.pathsep.join([str(library), *r.ask("answer(.libPaths())")])
+        blank = Path(folder, "blank")  # start-up files could put another library first
+        blank.touch()
+        environment = dict.fromkeys(("R_PROFILE_USER", "R_ENVIRON_USER"), str(blank))
+        environment |= {"R_PROFILE": str(blank), "R_LIBS": libraries}
+        r.command("INSTALL", *options, "gridcop", folder=copy.parent, environment=environment)
+    if not is_current(library / "gridcop"):
+        raise SetupError(f"R did not install the package into {library}. Try another --library.")
+
+
+def _fingerprint() -> str:
+    files = [SOURCES / "DESCRIPTION", SOURCES / "NAMESPACE", *sorted(SOURCES.glob("R/*.R"))]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()

@@ -1,0 +1,1 @@
+"""R inside this process, through rpy2."""
