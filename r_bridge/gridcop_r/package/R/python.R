@@ -21,25 +21,20 @@ reticulate_transport <- function() {
   }
 }
 
-# R forks without telling Python, and a child would wait for ever to hand the interpreter's lock
-# to a thread that only its parent has. The function made here tells Python, and runs no Python
-# code before it has. Hooks that missed the first half of the fork complain, and are not heard.
+# A function that tells Python of a fork, if there has been one. It must come before any other use
+# of reticulate in the child.
 fork_mender <- function() {
   if (.Platform$OS.type == "windows") {
     return(function() NULL)
   }
+  prepare <- reticulate::import("gridcop_r._wire.forking", convert = FALSE)$prepare_mending
   process <- Sys.getpid()
-  sys <- reticulate::import("sys", convert = FALSE)
-  api <- reticulate::import("ctypes", convert = FALSE)$pythonapi
-  after_fork <- reticulate::py_get_attr(api, "PyOS_AfterFork_Child")
-  hook <- sys$unraisablehook
-  ignore <- reticulate::import_builtins(convert = FALSE)$id
+  mend <- prepare()
   function() {
     if (Sys.getpid() != process) {
+      reticulate::py_call(mend)
       process <<- Sys.getpid()
-      reticulate::py_set_attr(sys, "unraisablehook", ignore)
-      reticulate::py_call(after_fork)
-      reticulate::py_set_attr(sys, "unraisablehook", hook)
+      mend <<- prepare()
     }
   }
 }
