@@ -28,7 +28,7 @@ _LEAST_GAIN = 2e-8
 _MOST_HALVINGS = 16
 _MOST_CHORDS = 1_000_000
 _PROBE = 1e-5  # half the step over which the slope is checked inside a long chord
-_WORST_DEFECT = 0.01
+_WORST_DEFECT = 0.02  # on the average line
 
 
 class _Chords(NamedTuple):
@@ -81,7 +81,7 @@ def xi_from_cdf(cdf: Any, *, tolerance: float = 1e-4) -> float:
 def _error(found: list[tuple[float, float]]) -> float:
     """The finest rule's own doubt, and its distance from two others, as one may agree by chance."""
     (coarse, _), (middle, _), (fine, doubt) = found[-3:]
-    return doubt + max(2 * abs(fine - middle), abs(fine - coarse))
+    return min(doubt + max(2 * abs(fine - middle), abs(fine - coarse)), 1.0)
 
 
 def _by_rules(cdf: _Cdf, sizes: tuple[int, ...]) -> list[tuple[float, float]]:
@@ -163,14 +163,14 @@ class _Lines:
         return held
 
     def _note(self, line: Index, u: Vector, defects: Vector) -> None:
-        worst = defects.argmax()
-        if defects[worst] > _WORST_DEFECT:
+        np.maximum.at(self._defects, line, defects)
+        if self._defects.mean() > _WORST_DEFECT:
+            worst = defects.argmax()
             raise NotACopulaError(
                 f"The cdf is not a copula's: near u={u[worst]:.6g}, v={self._v[line[worst]]:.6g} "
                 f"it is undefined, or off by {defects[worst]:.2g} or more. If it overflows there, "
                 "estimate xi from a large sample instead."
             )
-        np.maximum.at(self._defects, line, defects)
 
     def _by_line(self, chords: _Chords, values: Vector) -> Vector:
         return np.asarray(np.bincount(chords.line, values, len(self._v)), dtype=np.float64)

@@ -38,6 +38,7 @@ copula_description <- function(x) {
       "gridcop_not_a_copula"
     )
   }
+  bare <- description_of("cdf")
   switch(class(x)[[1L]],
     indepCopula = description_of("checkerboard", mass = matrix(1)),
     upfhCopula = description_of("checkmin", mass = matrix(1)),
@@ -47,8 +48,10 @@ copula_description <- function(x) {
     claytonCopula = archimedean_description("clayton", x@parameters[[1L]]),
     gumbelCopula = archimedean_description("gumbel", x@parameters[[1L]]),
     frankCopula = archimedean_description("frank", x@parameters[[1L]]),
+    # At 1 this family is Clayton's, and pCopula() has no values for it.
+    amhCopula = if (x@parameters == 1) archimedean_description("clayton", 1) else bare,
     empCopula = empirical_description(x),
-    description_of("cdf")
+    bare
   )
 }
 
@@ -69,7 +72,7 @@ own_description <- function(x) {
 
 elliptical_description <- function(x, df) {
   rho <- copula::getSigma(x)[1L, 2L]
-  if (is.finite(df)) {
+  if (df <= 1e12) { # the core's limit, past which the two agree to 12 digits
     description_of("t", rho = rho, df = df)
   } else {
     description_of("gaussian", rho = rho)

@@ -5,8 +5,8 @@ skip_without_copula <- function() {
 # Neither square nor symmetric under any reflection, so that a mix-up of axes shows.
 lopsided <- rbind(c(5, 0, 1, 2), c(1, 4, 3, 0), c(0, 2, 2, 4))
 
-# A script's output in a new R session, which can reach the core only if this one uses reticulate.
-in_new_session <- function(...) {
+# A script's output in a new R session, with nothing attached.
+output_of_script <- function(...) {
   skip_without_new_sessions()
   script <- tempfile(fileext = ".R")
   writeLines(c(sprintf(".libPaths(%s)", deparse1(.libPaths())), ...), script)
@@ -18,5 +18,5 @@ in_new_session <- function(...) {
 
 skip_without_new_sessions <- function() {
   bound <- tryCatch(bound_python(), gridcop_no_python = function(error) NULL)
-  testthat::skip_if(is.null(bound), "a new session has no Python for its copula objects")
+  testthat::skip_if(is.null(bound), "the package is bound to no Python for new sessions")
 }

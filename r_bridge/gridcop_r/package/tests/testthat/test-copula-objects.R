@@ -112,7 +112,7 @@ test_that("a fit at full resolution is the empirical copula of that smoothing", 
 
 test_that("an approximation agrees with its source at the grid's corners", {
   skip_without_copula()
-  skewed <- copula::khoudrajiCopula(copula::plackettCopula(9), shapes = c(0.1, 0.6))
+  skewed <- copula::khoudrajiCopula(copula::claytonCopula(4), shapes = c(0.1, 0.6))
   corners <- as.matrix(expand.grid(1:2 / 3, 1:4 / 5))
   for (source in list(skewed, copula::rotCopula(skewed, c(FALSE, TRUE)), copula::joeCopula(3))) {
     grid <- approximateCopula(source, c(3, 5), "checkmin")

@@ -3,7 +3,7 @@ expect_xi <- function(cop, expected) {
 }
 
 # The definition, by the midpoint rule and central differences of pCopula().
-xi_by_definition <- function(cop, k = 300) {
+xi_by_definition <- function(cop, k) {
   u <- as.matrix(expand.grid((1:k - 0.5) / k, (1:k - 0.5) / k))
   step <- cbind(rep(1e-6, k^2), 0)
   6 * mean(((copula::pCopula(u + step, cop) - copula::pCopula(u - step, cop)) / 2e-6)^2) - 2
@@ -17,6 +17,8 @@ test_that("the core's own families have their known xi, rotated or not", {
   expect_xi(copula::claytonCopula(1.764328), 0.3)
   expect_xi(copula::rotCopula(copula::gumbelCopula(4.197906), c(TRUE, FALSE)), 0.65)
   expect_xi(copula::frankCopula(-1.797174), 0.05)
+  expect_xi(copula::tCopula(0.6, df = 1e15), gaussian(0.6))
+  expect_xi(copula::amhCopula(1), xi(copula::claytonCopula(1)))
   expect_xi(copula::indepCopula(), 0)
   expect_xi(copula::upfhCopula(), 1)
   expect_xi(copula::lowfhCopula(), 1)
@@ -33,7 +35,9 @@ test_that("other families agree with closed forms and with the definition", {
     copula::galambosCopula(1), copula::huslerReissCopula(1.5), copula::tawnCopula(0.8),
     copula::khoudrajiCopula(copula::claytonCopula(4), shapes = c(0.1, 0.6))
   )
-  for (cop in smooth) expect_xi(cop, xi_by_definition(cop))
+  for (cop in smooth) { # the midpoint rule is off by a multiple of 1 / k^2
+    expect_xi(cop, (4 * xi_by_definition(cop, 300) - xi_by_definition(cop, 150)) / 3)
+  }
 })
 
 test_that("a mixture may hold parts that pCopula refuses", {
@@ -59,6 +63,11 @@ test_that("detail too fine to follow gets a warning", {
   set.seed(1)
   fine <- copula::mixCopula(list(shuffleCopula(sample(300)), copula::indepCopula()))
   expect_warning(xi(fine), "may be off")
+})
+
+test_that("a pCopula that overflows gets a warning", {
+  skip_without_copula()
+  expect_warning(xi(copula::joeCopula(200)), "may be off")
 })
 
 test_that("a copula with no parameter or too many variables is refused", {
