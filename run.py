@@ -2,7 +2,7 @@
 
 python run.py example     measure the bundled example
 python run.py test        run the tests; further arguments go to pytest
-python run.py lint        check style and types
+python run.py lint        check style and types, in Python and R
 python run.py benchmark   time gridcop beside its peers; --help lists the options
 """
 
@@ -23,7 +23,18 @@ OLDEST_PYTHON = (3, 10)
 # What the tests drive besides Python, and the Debian packages that hold it.
 SYSTEM_PACKAGES = {
     "LibreOffice Calc": ["libreoffice-calc", "python3-uno"],
+    "R": [
+        *("r-base-core", "r-cran-reticulate", "r-cran-testthat", "r-cran-tibble"),
+        *("r-cran-lintr", "r-cran-roxygen2"),
+        *("r-base-dev", "python3-dev", "libtirpc-dev"),  # to build rpy2
+    ],
 }
+
+# With the package loaded, lintr knows the functions that one file takes from another.
+LINT_R = (
+    "pkgload::load_all('r_bridge/gridcop_r/package', quiet = TRUE); "
+    "found <- lintr::lint_dir('r_bridge'); print(found); quit(status = length(found) > 0)"
+)
 
 
 def call(program: str, *args: str) -> int:
@@ -109,6 +120,7 @@ def example(args: list[str]) -> int:
 def test(args: list[str]) -> int:
     install("dev")
     install_system_packages()
+    call("python", "-m", "gridcop_r", "install", "--rpy2")  # if it fails, it says why
     return call("python", "-m", "pytest", "-n", "2", *args)
 
 
@@ -116,7 +128,14 @@ def lint(args: list[str]) -> int:
     install("dev")
     checks = [["ruff", "check", *args], ["ruff", "format", "--check", *args], ["mypy", *args]]
     statuses = [call("python", "-m", *check) for check in checks]
-    return int(any(statuses))
+    return int(any([*statuses, lint_r()]))
+
+
+def lint_r() -> int:
+    if not succeeds("Rscript", "-e", "library(lintr); library(pkgload)"):
+        print("The R code was not checked: that takes R, lintr and pkgload.", file=sys.stderr)
+        return int(bool(os.environ.get("CI")))
+    return subprocess.call(["Rscript", "-e", LINT_R], cwd=ROOT, timeout=600)
 
 
 def benchmark(args: list[str]) -> int:

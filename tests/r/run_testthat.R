@@ -1,0 +1,14 @@
+# Runs the R package's tests, in whichever R sources this file, and records each one's outcome.
+
+results <- testthat::test_dir(
+  Sys.getenv("GRIDCOP_TESTS"),
+  package = "gridcop", load_package = "installed", reporter = "silent", stop_on_failure = FALSE
+)
+outcomes <- do.call(rbind, lapply(results, function(test) {
+  data.frame(
+    test = rep(paste0(test$file, ": ", test$test), length(test$results)),
+    outcome = sub("expectation_", "", vapply(test$results, function(x) class(x)[[1L]], "")),
+    message = vapply(test$results, conditionMessage, "")
+  )
+}))
+utils::write.csv(outcomes, Sys.getenv("GRIDCOP_OUTCOMES"), fileEncoding = "UTF-8")
