@@ -1,6 +1,7 @@
 """The core's end of a call from R: one request in, one reply out, whatever carries them."""
 
 import warnings
+from contextlib import suppress
 from typing import Any
 
 from .._operations import find
@@ -8,7 +9,7 @@ from .conditions import describe
 from .reading import read
 from .writing import write
 
-__all__ = ["serve"]
+__all__ = ["serve", "serve_reticulate"]
 
 _FOR_DEVELOPERS = (DeprecationWarning, PendingDeprecationWarning, ResourceWarning, ImportWarning)
 
@@ -29,3 +30,14 @@ def serve(request: Any) -> bytes:
         return write({"interrupted": True})
     except Exception as error:
         return write({"error": describe(error)})
+
+
+def serve_reticulate(request: bytearray) -> bytearray:
+    """`serve`, in the type that reticulate takes for a raw vector.
+
+    The request is freed at once: R's handle would keep it until R next collects garbage.
+    """
+    reply = bytearray(serve(request))
+    with suppress(BufferError):  # an array still looks into it
+        request.clear()
+    return reply

@@ -31,7 +31,9 @@ _WORDS = {
 }
 _QUOTED = r"""(?<!\w)(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""
 _PHRASE = "|".join(rf"\b{re.escape(word)}" + r"\b" * word[-1].isalpha() for word in _WORDS)
-_PYTHON = re.compile(rf"{_QUOTED}|array\(\[(?P<items>[^\]]*)\][^)]*\)|{_PHRASE}")
+_NUMBERS = r"array\(\[(?P<items>[^\]]*)\][^)]*\)"
+_STRINGS = rf"(?<=not )\[(?P<strings>{_QUOTED}(?:, {_QUOTED})*)\]"
+_PYTHON = re.compile(f"{_QUOTED}|{_NUMBERS}|{_STRINGS}|{_PHRASE}")
 
 
 def describe(condition: BaseException | str) -> dict[str, str | None]:
@@ -50,6 +52,8 @@ def _in_r_words(message: str) -> str:
         if found["items"] is not None:
             items = (item.strip().removesuffix(".") for item in found["items"].split(","))
             return f"c({_in_r_words(', '.join(items))})"
+        if found["strings"] is not None:
+            return f"c({found['strings']})"
         return _WORDS.get(found[0], found[0])
 
     return _PYTHON.sub(translate, message)

@@ -40,7 +40,7 @@ check_rankable <- function(x, name) {
   }
   if (!typeof(x) %in% c("double", "integer", "logical") || inherits(x, c("booltype", "bit"))) {
     refuse_type(
-      "%s is of class %s. Pass a vector of numbers, logicals, dates or times, or an ordered factor.",
+      "%s is of class %s. Pass a vector of numbers, logicals or dates, or an ordered factor.",
       name, class(x)[1L]
     )
   }

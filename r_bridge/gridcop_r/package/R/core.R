@@ -37,12 +37,7 @@ as_plain <- function(value, name) {
     return(NULL)
   }
   if (is.list(value)) {
-    labels <- names(value)
-    plain <- lapply(seq_along(value), function(i) {
-      as_plain(value[[i]], if (is.null(labels)) name else labels[i])
-    })
-    names(plain) <- if (!is.null(labels)) enc2utf8(labels)
-    return(plain)
+    return(as_plain_list(value, name))
   }
   if (!(is.numeric(value) || is.logical(value) || is.character(value))) {
     refuse_type("%s must be a number, string or logical, not of class %s.", name, class(value)[1L])
@@ -52,4 +47,13 @@ as_plain <- function(value, name) {
     attributes(value) <- kept
   }
   if (is.character(value)) enc2utf8(value) else value
+}
+
+as_plain_list <- function(values, name) {
+  labels <- names(values)
+  plain <- lapply(seq_along(values), function(i) {
+    as_plain(values[[i]], if (is.null(labels)) name else labels[i])
+  })
+  names(plain) <- if (!is.null(labels)) enc2utf8(labels)
+  plain
 }

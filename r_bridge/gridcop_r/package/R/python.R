@@ -12,12 +12,11 @@ reticulate_transport <- function() {
     reticulate::import("gridcop_r._wire", convert = FALSE),
     error = function(error) refuse_import(error, was_running)
   )
-  serve <- wire$serve
-  as_bytearray <- reticulate::import_builtins(convert = FALSE)$bytearray
+  serve <- wire$serve_reticulate
   mend_if_forked <- fork_mender()
   function(request) {
     mend_if_forked()
-    reticulate::py_to_r(reticulate::py_call(as_bytearray, reticulate::py_call(serve, request)))
+    reticulate::py_to_r(reticulate::py_call(serve, request))
   }
 }
 
