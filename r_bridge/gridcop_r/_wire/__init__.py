@@ -6,6 +6,7 @@ from typing import Any
 
 from .._operations import find
 from .conditions import describe
+from .interrupts import taken_by_python
 from .reading import read
 from .writing import write
 
@@ -37,7 +38,8 @@ def serve_reticulate(request: bytearray) -> bytearray:
 
     The request is freed at once: R's handle would keep it until R next collects garbage.
     """
-    reply = bytearray(serve(request))
+    with taken_by_python():
+        reply = bytearray(serve(request))
     with suppress(BufferError):  # an array still looks into it
         request.clear()
     return reply

@@ -28,6 +28,7 @@ entry_call <- function() {
 
 # Python took the user's Ctrl-C: do what R would have done with it.
 interrupt <- function() {
+  Sys.sleep(0.001) # if R saw it too, R acts on it here
   signalCondition(structure(list(), class = c("interrupt", "condition")))
   invokeRestart("abort")
 }

@@ -14,9 +14,11 @@ reticulate_transport <- function() {
   )
   serve <- wire$serve_reticulate
   mend_if_forked <- fork_mender()
+  holds_interrupts <- reticulate::import("gridcop_r._wire.interrupts")$handler_calls_r()
+  guard <- if (holds_interrupts) suspendInterrupts else identity
   function(request) {
     mend_if_forked()
-    reticulate::py_to_r(reticulate::py_call(serve, request))
+    guard(reticulate::py_to_r(reticulate::py_call(serve, request)))
   }
 }
 

@@ -55,7 +55,11 @@ if (.Platform$OS.type == "unix") {
         "def interrupted(): os.kill(os.getpid(), signal.SIGINT); time.sleep(30)",
         sep = "\n"
       ))
-      cat(tryCatch(gridcop:::core("interrupted"), interrupt = function(signal) "stopped"), "")
+      attempt <- function(delay) { # R looks for interrupts only once in so many steps
+        for (step in seq_len(delay)) identity(step)
+        tryCatch(gridcop:::core("interrupted"), interrupt = function(signal) "stopped")
+      }
+      cat(unique(vapply(1:300, attempt, "")), "")
       cat(spearmanRho(1:3, 3:1))
     }), "stopped -1")
   })
