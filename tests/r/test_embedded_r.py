@@ -73,7 +73,7 @@ def test_expose_needs_no_installation_and_no_other_r_package(rpy2):
         expose()
         assert r("library(gridcop); spearmanRho(c(1L, 2L, 3L, NA), 1:4, na.rm = TRUE)")[0] == 1
         assert "reticulate" not in r("loadedNamespaces()")
-        if not r('requireNamespace("copula", quietly = TRUE)')[0]:
+        if not r('isTRUE(requireNamespace("copula", quietly = TRUE))')[0]:
             with pytest.raises(ImportError, match=r'install.packages\\("copula"\\)'):
                 to_r(gridcop.Clayton(2))
         gridcop.set_threads(1)
