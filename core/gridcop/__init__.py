@@ -3,12 +3,24 @@
 from importlib import import_module as _import_module
 
 from . import errors, limits
+from ._drivers import conditional_xi, select_drivers
+from ._inference.independence import independence_test
+from ._inference.interval import confidence_interval
 from ._measures import measures, rho, tail_dependence, tau, xi
 from ._pairwise import pairwise
 from ._ranks import pseudo_observations, ranks
-from ._results import CopulaMeasures, Measures, TailDependence, XiBracket
+from ._results import (
+    ConfidenceInterval,
+    CopulaMeasures,
+    IndependenceTest,
+    Measures,
+    TailDependence,
+    XiBracket,
+)
+from ._rolling import rolling
 from ._study import run_study as study
 from ._threads import get_threads, set_threads
+from ._zeta1 import zeta1
 from .copulas.base import Copula
 from .copulas.bernstein import Bernstein
 from .copulas.bracket import xi_bracket
@@ -32,25 +44,32 @@ __all__ = [
     "CheckW",
     "Checkerboard",
     "Clayton",
+    "ConfidenceInterval",
     "Copula",
     "CopulaMeasures",
     "Frank",
     "Gaussian",
     "Gumbel",
+    "IndependenceTest",
     "Measures",
     "PerfectDependence",
     "Shuffle",
     "StudentT",
     "TailDependence",
     "XiBracket",
+    "conditional_xi",
+    "confidence_interval",
     "errors",
     "get_threads",
+    "independence_test",
     "limits",
     "measures",
     "pairwise",
     "pseudo_observations",
     "ranks",
     "rho",
+    "rolling",
+    "select_drivers",
     "set_threads",
     "study",
     "tail_dependence",
@@ -58,6 +77,7 @@ __all__ = [
     "xi",
     "xi_bracket",
     "xi_from_cdf",
+    "zeta1",
 ]
 
 # Pickles name a class by its module: give them the one that will never move.

@@ -29,6 +29,12 @@ class Binning(NamedTuple):
     codes: Codes
     classes: Classes
 
+    def moved(self, rows: Index) -> "Binning":
+        """The binning once each row i has moved to `rows[i]`."""
+        codes = np.empty_like(self.codes)
+        codes[rows] = self.codes
+        return Binning(codes, self.classes)
+
 
 @lru_cache(maxsize=64)
 def grid_lines(n: int, size: int) -> Counts:

@@ -5,8 +5,9 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from ._drivers import xi_of_table
 from ._estimators import RHO, TAU, Estimator, tail_estimator, xi_estimator
-from ._inputs import as_pair
+from ._inputs import as_pair, is_table
 from ._ranking import rank
 from ._results import Measures, TailDependence
 from ._threads import share
@@ -27,11 +28,13 @@ def xi(
     Ties are averaged over exactly, so the result never depends on row order.
 
     Args:
-        x: The explaining variable.
+        x: The explaining variable. For "neighbor" it may be a table, whose columns are
+            standardised.
         y: The explained variable.
         method: "checkerboard" and "checkmin" are xi of those copulas fitted to the data, and
             "average" is their mean (Rockel). "chatterjee" is Chatterjee's rank coefficient and
-            "neighbor" that of Azadkia and Chatterjee; these two can be negative.
+            "neighbor" that of Azadkia and Chatterjee; these two can be negative. "adaptive"
+            averages over as many neighbours as suit the data, and is the most accurate overall.
         kappa: The grid has max(2, floor(n ** kappa)) strips a side.
         resolution: The number of strips, in place of that rule.
         nan_policy: "raise", "omit" (drop incomplete pairs) or "propagate" (give NaN).
@@ -40,7 +43,10 @@ def xi(
         >>> round(xi([1, 1, 2, 2], [1, 2, 3, 4], method="chatterjee"), 6)
         0.2
     """
-    return _measure(xi_estimator(method, kappa, resolution), x, y, nan_policy)
+    estimator = xi_estimator(method, kappa, resolution)
+    if method == "neighbor" and is_table(x):
+        return xi_of_table(x, y, nan_policy)
+    return _measure(estimator, x, y, nan_policy)
 
 
 def rho(x: ArrayLike, y: ArrayLike, *, nan_policy: str = "raise") -> float:

@@ -26,6 +26,12 @@ class Ranking(NamedTuple):
     def groups(self) -> int:
         return len(self.bounds) - 1
 
+    def moved(self, rows: Index) -> "Ranking":
+        """The ranking once each row i has moved to `rows[i]`."""
+        level = np.empty_like(self.level)
+        level[rows] = self.level
+        return Ranking(rows.astype(level.dtype).take(self.order), level, self.bounds)
+
     def restrict(self, keep: Flags) -> "Ranking":
         """The ranking of one or more kept rows, without ranking again."""
         new_row = np.cumsum(keep) - 1

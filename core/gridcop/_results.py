@@ -40,3 +40,17 @@ class XiBracket(NamedTuple):
     checkmin: float
     gap_bound: float
     proven_lower_bound: bool
+
+
+class IndependenceTest(NamedTuple):
+    """A measure, and the chance of one as extreme if x and y were independent."""
+
+    statistic: float
+    pvalue: float
+
+
+class ConfidenceInterval(NamedTuple):
+    """The ends of a confidence interval."""
+
+    low: float
+    high: float

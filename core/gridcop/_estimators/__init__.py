@@ -5,6 +5,7 @@ from typing import Any
 from .._options import check_choice, check_kappa, check_level, check_whole
 from ..errors import OptionError
 from ..limits import MAX_RESOLUTION
+from .adaptive import Adaptive
 from .base import Estimator
 from .chatterjee import Chatterjee, Neighbor
 from .grid import GridXi, Tail
@@ -14,7 +15,11 @@ from .spearman import Spearman
 RHO, TAU = Spearman(), Kendall()
 
 _GRID_WEIGHTS = {"average": 0.5, "checkerboard": 0.0, "checkmin": 1.0}
-_RANK_METHODS: dict[str, Estimator[Any]] = {"chatterjee": Chatterjee(), "neighbor": Neighbor()}
+_RANK_METHODS: dict[str, Estimator[Any]] = {
+    "chatterjee": Chatterjee(),
+    "neighbor": Neighbor(),
+    "adaptive": Adaptive(),
+}
 _METHODS = (*_GRID_WEIGHTS, *_RANK_METHODS)
 
 

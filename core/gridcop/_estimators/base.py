@@ -17,7 +17,8 @@ Prepared = TypeVar("Prepared")
 class Estimator(ABC, Generic[Prepared]):
     """A measure in two steps, so that a column is ranked or binned once for all its pairs.
 
-    Columns come complete, of one length, and not constant.
+    Columns come complete, of one length, and not constant. A measure that has a kernel for many
+    short windows at once (see `kernels.rolling`) names it `of_windows`.
     """
 
     symmetric = False

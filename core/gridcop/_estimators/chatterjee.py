@@ -7,6 +7,7 @@ import numpy as np
 from .._inputs import Column
 from .._ranking import Ranking, levels_along
 from ..kernels import chatterjee as kernels
+from ..kernels import rolling
 from ..kernels.compiling import Index
 from .base import Estimator, RankEstimator
 
@@ -18,14 +19,15 @@ def ranks_along(x: Ranking, y: Ranking) -> Index:
 
 
 def rank_spread(y: Ranking) -> float:
-    """The denominator of every rank estimator of xi, over n."""
-    n = len(y.level)
-    return (n * n - 1) / 6 if y.groups == n else kernels.rank_spread(y.bounds) / n
+    """The denominator of every rank estimator of xi."""
+    return kernels.rank_spread(y.bounds)
 
 
 class Chatterjee(RankEstimator):
+    of_windows = staticmethod(rolling.chatterjee)
+
     def value(self, x: Ranking, y: Ranking) -> float:
-        return 1 - kernels.successor_gaps(ranks_along(x, y), x.bounds) / (2 * rank_spread(y))
+        return kernels.chatterjee_xi(ranks_along(x, y), x.bounds, y.bounds)
 
 
 class Spaced(NamedTuple):
@@ -33,6 +35,9 @@ class Spaced(NamedTuple):
 
     ranking: Ranking
     nearer: Index
+
+    def moved(self, rows: Index) -> "Spaced":
+        return Spaced(self.ranking.moved(rows), self.nearer)
 
 
 class Neighbor(Estimator[Spaced]):
@@ -44,9 +49,11 @@ class Neighbor(Estimator[Spaced]):
         return Spaced(ranking, nearer)
 
     def value(self, x: Spaced, y: Spaced) -> float:
-        ranks = ranks_along(x.ranking, y.ranking)
-        drops = kernels.neighbor_drops(ranks, x.ranking.bounds, x.nearer)
-        return 1 - drops / rank_spread(y.ranking)
+        return self.of_rankings(x, y.ranking)
+
+    def of_rankings(self, x: Spaced, y: Ranking) -> float:
+        drops = kernels.neighbor_drops(ranks_along(x.ranking, y), x.ranking.bounds, x.nearer)
+        return 1 - drops / rank_spread(y)
 
 
 def _gaps(column: Column, ranking: Ranking) -> Index:

@@ -15,7 +15,8 @@ from .._results import TailDependence
 from .._sorting import index_type
 from .._threads import share
 from ..kernels import grid as kernels
-from ..kernels.compiling import Counts, Index, Matrix
+from ..kernels import rolling
+from ..kernels.compiling import Counts, Index, Matrix, Vector
 from .base import Estimator
 
 
@@ -59,6 +60,9 @@ class GridXi(BinnedEstimator):
     def of_counts(self, counts: Index, x: Classes, y: Classes) -> float:
         size = self.size(int(x.bounds[-1]))
         return kernels.grid_xi(counts, x.bounds, y.bounds, y.tied, size, self.weight)
+
+    def of_windows(self, x: rolling.Stack, y: rolling.Stack, windows: Counts, out: Vector) -> None:
+        rolling.xi(x, y, windows, out, self.lines(x[0].shape[1]), self.weight)
 
     def matrix(self, columns: Sequence[Binning], n: int) -> Matrix:
         d, size = len(columns), self.size(n)

@@ -8,12 +8,14 @@ from .. import _thresholds
 from .._ranking import Ranking, levels_along
 from .._threads import share
 from ..kernels import kendall as kernels
+from ..kernels import rolling
 from ..kernels.compiling import Matrix
 from .base import RankEstimator
 
 
 class Kendall(RankEstimator):
     symmetric = True
+    of_windows = staticmethod(rolling.tau)
 
     def value(self, x: Ranking, y: Ranking) -> float:
         if x.groups < y.groups:  # fewer levels of y have fewer digits

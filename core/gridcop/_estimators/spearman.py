@@ -1,12 +1,12 @@
 """Spearman's rho. Its sums are whole numbers, kept exact."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from .. import _thresholds
 from .._ranking import Ranking
+from ..kernels import rolling
 from ..kernels import spearman as kernels
 from ..kernels.compiling import Matrix
 from .base import RankEstimator
@@ -14,10 +14,11 @@ from .base import RankEstimator
 
 class Spearman(RankEstimator):
     symmetric = True
+    of_windows = staticmethod(rolling.rho)
 
     def value(self, x: Ranking, y: Ranking) -> float:
         products = _exact(*kernels.score_products(x.level, x.bounds, y.level, y.bounds))
-        return min(max(products / math.sqrt(_squares(x) * _squares(y)), -1.0), 1.0)
+        return kernels.correlation(products, _squares(x), _squares(y))
 
     def matrix(self, columns: Sequence[Ranking], n: int) -> Matrix:
         if n >= _thresholds.EXACT_MATMUL:

@@ -96,7 +96,8 @@ def _check_one_column(shape: tuple[int, ...], name: str) -> None:
     if shape[1:] not in ((), (1,)):
         raise ValueError(
             f"{name} must be one column, but has shape {shape}. "
-            "Select a column, or use pairwise for a table."
+            'Select a column, or use pairwise for a table. Only xi(method="neighbor") takes '
+            "several columns as x."
         )
 
 

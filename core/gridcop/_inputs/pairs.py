@@ -11,29 +11,43 @@ from .containers import as_column
 from .frames import is_from
 
 
+def as_columns(x: Any, y: Any) -> tuple[Column, Column]:
+    """x and y, paired row by row, with their missing values still in place."""
+    pair = as_column(x, "x"), as_column(y, "y")
+    check_aligned(pair, (x, y))
+    return pair
+
+
 def as_pair(x: Any, y: Any, nan_policy: str) -> tuple[Column, Column] | None:
     """The complete pairs of x and y; None if "propagate" meets a missing value."""
+    rows = complete_rows((as_column(x, "x"), as_column(y, "y")), (x, y), nan_policy)
+    return None if rows is None else (rows[0], rows[1])
+
+
+def complete_rows(
+    columns: Sequence[Column], sources: Sequence[Any], nan_policy: str
+) -> Sequence[Column] | None:
+    """The columns on the rows that all of them fill; None if "propagate" meets a missing value."""
     check_nan_policy(nan_policy)
-    first, second = as_column(x, "x"), as_column(y, "y")
-    check_aligned((first, second), (x, y))
-    n = len(first.values)
+    check_aligned(columns, sources)
+    n = len(columns[0].values)
     if n < 2:
         raise TooFewPairsError(f"At least 2 pairs are needed, but x and y hold {n}.")
-    if first.missing is None and second.missing is None:
-        return first, second
+    gaps = [column for column in columns if column.missing is not None]
+    if not gaps:
+        return columns
     if nan_policy == "propagate":
         return None
     complete = np.ones(n, dtype=bool)
-    for column in (first, second):
+    for column in gaps:
         if nan_policy == "raise":
             refuse_missing(column)
-        if column.missing is not None:
-            complete[column.missing] = False
+        complete[column.missing] = False
     if (left := np.count_nonzero(complete)) < 2:
         raise TooFewPairsError(
             f"At least 2 pairs are needed, but dropping missing values leaves {left} of {n}."
         )
-    return first.take(complete), second.take(complete)
+    return [column.take(complete) for column in columns]
 
 
 def check_nan_policy(value: object) -> None:

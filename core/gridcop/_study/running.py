@@ -1,7 +1,6 @@
 """Running the study from end to end."""
 
 import os
-import sys
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Any
 
 from .._files.writing import check_writable, csv_bytes, write_whole
 from .._options import check_whole
+from .._progress import progress_bar
 from ..plot._canvas import require_matplotlib
 from ..plot._saving import render
 from . import curves, design, illustrations, speed
@@ -60,7 +60,9 @@ def run_study(
     # Nothing is written until everything is ready, so an interrupted run mixes no old and new.
     contents = {"rmse.csv": _csv(study.table), "rmse_by_family.csv": _csv(study.by_family)}
     if figures:
-        times = list(_bar(progress, speed.timings(seed, sizes(speed.SIZES)), desc="timing"))
+        times = list(
+            progress_bar(speed.timings(seed, sizes(speed.SIZES)), show=progress, desc="timing")
+        )
         contents["speed.csv"] = _csv(times)
         drawings: dict[str, Callable[[], Any]] = {
             "bernstein_density": illustrations.bernstein_density,
@@ -73,7 +75,7 @@ def run_study(
             "rmse_curves": partial(curves.rmse_curves, study.by_family),
             "box_plots": partial(curves.box_plots, grid),
         }
-        for name, draw in _bar(progress, drawings.items(), desc="drawing"):
+        for name, draw in progress_bar(drawings.items(), show=progress, desc="drawing"):
             contents[f"{name}.png"] = render(draw())
     study.files.extend(folder / name for name in contents)
     for path in study.files:
@@ -87,19 +89,13 @@ def _simulate_all(tasks: Sequence[Task], progress: bool | None) -> list[Outcome]
     """The one place where tasks run. Any `map` that keeps their order gives the same result."""
     outcomes = []
     draws = sum(task.n * task.replications for task in tasks)
-    with _bar(progress, desc="simulating", total=draws, unit=" draws", unit_scale=True) as bar:
+    with progress_bar(
+        show=progress, desc="simulating", total=draws, unit=" draws", unit_scale=True
+    ) as bar:
         for task, estimates in zip(tasks, map(simulate, tasks), strict=True):
             outcomes.append((task, estimates))
             bar.update(task.n * task.replications)
     return outcomes
-
-
-def _bar(progress: bool | None, steps: Any = None, **options: Any) -> Any:
-    from tqdm import tqdm
-
-    if progress is None:  # pythonw and some hosts have no standard error at all
-        progress = sys.stderr is not None and sys.stderr.isatty()
-    return tqdm(steps, disable=not progress, leave=False, **options)
 
 
 def _prepare(folder: Path) -> Path:

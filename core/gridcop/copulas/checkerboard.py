@@ -1,6 +1,6 @@
 """The checkerboard copula."""
 
-from ..kernels import cells
+from ..kernels import cells, checkerboard
 from ..kernels.compiling import Vector
 from .cellwise import CellwiseCopula
 from .positivity import is_stochastically_increasing, is_tp2
@@ -15,6 +15,10 @@ class Checkerboard(CellwiseCopula):
     """
 
     _slope = 0
+
+    def zeta1(self) -> float:
+        """Trutschnig's zeta1: 3 times the integral of |P(V <= v given U = u) - v|."""
+        return checkerboard.zeta1(self.mass)
 
     def is_tp2(self) -> bool:
         """Whether the density is totally positive: no 2 x 2 minor of `mass` is negative.

@@ -8,8 +8,10 @@ from .compiling import Index, kernel, signed, unsigned
 
 @kernel
 def rank_spread(y_bounds: Index) -> float:
-    """The sum over rows of l (n - l), where l counts the y at or above the row's."""
+    """The mean over rows of l (n - l), where l counts the y at or above the row's."""
     n = float(y_bounds[-1])
+    if len(y_bounds) > n:
+        return (n * n - 1) / 6
     total, lost = 0.0, 0.0
     for group in range(len(y_bounds) - 1):
         below = float(y_bounds[group])
@@ -17,7 +19,7 @@ def rank_spread(y_bounds: Index) -> float:
         new_total = total + term
         lost += term - (new_total - total)
         total = new_total
-    return total + lost
+    return (total + lost) / n
 
 
 @kernel
@@ -29,7 +31,7 @@ def levels_to_ranks(levels: Index, bounds: Index) -> None:
 
 
 @kernel
-def _gaps_within(ranks: Index, start: int, stop: int) -> float:
+def gaps_within(ranks: Index, start: int, stop: int) -> float:
     """The sum of |a - b| over the pairs of one ascending run."""
     total = 0.0
     for i in range(start + 1, stop):
@@ -69,7 +71,7 @@ def successor_gaps(ranks: Index, x_bounds: Index) -> float:
     for group in range(len(x_bounds) - 1):
         start, middle = signed(x_bounds[group]), signed(x_bounds[group + 1])
         if middle - start > 1:
-            total += 2 * _gaps_within(ranks, start, middle) / (middle - start)
+            total += 2 * gaps_within(ranks, start, middle) / (middle - start)
         if middle < len(ranks):
             stop = signed(x_bounds[group + 2])
             if stop - start == 2:
@@ -78,6 +80,11 @@ def successor_gaps(ranks: Index, x_bounds: Index) -> float:
                 pairs = float(middle - start) * (stop - middle)
                 total += _gaps_between(ranks, start, middle, stop) / pairs
     return total
+
+
+@kernel
+def chatterjee_xi(ranks: Index, x_bounds: Index, y_bounds: Index) -> float:
+    return 1 - successor_gaps(ranks, x_bounds) / (2 * rank_spread(y_bounds))
 
 
 @kernel
@@ -91,7 +98,7 @@ def neighbor_drops(ranks: Index, x_bounds: Index, nearer: Index) -> float:
     for group in range(len(x_bounds) - 1):
         start, stop = signed(x_bounds[group]), signed(x_bounds[group + 1])
         if stop - start > 1:
-            total += _gaps_within(ranks, start, stop) / (stop - start - 1)
+            total += gaps_within(ranks, start, stop) / (stop - start - 1)
         else:
             low = signed(x_bounds[group - 1]) if nearer[group] <= 0 else start
             high = signed(x_bounds[group + 2]) if nearer[group] >= 0 else stop

@@ -65,3 +65,19 @@ def tau(mass: Matrix, slope: int) -> float:
         total += 2 * row + slope * squares
         earlier += added
     return min(max(total, -1.0), 1.0)
+
+
+@kernel
+def zeta1(mass: Matrix) -> float:
+    """3 times the integral of |conditional cdf less v|, which is linear across each cell."""
+    m, n = mass.shape
+    total = 0.0
+    for i in range(m):
+        left, row = 0.0, 0.0
+        for j in range(n):
+            right = left + (m * mass[i, j] - 1 / n)
+            heights = abs(left) + abs(right)
+            row += (left * left + right * right) / heights if left * right < 0 else heights
+            left = right
+        total += row
+    return 1.5 * total / (m * n)

@@ -1,5 +1,7 @@
 """Spearman's rho, from scores: twice the average rank less n + 1, which is a whole number."""
 
+import math
+
 from .compiling import Index, Vector, kernel, signed, unsigned
 
 
@@ -43,3 +45,8 @@ def score_squares(bounds: Index) -> tuple[int, float]:
         wrapped += unsigned(size) * unsigned(score) * unsigned(score)
         rounded += float(size) * float(score) * float(score)
     return wrapped, rounded
+
+
+@kernel
+def correlation(products: float, x_squares: float, y_squares: float) -> float:
+    return min(max(products / math.sqrt(x_squares * y_squares), -1.0), 1.0)

@@ -1,0 +1,33 @@
+"""Simulated settings whose true dependence is known."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+import gridcop
+
+FAMILIES = (gridcop.Gaussian, gridcop.Clayton, gridcop.Gumbel, gridcop.Frank)
+LEVELS = {"low": 0.05, "moderate": 0.30, "strong": 0.65}
+
+Draw = Callable[[np.random.Generator, int], tuple[Any, Any]]
+
+
+def paper_settings() -> Iterator[tuple[str, str, gridcop.Copula]]:
+    for level, xi in LEVELS.items():
+        for family in FAMILIES:
+            yield level, family.__name__, family.from_xi(xi)
+
+
+def from_copula(copula: gridcop.Copula) -> Draw:
+    return lambda rng, n: tuple(copula.sample(n, rng).T.copy())
+
+
+def regression(response: Callable[[Any, Any, np.random.Generator], Any]) -> Draw:
+    """y from x, uniform on [-1, 1], and standard normal noise."""
+
+    def draw(rng: np.random.Generator, n: int) -> tuple[Any, Any]:
+        x = rng.uniform(-1, 1, n)
+        return x, response(x, rng.normal(size=n), rng)
+
+    return draw

@@ -1,0 +1,99 @@
+"""Azadkia and Chatterjee's coefficient for several explaining columns, through a k-d tree."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._inputs import Column
+from .._ranking import Ranking, rank
+from ..errors import OutOfRangeError
+from ..kernels.compiling import Counts, Matrix, Vector
+from .chatterjee import Neighbor, rank_spread
+
+_BLOCK = 2**20  # neighbours looked up at a time
+
+
+class Axis:
+    """One explaining column, ranked and standardised. It must not be constant."""
+
+    def __init__(self, column: Column) -> None:
+        self.column, self.ranking = column, rank(column.values)
+        self._scores: Vector | None = None
+
+    @property
+    def scores(self) -> Vector:
+        """Sums run in sorted order, so that row order changes no bit."""
+        if self._scores is None:
+            values, order = _as_floats(self.column), self.ranking.order
+            values = np.ldexp(values, -np.frexp(np.abs(values).max())[1])
+            values -= values[order[len(order) // 2]]
+            self._scores = values / values[order].std()
+        return self._scores
+
+
+def _as_floats(column: Column) -> Vector:
+    """Shifted first where that keeps large integers apart."""
+    values: Any = column.values if column.levels is None else column.levels
+    if values.dtype.kind == "i":
+        return (values - values.min()).view(np.uint64).astype(np.float64)
+    if abs(values.min()) == np.inf or values.max() == np.inf:
+        raise OutOfRangeError(
+            f"{column.name} has an infinite value, so distances between rows are undefined. "
+            "Cap it, or pass the column's ranks."
+        )
+    if column.levels is None:
+        return values
+    return ((values - values[0]) / (values[-1] - values[0])).astype(np.float64)[column.values]
+
+
+def joint_xi(axes: Sequence[Axis], y: Ranking) -> float:
+    """The mean over all equally near neighbours; rows that coincide are each other's."""
+    if len(axes) == 1:
+        single = Neighbor()
+        return single.of_rankings(single.from_ranking(axes[0].column, axes[0].ranking), y)
+    sites = axes[0].ranking
+    for axis in axes[1:]:
+        if sites.groups < len(y.level):
+            sites = rank(sites.level.astype(np.int64) * axis.ranking.groups + axis.ranking.level)
+    bounds = sites.bounds.astype(np.int64)
+    n, sizes = len(y.level), np.diff(bounds)
+    site = np.repeat(np.arange(sites.groups), sizes)
+    keys = np.sort(site * (n + 1) + y.bounds[1:][y.level[sites.order]], kind="stable")
+    ranks = keys - site * (n + 1)
+    before = np.concatenate([[0], np.cumsum(ranks)])
+
+    def drops(rank: Counts, at: Counts) -> Counts:
+        """The sum of max(rank - r, 0) over the ranks r at a site."""
+        stop = np.searchsorted(keys, at * (n + 1) + rank)
+        return (stop - bounds[at]) * rank - (before[stop] - before[bounds[at]])
+
+    shared = sizes[site] > 1
+    total = float((drops(ranks[shared], site[shared]) / (sizes[site[shared]] - 1)).sum())
+    points = np.column_stack([axis.scores[sites.order[bounds[:-1]]] for axis in axes])
+    for lone, near, nearest in _nearest(points, np.flatnonzero(sizes == 1)):
+        sums = (drops(ranks[bounds[lone], None], near) * nearest).sum(axis=1)
+        total += float((sums / (sizes[near] * nearest).sum(axis=1)).sum())
+    return 1 - total / rank_spread(y)
+
+
+def _nearest(points: Matrix, pending: Counts) -> Any:
+    """Yields sites, candidates for each, and which of those are its nearest other sites.
+
+    Standardising rounds, so distances that agree to within that rounding count as equal.
+    """
+    from scipy.spatial import cKDTree
+
+    tree, k = cKDTree(points), 3
+    while len(pending):
+        k, unsettled = min(k, len(points)), []
+        for block in np.array_split(pending, len(pending) * k // _BLOCK + 1):
+            distance, near = tree.query(points[block], k)
+            distance[near == block[:, None]] = np.inf
+            least = distance.min(axis=1)
+            reach = least + 16 * np.finfo(float).eps * (least + np.abs(points[block]).sum(axis=1))
+            nearest = distance <= reach[:, None]
+            done = (np.isfinite(distance) & ~nearest).any(axis=1) | (k == len(points))
+            unsettled.append(block[~done])
+            yield block[done], near[done], nearest[done]
+        pending, k = np.concatenate(unsettled), 4 * k

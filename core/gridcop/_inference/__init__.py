@@ -1,0 +1,1 @@
+"""Is a dependence real, and how sure is its size?"""

@@ -1,0 +1,84 @@
+"""Tests of independence."""
+
+import math
+import sys
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._estimators import Estimator, named_estimator
+from .._inputs import Column, as_pair
+from .._options import check_rng, check_whole
+from .._ranking import Ranking, rank
+from .._results import IndependenceTest
+from .._threads import share
+from .._warnings import warn_if_constant
+from ..limits import MAX_PERMUTATIONS
+from .null_laws import asymptotic_pvalue
+from .resampling import repeat
+
+_PERMUTATIONS = 999
+
+
+def independence_test(
+    x: ArrayLike,
+    y: ArrayLike,
+    *,
+    measure: str = "xi",
+    method: str = "average",
+    permutations: int | None = None,
+    rng: int | np.random.Generator | None = None,
+    nan_policy: str = "raise",
+) -> IndependenceTest:
+    """Test whether x and y are independent. The rows must be independent of each other.
+
+    Rho and tau are tested on both sides; for the other measures only large values count.
+
+    Args:
+        measure: "xi", "rho", "tau", "lambda_lower" or "lambda_upper".
+        method: The estimator of xi, as in `xi`.
+        permutations: How many to draw. By default the limit law is used where it holds (rho, tau
+            and "chatterjee", on enough data with few enough ties), and 999 permutations
+            elsewhere. Their p-value is never below 1 / (permutations + 1).
+        rng: A seed or a numpy generator.
+
+    Example:
+        >>> independence_test(range(50), [(k - 25) ** 2 for k in range(50)], rng=0).pvalue
+        0.001
+    """
+    estimator = named_estimator(measure, method)
+    if permutations is not None:
+        permutations = check_whole("permutations", permutations, 1, MAX_PERMUTATIONS)
+    generator = check_rng(rng)
+    pair = as_pair(x, y, nan_policy)
+    if pair is None or warn_if_constant(*pair):
+        return IndependenceTest(math.nan, math.nan)
+    n = len(pair[0].values)
+    rankings = share(lambda column: rank(column.values), pair, n)
+    statistic = estimator.value(*map(estimator.from_ranking, pair, rankings))
+    if permutations is None:
+        pvalue = asymptotic_pvalue(method if measure == "xi" else measure, statistic, *rankings)
+        if pvalue is not None:
+            return IndependenceTest(statistic, max(pvalue, sys.float_info.min))
+        permutations = _PERMUTATIONS
+
+    margins = [estimator.prepare(_sorted(*side)) for side in zip(pair, rankings, strict=True)]
+    trial = partial(_shuffled_value, estimator, *margins, n)
+    values, observed = repeat(trial, permutations, n, generator, "permuting"), statistic
+    if measure in ("rho", "tau"):
+        values, observed = np.abs(values), abs(observed)
+    reached = np.count_nonzero(values >= observed - 1e-12)  # a tie, up to rounding, counts
+    return IndependenceTest(statistic, (int(reached) + 1) / (permutations + 1))
+
+
+def _sorted(column: Column, ranking: Ranking) -> Column:
+    """Shuffling starts from sorted columns, so that row order cannot change a seeded p-value."""
+    return Column(column.name, column.values[ranking.order], None, column.levels)
+
+
+def _shuffled_value(
+    estimator: Estimator[Any], x: Any, y: Any, n: int, rng: np.random.Generator
+) -> float:
+    return estimator.value(x, y.moved(rng.permutation(n)))

@@ -1,0 +1,116 @@
+"""Confidence intervals, from how much random halves of the sample disagree.
+
+Halves are drawn without replacement. The ordinary bootstrap repeats rows, and a row that is its
+own neighbour makes xi look larger than it is.
+"""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._estimators import RHO, TAU
+from .._estimators.adaptive import Windows
+from .._inputs import as_pair
+from .._options import check_choice, check_level, check_rng
+from .._ranking import Ranking, levels_along, rank
+from .._results import ConfidenceInterval
+from .._threads import share
+from .._warnings import warn_if_constant
+from ..errors import TooFewPairsError
+from .resampling import repeat
+
+Statistic = Callable[[Ranking, Ranking], float]
+_SPLITS = 100
+_FEWEST_PAIRS = 20
+_FEWEST_UNUSUAL = 8
+_FOR_CHOSEN_WIDTH = 1.06  # the halves keep the width, so miss the noise of choosing it
+
+
+def confidence_interval(
+    x: ArrayLike,
+    y: ArrayLike,
+    *,
+    measure: str = "xi",
+    level: float = 0.95,
+    rng: int | np.random.Generator | None = None,
+    nan_policy: str = "raise",
+) -> ConfidenceInterval:
+    """An interval for the population's xi, rho or tau. It assumes independent rows.
+
+    The interval for xi is built on a nearly unbiased estimate, close to `method="adaptive"`. The
+    grid estimates are biased low under strong dependence, and can then lie below it.
+
+    Args:
+        measure: "xi", "rho" or "tau".
+        level: The share of such intervals that should hold the true value.
+        rng: A seed or a numpy generator.
+    """
+    from scipy.special import stdtrit
+
+    check_choice("measure", measure, ("xi", "rho", "tau"))
+    reach = -float(stdtrit(_SPLITS, (1 - check_level(level)) / 2))
+    generator = check_rng(rng)
+    pair = as_pair(x, y, nan_policy)
+    if pair is None or warn_if_constant(*pair):
+        return ConfidenceInterval(math.nan, math.nan)
+    n = len(pair[0].values)
+    if n < _FEWEST_PAIRS:
+        raise TooFewPairsError(f"An interval needs at least {_FEWEST_PAIRS} pairs, not {n}.")
+    rankings = share(lambda column: rank(column.values), pair, n)
+    for column, ranking in zip(pair, rankings, strict=True):
+        if (unusual := n - int(np.diff(ranking.bounds).max())) < _FEWEST_UNUSUAL:
+            raise TooFewPairsError(
+                f"An interval needs at least {_FEWEST_UNUSUAL} values of {column.name} that differ "
+                f"from its commonest, but there are {unusual}."
+            )
+
+    statistic: Statistic
+    if measure == "xi":
+        width = max(2, round(Windows(*rankings).width() / 3))
+        statistic, least, floor = partial(_windowed_xi, width), 0.0, -1 / (3 * width)
+        reach *= _FOR_CHOSEN_WIDTH
+    else:
+        statistic, least, floor = (RHO if measure == "rho" else TAU).value, -1.0, -1.0
+    trial = partial(_half_gap, statistic, *_in_sorted_rows(*rankings))
+    error = math.sqrt(np.nanmean(repeat(trial, _SPLITS, n, generator, "splitting") ** 2))
+    low, high = _around(statistic(*rankings), reach * error, floor, n)
+    # Even a sample in perfect order leaves room for a share of about 3 / n that is not.
+    low = min(low, 1 + math.log1p(-level) / n)
+    high = max(high, least - math.log1p(-level) / n)
+    return ConfidenceInterval(max(low, least), min(high, 1.0))
+
+
+def _windowed_xi(width: int, x: Ranking, y: Ranking) -> float:
+    return Windows(x, y).extrapolated(width)
+
+
+def _in_sorted_rows(x: Ranking, y: Ranking) -> tuple[Ranking, Ranking]:
+    """The same pairs sorted by x and y, so that row order cannot change a seeded interval."""
+    return rank(x.level[x.order].astype(np.int64)), rank(levels_along(x, y).astype(np.int64))
+
+
+def _half_gap(statistic: Statistic, x: Ranking, y: Ranking, rng: np.random.Generator) -> float:
+    """Half the difference of two halves. Its variance is that of the whole sample's statistic."""
+    first = rng.permutation(len(x.level)) < len(x.level) // 2
+    halves = [(x.restrict(keep), y.restrict(keep)) for keep in (first, ~first)]
+    if any(ranking.groups == 1 for half in halves for ranking in half):
+        return math.nan
+    return (statistic(*halves[0]) - statistic(*halves[1])) / 2
+
+
+def _around(estimate: float, margin: float, floor: float, n: int) -> tuple[float, float]:
+    """Wilson's interval on the range from `floor` to 1: noise shrinks towards both ends.
+
+    It holds each value t within `margin` of the estimate, once `margin` is rescaled from the
+    estimate to t as the square root of (t - floor)(1 - t).
+    """
+    span = 1 - floor
+    share_of_span = min(max((estimate - floor) / span, 0.0), 1.0)
+    noise = max(share_of_span * (1 - share_of_span), margin / span / 2, 1 / n**2)
+    k = (margin / span) ** 2 / noise
+    middle = (share_of_span + k / 2) / (1 + k)
+    half = math.sqrt(k * share_of_span * (1 - share_of_span) + k * k / 4) / (1 + k)
+    return floor + span * (middle - half), floor + span * (middle + half)

@@ -1,0 +1,76 @@
+"""Measures of many short windows in one call. Row k of each stacked array is window k."""
+
+import numpy as np
+
+from .binning import classify_ranking
+from .chatterjee import chatterjee_xi, levels_to_ranks
+from .compiling import Counts, Flags, Index, Keys, Vector, kernel
+from .grid import count_pairs, grid_xi
+from .kendall import tau_of_levels
+from .ranking import levels_along, rank_short
+from .spearman import correlation, score_products, score_squares
+
+Stack = tuple[Index, Index, Index, Counts]  # order, level, bounds, and the number of groups
+
+
+@kernel
+def rank_windows(bits: Keys, floating: int, starts: Counts, stack: Stack) -> None:
+    order, level, bounds, groups = stack
+    for k, start in enumerate(starts):
+        window = bits[start : start + order.shape[1]]
+        groups[k] = rank_short(window, floating, order[k], level[k], bounds[k])
+
+
+@kernel
+def _bounds(stack: Stack, k: int) -> Index:
+    return stack[2][k, : stack[3][k] + 1]
+
+
+@kernel
+def _along(x: Stack, y: Stack, k: int, levels: Index) -> None:
+    levels_along(x[0][k], x[1][k], _bounds(x, k), y[0][k], y[1][k], levels)
+
+
+@kernel
+def rho(x: Stack, y: Stack, windows: Counts, out: Vector) -> None:
+    """Windows are short enough for the rounded sums to be exact."""
+    for k in windows:
+        x_bounds, y_bounds = _bounds(x, k), _bounds(y, k)
+        products = score_products(x[1][k], x_bounds, y[1][k], y_bounds)[1]
+        out[k] = correlation(products, score_squares(x_bounds)[1], score_squares(y_bounds)[1])
+
+
+@kernel
+def tau(x: Stack, y: Stack, windows: Counts, out: Vector) -> None:
+    levels = x[0][0].copy()
+    counters = np.empty(len(levels) + 32, levels.dtype)
+    for k in windows:
+        _along(x, y, k, levels)
+        out[k] = tau_of_levels(levels, _bounds(x, k), _bounds(y, k), counters)
+
+
+@kernel
+def chatterjee(x: Stack, y: Stack, windows: Counts, out: Vector) -> None:
+    ranks = x[0][0].copy()
+    for k in windows:
+        _along(x, y, k, ranks)
+        levels_to_ranks(ranks, _bounds(y, k))
+        out[k] = chatterjee_xi(ranks, _bounds(x, k), _bounds(y, k))
+
+
+@kernel
+def _classes(stack: Stack, k: int, lines: Counts, codes: Index) -> tuple[Counts, Flags]:
+    bounds, tied = np.empty(2 * len(lines) + 2, np.int64), np.empty(2 * len(lines) + 1, np.bool_)
+    found = classify_ranking(stack[1][k], _bounds(stack, k), lines, codes, bounds, tied)
+    return bounds[: found + 1], tied[:found]
+
+
+@kernel
+def xi(x: Stack, y: Stack, windows: Counts, out: Vector, lines: Counts, weight: float) -> None:
+    codes = np.empty((2, x[0].shape[1]), np.uint16)
+    for k in windows:
+        x_bounds, x_tied = _classes(x, k, lines, codes[0])
+        y_bounds, y_tied = _classes(y, k, lines, codes[1])
+        counts = np.zeros((len(x_tied), len(y_tied)), x[0].dtype)
+        count_pairs(codes[0], codes[1], counts)
+        out[k] = grid_xi(counts, x_bounds, y_bounds, y_tied, len(lines), weight)
