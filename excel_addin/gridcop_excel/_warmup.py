@@ -17,6 +17,8 @@ from ._sheet.data import read_table
 # The core changes its route with the size of a column, and with its ties.
 _SIZES = (50, 40_000)
 _MASS = [[2.0, 1.0, 0.0], [1.0, 1.0, 1.0], [0.0, 1.0, 2.0]]
+# In place of the example's values: the same kernels, with far fewer repeats.
+_QUICK: dict[str, list[Any]] = {"permutations": [2.0], "window": [20.0], "step": [10_000.0]}
 _TOKEN = re.compile(r'\{[^}]*\}|"[^"]*"|[^,\s]+')
 
 Sample = dict[str, Any]
@@ -52,12 +54,14 @@ def calls(function: Function, data: list[Sample]) -> Iterator[tuple[Any, ...]]:
 
 
 def _role(argument: Argument) -> str:
-    if argument.read is read_table:
+    if argument.read is read_table or argument.name == "given":
         return "table"
     return argument.name if argument.name in ("x", "y") else ""
 
 
 def _values(argument: Argument, token: str, sample: Sample) -> list[Any]:
+    if argument.name in _QUICK:
+        return _QUICK[argument.name]
     if ":" in token:
         return [sample.get(_role(argument), _MASS)]
     given = json.loads(token.replace("{", "[").replace("}", "]")) if token else None

@@ -14,7 +14,7 @@ from .office.translation import RANGE, SERVICE, TWIN
 
 IDENTIFIER = "org.gridcop.calc"
 SETTINGS = "pythonpath/gridcop_calc/settings.json"
-_DATA = ("x", "y", "table", "mass")
+_DATA = ("x", "y", "table", "given", "mass")
 _EVENTS = ("OnLoadFinished", "OnCreate", "OnSaveDone", "OnSaveAsDone")
 _REFERENCE = "com::sun::star::table::XCellRange"
 

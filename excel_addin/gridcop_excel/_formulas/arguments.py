@@ -4,7 +4,7 @@ from typing import Any
 
 import gridcop
 
-from .._sheet.data import read_column, read_table
+from .._sheet.data import read_column, read_table, read_variables
 from .._sheet.options import read_matrix, read_number, word_reader
 from .catalogue import Argument
 
@@ -22,6 +22,7 @@ def words(*choices: str) -> dict[str, str]:
 
 X = Argument("x", "The explaining variable: one column or row.", read_column)
 Y = Argument("y", "The explained variable, with as many cells as x.", read_column)
+XS = Argument("x", "The explaining variables: one column or row, or a table.", read_variables)
 TABLE = Argument("table", "One variable to a column, with or without headers.", read_table)
 MASS = Argument(
     "mass", "A mass matrix, as from COP_FIT: rows are strips of u, columns of v.", read_matrix
@@ -30,7 +31,7 @@ MASS = Argument(
 METHOD = choice(
     "method",
     "The estimator of xi",
-    words("average", "checkerboard", "checkmin", "chatterjee", "neighbor"),
+    words("average", "checkerboard", "checkmin", "chatterjee", "neighbor", "adaptive"),
     "average",
 )
 MEASURE = choice(

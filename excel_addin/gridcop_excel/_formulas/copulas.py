@@ -37,6 +37,11 @@ RAW = Argument("table", "Counts, percentages or rounded masses, without labels."
 ONE_MEASURE = choice(
     "measure", "One measure in place of the labelled table", words(*gridcop.CopulaMeasures._fields)
 )
+GRID_MEASURE = choice(
+    "measure",
+    "One measure in place of the labelled table",
+    words(*gridcop.CopulaMeasures._fields, "zeta1"),
+)
 PERMUTATION = Argument("permutation", "The numbers 1 to n, each once, in any order.", read_list)
 U = Argument("u", "A probability, or a range of them.", read_grid)
 V = Argument(
@@ -74,9 +79,14 @@ def cop_balance(table: Numbers) -> Result:
     return results.matrix(gridcop.Checkerboard(table, balance=True).mass)
 
 
-@formula(MASS, FAMILY, ONE_MEASURE, example='D2:F4, "checkmin", "xi"')
+@formula(MASS, FAMILY, GRID_MEASURE, example='D2:F4, "checkmin", "xi"')
 def cop_grid(mass: Numbers, family: Any, measure: str | None) -> Result:
-    """The exact xi, rho, tau and tail dependence of a grid copula: all labelled, or one."""
+    """The exact xi, rho, tau and tail dependence of a grid copula: all labelled, or one.
+
+    `"zeta1"` is given only when asked for, and only for the checkerboard family.
+    """
+    if measure == "zeta1" and family is not gridcop.Checkerboard:
+        raise FormulaError(CellError.VALUE, "zeta1 is for the checkerboard family alone.")
     return _closed_forms(family(mass), measure)
 
 
@@ -147,7 +157,7 @@ def _check_size(resolution: Any) -> None:
 
 
 def _closed_forms(copula: gridcop.Copula, measure: str | None) -> Result:
-    if measure in ("xi", "rho", "tau"):
+    if measure in ("xi", "rho", "tau", "zeta1"):
         return results.number(getattr(copula, measure)())
     record = copula.measures()._asdict()
     return results.labelled(record) if measure is None else results.number(record[measure])

@@ -1,16 +1,18 @@
 """Worksheet functions that measure data."""
 
+from dataclasses import replace
+
 import numpy as np
 
 import gridcop
 
 from .._sheet import results
-from .._sheet.cells import Cell, CellError, Result
+from .._sheet.cells import Cell, CellError, FormulaError, Result
 from .._sheet.data import Table, complete
 from .._sheet.grid import Grid
 from .._sheet.options import read_number
 from .._sheet.texts import is_label
-from .arguments import MEASURE, METHOD, TABLE, X, Y, choice, words
+from .arguments import MEASURE, METHOD, TABLE, XS, X, Y, choice, words
 from .catalogue import Argument, formula, undefined_cells
 
 RESOLUTION = Argument(
@@ -19,6 +21,12 @@ RESOLUTION = Argument(
     read_number,
     None,
 )
+ZETA1_RESOLUTION = replace(
+    RESOLUTION,
+    help="Strips on each side of the grid. By default the square root of the number of distinct "
+    "values in x or y, whichever has fewer.",
+)
+X_OR_TABLE = replace(XS, help=f'{X.help} With the method "neighbor", also several columns.')
 SIDE = choice("side", "The tail", words("lower", "upper"), "lower")
 LEVEL = Argument(
     "level",
@@ -29,10 +37,23 @@ LEVEL = Argument(
 )
 
 
-@formula(X, Y, METHOD, RESOLUTION, example="A:A, B:B")
-def cop_xi(x: Grid, y: Grid, method: str, resolution: int | None) -> Result:
-    """Chatterjee's xi: how far y is a function of x, from 0 (independent) to 1."""
-    return results.number(gridcop.xi(*complete(x, y), method=method, resolution=resolution))
+@formula(X_OR_TABLE, Y, METHOD, RESOLUTION, example="A:A, B:B")
+def cop_xi(x: list[Grid], y: Grid, method: str, resolution: int | None) -> Result:
+    """Chatterjee's xi: how far y is a function of x, from 0 (independent) to 1.
+
+    Several columns as x are standardised, and a row with a gap in any of them is skipped.
+    """
+    if len(x) > 1 and method != "neighbor":
+        raise FormulaError(CellError.VALUE, 'Several columns as x need the method "neighbor".')
+    values = complete(*x, y)
+    explaining = values[0] if len(x) == 1 else values[:-1].T
+    return results.number(gridcop.xi(explaining, values[-1], method=method, resolution=resolution))
+
+
+@formula(X, Y, ZETA1_RESOLUTION, example="A:A, B:B")
+def cop_zeta1(x: Grid, y: Grid, resolution: int | None) -> Result:
+    """Zeta1, as in the R package qad: like xi, but from absolute and not squared distances."""
+    return results.number(gridcop.zeta1(*complete(x, y), resolution=resolution))
 
 
 @formula(X, Y, example="A:A, B:B")

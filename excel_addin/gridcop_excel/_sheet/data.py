@@ -1,6 +1,6 @@
 """Observations on a sheet: columns, pairs of columns, and tables with headers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -52,6 +52,20 @@ def complete(*columns: Grid) -> Numbers:
     return values.compress(~np.isnan(values).any(axis=0), axis=1)
 
 
+def series(*columns: Grid) -> tuple[int, Numbers]:
+    """As `aligned`, from the first number below the headers to the last number."""
+    first, values = aligned(*columns)
+    filled = ~np.isnan(values).all(axis=0)
+    below_headers = filled.copy()
+    for column in columns:
+        for place in (p for p, word in column.words.items() if is_label(word)):
+            below_headers[sum(place) + sum(column.offset) - first] = False
+    if not below_headers.any():
+        return first, values[:, :0]
+    start, stop = int(below_headers.argmax()), len(filled) - int(filled[::-1].argmax())
+    return first + start, values[:, start:stop]
+
+
 @dataclass
 class Table:
     """One variable to a column. `header` is the row of `grid` that names them, if there is one."""
@@ -70,6 +84,19 @@ class Table:
     @property
     def values(self) -> Numbers:
         return self.grid.numbers[0 if self.header is None else self.header + 1 :]
+
+    @property
+    def columns(self) -> list[Grid]:
+        """Each variable below its header, in its place, so that it aligns with other ranges."""
+        grid, values = self.grid, self.values
+        top = grid.offset[0] + len(grid.numbers) - len(values)
+        bare = Grid(grid.name, values, (grid.shape[0], 1), (top, 0), {}, {}, {}, {})
+        return [replace(bare, numbers=column[:, None]) for column in values.T]
+
+
+def read_variables(block: Block, name: str) -> list[Grid]:
+    """One row or column of cells, or each column of a table."""
+    return [read_column(block, name)] if 1 in block.shape else read_table(block, name).columns
 
 
 def read_table(block: Block, name: str) -> Table:

@@ -1,0 +1,70 @@
+"""Worksheet functions that ask whether a dependence is real, how sure, and whether it changes."""
+
+from dataclasses import replace
+from typing import Any
+
+import gridcop
+
+from .._sheet import results
+from .._sheet.cells import Cell, CellError, Result
+from .._sheet.data import complete, series
+from .._sheet.grid import Grid
+from .._sheet.options import read_number
+from .arguments import MEASURE, METHOD, SEED, X, Y, choice, words
+from .catalogue import Argument, formula, undefined_cells
+
+FIXED_SEED = replace(SEED, help=f"{SEED.help} By default 0.", default=0)
+PERMUTATIONS = Argument(
+    "permutations",
+    "How many to draw. By default a limit law is used where one holds, and 999 elsewhere.",
+    read_number,
+    None,
+)
+RANK_MEASURE = choice("measure", "The measure", words("xi", "rho", "tau"), "xi")
+CONFIDENCE = Argument("level", "The confidence level. By default 0.95.", read_number, 0.95)
+WINDOW = Argument("window", "The number of rows in each window.", read_number)
+STEP = Argument("step", "Rows from one window to the next. By default 1.", read_number, 1)
+
+
+@formula(X, Y, MEASURE, METHOD, PERMUTATIONS, FIXED_SEED, example="A:A, B:B")
+def cop_test(x: Grid, y: Grid, measure: str, method: str, permutations: Any, seed: Any) -> Result:
+    """A test of independence: the labelled statistic and p-value.
+
+    It assumes independent rows. Rho and tau are tested on both sides. A p-value from permutations
+    is never below 1 / (permutations + 1).
+    """
+    test = gridcop.independence_test(
+        *complete(x, y), measure=measure, method=method, permutations=permutations, rng=seed
+    )
+    return results.labelled(test._asdict())
+
+
+@formula(X, Y, RANK_MEASURE, CONFIDENCE, FIXED_SEED, example='A:A, B:B, "xi", 0.9')
+def cop_interval(x: Grid, y: Grid, measure: str, level: float, seed: Any) -> Result:
+    """A confidence interval for xi, rho or tau: the labelled low and high ends.
+
+    It assumes independent rows, and gives `#DIV/0!` on too few. The interval for xi lies around
+    the `"adaptive"` estimate. Under strong dependence the default estimate can lie below it.
+    """
+    ends = gridcop.confidence_interval(*complete(x, y), measure=measure, level=level, rng=seed)
+    return results.labelled(ends._asdict())
+
+
+@formula(X, Y, WINDOW, MEASURE, STEP, METHOD, example="A:A, B:B, 250")
+def cop_rolling(x: Grid, y: Grid, window: Any, measure: str, step: Any, method: str) -> Result:
+    """A measure of the last window rows, at each row, with rows kept in place.
+
+    Enter it level with the first cell of x. It gives `#N/A` until the first window is full, and
+    between steps; headers and blank rows above the data do not count. A later gap counts as a row
+    of its windows, and is skipped within them. A window that is constant, or has fewer than 2
+    pairs, gives `#DIV/0!`. The result ends with the last number, and is a row if x is one.
+    """
+    first, (xs, ys) = series(x, y)
+    with undefined_cells():
+        values = gridcop.rolling(
+            xs, ys, window, measure=measure, step=step, method=method, nan_policy="omit"
+        )
+    cells: list[Cell] = [CellError.NA] * (first + len(values))
+    for end in range(int(window) - 1, len(values), int(step)):
+        cells[first + end] = results.number(values[end])
+    return [cells] if x.shape[0] == 1 else [[cell] for cell in cells]
