@@ -41,10 +41,14 @@ def axes_or_new(ax: Axes | None, size: tuple[float, float] = (5.4, 4.5)) -> Axes
 
 def unit_square(ax: Axes, title: str, across: str = "u", up: str = "v") -> Axes:
     ax.set(xlim=(0, 1), ylim=(0, 1), aspect="equal")
-    ax.set_title(literal(title), fontsize="medium", fontfamily=fonts())
+    set_title(ax, title)
     ax.set_xlabel(literal(across), fontfamily=fonts())
     ax.set_ylabel(literal(up), fontfamily=fonts())
     return ax
+
+
+def set_title(ax: Axes, title: str) -> None:
+    ax.set_title(literal(title), fontsize="medium", fontfamily=fonts())
 
 
 def colour_bar(ax: Axes, image: Any, label: str, extend: str = "neither") -> None:

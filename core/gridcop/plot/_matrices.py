@@ -14,17 +14,12 @@ from .._options import check_choice
 from ..errors import LengthMismatchError
 from ..kernels.compiling import Matrix
 from ._canvas import DIVERGING, SEQUENTIAL, axes_or_new, colour_bar, fonts, literal, shortened
+from ._measures import NAMES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_TITLES = {
-    "xi": "Chatterjee's xi: how far each row determines each column",
-    "rho": "Spearman's rho",
-    "tau": "Kendall's tau",
-    "lambda_lower": "Lower tail dependence",
-    "lambda_upper": "Upper tail dependence",
-}
+_TITLES = NAMES | {"xi": f"{NAMES['xi']}: how far each row determines each column"}
 _SIGNED = ("rho", "tau")
 _SMALLEST_TYPE = 6.0  # points
 
