@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from gridcop._files import numbers
+from gridcop._files import numerals
 
 
 @pytest.mark.parametrize(
@@ -30,7 +30,7 @@ from gridcop._files import numbers
     ],
 )
 def test_a_formatted_number_has_its_exact_value(text, decimal, value):
-    assert numbers.parse_number(text, decimal) == value
+    assert numerals.parse_number(text, decimal) == value
 
 
 @pytest.mark.parametrize(
@@ -38,18 +38,18 @@ def test_a_formatted_number_has_its_exact_value(text, decimal, value):
     ["", "-", ".", "1 2", "1_000", "(5", "-(5)", "5%%", "1$2", "10²", "½", "5k", "1e999", "1.2.3"],
 )
 def test_a_near_miss_is_no_number_under_either_mark(text):
-    assert numbers.readings(text) == {}
+    assert numerals.readings(text) == {}
 
 
 def test_only_a_well_placed_thousands_mark_is_ambiguous():
-    assert numbers.readings("1,234") == {".": 1234, ",": 1.234}
-    assert numbers.readings("0,234") == {",": 0.234}
-    assert numbers.readings("1234,567") == {",": 1234.567}
+    assert numerals.readings("1,234") == {".": 1234, ",": 1.234}
+    assert numerals.readings("0,234") == {",": 0.234}
+    assert numerals.readings("1234,567") == {",": 1234.567}
 
 
 def test_the_module_runs_without_any_installed_package():
     subprocess.run(
-        [sys.executable, "-I", "-S", "-c", f"import runpy; runpy.run_path({numbers.__file__!r})"],
+        [sys.executable, "-I", "-S", "-c", f"import runpy; runpy.run_path({numerals.__file__!r})"],
         check=True,
         timeout=60,
     )

@@ -18,32 +18,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Report:
     pictures.check(args)
-    table = options.open_table(args, [args.x, args.y])
-    x, y = table.column(args.x), table.column(args.y)
-    values, skipped = rows.complete_rows(table, [x, y])
-    result = gridcop.measures(values[0], values[1], **options.estimator(args))._asdict()
+    pair = rows.read_pair(args)
+    x, y = pair.roles.values()
+    result = gridcop.measures(pair.values[0], pair.values[1], **options.estimator(args))._asdict()
     if args.plot:
-        pictures.save_pair(args, [x.name, y.name], values, result)
+        pictures.save_pair(args, [x, y], pair.values, result)
     level = "" if args.level is None else f" at level {args.level:g}"
     meanings = {
-        "xi": f"how far {x.name} determines {y.name} (method: {args.method})",
-        "xi_reverse": f"how far {y.name} determines {x.name}",
+        "xi": f"how far {x} determines {y} (method: {args.method})",
+        "xi_reverse": f"how far {y} determines {x}",
         "rho": "Spearman's rank correlation",
         "tau": "Kendall's tau-b",
         "lambda_lower": f"lower tail dependence{level}",
         "lambda_upper": f"upper tail dependence{level}",
     }
-    names = {"x": x.name, "y": y.name, "method": args.method}
-    return Report(
-        data={**result, **names, **rows.rows_data(table, result["n"], skipped)},
-        text=[
-            f"{rows.source(args.file, table)}: x = {x.name}, y = {y.name}",
-            aligned([(key, number(result[key]), text) for key, text in meanings.items()], "<><"),
-            rows.rows_text(table, result["n"], skipped),
-        ],
-        warnings=[
-            f"column {column.name!r} is constant in the rows used, so no measure is defined."
-            for column, used in zip([x, y], values, strict=True)
-            if rows.is_constant(used)
-        ],
-    )
+    lines = [(key, number(result[key]), text) for key, text in meanings.items()]
+    return pair.report({**result, "method": args.method}, aligned(lines, "<><"))

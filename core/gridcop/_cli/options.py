@@ -6,24 +6,61 @@ from dataclasses import fields
 from fractions import Fraction
 from typing import Any
 
+from gridcop._estimators import _METHODS, named_estimator
 from gridcop._files import Settings, Table, read_table
+from gridcop.errors import OptionError
+from gridcop.plot._measures import NAMES
 
-METHODS = ("average", "checkerboard", "checkmin", "chatterjee", "neighbor")
+SEED = 0
 _DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
 
 
 def add_pair(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--x", required=True, metavar="COL", help="the column that explains")
+    add_y(parser)
+
+
+def add_y(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--y", required=True, metavar="COL", help="the column to be explained")
 
 
+def add_columns(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--columns", nargs="+", default=[], metavar="COL", help="default: all that hold numbers"
+    )
+
+
+def add_seed(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--seed", type=int, default=SEED, metavar="S", help=f"default: {SEED}")
+
+
+def add_measure(parser: argparse.ArgumentParser) -> None:
+    listed = ", ".join(NAMES)
+    parser.add_argument("--measure", type=_measure, default="xi", help=f"{listed} (default: xi)")
+
+
+def add_method(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument(
+        "--method", type=str.lower, choices=_METHODS, default="average", help="estimator of xi"
+    )
+
+
+def measure_data(args: argparse.Namespace) -> dict[str, Any]:
+    return {"measure": args.measure, "method": args.method if args.measure == "xi" else None}
+
+
+def method_note(args: argparse.Namespace) -> str:
+    return f" (method: {args.method})" if args.measure == "xi" else ""
+
+
 def add_estimator(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("estimating").add_argument
-    add("--method", type=str.lower, choices=METHODS, default="average", help="estimator of xi")
+    group = parser.add_argument_group("estimating")
+    add_method(group)
+    add = group.add_argument
     add("--resolution", type=int, metavar="K", help="grid size for xi (default: n ** kappa)")
-    add("--kappa", type=_fraction, default=1 / 3, help="growth of the grid with n (default: 1/3)")
-    add("--level", type=_fraction, metavar="Q", help="tail level (default: about 1 / sqrt(n))")
+    add("--kappa", type=fraction, default=1 / 3, help="growth of the grid with n (default: 1/3)")
+    add("--level", type=fraction, metavar="Q", help="tail level (default: about 1 / sqrt(n))")
 
 
 def estimator(args: argparse.Namespace) -> dict[str, Any]:
@@ -52,11 +89,19 @@ def open_table(args: argparse.Namespace, wanted: Sequence[str]) -> Table:
     return read_table(args.file, Settings(**given), wanted)
 
 
-def _fraction(text: str) -> float:
+def fraction(text: str) -> float:
     try:
         return float(Fraction(text.removesuffix("%")) / (100 if text.endswith("%") else 1))
     except (ValueError, ArithmeticError):
         raise argparse.ArgumentTypeError(f"{text!r} is not like 0.05, 1/20 or 5%") from None
+
+
+def _measure(text: str) -> str:
+    try:
+        named_estimator(text.lower())
+    except OptionError as error:
+        raise argparse.ArgumentTypeError(str(error).removesuffix(".")) from None
+    return text.lower()
 
 
 def _line(text: str) -> int:

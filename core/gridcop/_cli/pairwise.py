@@ -7,17 +7,16 @@ import numpy as np
 
 import gridcop
 from gridcop._cli import options, pictures, rows
+from gridcop._cli.columns import advice, listing, named_or_all
 from gridcop._cli.report import Report, aligned, number
-from gridcop._files import Column, FileError, Table
+from gridcop._files import Column, FileError
 
 SUMMARY = "one measure for every pair of columns"
-MEASURES = ("xi", "rho", "tau", "lambda_lower", "lambda_upper")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("--measure", type=str.lower, choices=MEASURES, default="xi", help="default: xi")
-    add("--columns", nargs="+", default=[], metavar="COL", help="default: all that hold numbers")
+    options.add_measure(parser)
+    options.add_columns(parser)
     pictures.add_plot(parser, "the matrix as a heat map")
     options.add_estimator(parser)
     options.add_file(parser)
@@ -26,7 +25,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> Report:
     pictures.check(args)
     table = options.open_table(args, args.columns)
-    columns, left_out = _choose(table, args.columns)
+    columns, left_out = named_or_all(table, args.columns)
+    if len(columns) < 2:
+        raise FileError(
+            f"pairwise needs two columns of numbers and has {len(columns)}. {advice(left_out)}"
+        )
     names = [column.name for column in columns]
     present = np.array([~column.missing for column in columns])
     counts = (present.astype(float) @ present.T.astype(float)).astype(int)
@@ -50,7 +53,7 @@ def run(args: argparse.Namespace) -> Report:
         account.append(f"Each pair uses the rows it fills, at least {pair_counts.min():,}")
         account += [f"  no value in {name}: {rows.places(table, at)}" for name, at in gaps.items()]
     if left_out:
-        account.append(f"Columns left out: {_listing(left_out)}")
+        account.append(f"Columns left out: {listing(left_out)}")
 
     title = f"{rows.source(args.file, table)}: {args.measure}"
     if args.measure == "xi":
@@ -58,8 +61,7 @@ def run(args: argparse.Namespace) -> Report:
     body = [[name, *map(number, row)] for name, row in zip(names, matrix.tolist(), strict=True)]
     return Report(
         data={
-            "measure": args.measure,
-            "method": args.method if args.measure == "xi" else None,
+            **options.measure_data(args),
             "columns": names,
             "matrix": matrix.tolist(),
             "n": counts.tolist(),
@@ -70,27 +72,6 @@ def run(args: argparse.Namespace) -> Report:
         text=[title, aligned([["", *names], *body], "<" + ">" * len(names)), "\n".join(account)],
         warnings=_undefined(columns, np.isnan(matrix)),
     )
-
-
-def _choose(table: Table, names: Sequence[str]) -> tuple[list[Column], dict[str, str]]:
-    if len(names) == 1 and names[0] not in table.names:
-        names = names[0].split(",")
-    left_out: dict[str, str] = {}
-    if names:
-        columns = list({column.name: column for column in map(table.column, names)}.values())
-    else:
-        columns, left_out = table.number_columns()
-    if len(columns) < 2:
-        others = f" Left out: {_listing(left_out)}." if left_out else ""
-        raise FileError(
-            f"pairwise needs two columns of numbers and has {len(columns)}.{others} "
-            "Check --columns, --delimiter and --header-row."
-        )
-    return columns, left_out
-
-
-def _listing(left_out: dict[str, str]) -> str:
-    return ", ".join(f"{name} ({content})" for name, content in left_out.items())
 
 
 def _undefined(columns: Sequence[Column], undefined: np.ndarray) -> list[str]:

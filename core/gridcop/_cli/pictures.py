@@ -12,7 +12,7 @@ from gridcop import plot
 from gridcop._cli import rows
 from gridcop._options import default_resolution
 from gridcop.errors import OptionError
-from gridcop.plot import _canvas, _matrices, _samples, _saving
+from gridcop.plot import _canvas, _drivers, _matrices, _rolling, _samples, _saving
 
 
 def add_plot(parser: argparse.ArgumentParser, what: str) -> None:
@@ -50,6 +50,24 @@ def save_pair(
 def save_matrix(args: argparse.Namespace, names: Sequence[str], matrix: NDArray[Any]) -> None:
     figure = _saving.new_figure(*_matrices.figure_size(names))
     plot.pairwise(matrix, figure.subplots(), measure=args.measure, labels=names)
+    _saving.save(figure, args.plot)
+
+
+def save_rolling(
+    args: argparse.Namespace, title: str, values: NDArray[Any], name: str, labels: NDArray[Any]
+) -> None:
+    figure = _saving.new_figure(*_rolling.SIZE)
+    ax = plot.rolling(values, figure.subplots(), measure=args.measure, labels=labels)
+    across = f"{_canvas.shortened(name)} at the end of the window"
+    ax.set_xlabel(_canvas.literal(across), fontfamily=_canvas.fonts())
+    _canvas.set_title(ax, title)
+    _saving.save(figure, args.plot)
+
+
+def save_drivers(args: argparse.Namespace, name: str, selection: dict[str, float]) -> None:
+    figure = _saving.new_figure(*_drivers.figure_size(len(selection)))
+    ax = plot.drivers(selection, figure.subplots())
+    _canvas.set_title(ax, f"Drivers of {_canvas.shortened(name)}, in order of selection")
     _saving.save(figure, args.plot)
 
 

@@ -10,11 +10,31 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from typing import NoReturn
 
-from gridcop._cli import measure, pairwise, study
+from gridcop._cli import (
+    conditional,
+    drivers,
+    independence,
+    interval,
+    measure,
+    pairwise,
+    rolling,
+    study,
+    zeta1,
+)
 from gridcop._files import FileError
 from gridcop.errors import ConstantInputWarning
 
-COMMANDS = {"measure": measure, "pairwise": pairwise, "study": study}
+COMMANDS = {
+    "measure": measure,
+    "pairwise": pairwise,
+    "test": independence,
+    "interval": interval,
+    "rolling": rolling,
+    "drivers": drivers,
+    "conditional": conditional,
+    "zeta1": zeta1,
+    "study": study,
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -83,9 +103,9 @@ def _run(args: argparse.Namespace) -> None:
 
 def _in_flags(message: str) -> str:
     """A message of the library, with its keywords spelled as flags."""
-    return re.sub(
-        r"(?:^|(?<=Leave out ))(?=(?:resolution|level|kappa|seed|replications)\b)", "--", message
-    )
+    flags = "resolution|level|kappa|seed|replications|measure|permutations|window|step|max-drivers"
+    message = re.sub("^rng ", "seed ", re.sub("^max_drivers ", "max-drivers ", message))
+    return re.sub(rf"(?:^|(?<=Leave out ))(?=(?:{flags})\b)", "--", message)
 
 
 def _say(kind: str, message: str) -> None:

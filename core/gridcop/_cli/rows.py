@@ -1,14 +1,54 @@
 """The account of which rows were used and which were skipped, and why."""
 
-from collections.abc import Sequence
+import argparse
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gridcop._cli import options
+from gridcop._cli.report import Report
 from gridcop._files import Column, FileError, Table
 
 Skipped = dict[str, list[int]]  # reason -> lines
+
+
+@dataclass(frozen=True)
+class Pair:
+    """The rows that --x and --y both fill. `roles` gives the name of each of the two columns."""
+
+    file: str
+    table: Table
+    roles: dict[str, str]
+    values: list[NDArray[Any]]
+    skipped: Skipped
+
+    @property
+    def constant(self) -> bool:
+        return any(map(is_constant, self.values))
+
+    def report(self, data: dict[str, Any], *paragraphs: str) -> Report:
+        """A result, between the names of its columns and the account of its rows."""
+        n, (x, y) = len(self.values[0]), self.roles.values()
+        return Report(
+            data={**data, "n": n, **self.roles, **rows_data(self.table, n, self.skipped)},
+            text=[
+                f"{source(self.file, self.table)}: x = {x}, y = {y}",
+                *paragraphs,
+                rows_text(self.table, n, self.skipped),
+            ],
+            warnings=constant_warnings(
+                dict(zip([x, y], self.values, strict=True)), "so no measure is defined"
+            ),
+        )
+
+
+def read_pair(args: argparse.Namespace) -> Pair:
+    table = options.open_table(args, [args.x, args.y])
+    x, y = table.column(args.x), table.column(args.y)
+    return Pair(args.file, table, {"x": x.name, "y": y.name}, *complete_rows(table, [x, y]))
 
 
 def complete_rows(table: Table, columns: Sequence[Column]) -> tuple[list[NDArray[Any]], Skipped]:
@@ -30,6 +70,14 @@ def complete_rows(table: Table, columns: Sequence[Column]) -> tuple[list[NDArray
 def is_constant(values: NDArray[Any]) -> bool:
     present = np.ma.compressed(values)
     return bool((present == present[:1]).all())
+
+
+def constant_warnings(used: Mapping[str, NDArray[Any]], consequence: str) -> list[str]:
+    return [
+        f"column {name!r} is constant in the rows used, {consequence}."
+        for name, values in used.items()
+        if is_constant(values)
+    ]
 
 
 def source(file: str, table: Table) -> str:

@@ -1,0 +1,45 @@
+"""`gridcop interval`: an estimate and its confidence interval."""
+
+import argparse
+
+import gridcop
+from gridcop._cli import options, rows
+from gridcop._cli.report import Report, aligned, number
+
+SUMMARY = "a confidence interval for xi, rho or tau of two columns"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    options.add_pair(parser)
+    add = parser.add_argument
+    add("--measure", type=str.lower, default="xi", help="xi (default), rho or tau")
+    add("--level", type=options.fraction, default=0.95, help="confidence level (default: 95%%)")
+    options.add_seed(parser)
+    options.add_file(parser)
+    parser.set_defaults(method="adaptive")  # a grid estimate can lie outside the interval
+
+
+def run(args: argparse.Namespace) -> Report:
+    pair = rows.read_pair(args)
+    x, y = pair.values
+    ends = gridcop.confidence_interval(x, y, measure=args.measure, level=args.level, rng=args.seed)
+    keywords = {"method": args.method} if args.measure == "xi" else {}
+    estimate = getattr(gridcop, args.measure)(x, y, **keywords)
+    span = "" if pair.constant else f"to {number(ends.high)}"
+    lines = [
+        (args.measure, number(estimate), options.method_note(args).strip()),
+        (f"{100 * args.level:.10g}% interval", number(ends.low), span),
+    ]
+    return pair.report(
+        {
+            "estimate": estimate,
+            **ends._asdict(),
+            "level": args.level,
+            **options.measure_data(args),
+            "seed": args.seed,
+            "assumes": "independent rows",
+        },
+        aligned(lines, "<><"),
+        "The interval assumes independent rows: for a time series it can be too narrow. "
+        f"Seed {args.seed}.",
+    )

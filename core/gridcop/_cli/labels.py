@@ -1,0 +1,38 @@
+"""The `--label` column, which names rows and is not measured."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gridcop._files import FileError, Table
+from gridcop._files.cells import label
+
+
+@dataclass(frozen=True)
+class Labels:
+    """`texts` are as the file has them. `scale` holds them as dates or numbers, if all are."""
+
+    name: str
+    texts: list[str]
+    scale: NDArray[Any]
+    warnings: list[str]
+
+
+def read(table: Table, name: str) -> Labels:
+    index = table._find(name)
+    name = table._unique_name(index)
+    texts = [label(cell) for cell in table._grid.column(index, table._rows)]
+    try:
+        column = table.column(name)
+    except FileError:  # any text will do as a label
+        return Labels(name, texts, np.array(texts), [])
+    present = np.ma.getdata(column.values)[~column.missing]
+    warnings = []
+    if len(falls := table.lines[~column.missing][1:][present[1:] < present[:-1]]):
+        warnings.append(
+            f"{name!r} goes back on {table.unit} {falls[0]}. Windows follow the order of the "
+            "file, so sort it with the earliest row first."
+        )
+    return Labels(name, texts, np.array(texts) if column.missing.any() else present, warnings)
