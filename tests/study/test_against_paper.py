@@ -3,6 +3,7 @@ import math
 import pytest
 
 from gridcop._study import run_study
+from gridcop._study.estimators import ESTIMATORS
 
 # Rockel, "Measures of association for approximating copulas": the family-averaged RMSEs.
 NAMES = ("CheckAvg", "CheckPi", "CheckMin", "Chatterjee")
@@ -24,7 +25,9 @@ PAPER = {
 
 @pytest.fixture(scope="module")
 def table():
-    rows = run_study().table
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delitem(ESTIMATORS, "Adaptive")  # slow, and not in the paper
+        rows = run_study().table
     return {(row["level"], row["n"], row["resolution"], row["estimator"]): row for row in rows}
 
 

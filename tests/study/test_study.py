@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 from scipy import stats
+from tqdm import tqdm
 
 import gridcop
 from gridcop._cli import main
@@ -52,6 +53,14 @@ def test_tasks_pickle_and_give_the_same_in_any_order():
     assert len({np.random.default_rng(task.seed).random() for task in tasks}) == len(tasks)
 
 
+def test_the_adaptive_estimator_sees_the_tasks_samples_under_both_resolutions():
+    task = design.rmse_tasks(1, 2, [1000])[0]
+    rng = np.random.default_rng(task.seed)
+    expected = [gridcop.xi(*task.copula.sample(1000, rng).T, method="adaptive") for _ in range(2)]
+    found = simulate(task)
+    assert found["Adaptive", 9].tolist() == found["Adaptive", 10].tolist() == expected
+
+
 def test_another_estimator_is_one_entry(monkeypatch):
     monkeypatch.setitem(ESTIMATORS, "Tau", Estimator(gridcop.tau, on_grid=False))
     assert "Tau" in str(run_study(**SMALL))
@@ -91,6 +100,8 @@ def test_ctrl_c_leaves_earlier_results_untouched(tmp_path, monkeypatch):
 
 def test_a_terminal_gets_a_progress_bar(capsys, monkeypatch):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    # A small study can end within the second that the bar waits.
+    monkeypatch.setattr("tqdm.tqdm", lambda steps, **options: tqdm(steps, **options | {"delay": 0}))
     run_study(**SMALL)
     assert "simulating" in capsys.readouterr().err
 

@@ -128,4 +128,5 @@ def _style(i: int) -> dict[str, Any]:
 
 def _legend(figure: Figure) -> None:
     handles, labels = figure.axes[0].get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside lower center", ncols=6, frameon=False)
+    columns = 6 if figure.get_figwidth() > 8 else 4
+    figure.legend(handles, labels, loc="outside lower center", ncols=columns, frameon=False)

@@ -20,6 +20,7 @@ ESTIMATORS = {
     "CheckPi": Estimator(partial(xi, method="checkerboard"), on_grid=True),
     "CheckMin": Estimator(partial(xi, method="checkmin"), on_grid=True),
     "Chatterjee": Estimator(partial(xi, method="chatterjee"), on_grid=False),
+    "Adaptive": Estimator(partial(xi, method="adaptive"), on_grid=False),
 }
 
 #: The estimator that the others are tested against.

@@ -32,6 +32,8 @@ def simulate(task: Task) -> Estimates:
     estimates = {key: np.empty(task.replications) for key in task.estimators}
     for replication in range(task.replications):
         x, y = np.ascontiguousarray(task.copula.sample(task.n, rng).T)
+        # An estimator without a grid stands under every resolution, but runs once.
+        found = {estimate: estimate(x, y) for estimate in set(task.estimators.values())}
         for key, estimate in task.estimators.items():
-            estimates[key][replication] = estimate(x, y)
+            estimates[key][replication] = found[estimate]
     return estimates
