@@ -13,6 +13,7 @@ pytestmark = needs_calc
 _rng = np.random.default_rng(5)
 X = _rng.normal(size=60).round(6)
 Y = (X**2 + _rng.normal(size=60)).round(6)
+Z = _rng.normal(size=60).round(6)
 MASS = np.array([[0.375, 0.125], [0.125, 0.375]])
 COPULA = gridcop.Checkerboard(MASS)
 CELLS = {
@@ -31,6 +32,9 @@ CELLS = {
     "M1": ['="=1+1"', 3, 1, 2],
     "N1": [0.5, "=1/0", None, 2],
     "O1": [1, 2, "=nosuchname", 4],
+    "P1": ["x", *X],
+    "Q1": ["z", *Z],
+    "R1": [1, 1, 2, 3],
 }
 XY, M = "data!A:A,data!B:B", "data!K1:L2"
 CASES = {
@@ -74,6 +78,13 @@ CASES = {
     f'=COP_PDF({M},0.3,0.3,"checkmin")': "#NUM!",
     f"=COP_QUANTILE({M},0.3,0.7)": COPULA.conditional_quantile(0.3, 0.7),
     f"=COP_SIMULATE({M},5,1)": COPULA.sample(5, rng=1).tolist(),
+    f"=INDEX(COP_TEST({XY}),2,2)": gridcop.independence_test(X, Y, rng=0).pvalue,
+    '=COP_XI(data!P:Q,data!B:B,"neighbor")': gridcop.xi(np.c_[X, Z], Y, method="neighbor"),
+    "=COP_CONDITIONAL_XI(data!A:A,data!B:B,data!Q:Q)": gridcop.conditional_xi(X, Y, given=Z),
+    "=COP_CONDITIONAL_XI(data!D1:D4,data!R1:R4,data!C1:C4)": "#N/A",
+    "=COP_DRIVERS(data!P:Q,data!B:B,1)": [["x", gridcop.xi(X[:, None], Y, method="neighbor")]],
+    '=COP_ROLLING(data!R:R,data!D:D,2,"tau")': [["#N/A"], ["#DIV/0!"], [1.0], [1.0]],
+    '=COP_ROLLING({1,2,3},{1,3,2},2,"tau")': [["#N/A", 1.0, -1.0]],
 }
 
 # By name, what a required argument is in the workbook and in Python.
@@ -81,7 +92,8 @@ _x, _y = ([[name], *([v] for v in values.tolist())] for name, values in (("x", X
 ARGUMENTS = {
     "x": ("data!A1:A61", _x),
     "y": ("data!B1:B61", _y),
-    "table": (M, MASS.tolist()),
+    "table": ("data!P1:Q61", [["x", "z"], *np.c_[X, Z].tolist()]),
+    "given": ("data!Q1:Q61", [["z"], *Z[:, None].tolist()]),
     "mass": (M, MASS.tolist()),
     "source": ('"clayton"', "clayton"),
     "permutation": ("{2,3,1}", [2.0, 3.0, 1.0]),

@@ -41,7 +41,7 @@ def test_xi_of_the_loss_data_under_its_header(dataset):
 
 
 @pytest.mark.parametrize(
-    "method", ["average", "checkerboard", "checkmin", "chatterjee", "neighbor"]
+    "method", ["average", "checkerboard", "checkmin", "chatterjee", "neighbor", "adaptive"]
 )
 def test_xi_equals_the_core(method):
     expected = gridcop.xi(X, Y, method=method)

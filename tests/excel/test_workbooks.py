@@ -69,6 +69,42 @@ def dependence_matrix(book):
     assert list(book(page, "B9:B15")) == list(book(page, "C8:I8")) == list(book("Data", "A1:G1"))
 
 
+def four_questions(book):
+    y, x, *others = book.data("G")
+    measures = ("xi", "rho", "tau")
+    page = "Is it real"
+    options = [{"method": book(page, "C5"), "permutations": 999, "rng": book(page, "C7")}, {}, {}]
+    tests = [
+        gridcop.independence_test(x, y, measure=measure, **more)
+        for measure, more in zip(measures, options, strict=True)
+    ]
+    book.expect(page, "C10:D12", tests)
+    assert list(book(page, "E10:E12") == "yes") == [t.pvalue <= book(page, "C6") for t in tests]
+
+    page = "How sure"
+    level, seed = book(page, "C5:C6")
+    estimates = gridcop.xi(x, y, method="adaptive"), gridcop.rho(x, y), gridcop.tau(x, y)
+    for row, measure, estimate in zip((9, 10, 11), measures, estimates, strict=True):
+        low, high = gridcop.confidence_interval(x, y, measure=measure, level=level, rng=int(seed))
+        book.expect(page, f"C{row}:E{row}", [low, estimate, high])
+
+    page = "Is it changing"
+    window = book(page, "C5")
+    ends = window + (len(x) - window) // 30 * np.arange(31)
+    pairs = [(x[end - window : end], y[end - window : end]) for end in ends]
+    values = [[gridcop.xi(*pair, method="adaptive"), gridcop.rho(*pair)] for pair in pairs]
+    book.expect(page, "B9:D39", np.c_[ends + 1, values])
+
+    page, names = "What drives it", book("Data", "B1:G1")
+    reached = gridcop.select_drivers(np.transpose([x, *others]), y, max_drivers=book(page, "C5"))
+    spare = 4 - len(reached)
+    assert list(book(page, "B8:B11")) == [*names[list(reached)], *["(no more)"] * spare]
+    book.expect(page, "C8:C11", np.pad(list(reached.values()), (0, spare), "edge"))
+    for row, z in enumerate(others, 14):
+        alone = [gridcop.rho(z, y), gridcop.xi(z, y, method="adaptive")]
+        book.expect(page, f"C{row}:E{row}", [*alone, gridcop.conditional_xi(z, y, given=x)])
+
+
 def risk_model(book):
     page, (x, y) = "Risk model", book.data("B")
     level, tau = book(page, "C5"), gridcop.tau(x, y)
@@ -123,6 +159,12 @@ CHECKS = {
     "quick_start": (
         quick_start,
         {"Quick start!C5": "chatterjee", "Quick start!C6": 0.1, "Data!A1002": 9, "Data!B1002": 70},
+    ),
+    "four_questions": (
+        four_questions,
+        {"Is it real!C5": "chatterjee", "Is it real!C7": 3, "How sure!C5": 0.8, "How sure!C6": 2}
+        | {"Is it changing!C5": 101, "What drives it!C5": 1, "Data!B1": "Heat"}
+        | {f"Data!{column}1002": 30 for column in "ABCDEFG"},
     ),
     "dependence_matrix": (
         dependence_matrix,
@@ -186,6 +228,7 @@ def test_a_committed_workbook_holds_what_the_script_writes(name, rewritten):
     [
         ("risk_model", "loss_lines", "B"),
         ("dependence_matrix", "risk_drivers", "G"),
+        ("four_questions", "storm_claims", "G"),
         ("paper_examples", "single_factor", "B"),
     ],
 )

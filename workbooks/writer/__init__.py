@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from . import dependence_matrix, paper_examples, quick_start, risk_model
+from . import dependence_matrix, four_questions, paper_examples, quick_start, risk_model
 from .sheets import Book
 
-BOOKS = (quick_start, risk_model, dependence_matrix, paper_examples)
+BOOKS = (quick_start, four_questions, risk_model, dependence_matrix, paper_examples)
 
 
 def write_workbooks(folder: Path) -> list[Path]:

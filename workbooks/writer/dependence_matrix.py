@@ -1,7 +1,7 @@
 """All pairs of a table as heat maps, from COP_MATRIX."""
 
 from . import styles
-from .quick_start import METHODS
+from .quick_start import ESTIMATORS
 from .sheets import Book, Call
 from .simulated import risk_drivers
 
@@ -22,7 +22,7 @@ def fill(book: Book) -> None:
     sheet.put("B4", [["First measure"], ["Second measure"], ["Estimator of xi"]], styles.LABEL)
     first = sheet.choice("C4", *MEASURES)
     second = sheet.choice("C5", *MEASURES[1:], MEASURES[0])
-    method = sheet.choice("C6", *METHODS)
+    method = sheet.choice("C6", *ESTIMATORS)
     sheet.notes(
         "E4",
         "In the simulated data, frost and heat both bring claims, and volatility rises",

@@ -7,6 +7,7 @@ from .sheets import Book, Call
 from .simulated import risk_drivers
 
 METHODS = ("average", "checkerboard", "checkmin", "chatterjee", "neighbor")
+ESTIMATORS = (*METHODS, "adaptive")
 
 
 def fill(book: Book) -> None:
@@ -23,7 +24,7 @@ def fill(book: Book) -> None:
 
     sheet.header("B4", "Inputs", "")
     sheet.put("B5", [["Estimator of xi"], ["Share that counts as the tail"]], styles.LABEL)
-    method = sheet.choice("C5", *METHODS)
+    method = sheet.choice("C5", *ESTIMATORS)
     level = sheet.number("C6", 0.05, 0.001, 0.5, "0.0%")
 
     sheet.header("B8", "One number", "Result")

@@ -49,13 +49,14 @@ class Cells:
 
 
 class Call:
-    """A gridcop function of ranges, constants and other calls."""
+    """A gridcop function of ranges, constants and other calls. `gaps` allows #N/A."""
 
-    def __init__(self, name: str, *arguments: Any) -> None:
+    def __init__(self, name: str, *arguments: Any, gaps: bool = False) -> None:
         self.name, self.arguments = name, arguments
         result = FUNCTIONS[name](*(getattr(given, "rows", given) for given in arguments))
         self.rows: Rows = result if isinstance(result, list) else [[result]]
-        if any(isinstance(cell, CellError) for row in self.rows for cell in row):
+        errors = {cell for row in self.rows for cell in row if isinstance(cell, CellError)}
+        if errors - ({CellError.NA} if gaps else set()):
             raise ValueError(f"{self.text('')} gives an error value.")
 
     def text(self, sheet: str) -> str:

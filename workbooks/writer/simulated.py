@@ -36,6 +36,24 @@ def risk_drivers() -> Columns:
     }
 
 
+def storm_claims() -> Columns:
+    """1,000 independent days. Temperature acts three times as strongly after day 500."""
+    weather, wind, rain, *noise = np.random.RandomState(4).standard_normal((7, 1000))
+    strength = np.where(np.arange(1000) < 500, 6, 18)
+    extremes = weather**2 / (1 + 0.15 * weather**2)
+    claims = 40 + strength * extremes + 6 * wind + 7.5 * np.abs(rain) + 1.5 * noise[0]
+    columns = {
+        "Claims": claims,
+        "Temperature": 12 + 8 * weather,
+        "Wind": 25 + 6 * wind,
+        "Rain": 4 * np.abs(rain),
+        "Heating": 50 - 10 * weather + 4 * noise[1],
+        "Equities": 1.1 * noise[2],
+        "Lapses": 40 + 6 * noise[3],
+    }
+    return {name: np.round(values, 1) + 0.0 for name, values in columns.items()}
+
+
 def single_factor() -> Columns:
     """The paper's Gaussian single-factor model: X is Z plus independent noise."""
     factor, noise = np.random.RandomState(3).standard_normal((2, 2000))
@@ -45,7 +63,7 @@ def single_factor() -> Columns:
 def write_data(folder: Path) -> list[Path]:
     folder.mkdir(parents=True, exist_ok=True)
     paths = []
-    for simulate in (loss_lines, risk_drivers, single_factor):
+    for simulate in (loss_lines, risk_drivers, storm_claims, single_factor):
         columns = simulate()
         paths.append(folder / f"simulated_{simulate.__name__}.csv")
         with paths[-1].open("w", encoding="utf-8", newline="") as file:

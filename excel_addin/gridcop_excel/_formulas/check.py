@@ -11,12 +11,13 @@ from .._sheet.cells import Block, FormulaError, Result
 from .._sheet.data import Numbers, aligned, read_column, read_table
 from .._sheet.grid import Grid, read_grid
 from .._sheet.options import read_matrix
-from .arguments import X, Y
+from .arguments import XS, Y
 from .catalogue import Argument, as_formula, formula, read_arguments
 
 FIRST = Argument("x", "A column of data, a table or a mass matrix.", lambda block, name: block)
 SECOND = Argument("y", "The column that pairs with x.", lambda block, name: block, None)
 _LISTED = 3
+_SEVERAL = "x has several columns, so formulas that need one give #VALUE!. For the others: "
 
 
 @formula(FIRST, SECOND, example="A:A, B:B")
@@ -28,7 +29,8 @@ def cop_check(x: Block, y: Block | None) -> Result:
     try:
         with as_formula():
             if y is not None:
-                return _data(*read_arguments((X, Y), (x, y)))
+                xs, target = read_arguments((XS, Y), (x, y))
+                return _SEVERAL * (1 not in x.shape) + _data(*xs, target)
             return _data(read_column(x, "x")) if 1 in x.shape else _rectangle(x)
     except FormulaError as failure:
         return f"Formulas give {failure.error.text}: {failure}"
@@ -41,7 +43,7 @@ def _data(*columns: Grid) -> str:
     worded = np.zeros_like(gaps)
     for column in columns:
         worded[[sum(place) + sum(column.offset) - first for place in column.words]] = True
-    unit = "pair" if len(columns) == 2 else "value"
+    unit = {1: "value", 2: "pair"}.get(len(columns), "row")
     said = [f"{_count(used.shape[1], unit)} used."]
     for why, rows in (("text", worded), ("a blank", gaps & ~worded)):
         if len(positions := np.flatnonzero(rows) + first + 1):
@@ -53,7 +55,8 @@ def _data(*columns: Grid) -> str:
         said.append(f"{_count(converted, 'number')} read from text.")
     if used.shape[1] < 2:
         return " ".join([*said, f"Formulas give #DIV/0!: at least 2 {unit}s are needed."])
-    return " ".join([*said, *(_ties(c.name, row) for c, row in zip(columns, used, strict=True))])
+    named = list(zip(columns, used, strict=True))[-1 if len(columns) > 2 else 0 :]
+    return " ".join([*said, *(_ties(column.name, row) for column, row in named)])
 
 
 def _ties(name: str, values: Numbers) -> str:

@@ -55,7 +55,7 @@ def complete(*columns: Grid) -> Numbers:
 def series(*columns: Grid) -> tuple[int, Numbers]:
     """As `aligned`, from the first number below the headers to the last number."""
     first, values = aligned(*columns)
-    filled = ~np.isnan(values).all(axis=0)
+    filled = np.asarray(~np.isnan(values).all(axis=0))
     below_headers = filled.copy()
     for column in columns:
         for place in (p for p, word in column.words.items() if is_label(word)):
