@@ -68,8 +68,10 @@ def confidence_interval(
             )
 
     statistic: Statistic
+    noiseless = False
     if measure == "xi":
-        width = max(2, round(Windows(*rankings).width() / 3))
+        windows = Windows(*rankings)
+        width, noiseless = max(2, round(windows.width() / 3)), _may_be_noiseless(windows)
         statistic, least, floor = partial(_windowed_xi, width), 0.0, -1 / (3 * width)
         reach *= _FOR_CHOSEN_WIDTH
     else:
@@ -80,11 +82,19 @@ def confidence_interval(
     # Even a sample in perfect order leaves room for a share of about 3 / n that is not.
     low = min(low, 1 + math.log1p(-level) / n)
     high = max(high, least - math.log1p(-level) / n)
-    return ConfidenceInterval(max(low, least), min(high, 1.0))
+    return ConfidenceInterval(max(low, least), 1.0 if noiseless else min(high, 1.0))
 
 
 def _windowed_xi(width: int, x: Ranking, y: Ranking) -> float:
     return Windows(x, y).extrapolated(width)
+
+
+def _may_be_noiseless(windows: Windows) -> bool:
+    """Whether y may be a function of x, so that only the spacing of x keeps the estimate from 1.
+
+    Rank gaps then grow with the lag, by 5/3 from a width of 2 to one of 4. Under noise they do not.
+    """
+    return 1 - windows.xi(4) >= 1.5 * (1 - windows.xi(2))
 
 
 def _in_sorted_rows(x: Ranking, y: Ranking) -> tuple[Ranking, Ranking]:
