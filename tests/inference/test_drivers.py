@@ -1,0 +1,201 @@
+"""Several explaining columns, held to definitions that compare all pairs of rows."""
+
+import itertools
+from fractions import Fraction
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+
+import definitions
+import gridcop
+from gridcop import conditional_xi, errors, select_drivers
+
+
+def neighbor(table, y, **options):
+    return gridcop.xi(table, y, method="neighbor", **options)
+
+
+def neighbor_minima(table, y):
+    """Each row's mean min(R, R of a nearest row). Distances between integers are exact."""
+    if table.dtype.kind == "i":
+        n, table = len(y), table.astype(object)
+        weights = [Fraction(1, n * (c @ c) - c.sum() ** 2) for c in table.T]
+    else:
+        weights = 1 / table.var(axis=0)
+    distance = (table[:, None] - table) ** 2 @ np.array(weights)
+    np.fill_diagonal(distance, np.inf)
+    nearest = distance == distance.min(axis=1)[:, None]
+    r = definitions.ranks(y, "max")
+    return (np.minimum.outer(r, r) * nearest).sum(axis=1) / nearest.sum(axis=1)
+
+
+def by_definition(table, y):
+    return definitions.neighbor_from_minima(neighbor_minima(table, y), y)
+
+
+def forward_selection(table, y):
+    reached = {}
+    while left := [j for j in range(table.shape[1]) if j not in reached]:
+        scores = {j: by_definition(table[:, [*reached, j]], y) for j in left}
+        best = max(scores, key=scores.get)
+        if scores[best] <= max(reached.values(), default=0):
+            break
+        reached[best] = scores[best]
+    return reached
+
+
+def lattice(*sides):
+    return np.array(list(itertools.product(*map(range, sides))))
+
+
+TABLES = {
+    "normal": lambda rng: rng.normal(size=(150, 3)) * [1, 1e6, 1e-6],
+    "duplicate rows": lambda rng: rng.normal(size=(60, 2))[rng.integers(60, size=120)],
+    "square lattice": lambda rng: lattice(7, 7) * [1, 3] + [1000, -5],
+    "cube": lambda rng: lattice(4, 4, 4),
+    "six flags": lambda rng: lattice(*[2] * 6),
+    "grades": lambda rng: rng.integers(5, size=(60, 3)),
+    "two sites": lambda rng: np.array([[0, 0]] * 5 + [[1, 1]]),
+    "two rows": lambda rng: np.array([[0, 3], [1, 1]]),
+}
+
+
+@pytest.mark.parametrize("name", TABLES)
+def test_xi_of_several_columns_is_the_mean_over_equally_near_rows(name, rng):
+    table = TABLES[name](rng)
+    n = len(table)
+    for y in (rng.normal(size=n), rng.permutation(n) % 3):
+        found, rows = neighbor(table, y), rng.permutation(n)
+        assert found == pytest.approx(by_definition(table, y), abs=1e-12)
+        assert neighbor(table[rows], y[rows]) == found
+        assert neighbor(table[:, ::-1], y) == pytest.approx(found, abs=1e-12)
+
+
+@pytest.mark.parametrize("name", ["normal", "duplicate rows", "cube", "grades"])
+def test_conditional_xi_is_azadkia_and_chatterjees_ratio(name, rng):
+    table = TABLES[name](rng)
+    y = rng.normal(size=len(table)).round(1)
+    for split in range(1, table.shape[1]):
+        given, x = table[:, :split], table[:, split:]
+        before, after = neighbor_minima(given, y), neighbor_minima(table, y)
+        expected = (after - before).sum() / (definitions.ranks(y, "max") - before).sum()
+        assert conditional_xi(x, y, given=given) == pytest.approx(expected, abs=1e-12)
+
+
+def test_conditional_xi_tells_a_cause_from_its_proxy(rng):
+    cause, other, noise = rng.normal(size=(3, 4000))
+    assert abs(conditional_xi(cause + other, cause + noise, given=cause)) < 0.06
+    assert conditional_xi(other, cause + other, given=cause) > 0.9
+
+
+def test_conditional_xi_is_nan_when_nothing_is_left_to_explain(rng):
+    given = np.arange(40) % 4
+    with pytest.warns(errors.ConstantInputWarning, match="nothing is left"):
+        assert np.isnan(conditional_xi(rng.normal(size=40), given**2, given=given))
+
+
+def test_units_and_huge_offsets_change_nothing(rng):
+    table, y = rng.integers(30, size=(80, 2)), rng.normal(size=80)
+    expected = pytest.approx(by_definition(table, y), abs=1e-12)
+    a, b = table.T
+    assert neighbor(table * [2.0**1000, 2.0**-1060], y) == expected
+    assert neighbor({"a": a + 2**62, "b": [10**30 + int(k) for k in b]}, y) == expected
+    assert neighbor({"a": a.astype("datetime64[D]"), "b": (b - 15) * 2**59}, y) == expected
+
+
+def test_a_lone_or_constant_column_adds_nothing(rng):
+    x, y = rng.normal(size=(2, 50))
+    assert neighbor(x[:, None], y) == neighbor({"x": x, "c": np.ones(50)}, y) == neighbor(x, y)
+    with pytest.warns(errors.ConstantInputWarning):
+        assert np.isnan(neighbor(np.ones((50, 2)), y))
+
+
+def test_selection_is_a_plain_forward_selection(rng):
+    for _ in range(4):
+        table = rng.normal(size=(200, 6))
+        y = 2 * table[:, 4] + table[:, 1] ** 2 + 0.3 * rng.normal(size=200)
+        found, expected = select_drivers(table, y), forward_selection(table, y)
+        assert list(found) == list(expected)
+        assert found == pytest.approx(expected, abs=1e-12)
+        assert select_drivers(table, y, max_drivers=1) == dict(list(found.items())[:1])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_selection_finds_an_interaction_that_rho_cannot_see(seed):
+    rng = np.random.default_rng(seed)
+    table = rng.normal(size=(2000, 50))
+    y = table[:, 17] * table[:, 31] + 0.5 * rng.normal(size=2000)
+    assert set(list(select_drivers(table, y))[:2]) == {17, 31}
+    assert max(abs(gridcop.rho(column, y)) for column in table.T) < 0.1
+
+
+def test_the_first_pick_is_not_a_useless_column_that_got_lucky():
+    rescued = 0
+    for seed in range(8):
+        rng = np.random.default_rng(seed)
+        table = rng.normal(size=(2000, 50))
+        y = table[:, 0] * table[:, 1] + rng.normal(size=2000)
+        if np.argmax([neighbor(column, y) for column in table.T]) > 1:
+            rescued += set(select_drivers(table, y, max_drivers=2)) == {0, 1}
+    assert rescued >= 2
+
+
+def test_selection_ignores_row_order_and_threads(rng, threads):
+    table, rows = rng.normal(size=(1500, 25)).round(1), rng.permutation(1500)
+    y = table[:, 2] + table[:, 3] + rng.normal(size=1500)
+    threads(1)
+    expected = list(select_drivers(table, y).items())
+    threads(3)
+    assert list(select_drivers(table[rows], y[rows]).items()) == expected
+
+
+@pytest.mark.parametrize("container", [dict, pd.DataFrame, pl.DataFrame])
+def test_selection_returns_labels(container, rng):
+    columns = dict(zip(["fx", "rate", "oil"], rng.normal(size=(3, 500)), strict=True))
+    y = 2 * columns["oil"] + columns["fx"]
+    found = select_drivers(container(columns), y)
+    assert list(found) == ["oil", "fx"]
+    assert found["fx"] == neighbor({name: columns[name] for name in found}, y)
+
+
+def test_selection_skips_constant_columns_and_copies(rng):
+    x, noise = rng.normal(size=(2, 200))
+    with pytest.warns(errors.ConstantInputWarning, match="flat"):
+        assert list(select_drivers({"flat": 0 * x, "x": x, "copy": x}, x + noise / 4)) == ["x"]
+    with pytest.warns(errors.ConstantInputWarning, match="y is constant"):
+        assert select_drivers({"x": x}, 0 * x) == {}
+
+
+def test_omit_drops_a_row_that_is_missing_anywhere(rng):
+    table = rng.normal(size=(100, 3))
+    y = table.sum(axis=1)
+    table[0, 2], table[1, 0], y[2] = np.nan, np.nan, np.nan
+
+    def conditional(table, y, **options):
+        return conditional_xi(table[:, 0], y, given=table[:, 1:], **options)
+
+    for function in (neighbor, select_drivers, conditional):
+        assert function(table, y, nan_policy="omit") == function(table[3:], y[3:])
+        with pytest.raises(errors.MissingValuesError, match="nan_policy"):
+            function(table, y)
+    assert np.isnan([f(table, y, nan_policy="propagate") for f in (neighbor, conditional)]).all()
+
+
+def test_bad_tables_and_options_are_refused(rng):
+    table, y = rng.normal(size=(20, 2)), rng.normal(size=20)
+    with pytest.raises(errors.OutOfRangeError, match="infinite value"):
+        neighbor(np.where(table > 1, np.inf, table), y)
+    with pytest.raises(ValueError, match='Only xi\\(method="neighbor"\\)'):
+        gridcop.xi(table, y)
+    with pytest.raises(errors.LengthMismatchError, match="19 values .* 20"):
+        select_drivers(table, y[1:])
+    with pytest.raises(ValueError, match="different indexes"):
+        select_drivers(pd.DataFrame(table), pd.Series(y)[::-1])
+    with pytest.raises(ValueError, match="more than one column labelled 'a'"):
+        select_drivers(pd.DataFrame(table, columns=["a", "a"]), y)
+    with pytest.raises(errors.OptionError, match='"raise" or "omit"'):
+        select_drivers(table, y, nan_policy="propagate")
+    with pytest.raises(errors.OutOfRangeError, match="at least 1"):
+        select_drivers(table, y, max_drivers=0)
