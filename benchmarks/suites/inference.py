@@ -1,0 +1,87 @@
+"""The speed of the adaptive estimator and of rolling windows, and the search for drivers."""
+
+import time
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+import gridcop
+
+from .. import samples
+from ..peers import PEERS
+from ..report import Report, duration
+from ..timing import best_time
+
+SCIPY = next(peer for peer in PEERS if peer.name == "scipy")
+SHAPES = {
+    "independent": lambda n: tuple(np.random.default_rng(3).standard_normal((2, n))),
+    "normal": samples.normal,
+    "100 distinct values": samples.hundred_values,
+    "70 % zeros": samples.mostly_zero,
+}
+# Each measure with its options, and what scipy is timed on.
+ROLLED = {
+    "`xi`": ({}, "chatterjee"),
+    "`xi` (chatterjee)": ({"method": "chatterjee"}, "chatterjee"),
+    "`rho`": ({"measure": "rho"}, "rho"),
+    "`tau`": ({"measure": "tau"}, "tau"),
+}
+WINDOW = 250
+
+
+def run(report: Report, quick: bool) -> None:
+    report.note("## Inference")
+    report.note("Simulated data. Every form of `xi` races scipy's `chatterjeexi`.")
+    race_adaptive(report, 20_000 if quick else 10**6)
+    race_rolling(report, 400 if quick else 10_000)
+    find_drivers(report, 2 if quick else 40)
+
+
+def race_adaptive(report: Report, n: int) -> None:
+    report.race_table(f"`xi` (adaptive) on {n:,} pairs")
+    for name, sample in SHAPES.items():
+        pair = sample(n)
+        ours = best_time(partial(gridcop.xi, method="adaptive"), *pair)
+        theirs = best_time(SCIPY.function("chatterjee"), *pair)
+        report.race(name, ours.seconds, {"scipy": theirs.seconds}, 1)
+
+
+def race_rolling(report: Report, n: int) -> None:
+    report.race_table(f"`rolling` on {n:,} pairs, window {WINDOW}")
+    pair = samples.normal(n)
+    loops = {
+        job: best_time(looped, SCIPY.function(job), *pair, runs=2)
+        for job in ("chatterjee", "rho", "tau")
+    }
+    for name, (options, job) in ROLLED.items():
+        ours = best_time(partial(gridcop.rolling, **options), *pair, WINDOW)
+        report.race(name, ours.seconds, {"scipy, looped": loops[job].seconds}, 20)
+        if options:  # scipy has no grid estimator
+            report.compare(f"rolling {name}", ours.answer[WINDOW - 1 :], "scipy", loops[job].answer)
+
+
+def looped(function: Callable[..., float], x: np.ndarray, y: np.ndarray) -> list[float]:
+    return [function(x[k : k + WINDOW], y[k : k + WINDOW]) for k in range(len(x) - WINDOW + 1)]
+
+
+def find_drivers(report: Report, seeds: int, n: int = 2000, columns: int = 50) -> None:
+    report.table(
+        f"`select_drivers` for y = X1 * X2 + noise: {columns} normal columns, {n:,} rows",
+        *("Noise sd", "X1 and X2 first", "And no other", "Median time"),
+        "Largest absolute rho of X1 or X2",
+    )
+    for level, noise in enumerate((0.1, 0.5, 1.0)):
+        first, alone, seconds, rho = 0, 0, [], 0.0
+        for seed in range(seeds):
+            rng = np.random.default_rng([3, level, seed])
+            table = rng.standard_normal((n, columns))
+            y = table[:, 0] * table[:, 1] + noise * rng.standard_normal(n)
+            start = time.perf_counter()
+            chosen = list(gridcop.select_drivers(table, y))
+            seconds.append(time.perf_counter() - start)
+            first += set(chosen[:2]) == {0, 1}
+            alone += set(chosen) == {0, 1}
+            rho = max(rho, *(abs(gridcop.rho(table[:, j], y)) for j in (0, 1)))
+        counts = (f"{count} of {seeds}" for count in (first, alone))
+        report.row(f"{noise:g}", *counts, duration(float(np.median(seconds))), f"{rho:.3f}")
