@@ -60,16 +60,17 @@ def test_r_equals_python_to_the_last_bit(route, request, rng, tmp_path):
         library(gridcop)
         table <- matrix(readBin("table.bin", "double", 1500), 500)
         x <- table[, 1]; y <- table[, 3]
-        methods <- c("average", "checkerboard", "checkmin", "chatterjee", "neighbor")
+        methods <- c("average", "checkerboard", "checkmin", "chatterjee", "neighbor", "adaptive")
         writeBin(c(
           vapply(methods, function(method) xi(x, y, method = method), 0),
           xi(x, y, resolution = 4), measures(x, y), pairwise(table), pairwise(table, "tau"),
-          pseudoObservations(y), use.names = FALSE
+          pseudoObservations(y), confidenceInterval(x, y, seed = 3),
+          independenceTest(x, rev(y), seed = 2^40)$p.value, use.names = FALSE
         ), "found.bin")
     """
     run_over(route, request, code, tmp_path)
     x, y = table[:, 0], table[:, 2]
-    methods = ["average", "checkerboard", "checkmin", "chatterjee", "neighbor"]
+    methods = ["average", "checkerboard", "checkmin", "chatterjee", "neighbor", "adaptive"]
     assert np.fromfile(tmp_path / "found.bin").tolist() == [
         *(gridcop.xi(x, y, method=method) for method in methods),
         gridcop.xi(x, y, resolution=4),
@@ -77,6 +78,8 @@ def test_r_equals_python_to_the_last_bit(route, request, rng, tmp_path):
         *np.ravel(gridcop.pairwise(table), order="F"),
         *np.ravel(gridcop.pairwise(table, "tau"), order="F"),
         *gridcop.pseudo_observations(y),
+        *gridcop.confidence_interval(x, y, rng=3)._asdict().values(),
+        gridcop.independence_test(x, y[::-1], rng=2**40).pvalue,
     ]
 
 

@@ -15,8 +15,20 @@ for _function in (
     gridcop.pairwise,
     gridcop.ranks,
     gridcop.pseudo_observations,
+    gridcop.independence_test,
+    gridcop.confidence_interval,
+    gridcop.rolling,
+    gridcop.conditional_xi,
+    gridcop.zeta1,
 ):
     operation(_function)
+
+
+@operation
+def select_drivers(x: Any, y: Any, **options: Any) -> dict[str, float]:
+    """R's names are text, and its positions count from 1."""
+    chosen = gridcop.select_drivers(x, y, **options)
+    return {key if isinstance(key, str) else str(key + 1): xi for key, xi in chosen.items()}
 
 
 @operation

@@ -6,6 +6,7 @@ from typing import Any
 
 from .._operations import find
 from .conditions import describe
+from .console import kept_to_this_thread
 from .interrupts import taken_by_python
 from .reading import read
 from .writing import write
@@ -38,7 +39,7 @@ def serve_reticulate(request: bytearray) -> bytearray:
 
     The request is freed at once: R's handle would keep it until R next collects garbage.
     """
-    with taken_by_python():
+    with taken_by_python(), kept_to_this_thread():
         reply = bytearray(serve(request))
     with suppress(BufferError):  # an array still looks into it
         request.clear()

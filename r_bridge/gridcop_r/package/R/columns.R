@@ -83,26 +83,35 @@ as_table <- function(table, name) {
   stats::setNames(columns, labels)
 }
 
+# For an argument that may be one variable or a table of them.
+as_columns <- function(x, name) {
+  if (is_wide(x)) as_table(x, name) else as_column(x, name)
+}
+
+is_wide <- function(x) {
+  length(dim(x)) == 2L && ncol(x) > 1L
+}
+
 matrix_columns <- function(table) {
   values <- if (is.object(table)) without_class(table) else table
   plain <- matrix(unclass(values), nrow(table), ncol(table))
   lapply(seq_len(ncol(plain)), function(j) structure(plain[, j], class = oldClass(values)))
 }
 
-nan_policy <- function(na.rm) {
+nan_policy <- function(na.rm, otherwise = "propagate") {
   if (!isTRUE(na.rm) && !isFALSE(na.rm)) {
     refuse("na.rm must be TRUE or FALSE.", "gridcop_bad_option")
   }
-  if (na.rm) "omit" else "propagate"
+  if (na.rm) "omit" else otherwise
 }
 
 # Run an operation of the core on two columns, with the options in `...`.
-core_on_pair <- function(.operation, x, y, na.rm, ...) {
+core_on_pair <- function(.operation, x, y, na.rm, ..., .read_x = as_column) {
   if (missing(y)) {
     refuse("y is missing. Pass two columns, or use pairwise for a table.")
   }
   core(
     .operation,
-    x = as_column(x, "x"), y = as_column(y, "y"), nan_policy = nan_policy(na.rm), ...
+    x = .read_x(x, "x"), y = as_column(y, "y"), nan_policy = nan_policy(na.rm), ...
   )
 }

@@ -150,7 +150,7 @@ fitted_description <- function(x, y, family, resolution, na.rm) {
   core(
     "copula_fit",
     x = as_column(x, "x"), y = as_column(y, "y"), family = family, resolution = resolution,
-    nan_policy = if (nan_policy(na.rm) == "omit") "omit" else "raise"
+    nan_policy = nan_policy(na.rm, otherwise = "raise")
   )
 }
 

@@ -1,7 +1,9 @@
 #' Dependence measures and grid copulas
 #'
 #' [xi()], [measures()] and [pairwise()] measure dependence in data. [fitGridCopula()] fits a
-#' copula that the `copula` package can work with.
+#' copula that the `copula` package can work with. [independenceTest()], [confidenceInterval()],
+#' [rolling()] and [selectDrivers()] tell whether dependence is real, how sure it is, whether it
+#' changes, and what drives it.
 #'
 #' @section Variables:
 #' A variable is a vector of numbers, logicals, dates, times, time differences or `integer64`

@@ -4,12 +4,15 @@
 #' relation is monotone. Ties are averaged over exactly, so the result depends neither on the
 #' order of the rows nor on a random draw.
 #'
-#' @param x The explaining variable: see [gridcop-package] for what a variable may be. Or, with
-#'   no other argument, a bivariate copula of this package or of the `copula` package.
+#' @param x The explaining variable: see [gridcop-package] for what a variable may be. For
+#'   `"neighbor"` it may be a data frame or a matrix, whose columns are standardised and explain
+#'   `y` together. Or, with no other argument, a bivariate copula of this package or of the
+#'   `copula` package.
 #' @param y The explained variable, as long as `x`.
 #' @param method `"checkerboard"` and `"checkmin"` are xi of those copulas fitted to the data, and
 #'   `"average"` is their mean. `"chatterjee"` is Chatterjee's rank coefficient and `"neighbor"`
-#'   that of Azadkia and Chatterjee; these two can be negative.
+#'   that of Azadkia and Chatterjee; these two can be negative. `"adaptive"` averages over as many
+#'   neighbours as suit the data, and is the most accurate overall.
 #' @param kappa The grid has `max(2, floor(n^kappa))` strips a side.
 #' @param resolution The number of strips, in place of that rule.
 #' @param na.rm Whether to drop incomplete pairs. If `FALSE`, a missing value gives `NA`.
@@ -20,12 +23,24 @@
 #' xi(x, x^2) # x determines its square
 #' xi(x^2, x) # but not the other way round
 #' xi(airquality$Temp, airquality$Ozone, method = "chatterjee", na.rm = TRUE)
+#' xi(trees[c("Girth", "Height")], trees$Volume, method = "neighbor")
 #' @export
 xi <- function(x, y, method = "average", kappa = 1 / 3, resolution = NULL, na.rm = FALSE) {
   if (is_lone_copula(x, nargs())) {
     return(copula_xi(x))
   }
-  core_on_pair("xi", x, y, na.rm, method = method, kappa = kappa, resolution = resolution)
+  several <- is_wide(x) && !missing(y)
+  if (several && !isTRUE(method == "neighbor")) {
+    refuse_type(
+      'x must be one column, but is %d x %d. Select one, or pass method = "neighbor" to use all.',
+      nrow(x), ncol(x)
+    )
+  }
+  core_on_pair(
+    "xi", x, y, na.rm,
+    method = method, kappa = kappa, resolution = resolution,
+    .read_x = if (several) as_table else as_column
+  )
 }
 
 #' Every measure of dependence at once
@@ -34,6 +49,8 @@ xi <- function(x, y, method = "average", kappa = 1 / 3, resolution = NULL, na.rm
 #'
 #' @inheritParams xi
 #' @inheritParams tailDependence
+#' @param x The explaining variable: see [gridcop-package] for what a variable may be. Or, with
+#'   no other argument, a bivariate copula of this package or of the `copula` package.
 #' @return A named vector: `xi` (`x` explains `y`), `xi_reverse` (`y` explains `x`), `rho`, `tau`,
 #'   `lambda_lower`, `lambda_upper` and, for a sample, the number of pairs `n`.
 #' @examples

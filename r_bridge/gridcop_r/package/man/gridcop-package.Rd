@@ -6,7 +6,9 @@
 \title{Dependence measures and grid copulas}
 \description{
 \code{\link[=xi]{xi()}}, \code{\link[=measures]{measures()}} and \code{\link[=pairwise]{pairwise()}} measure dependence in data. \code{\link[=fitGridCopula]{fitGridCopula()}} fits a
-copula that the \code{copula} package can work with.
+copula that the \code{copula} package can work with. \code{\link[=independenceTest]{independenceTest()}}, \code{\link[=confidenceInterval]{confidenceInterval()}},
+\code{\link[=rolling]{rolling()}} and \code{\link[=selectDrivers]{selectDrivers()}} tell whether dependence is real, how sure it is, whether it
+changes, and what drives it.
 }
 \section{Variables}{
 

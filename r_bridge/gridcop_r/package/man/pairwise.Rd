@@ -21,7 +21,8 @@ pairwise(
 
 \item{method}{\code{"checkerboard"} and \code{"checkmin"} are xi of those copulas fitted to the data, and
 \code{"average"} is their mean. \code{"chatterjee"} is Chatterjee's rank coefficient and \code{"neighbor"}
-that of Azadkia and Chatterjee; these two can be negative.}
+that of Azadkia and Chatterjee; these two can be negative. \code{"adaptive"} averages over as many
+neighbours as suit the data, and is the most accurate overall.}
 
 \item{kappa}{The grid has \code{max(2, floor(n^kappa))} strips a side.}
 

@@ -7,14 +7,17 @@
 xi(x, y, method = "average", kappa = 1/3, resolution = NULL, na.rm = FALSE)
 }
 \arguments{
-\item{x}{The explaining variable: see \link{gridcop-package} for what a variable may be. Or, with
-no other argument, a bivariate copula of this package or of the \code{copula} package.}
+\item{x}{The explaining variable: see \link{gridcop-package} for what a variable may be. For
+\code{"neighbor"} it may be a data frame or a matrix, whose columns are standardised and explain
+\code{y} together. Or, with no other argument, a bivariate copula of this package or of the
+\code{copula} package.}
 
 \item{y}{The explained variable, as long as \code{x}.}
 
 \item{method}{\code{"checkerboard"} and \code{"checkmin"} are xi of those copulas fitted to the data, and
 \code{"average"} is their mean. \code{"chatterjee"} is Chatterjee's rank coefficient and \code{"neighbor"}
-that of Azadkia and Chatterjee; these two can be negative.}
+that of Azadkia and Chatterjee; these two can be negative. \code{"adaptive"} averages over as many
+neighbours as suit the data, and is the most accurate overall.}
 
 \item{kappa}{The grid has \code{max(2, floor(n^kappa))} strips a side.}
 
@@ -35,6 +38,7 @@ x <- seq(-1, 1, length.out = 1000)
 xi(x, x^2) # x determines its square
 xi(x^2, x) # but not the other way round
 xi(airquality$Temp, airquality$Ozone, method = "chatterjee", na.rm = TRUE)
+xi(trees[c("Girth", "Height")], trees$Volume, method = "neighbor")
 }
 \seealso{
 \code{\link[=measures]{measures()}} for every measure at once, \code{\link[=pairwise]{pairwise()}} for a table.

@@ -1,0 +1,55 @@
+#' The columns that drive a variable
+#'
+#' Azadkia and Chatterjee's forward selection: columns are chosen one at a time, until none raises
+#' xi any further. It is no test: among many columns, the last ones chosen may have raised xi by
+#' chance.
+#'
+#' @param x A data frame or a matrix, with one column for each candidate. They are standardised.
+#' @param y The explained variable, with one value for each row.
+#' @param maxDrivers Stop after this many.
+#' @param na.rm Whether to drop every row that has a missing value. A selection cannot be `NA`, so
+#'   they are otherwise an error.
+#' @return In order of selection, the `xi(method = "neighbor")` reached with each chosen column.
+#'   The names are the columns' names, or else their positions from 1.
+#' @seealso [conditionalXi()] for what one column adds to others.
+#' @examples
+#' set.seed(1)
+#' factors <- matrix(rnorm(5000), ncol = 5, dimnames = list(NULL, letters[1:5]))
+#' selectDrivers(factors, factors[, "b"] * factors[, "d"])
+#' @export
+selectDrivers <- function(x, y, maxDrivers = NULL, na.rm = FALSE) {
+  table <- as_table(x, "x")
+  named <- colnames(x)[!is.na(colnames(x)) & colnames(x) != ""]
+  if (anyDuplicated(named)) {
+    twice <- named[anyDuplicated(named)]
+    refuse(sprintf("x has more than one column named '%s'. Rename them.", twice))
+  }
+  found <- core(
+    "select_drivers",
+    x = table, y = as_column(y, "y"), max_drivers = maxDrivers,
+    nan_policy = nan_policy(na.rm, otherwise = "raise")
+  )
+  vapply(found, identity, 0)
+}
+
+#' Conditional xi
+#'
+#' How much of what `given` leaves unexplained in `y` is explained by `x`. It tends to 0 if `y` is
+#' independent of `x` once `given` is known, and to 1 if `y` is a function of both together. It can
+#' be negative.
+#'
+#' @param x,given Each a variable (see [gridcop-package]), or a data frame or matrix of them.
+#'   Columns are standardised.
+#' @param y The explained variable.
+#' @param na.rm Whether to drop every row that has a missing value. If `FALSE`, one gives `NA`.
+#' @return One number.
+#' @examples
+#' conditionalXi(quakes$lat, quakes$depth, given = quakes$long)
+#' @export
+conditionalXi <- function(x, y, given, na.rm = FALSE) {
+  core(
+    "conditional_xi",
+    x = as_columns(x, "x"), y = as_column(y, "y"), given = as_columns(given, "given"),
+    nan_policy = nan_policy(na.rm)
+  )
+}

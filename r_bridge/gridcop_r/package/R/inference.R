@@ -1,0 +1,68 @@
+#' Test of independence
+#'
+#' Whether `x` and `y` are independent. The rows must be independent of each other. Rho and tau
+#' are tested on both sides; for the other measures only large values count.
+#'
+#' @inheritParams spearmanRho
+#' @inheritParams pairwise
+#' @param permutations How many to draw. By default the limit law is used where it holds (rho, tau
+#'   and `"chatterjee"`, on enough data with few enough ties), and 999 permutations elsewhere.
+#'   Their p-value is never below `1 / (permutations + 1)`.
+#' @param seed A whole number from 0, which gives Python's result for that `rng` and leaves R's
+#'   generator alone. By default [set.seed()] governs the draws.
+#' @return An `htest`, whose `statistic` is the measure, with its `p.value`.
+#' @seealso [confidenceInterval()] for the size of the dependence.
+#' @examples
+#' independenceTest(quakes$long, quakes$depth, seed = 1)
+#' independenceTest(cars$speed, cars$dist, measure = "tau")$p.value
+#' @export
+independenceTest <- function(x, y, measure = "xi", method = "average", permutations = NULL,
+                             seed = NULL, na.rm = FALSE) {
+  data <- paste(deparse(substitute(x), nlines = 1L), "and", deparse(substitute(y), nlines = 1L))
+  found <- core_on_pair(
+    "independence_test", x, y, na.rm,
+    measure = measure, method = method, permutations = permutations, rng = seed_or_draw(seed)
+  )
+  test <- list(
+    statistic = stats::setNames(found$statistic, measure),
+    p.value = found$pvalue,
+    alternative = if (measure %in% c("rho", "tau")) "two.sided" else "greater",
+    method = paste0("Test of independence by ", measure, sprintf(" (%s)", method)[measure == "xi"]),
+    data.name = data
+  )
+  if (!startsWith(measure, "lambda")) { # a sample's tails are not 0 under independence
+    test$null.value <- stats::setNames(0, measure)
+  }
+  structure(test, class = "htest")
+}
+
+#' Confidence interval for xi, rho or tau
+#'
+#' An interval for the population's value. It assumes independent rows.
+#'
+#' The interval for xi is built on a nearly unbiased estimate, close to `method = "adaptive"` of
+#' [xi()]. The grid estimates are biased low under strong dependence, and can then lie below it.
+#'
+#' @inheritParams independenceTest
+#' @param measure `"xi"`, `"rho"` or `"tau"`.
+#' @param level The share of such intervals that should hold the true value.
+#' @return A named vector: `low` and `high`.
+#' @examples
+#' confidenceInterval(faithful$waiting, faithful$eruptions, seed = 1)
+#' @export
+confidenceInterval <- function(x, y, measure = "xi", level = 0.95, seed = NULL, na.rm = FALSE) {
+  unlist(core_on_pair(
+    "confidence_interval", x, y, na.rm,
+    measure = measure, level = level, rng = seed_or_draw(seed)
+  ))
+}
+
+seed_or_draw <- function(seed) {
+  if (is.null(seed)) {
+    return(draw_seed())
+  }
+  if (!is.numeric(seed) || length(seed) != 1L) {
+    refuse("seed must be one whole number, or NULL.", "gridcop_bad_option")
+  }
+  seed
+}

@@ -1,0 +1,33 @@
+#' A measure over a moving window
+#'
+#' At each row, a measure of the last `window` rows. Each value equals the single call.
+#'
+#' @inheritParams spearmanRho
+#' @inheritParams pairwise
+#' @param window The number of rows in a window.
+#' @param step Only every `step`-th window is measured, starting with the first.
+#' @param na.rm Whether to measure the complete pairs among a window's rows. If `FALSE`, a window
+#'   that has a missing value gives `NA`.
+#' @return A vector as long as the input, with its names, or a `ts` for a `ts`. It is `NA` until
+#'   the first window is full, and between steps.
+#' @examples
+#' returns <- diff(log(EuStockMarkets))
+#' plot(rolling(returns[, "DAX"], returns[, "CAC"], window = 250), ylab = "xi")
+#' @export
+rolling <- function(x, y, window, measure = "xi", step = 1, method = "average", kappa = 1 / 3,
+                    resolution = NULL, level = NULL, na.rm = FALSE) {
+  values <- core_on_pair(
+    "rolling", x, y, na.rm,
+    window = window, measure = measure, step = step, method = method, kappa = kappa,
+    resolution = resolution, level = level
+  )
+  for (input in list(x, y)) {
+    if (stats::is.ts(input)) {
+      return(structure(values, tsp = stats::tsp(input), class = "ts"))
+    }
+    if (!is.data.frame(input) && !is.null(names(input))) {
+      return(stats::setNames(values, names(input)))
+    }
+  }
+  values
+}
