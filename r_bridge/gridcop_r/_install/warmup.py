@@ -48,5 +48,5 @@ def _warm_up_analyses(sample: np.ndarray) -> None:
     for choice in choices:
         gridcop.independence_test(x, y, rng=0, **choice, permutations=2)
         gridcop.rolling(x, y, 40, step=len(x), **choice)
-    for choice in ({"method": "chatterjee"}, {"measure": "rho"}, {"measure": "tau"}):
-        gridcop.independence_test(x, y, rng=0, **choice)  # by the limit laws
+    for measure in ("xi", "rho", "tau"):  # by the limit laws
+        gridcop.independence_test(x, y, measure=measure, method="chatterjee", rng=0)
