@@ -8,7 +8,7 @@ import numpy as np
 import gridcop
 
 from ..report import Report
-from ..settings import paper_settings
+from ..settings import from_copula, paper_settings, regression
 
 TESTS = {
     "xi": {},
@@ -24,12 +24,19 @@ MARGINS = {
     "10 % flags": lambda rng, n: rng.random(n) < 0.1,
 }
 MEASURES = ("xi", "rho", "tau")
+SHARP = {
+    "Gaussian, xi 0.9": from_copula(gridcop.Gaussian.from_xi(0.9)),
+    "Gaussian, xi 0.97": from_copula(gridcop.Gaussian.from_xi(0.97)),
+    "sine, 15 periods": regression(lambda x, e, _: np.sin(15 * np.pi * x) + 0.3 * e),
+    "default flag": regression(lambda x, e, _: 2 * x + e > 1.5),
+}
 
 
 def run(report: Report, quick: bool) -> None:
     report.note("## Calibration of tests and intervals")
     rejections(report, 40 if quick else 5000)
     coverage(report, 3 if quick else 600)
+    sharp_relations(report, 3 if quick else 300)
 
 
 def rejections(report: Report, times: int, n: int = 200) -> None:
@@ -73,3 +80,15 @@ def coverage(report: Report, times: int) -> None:
                 rates.append(100 * np.mean((low <= truth) & (truth <= high)))
         verdict = report.verdict(min(rates) >= 92 and max(rates) <= 98)
         report.row(f"{family}, {level}", *(f"{rate:.1f} %" for rate in rates), verdict)
+
+
+def sharp_relations(report: Report, times: int, n: int = 500) -> None:
+    title = f"Coverage of 95 % intervals for xi in {times} samples of {n}, beyond the paper"
+    report.table(title, "Relation", "Coverage")
+    for seed, (name, draw) in enumerate(SHARP.items()):
+        rng = np.random.default_rng([3, seed])
+        truth = gridcop.xi(*draw(rng, 4 * 10**6), method="chatterjee")
+        intervals = [gridcop.confidence_interval(*draw(rng, n), rng=rng) for _ in range(times)]
+        report.row(
+            name, f"{100 * np.mean([low <= truth <= high for low, high in intervals]):.1f} %"
+        )

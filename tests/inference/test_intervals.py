@@ -122,3 +122,11 @@ def test_the_rarest_events_allowed_give_a_proper_interval(measure):
 def test_what_cannot_give_an_interval_is_refused(y, options, error, message):
     with pytest.raises(error, match=message):
         confidence_interval(np.arange(len(y)), y, **options)
+
+
+def test_the_interval_for_xi_holds_a_nearly_perfect_dependence(rng):
+    copula = gridcop.Gaussian.from_xi(0.97)
+    intervals = [
+        gridcop.confidence_interval(*copula.sample(500, rng).T, rng=rng) for _ in range(30)
+    ]
+    assert sum(low <= 0.97 <= high < 0.99 for low, high in intervals) >= 27

@@ -6,7 +6,7 @@ from dataclasses import fields
 from fractions import Fraction
 from typing import Any
 
-from gridcop._estimators import _METHODS, named_estimator
+from gridcop._estimators import METHODS, named_estimator
 from gridcop._files import Settings, Table, read_table
 from gridcop.errors import OptionError
 from gridcop.plot._measures import NAMES
@@ -42,7 +42,7 @@ def add_measure(parser: argparse.ArgumentParser) -> None:
 
 def add_method(parser: argparse._ActionsContainer) -> None:
     parser.add_argument(
-        "--method", type=str.lower, choices=_METHODS, default="average", help="estimator of xi"
+        "--method", type=str.lower, choices=METHODS, default="average", help="estimator of xi"
     )
 
 

@@ -20,11 +20,11 @@ _RANK_METHODS: dict[str, Estimator[Any]] = {
     "neighbor": Neighbor(),
     "adaptive": Adaptive(),
 }
-_METHODS = (*_GRID_WEIGHTS, *_RANK_METHODS)
+METHODS = (*_GRID_WEIGHTS, *_RANK_METHODS)
 
 
 def xi_estimator(method: Any, kappa: Any = 1 / 3, resolution: Any = None) -> Estimator[Any]:
-    check_choice("method", method, _METHODS)
+    check_choice("method", method, METHODS)
     kappa = check_kappa(kappa)
     if resolution is not None:
         resolution = check_whole("resolution", resolution, 2, MAX_RESOLUTION)

@@ -14,7 +14,7 @@ from .base import RankEstimator
 from .chatterjee import rank_spread, ranks_along
 
 _SHIFTS = 8
-_MANY_ROWS = 20_000  # from here, half as many shifts do as well
+_MANY_ROWS = 20_000  # from here, fewer shifts and widths do as well
 
 
 class Windows:
@@ -26,21 +26,20 @@ class Windows:
 
     def __init__(self, x: Ranking, y: Ranking) -> None:
         self.n = n = len(x.level)
-        levels = levels_along(y, x)
-        self._x_bounds = x.bounds
-        self._starts = levels if x.groups == n else x.bounds.take(levels)
-        self._stops = levels + 1 if x.groups == n else x.bounds[1:].take(levels)
+        self._levels, self._x_bounds = levels_along(y, x), x.bounds
         self._ranks = y.bounds[1:] if y.groups == n else np.repeat(y.bounds[1:], np.diff(y.bounds))
         self._within = np.empty(0 if x.groups == n else x.groups)
         if len(self._within):
             kernels.group_gaps(ranks_along(x, y), x.bounds, self._within)
         self._mean_gap = 2 * rank_spread(y) / (n - 1)
+        # Ties blur the strips' edges as shifts do.
+        self._shifts = _SHIFTS if n < _MANY_ROWS else _SHIFTS // (2 if 2 * x.groups > n else 4)
         self._known: dict[int, float] = {}
 
     def xi(self, width: int) -> float:
         width = max(2, min(width, self.n))
         if width not in self._known:
-            shifts = min(width, _SHIFTS if self.n < _MANY_ROWS else _SHIFTS // 2)
+            shifts = min(width, self._shifts)
             offsets = [k * width // shifts for k in range(shifts)]
             gaps = sum(share(lambda offset: self._gaps(width, offset), offsets, self.n))
             pairs = sum(self._pairs(width, offset) for offset in offsets)
@@ -63,6 +62,10 @@ class Windows:
         rung, last = 2, min(2 * best, self.n / 4)
         while rung <= min(last, 16 * best):
             noise = math.sqrt(0.3 * min(max(1 - self.xi(rung), 1e-12), 1.0) / (self.n * rung))
+            leap = self.n >= _MANY_ROWS and 4 * rung <= last
+            if leap and self.xi(rung) - self.xi(8 * rung) < 2.9 * noise:
+                rung *= 8  # three doublings together lose no more than one may
+                continue
             excess = (self.xi(rung) - self.xi(2 * rung)) / (2.9 * noise)
             if excess > 1:
                 best = min(best, 0.85 * rung / excess**0.4)
@@ -71,15 +74,10 @@ class Windows:
 
     def _gaps(self, width: int, offset: int) -> float:
         sums = np.zeros((self.n // width + 2, 2))
-        return kernels.strip_gaps(
-            self._starts,
-            self._stops,
-            self._ranks,
-            self._x_bounds,
-            self._within,
-            width,
-            offset,
-            sums,
+        if not len(self._within):
+            return kernels.strip_gaps(self._levels, self._ranks, width, offset, sums)
+        return kernels.tied_strip_gaps(
+            self._levels, self._ranks, self._x_bounds, self._within, width, offset, sums
         )
 
     def _pairs(self, width: int, offset: int) -> int:

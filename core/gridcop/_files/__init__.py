@@ -3,7 +3,7 @@
 `read_table` runs the steps: bytes to text (`decoding`), text or workbook to a grid of cells
 (`delimited`, `plain`, `workbook`), grid to names and data rows (`header`, `footer`, `table`),
 and, only for the columns asked for, cells to an array (`columns`). Messages name the flags of
-the `gridcop` command. `numbers` needs the standard library alone.
+the `gridcop` command. `numerals` needs the standard library alone.
 """
 
 from gridcop._files.columns import Column

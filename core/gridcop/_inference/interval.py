@@ -26,6 +26,8 @@ Statistic = Callable[[Ranking, Ranking], float]
 _SPLITS = 100
 _FEWEST_PAIRS = 20
 _FEWEST_UNUSUAL = 8
+_NARROW = 4  # a window that is this narrow cannot shed its bias by narrowing
+_STEEP = 0.15  # the growth of rank gaps, on doubling a window, that noise no longer hides
 _FOR_CHOSEN_WIDTH = 1.06  # the halves keep the width, so miss the noise of choosing it
 
 
@@ -68,10 +70,11 @@ def confidence_interval(
             )
 
     statistic: Statistic
-    noiseless = False
+    shortfall = 0.0
     if measure == "xi":
         windows = Windows(*rankings)
-        width, noiseless = max(2, round(windows.width() / 3)), _may_be_noiseless(windows)
+        width = max(2, round(windows.width() / 3))
+        shortfall = _shortfall(windows, width)
         statistic, least, floor = partial(_windowed_xi, width), 0.0, -1 / (3 * width)
         reach *= _FOR_CHOSEN_WIDTH
     else:
@@ -82,19 +85,29 @@ def confidence_interval(
     # Even a sample in perfect order leaves room for a share of about 3 / n that is not.
     low = min(low, 1 + math.log1p(-level) / n)
     high = max(high, least - math.log1p(-level) / n)
-    return ConfidenceInterval(max(low, least), 1.0 if noiseless else min(high, 1.0))
+    return ConfidenceInterval(max(low, least), min(high + shortfall, 1.0))
 
 
 def _windowed_xi(width: int, x: Ranking, y: Ranking) -> float:
     return Windows(x, y).extrapolated(width)
 
 
-def _may_be_noiseless(windows: Windows) -> bool:
-    """Whether y may be a function of x, so that only the spacing of x keeps the estimate from 1.
+def _shortfall(windows: Windows, width: int) -> float:
+    """How far the spacing of x alone may hold the estimate below xi.
 
-    Rank gaps then grow with the lag, by 5/3 from a width of 2 to one of 4. Under noise they do not.
+    If y is a function of x, rank gaps grow with the lag, by 5/3 from a width of 2 to one of 4, and
+    xi may be 1. Otherwise the loss is at most linear in the mean lag, (width + 1) / 3, and
+    is small beside the noise unless the window is narrow or the loss steep.
     """
-    return 1 - windows.xi(4) >= 1.5 * (1 - windows.xi(2))
+    if 1 - windows.xi(4) >= 1.5 * (1 - windows.xi(2)):
+        return 2.0
+    value = windows.xi(width)
+    loss = value - windows.xi(2 * width)
+    if width > _NARROW and loss < _STEEP * (1 - value):
+        return 0.0
+    at_no_lag = value + loss * (1 + 1 / width)
+    at_no_lag *= 1 + 3 / windows.n  # two untied ranks are never less than 1 apart
+    return max(at_no_lag - windows.extrapolated(width), 0.0)
 
 
 def _in_sorted_rows(x: Ranking, y: Ranking) -> tuple[Ranking, Ranking]:

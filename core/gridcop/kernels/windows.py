@@ -22,9 +22,22 @@ def _enter(sums: Matrix, strip: int, share: float, rank: float) -> float:
 
 
 @kernel
-def strip_gaps(
-    starts: Index,
-    stops: Index,
+def strip_gaps(levels: Index, ranks: Index, width: int, offset: int, sums: Matrix) -> float:
+    """The sum of |a - b| over the pairs of ranks of y that lie in one strip of untied x.
+
+    Rank k of x, from 0, lies in strip (k + offset) // width. Rows come in order of y, with their
+    `levels` of x. `sums` comes in zeroed, with a row for each strip.
+    """
+    total, inverse = 0.0, 1 / width
+    for i in range(len(ranks)):
+        strip = int((signed(levels[i]) + offset + 0.5) * inverse)
+        total += _enter(sums, strip, 1.0, float(ranks[i]))
+    return total
+
+
+@kernel
+def tied_strip_gaps(
+    levels: Index,
     ranks: Index,
     x_bounds: Index,
     within: Vector,
@@ -32,22 +45,20 @@ def strip_gaps(
     offset: int,
     sums: Matrix,
 ) -> float:
-    """The sum of |a - b| over pairs in one strip of x, as a mean over all orders of tied x.
+    """`strip_gaps` as a mean over all orders of tied x. `within` is from `group_gaps`.
 
-    Rank k of x, from 0, lies in strip (k + offset) // width. Rows come in order of y; a row's tie
-    group of x holds the ranks from its start to its stop. `within` is from `group_gaps`, or empty
-    if x has no ties. `sums` comes in zeroed, with a row for each strip.
+    Only a group's first and last strip hold other rows too, so a row enters those two.
     """
     total, inverse = 0.0, 1 / width
     for i in range(len(ranks)):
-        start, stop = signed(starts[i]) + offset, signed(stops[i]) + offset
-        first = int((start + 0.5) * inverse)
-        if stop <= (first + 1) * width:
-            total += _enter(sums, first, 1.0, float(ranks[i]))
-        else:  # only the group's first and last strip hold other rows too
-            last, size = int((stop - 0.5) * inverse), stop - start
-            total += _enter(sums, first, ((first + 1) * width - start) / size, float(ranks[i]))
-            total += _enter(sums, last, (stop - last * width) / size, float(ranks[i]))
+        group = unsigned(levels[i])
+        start = signed(x_bounds[group]) + offset
+        stop = signed(x_bounds[group + unsigned(1)]) + offset
+        first, last = int((start + 0.5) * inverse), int((stop - 0.5) * inverse)
+        head, size = min((first + 1) * width, stop) - start, stop - start
+        tail = (stop - last * width) * (first < last)  # a branch here would often be mispredicted
+        total += _enter(sums, first, head / size, float(ranks[i]))
+        total += _enter(sums, last, tail / size, float(ranks[i]))
 
     # Two rows of one group do not land independently: put in their true chance to share a strip.
     for group in range(len(within)):
