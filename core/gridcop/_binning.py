@@ -36,6 +36,15 @@ class Binning(NamedTuple):
         return Binning(codes, self.classes)
 
 
+class Tabulation(NamedTuple):
+    """The joint counts of two columns' classes, and whether either column is constant."""
+
+    counts: Index
+    x: Classes
+    y: Classes
+    constant: bool
+
+
 @lru_cache(maxsize=64)
 def grid_lines(n: int, size: int) -> Counts:
     """The ranks, from 0, in which `size` equal strips begin. Callers must not change them."""

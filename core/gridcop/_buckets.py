@@ -21,8 +21,8 @@ def as_bits(values: NDArray[Any]) -> tuple[Keys, int]:
     return bits, -1 if values.dtype.kind == "f" else 0
 
 
-def sample_keys(bits: Keys, floating: int) -> Keys:
-    sample = np.empty(min(_SAMPLE, len(bits)), np.int64)
+def sample_keys(bits: Keys, floating: int, size: int | None = None) -> Keys:
+    sample = np.empty(min(size or _SAMPLE, len(bits)), np.int64)
     kernels.sample_keys(bits, floating, sample)
     return sample
 
@@ -39,7 +39,7 @@ class Buckets(NamedTuple):
 
     @classmethod
     def fit(cls, sample: Keys, buckets: int) -> "Buckets":
-        """At most 21,000 `buckets`, so that their thirds can be numbered in 16 bits."""
+        """`fill` takes at most 21,000 `buckets`, since it numbers their thirds in 16 bits."""
         sample = sort_keys(sample)
         trimmed = len(sample) // _TRIMMED
         start, stop = trimmed, len(sample) - trimmed

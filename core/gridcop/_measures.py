@@ -7,9 +7,11 @@ from numpy.typing import ArrayLike
 
 from ._drivers import xi_of_table
 from ._estimators import RHO, TAU, Estimator, tail_estimator, xi_estimator
+from ._estimators.grid import GridXi
 from ._inputs import as_pair, is_table
 from ._ranking import rank
 from ._results import Measures, TailDependence
+from ._tabulating import tabulate
 from ._threads import share
 from ._warnings import warn_if_constant
 
@@ -25,7 +27,8 @@ def xi(
 ) -> float:
     """Chatterjee's xi: how far y is a function of x, from 0 (independent) to 1.
 
-    Ties are averaged over exactly, so the result never depends on row order.
+    Ties are averaged over exactly, so the result never depends on row order. The three grid
+    methods also take Dask arrays and columns, and give the same result out of core.
 
     Args:
         x: The explaining variable. For "neighbor" it may be a table, whose columns are
@@ -44,6 +47,9 @@ def xi(
         0.2
     """
     estimator = xi_estimator(method, kappa, resolution)
+    if isinstance(estimator, GridXi):
+        table = tabulate(x, y, estimator.both_lines, nan_policy)
+        return math.nan if table is None or table.constant else estimator.of_counts(*table[:3])
     if method == "neighbor" and is_table(x):
         return xi_of_table(x, y, nan_policy)
     return _measure(estimator, x, y, nan_policy)
@@ -82,10 +88,10 @@ def tail_dependence(
         TailDependence(lower=1.0, upper=0.0)
     """
     tail = tail_estimator(level)
-    pair = as_pair(x, y, nan_policy)
-    if pair is None or warn_if_constant(*pair):
+    table = tabulate(x, y, tail.both_lines, nan_policy)
+    if table is None or table.constant:
         return TailDependence(math.nan, math.nan)
-    return tail.pair(*share(tail.prepare, pair, len(pair[0].values)))
+    return tail.both_tails(*table[:3])
 
 
 def measures(

@@ -1,17 +1,25 @@
 """One measure for every pair of a table's columns."""
 
 from collections.abc import Sequence
+from concurrent.futures import Executor
+from functools import partial
+from itertools import combinations_with_replacement
 from typing import Any
 
 import numpy as np
 
 from ._estimators import Estimator, named_estimator
+from ._executors import check_executor, run_on
 from ._inputs import Column, as_table, check_nan_policy, refuse_missing
+from ._progress import progress_bar
 from ._ranking import Ranking, rank
 from ._threads import share
 from ._warnings import warn, warn_if_constant
 from .errors import ConstantInputWarning, TooFewPairsError
 from .kernels.compiling import Flags, Matrix
+
+_MOST_BLOCKS = 16  # each column travels once to every block
+_FEWEST_COLUMNS = 8
 
 
 def pairwise(
@@ -23,6 +31,7 @@ def pairwise(
     resolution: int | None = None,
     level: float | None = None,
     nan_policy: str = "raise",
+    executor: Executor | None = None,
 ) -> Any:
     """The d x d matrix of a measure; entry [i, j] has column i as x and column j as y.
 
@@ -36,6 +45,8 @@ def pairwise(
         level: As in `tail_dependence`.
         nan_policy: "omit" drops missing values pair by pair; "propagate" gives NaN in the row
             and column of a variable that has any.
+        executor: Runs blocks of the matrix, in place of this process's threads. The result is
+            the same.
 
     Example:
         >>> pairwise([[1, 3], [2, 2], [3, 1]], "rho").tolist()
@@ -43,6 +54,7 @@ def pairwise(
     """
     estimator = named_estimator(measure, method, kappa, resolution, level)
     check_nan_policy(nan_policy)
+    executor = check_executor(executor)
     checked = as_table(table)
     columns = checked.columns
     n, d = len(columns[0].values), len(columns)
@@ -56,7 +68,13 @@ def pairwise(
     usable = [j for j in usable if not _warn_if_undefined(columns[j])]
     out = np.full((d, d), np.nan)
     if usable:
-        out[np.ix_(usable, usable)] = _matrix(estimator, [columns[j] for j in usable], n)
+        kept = [columns[j] for j in usable]
+        if executor is None:
+            values = _matrix(estimator, kept, n)
+        else:
+            values = _matrix_in_blocks(estimator, kept, n, executor)
+        _warn_of_undefined_pairs(values, kept)
+        out[np.ix_(usable, usable)] = values
     return checked.square(out)
 
 
@@ -68,11 +86,39 @@ def _warn_if_undefined(column: Column) -> bool:
     return warn_if_constant(column)
 
 
-def _matrix(estimator: Estimator[Any], columns: Sequence[Column], n: int) -> Matrix:
-    d = len(columns)
+def _matrix(estimator: Estimator[Any], columns: Sequence[Column], n: int, split: int = 0) -> Matrix:
     if all(column.missing is None for column in columns):
-        return estimator.matrix(share(estimator.prepare, columns, n * d), n)
-    out = _matrix_with_gaps(estimator, columns, n)
+        return estimator.matrix(share(estimator.prepare, columns, n * len(columns)), n, split)
+    return _matrix_with_gaps(estimator, columns, n, split)
+
+
+def _matrix_in_blocks(
+    estimator: Estimator[Any], columns: list[Column], n: int, executor: Executor
+) -> Matrix:
+    d = len(columns)
+    size = max(-(-d // _MOST_BLOCKS), _FEWEST_COLUMNS)
+    blocks = [slice(start, start + size) for start in range(0, d, size)]
+    pairs = list(combinations_with_replacement(blocks, 2))
+    tasks = [(columns[a], [] if a == b else columns[b]) for a, b in pairs]
+    answers = run_on(executor, partial(_block, estimator, n), tasks)
+    out = np.empty((d, d))
+    with progress_bar(answers, total=len(tasks), desc="pairwise", unit=" blocks") as bar:
+        for (a, b), (across, back) in zip(pairs, bar, strict=True):
+            out[a, b], out[b, a] = across, back
+    return out
+
+
+def _block(
+    estimator: Estimator[Any], n: int, task: tuple[list[Column], list[Column]]
+) -> tuple[Matrix, Matrix]:
+    """The first columns against the second, and back; or among themselves, if there are none."""
+    first, second = task
+    k = len(first) if second else 0
+    values = _matrix(estimator, first + second, n, k)
+    return (values[:k, k:], values[k:, :k]) if second else (values, values)
+
+
+def _warn_of_undefined_pairs(out: Matrix, columns: Sequence[Column]) -> None:
     if len(undefined := np.argwhere(np.triu(np.isnan(out)))):
         first, second = (columns[j].name for j in undefined[0])
         others = f" (and {len(undefined) - 1} more pairs)" if len(undefined) > 1 else ""
@@ -81,10 +127,11 @@ def _matrix(estimator: Estimator[Any], columns: Sequence[Column], n: int) -> Mat
             "rows they share, so their dependence is undefined.",
             ConstantInputWarning,
         )
-    return out
 
 
-def _matrix_with_gaps(estimator: Estimator[Any], columns: Sequence[Column], n: int) -> Matrix:
+def _matrix_with_gaps(
+    estimator: Estimator[Any], columns: Sequence[Column], n: int, split: int
+) -> Matrix:
     """Rank each column once; then cut the rankings down to the rows that each pair shares."""
     d = len(columns)
     rankings: list[Ranking] = share(lambda column: rank(column.values), columns, n * d)
@@ -97,12 +144,13 @@ def _matrix_with_gaps(estimator: Estimator[Any], columns: Sequence[Column], n: i
         return estimator.from_ranking(column, ranking) if ranking.groups > 1 else None
 
     complete = [j for j in range(d) if columns[j].missing is None]
-    if complete:
+    before = sum(j < split for j in complete)
+    if complete and (not split or 0 < before < len(complete)):
         prepared = [estimator.from_ranking(columns[j], rankings[j]) for j in complete]
-        out[np.ix_(complete, complete)] = estimator.matrix(prepared, n)
+        out[np.ix_(complete, complete)] = estimator.matrix(prepared, n, before)
 
     def fill_row(i: int) -> None:
-        for j in range(i, d):
+        for j in range(split or i, d):
             if columns[i].missing is None and columns[j].missing is None:
                 continue
             keep = present[i] & present[j]
@@ -111,5 +159,5 @@ def _matrix_with_gaps(estimator: Estimator[Any], columns: Sequence[Column], n: i
                 if x is not None and y is not None:
                     out[i, j], out[j, i] = estimator.both_ways(x, y)
 
-    share(fill_row, range(d), n)
+    share(fill_row, range(split or d), n)
     return out

@@ -14,3 +14,6 @@ WIDE_INDEX = 2**31
 
 # Rows below which sums of products of rank scores are exact in float64 (n^3 / 3 < 2^53).
 EXACT_MATMUL = 300_000
+
+# Values of one chunked column that may be fetched at once; with more, a further pass thins them.
+FETCHED_KEYS = 4_000_000

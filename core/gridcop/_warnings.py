@@ -18,7 +18,10 @@ def warn(message: str, category: type[Warning]) -> None:
 
 def warn_if_constant(*columns: Column) -> bool:
     """Warn that a measure of these columns is undefined, and say whether it is."""
-    names = [column.name for column in columns if column.is_constant()]
+    return warn_of_constants([column.name for column in columns if column.is_constant()])
+
+
+def warn_of_constants(names: list[str]) -> bool:
     if names:
         subject = f"{names[0]} is" if len(names) == 1 else f"{' and '.join(names)} are"
         warn(f"{subject} constant, so dependence is undefined.", ConstantInputWarning)

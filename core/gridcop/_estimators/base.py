@@ -43,15 +43,16 @@ class Estimator(ABC, Generic[Prepared]):
         forward = self.value(x, y)
         return forward, forward if self.symmetric else self.value(y, x)
 
-    def matrix(self, columns: Sequence[Prepared], n: int) -> Matrix:
+    def matrix(self, columns: Sequence[Prepared], n: int, split: int = 0) -> Matrix:
+        """Every pair of columns; with a `split`, at least those with one on each side of it."""
         d = len(columns)
-        out = np.empty((d, d))
+        out = np.zeros((d, d))
 
         def fill_row(i: int) -> None:
-            for j in range(i, d):
+            for j in range(split or i, d):
                 out[i, j], out[j, i] = self.both_ways(columns[i], columns[j])
 
-        share(fill_row, range(d), n * d)
+        share(fill_row, range(split or d), n * d)
         return out
 
 

@@ -30,6 +30,9 @@ class BinnedEstimator(Estimator[Binning]):
     @abstractmethod
     def of_counts(self, counts: Index, x: Classes, y: Classes) -> float: ...
 
+    def both_lines(self, n: int) -> list[Counts]:
+        return [self.lines(n)] * 2
+
     def prepare(self, column: Column) -> Binning:
         return bin_values(column.values, self.lines(len(column.values)))
 
@@ -64,7 +67,7 @@ class GridXi(BinnedEstimator):
     def of_windows(self, x: rolling.Stack, y: rolling.Stack, windows: Counts, out: Vector) -> None:
         rolling.xi(x, y, windows, out, self.lines(x[0].shape[1]), self.weight)
 
-    def matrix(self, columns: Sequence[Binning], n: int) -> Matrix:
+    def matrix(self, columns: Sequence[Binning], n: int, split: int = 0) -> Matrix:
         d, size = len(columns), self.size(n)
         classes = np.array([len(column.classes.tied) for column in columns], np.int64)
         most = int(classes.max())
@@ -72,15 +75,15 @@ class GridXi(BinnedEstimator):
         bounds, tied = np.zeros((d, most + 1), np.int64), np.zeros((d, most), np.bool_)
         for j, column in enumerate(columns):
             bounds[j, : classes[j] + 1], tied[j, : classes[j]] = column.classes
-        out = np.empty((d, d))
+        out = np.zeros((d, d))
 
         def fill_row(i: int) -> None:
             counts, flipped = np.empty((2, most * most), index_type(n))
             kernels.grid_xi_row(
-                codes, bounds, tied, classes, size, self.weight, i, counts, flipped, out
+                codes, bounds, tied, classes, size, self.weight, i, split or i, counts, flipped, out
             )
 
-        share(fill_row, range(d), n * d)
+        share(fill_row, range(split or d), n * d)
         return out
 
 

@@ -32,9 +32,9 @@ class Kendall(RankEstimator):
         shifts = range(0, (y.groups - 1).bit_length(), 4)
         return kernels.tau_b(levels, x.bounds, y.bounds, sum(share(count, shifts, len(levels))))
 
-    def matrix(self, columns: Sequence[Ranking], n: int) -> Matrix:
+    def matrix(self, columns: Sequence[Ranking], n: int, split: int = 0) -> Matrix:
         if n >= _thresholds.THREADED:  # calls are now cheap, and stacking is not
-            return super().matrix(columns, n)
+            return super().matrix(columns, n, split)
         d = len(columns)
         order = np.stack([column.order for column in columns])
         level = np.stack([column.level for column in columns])
@@ -42,11 +42,11 @@ class Kendall(RankEstimator):
         bounds = np.zeros((d, n + 1), order.dtype)
         for row, column in zip(bounds, columns, strict=True):
             row[: column.groups + 1] = column.bounds
-        out = np.empty((d, d))
+        out = np.zeros((d, d))
 
         def fill_row(i: int) -> None:
             levels, counters = np.empty(n, order.dtype), np.empty(n + 32, order.dtype)
-            kernels.tau_row(order, level, bounds, groups, i, levels, counters, out)
+            kernels.tau_row(order, level, bounds, groups, i, split or i, levels, counters, out)
 
-        share(fill_row, range(d), n * d)
+        share(fill_row, range(split or d), n * d)
         return out

@@ -20,9 +20,9 @@ class Spearman(RankEstimator):
         products = _exact(*kernels.score_products(x.level, x.bounds, y.level, y.bounds))
         return kernels.correlation(products, _squares(x), _squares(y))
 
-    def matrix(self, columns: Sequence[Ranking], n: int) -> Matrix:
+    def matrix(self, columns: Sequence[Ranking], n: int, split: int = 0) -> Matrix:
         if n >= _thresholds.EXACT_MATMUL:
-            return super().matrix(columns, n)
+            return super().matrix(columns, n, split)
         scores = np.empty((len(columns), n))
         for column, row in zip(columns, scores, strict=True):
             kernels.fill_scores(column.level, column.bounds, row)

@@ -2,6 +2,7 @@
 
 import math
 import sys
+from concurrent.futures import Executor
 from functools import partial
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._estimators import Estimator, named_estimator
+from .._executors import check_executor
 from .._inputs import Column, as_pair
 from .._options import check_rng, check_whole
 from .._ranking import Ranking, rank
@@ -31,6 +33,7 @@ def independence_test(
     permutations: int | None = None,
     rng: int | np.random.Generator | None = None,
     nan_policy: str = "raise",
+    executor: Executor | None = None,
 ) -> IndependenceTest:
     """Test whether x and y are independent. The rows must be independent of each other.
 
@@ -43,6 +46,7 @@ def independence_test(
             and "chatterjee", on enough data with few enough ties), and 999 permutations
             elsewhere. Their p-value is never below 1 / (permutations + 1).
         rng: A seed or a numpy generator.
+        executor: Runs the work, in place of this process's threads. The result is the same.
 
     Example:
         >>> independence_test(range(50), [(k - 25) ** 2 for k in range(50)], rng=0).pvalue
@@ -51,7 +55,7 @@ def independence_test(
     estimator = named_estimator(measure, method)
     if permutations is not None:
         permutations = check_whole("permutations", permutations, 1, MAX_PERMUTATIONS)
-    generator = check_rng(rng)
+    generator, executor = check_rng(rng), check_executor(executor)
     pair = as_pair(x, y, nan_policy)
     if pair is None or warn_if_constant(*pair):
         return IndependenceTest(math.nan, math.nan)
@@ -66,7 +70,7 @@ def independence_test(
 
     margins = [estimator.prepare(_sorted(*side)) for side in zip(pair, rankings, strict=True)]
     trial = partial(_shuffled_value, estimator, *margins, n)
-    values, observed = repeat(trial, permutations, n, generator, "permuting"), statistic
+    values, observed = repeat(trial, permutations, n, generator, "permuting", executor), statistic
     if measure in ("rho", "tau"):
         values, observed = np.abs(values), abs(observed)
     reached = np.count_nonzero(values >= observed - 1e-12)  # a tie, up to rounding, counts

@@ -6,6 +6,7 @@ own neighbour makes xi look larger than it is.
 
 import math
 from collections.abc import Callable
+from concurrent.futures import Executor
 from functools import partial
 
 import numpy as np
@@ -13,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from .._estimators import RHO, TAU
 from .._estimators.adaptive import Windows
+from .._executors import check_executor
 from .._inputs import as_pair
 from .._options import check_choice, check_level, check_rng
 from .._ranking import Ranking, levels_along, rank
@@ -39,6 +41,7 @@ def confidence_interval(
     level: float = 0.95,
     rng: int | np.random.Generator | None = None,
     nan_policy: str = "raise",
+    executor: Executor | None = None,
 ) -> ConfidenceInterval:
     """An interval for the population's xi, rho or tau. It assumes independent rows.
 
@@ -49,12 +52,13 @@ def confidence_interval(
         measure: "xi", "rho" or "tau".
         level: The share of such intervals that should hold the true value.
         rng: A seed or a numpy generator.
+        executor: Runs the work, in place of this process's threads. The result is the same.
     """
     from scipy.special import stdtrit
 
     check_choice("measure", measure, ("xi", "rho", "tau"))
     reach = -float(stdtrit(_SPLITS, (1 - check_level(level)) / 2))
-    generator = check_rng(rng)
+    generator, executor = check_rng(rng), check_executor(executor)
     pair = as_pair(x, y, nan_policy)
     if pair is None or warn_if_constant(*pair):
         return ConfidenceInterval(math.nan, math.nan)
@@ -80,7 +84,7 @@ def confidence_interval(
     else:
         statistic, least, floor = (RHO if measure == "rho" else TAU).value, -1.0, -1.0
     trial = partial(_half_gap, statistic, *_in_sorted_rows(*rankings))
-    error = math.sqrt(np.nanmean(repeat(trial, _SPLITS, n, generator, "splitting") ** 2))
+    error = math.sqrt(np.nanmean(repeat(trial, _SPLITS, n, generator, "splitting", executor) ** 2))
     low, high = _around(statistic(*rankings), reach * error, floor, n)
     # Even a sample in perfect order leaves room for a share of about 3 / n that is not.
     low = min(low, 1 + math.log1p(-level) / n)

@@ -1,8 +1,16 @@
 """The input rules: whatever users pass becomes clean columns here, or a clear error."""
 
 from .column import Column
-from .containers import as_column, like_column
-from .pairs import as_columns, as_pair, check_nan_policy, complete_rows, refuse_missing
+from .containers import as_column, is_dask, like_column
+from .pairs import (
+    as_columns,
+    as_pair,
+    check_nan_policy,
+    check_pair_count,
+    complete_rows,
+    missing_error,
+    refuse_missing,
+)
 from .tables import Table, as_table, is_table
 
 __all__ = [
@@ -13,8 +21,11 @@ __all__ = [
     "as_pair",
     "as_table",
     "check_nan_policy",
+    "check_pair_count",
     "complete_rows",
+    "is_dask",
     "is_table",
     "like_column",
+    "missing_error",
     "refuse_missing",
 ]

@@ -64,10 +64,18 @@ def is_row(item: Any) -> bool:
     return isinstance(item, list | tuple | range) or getattr(item, "ndim", 0) > 0
 
 
+def is_dask(data: Any) -> bool:
+    return hasattr(type(data), "__dask_graph__") and data.__dask_graph__() is not None
+
+
 def refuse_lazy(data: Any, name: str) -> None:
     """Refuse data that is not in memory: loading it may be more than the machine can take."""
-    if hasattr(type(data), "__dask_graph__") and data.__dask_graph__() is not None:
-        raise TypeError(f"{name} is a Dask collection. Call .compute() to load it into memory.")
+    if is_dask(data):
+        raise TypeError(
+            f"{name} is a Dask collection, but this needs full ranks, and so all of it in memory. "
+            "Call .compute() to load it. Only the grid methods of xi, tail_dependence and fit work "
+            "out of core."
+        )
     if is_from(data, "polars", "LazyFrame"):
         raise TypeError(f"{name} is a polars LazyFrame. Call .collect() to load it into memory.")
 

@@ -31,8 +31,7 @@ def complete_rows(
     check_nan_policy(nan_policy)
     check_aligned(columns, sources)
     n = len(columns[0].values)
-    if n < 2:
-        raise TooFewPairsError(f"At least 2 pairs are needed, but x and y hold {n}.")
+    check_pair_count(n, n)
     gaps = [column for column in columns if column.missing is not None]
     if not gaps:
         return columns
@@ -43,11 +42,17 @@ def complete_rows(
         if nan_policy == "raise":
             refuse_missing(column)
         complete[column.missing] = False
-    if (left := np.count_nonzero(complete)) < 2:
-        raise TooFewPairsError(
-            f"At least 2 pairs are needed, but dropping missing values leaves {left} of {n}."
-        )
+    check_pair_count(int(np.count_nonzero(complete)), n)
     return [column.take(complete) for column in columns]
+
+
+def check_pair_count(complete: int, rows: int) -> None:
+    if rows < 2:
+        raise TooFewPairsError(f"At least 2 pairs are needed, but x and y hold {rows}.")
+    if complete < 2:
+        raise TooFewPairsError(
+            f"At least 2 pairs are needed, but dropping missing values leaves {complete} of {rows}."
+        )
 
 
 def check_nan_policy(value: object) -> None:
@@ -57,14 +62,16 @@ def check_nan_policy(value: object) -> None:
 
 def refuse_missing(column: Column) -> None:
     """Raise if the column has a missing value."""
-    if column.missing is None:
-        return
-    count, first = np.count_nonzero(column.missing), column.missing.argmax()
+    if column.missing is not None:
+        raise missing_error(column.name, int(column.missing.sum()), int(column.missing.argmax()))
+
+
+def missing_error(name: str, count: int, first: int) -> MissingValuesError:
     if count == 1:
         found, those = f"1 missing value (at position {first})", "that pair"
     else:
         found, those = f"{count} missing values (first at position {first})", "those pairs"
-    raise MissingValuesError(f'{column.name} has {found}. Pass nan_policy="omit" to drop {those}.')
+    return MissingValuesError(f'{name} has {found}. Pass nan_policy="omit" to drop {those}.')
 
 
 def check_aligned(columns: Sequence[Column], sources: Sequence[Any]) -> None:

@@ -2,10 +2,12 @@
 
 import os
 from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from .._executors import check_executor, run_on
 from .._files.writing import check_writable, csv_bytes, write_whole
 from .._options import check_whole
 from .._progress import progress_bar
@@ -26,6 +28,7 @@ def run_study(
     quick: bool = False,
     figures: bool = True,
     progress: bool | None = None,
+    executor: Executor | None = None,
 ) -> Study:
     """Reproduce the simulation study of Rockel's paper, and return its RMSE tables.
 
@@ -37,8 +40,10 @@ def run_study(
         quick: A trial run, with sizes up to 1,000 and by default 20 replications.
         figures: Whether `out` also gets the figures, which need matplotlib.
         progress: Whether to show a progress bar; by default only on a terminal.
+        executor: Runs the simulation, one setting to a task. The tables are the same.
     """
     seed = check_whole("seed", seed, 0)
+    executor = check_executor(executor)
     if replications is None:
         replications = design.QUICK_REPLICATIONS if quick else design.REPLICATIONS
     replications = check_whole("replications", replications, 2, _MOST_REPLICATIONS)
@@ -51,7 +56,7 @@ def run_study(
 
     tasks = design.rmse_tasks(seed, replications, sizes(design.SIZES))
     extra = design.factor_tasks(seed, replications, sizes(design.FACTOR_SIZES)) if figures else []
-    outcomes = _simulate_all(tasks + extra, progress)
+    outcomes = _simulate_all(tasks + extra, progress, executor)
     grid, factor = outcomes[: len(tasks)], outcomes[len(tasks) :]
     study = Study(seed, replications, averaged_table(grid), family_table(grid), files=[])
     if folder is None:
@@ -85,14 +90,15 @@ def run_study(
     return study
 
 
-def _simulate_all(tasks: Sequence[Task], progress: bool | None) -> list[Outcome]:
-    """The one place where tasks run. Any `map` that keeps their order gives the same result."""
+def _simulate_all(
+    tasks: Sequence[Task], progress: bool | None, executor: Executor | None
+) -> list[Outcome]:
     outcomes = []
     draws = sum(task.n * task.replications for task in tasks)
     with progress_bar(
         show=progress, desc="simulating", total=draws, unit=" draws", unit_scale=True
     ) as bar:
-        for task, estimates in zip(tasks, map(simulate, tasks), strict=True):
+        for task, estimates in zip(tasks, run_on(executor, simulate, tasks), strict=True):
             outcomes.append((task, estimates))
             bar.update(task.n * task.replications)
     return outcomes

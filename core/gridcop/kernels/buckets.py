@@ -28,13 +28,13 @@ def sample_keys(bits: Keys, floating: int, sample: Keys) -> None:
 
 
 @kernel
-def _place(key: int, low: int, high: int, stretch: int) -> int:
+def place_of(key: int, low: int, high: int, stretch: int) -> int:
     """The key's place in [low, high], as a 64-bit fraction. Its top 12 bits are its cell."""
     return (unsigned(min(max(key, low), high)) - unsigned(low)) << unsigned(stretch)
 
 
 @kernel
-def _bucket(place: int, first: Index) -> int:
+def bucket_of(place: int, first: Index) -> int:
     cell = place >> unsigned(52)
     within = (place >> unsigned(20)) & unsigned(0xFFFF_FFFF)
     width = unsigned(first[cell + unsigned(1)] - first[cell])
@@ -54,7 +54,7 @@ def fit_buckets(
     distinct = 0
     for s in range(len(sample)):
         if s == 0 or sample[s] != sample[s - 1]:
-            first[(_place(sample[s], low, high, stretch) >> unsigned(52)) + unsigned(1)] += 1
+            first[(place_of(sample[s], low, high, stretch) >> unsigned(52)) + unsigned(1)] += 1
             distinct += 1
     below = 0
     for cell in range(CELLS + 1):
@@ -64,7 +64,7 @@ def fit_buckets(
     start, keys, crowd_start, crowd_stop = 0, 0, 0, 0
     for s in range(len(sample)):
         run = run + 1 if s > 0 and sample[s] == sample[s - 1] else 1
-        bucket = _bucket(_place(sample[s], low, high, stretch), first)
+        bucket = bucket_of(place_of(sample[s], low, high, stretch), first)
         if bucket != previous:
             longest, previous, start, keys = 0, bucket, s, 0
         keys += run == 1
@@ -98,13 +98,13 @@ def fill_buckets(
     """
     if len(pivots) == 0:
         for i in range(len(bits)):
-            bucket = _bucket(_place(key_of(bits[i], floating), low, high, stretch), first)
+            bucket = bucket_of(place_of(key_of(bits[i], floating), low, high, stretch), first)
             codes[i] = bucket
             counts[bucket] += 1
     else:
         for i in range(len(bits)):
             key = key_of(bits[i], floating)
-            bucket = _bucket(_place(key, low, high, stretch), first)
+            bucket = bucket_of(place_of(key, low, high, stretch), first)
             pivot = pivots[bucket]
             bucket = unsigned(3) * bucket + unsigned(key >= pivot) + unsigned(key > pivot)
             codes[i] = bucket

@@ -160,13 +160,14 @@ def grid_xi_row(
     size: int,
     weight: float,
     i: int,
+    first: int,
     counts: Index,
     flipped: Index,
     out: Matrix,
 ) -> None:
-    """`grid_xi` of column i with itself and each later column, both ways, from one count."""
+    """`grid_xi` of column i with each column from `first`, both ways, from one count."""
     rows = classes[i]
-    for j in range(i, len(classes)):
+    for j in range(first, len(classes)):
         columns = classes[j]
         table = counts[: rows * columns].reshape((rows, columns))
         mirror = flipped[: rows * columns].reshape((columns, rows))

@@ -95,13 +95,14 @@ def tau_row(
     bounds: Index,
     groups: Counts,
     i: int,
+    first: int,
     levels: Index,
     counters: Index,
     out: Matrix,
 ) -> None:
-    """Tau of column i with itself and each later column."""
+    """Tau of column i with each column from `first`."""
     x_bounds = bounds[i, : groups[i] + 1]
-    for j in range(i, len(groups)):
+    for j in range(first, len(groups)):
         levels_along(order[i], level[i], x_bounds, order[j], level[j], levels)
         y_bounds = bounds[j, : groups[j] + 1]
         out[i, j] = out[j, i] = tau_of_levels(levels, x_bounds, y_bounds, counters)
