@@ -68,8 +68,8 @@ def independence_test(
             return IndependenceTest(statistic, max(pvalue, sys.float_info.min))
         permutations = _PERMUTATIONS
 
-    margins = [estimator.prepare(_sorted(*side)) for side in zip(pair, rankings, strict=True)]
-    trial = partial(_shuffled_value, estimator, *margins, n)
+    first, second = map(estimator.prepare, map(_sorted, pair, rankings))
+    trial = partial(_shuffled_value, estimator, first, second, n)
     values, observed = repeat(trial, permutations, n, generator, "permuting", executor), statistic
     if measure in ("rho", "tau"):
         values, observed = np.abs(values), abs(observed)
