@@ -34,7 +34,7 @@ class Ranking(NamedTuple):
 
     def restrict(self, keep: Flags) -> "Ranking":
         """The ranking of one or more kept rows, without ranking again."""
-        new_row = np.cumsum(keep) - 1
+        new_row = np.cumsum(keep, dtype=np.int64) - 1
         n = int(new_row[-1]) + 1
         keys, (order, level, bounds) = np.empty(n, np.int64), _allocate(n)
         kernels.restrict(self.order, self.level, keep, new_row, keys, order)

@@ -29,7 +29,7 @@ class Chunks:
         import dask
 
         lengths = dask.compute(*([dask.delayed(len)(b) for b in side] for side in self.blocks))
-        ends = [np.cumsum([0, *side]) for side in lengths]
+        ends = [np.cumsum([0, *side], dtype=np.int64) for side in lengths]
         if ends[0][-1] != ends[1][-1]:
             raise LengthMismatchError(
                 f"x has {ends[0][-1]} values and y has {ends[1][-1]}. They must pair up row by row."

@@ -58,7 +58,7 @@ def joint_xi(axes: Sequence[Axis], y: Ranking) -> float:
             sites = rank(sites.level.astype(np.int64) * axis.ranking.groups + axis.ranking.level)
     bounds = sites.bounds.astype(np.int64)
     n, sizes = len(y.level), np.diff(bounds)
-    site = np.repeat(np.arange(sites.groups), sizes)
+    site = np.repeat(np.arange(sites.groups, dtype=np.int64), sizes)
     keys = np.sort(site * (n + 1) + y.bounds[1:][y.level[sites.order]], kind="stable")
     ranks = keys - site * (n + 1)
     before = np.concatenate([[0], np.cumsum(ranks)])

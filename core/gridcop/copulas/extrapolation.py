@@ -122,7 +122,7 @@ class _Lines:
 
     def _first_chords(self) -> _Chords:
         count = len(self._v)
-        steps = np.arange(count * (_CHORDS + 1)).reshape(count, -1)
+        steps = np.arange(count * (_CHORDS + 1), dtype=np.int64).reshape(count, -1)
         u = (np.arange(_CHORDS + 1) + (steps**2 * (5**0.5 - 1) / 2 % 1 - 0.5) / 2) / _CHORDS
         u[:, 0], u[:, -1] = 0.0, 1.0
         line = steps // (_CHORDS + 1)

@@ -77,7 +77,7 @@ class Shuffle(Copula):
         """Kendall's tau, from the inversions weighted by width, in O(n log n)."""
         n = len(self.widths)
         from_top = read_only(n - 1 - self.permutation)
-        above = width_below(from_top, self.widths, np.arange(n), from_top.copy())
+        above = width_below(from_top, self.widths, np.arange(n, dtype=np.int64), from_top.copy())
         discordant = float(np.sum(self.widths * (2 * above + self.flips * self.widths)))
         return max(1 - 2 * discordant, -1.0)
 
