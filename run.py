@@ -3,6 +3,7 @@
 python run.py example     measure the bundled example
 python run.py test        run the tests; further arguments go to pytest
 python run.py lint        check style and types, in Python and R
+python run.py lowest      run the core's tests on the oldest numpy, numba and scipy allowed
 python run.py benchmark   time gridcop beside its peers; --help lists the options
 """
 
@@ -10,15 +11,33 @@ from __future__ import annotations
 
 import hashlib
 import os
+import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
+from typing import Any
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
-BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
+SCRIPTS = "Scripts" if os.name == "nt" else "bin"
+BIN = VENV / SCRIPTS
 OLDEST_PYTHON = (3, 10)
+
+# Seconds after which a step is taken to hang.
+QUERY, INSTALLATION, TASK = 120, 3600, 6 * 3600
+
+CORE_TESTS = ["tests/core", "tests/copulas", "tests/inference"]
+CORE_TESTS_NEED = [
+    "pytest",
+    "mpmath",
+    "pandas",
+    "polars",
+    "pyarrow",
+    "pyvinecopulib",
+    "statsmodels",
+]
+PIP_INSTALL = ["-m", "pip", "install", "-q", "--disable-pip-version-check"]
 
 # What the tests drive besides Python, and the Debian packages that hold it.
 SYSTEM_PACKAGES = {
@@ -37,12 +56,34 @@ LINT_R = (
 )
 
 
-def call(program: str, *args: str) -> int:
-    """Run one of the environment's programs from the repository root."""
-    environment = dict(os.environ, VIRTUAL_ENV=str(VENV))
-    environment["PATH"] = os.pathsep.join([str(BIN), os.environ.get("PATH", os.defpath)])
-    executable = BIN / (f"{program}.exe" if os.name == "nt" else program)
-    return subprocess.call([str(executable), *args], cwd=ROOT, env=environment)
+def run(command: list[str], timeout: int, **options: Any) -> int:
+    """Run a command from the repository root. One that hangs is ended, and has failed."""
+    try:
+        return subprocess.call(command, cwd=ROOT, timeout=timeout, **options)
+    except subprocess.TimeoutExpired:
+        print(f"Stopped after {timeout} seconds: {' '.join(command)}", file=sys.stderr)
+        return 1
+
+
+def call(program: str, *args: str, timeout: int = TASK, venv: Path = VENV) -> int:
+    """Run one of an environment's programs."""
+    folder = venv / SCRIPTS
+    environment = dict(os.environ, VIRTUAL_ENV=str(venv))
+    environment["PATH"] = os.pathsep.join([str(folder), os.environ.get("PATH", os.defpath)])
+    executable = folder / (f"{program}.exe" if os.name == "nt" else program)
+    return run([str(executable), *args], timeout, env=environment)
+
+
+def make_venv(venv: Path, *options: str) -> None:
+    print(f"Creating {venv.name}", file=sys.stderr)
+    if run([sys.executable, "-m", "venv", *options, str(venv)], INSTALLATION):
+        sys.exit(f"Could not create {venv.name}. On Debian and Ubuntu, install python3-venv first.")
+
+
+def pip_install(venv: Path, *arguments: str) -> None:
+    print(f"Installing into {venv.name}: {' '.join(arguments)}", file=sys.stderr)
+    if call("python", *PIP_INSTALL, *arguments, timeout=INSTALLATION, venv=venv):
+        sys.exit("The installation failed; pip's message is above.")
 
 
 def create_environment() -> None:
@@ -55,9 +96,7 @@ def create_environment() -> None:
         options = []
     else:
         options = ["--clear"]
-    print("Creating .venv", file=sys.stderr)
-    if subprocess.call([sys.executable, "-m", "venv", *options, str(VENV)]):
-        sys.exit("Could not create .venv. On Debian and Ubuntu, install python3-venv first.")
+    make_venv(VENV, *options)
     home.write_text(str(ROOT), encoding="utf-8")
 
 
@@ -73,21 +112,19 @@ def install(extra: str = "", requirements: str = "") -> None:
     stamp = VENV / "-".join(filter(None, ["installed", extra, Path(requirements).stem]))
     if stamp.exists() and stamp.read_text(encoding="utf-8") == digest:
         return
-    print(f"Installing into .venv: {' '.join(arguments)}", file=sys.stderr)
-    if call("python", "-m", "pip", "install", "-q", "--disable-pip-version-check", *arguments):
-        sys.exit("The installation failed; pip's message is above.")
+    pip_install(VENV, *arguments)
     stamp.write_text(digest, encoding="utf-8")
 
 
 def succeeds(*command: str) -> bool:
-    return bool(shutil.which(command[0])) and not subprocess.call(
-        command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    return bool(shutil.which(command[0])) and not run(
+        list(command), QUERY, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
     )
 
 
 def is_installed(package: str) -> bool:
     query = ["dpkg-query", "--show", "--showformat=${db:Status-Status}", package]
-    return subprocess.run(query, capture_output=True).stdout == b"installed"
+    return subprocess.run(query, capture_output=True, timeout=QUERY).stdout == b"installed"
 
 
 def install_system_packages() -> None:
@@ -104,9 +141,9 @@ def install_system_packages() -> None:
             continue
         if succeeds(*sudo, "true"):
             print(f"Installing {program}: {' '.join(missing)}", file=sys.stderr)
-            subprocess.call([*apt, "update"])
+            run([*apt, "update"], INSTALLATION)
             command = [*apt, "install", "-y", "--no-install-recommends", *missing]
-            if not subprocess.call(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL):
+            if not run(command, INSTALLATION, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL):
                 continue
         remedy = f"sudo apt-get install {' '.join(missing)}"
         print(f"Tests that need {program} will be skipped. For them: {remedy}", file=sys.stderr)
@@ -120,7 +157,7 @@ def example(args: list[str]) -> int:
 def test(args: list[str]) -> int:
     install("dev")
     install_system_packages()
-    call("python", "-m", "gridcop_r", "install", "--rpy2")  # if it fails, it says why
+    call("python", "-m", "gridcop_r", "install", "--rpy2", timeout=INSTALLATION)  # says if it fails
     return call("python", "-m", "pytest", "-n", "2", *args)
 
 
@@ -135,7 +172,22 @@ def lint_r() -> int:
     if not succeeds("Rscript", "-e", "library(lintr); library(pkgload)"):
         print("The R code was not checked: that takes R, lintr and pkgload.", file=sys.stderr)
         return int(bool(os.environ.get("CI")))
-    return subprocess.call(["Rscript", "-e", LINT_R], cwd=ROOT, timeout=600)
+    return run(["Rscript", "-e", LINT_R], TASK)
+
+
+def lowest_versions() -> list[str]:
+    """The floors that pyproject.toml declares for the numerical libraries, as exact pins."""
+    declared = (ROOT / "pyproject.toml").read_text(encoding="utf-8")
+    return ["==".join(pin) for pin in re.findall(r'"(numpy|numba|scipy)>=([\d.]+)"', declared)]
+
+
+def lowest(args: list[str]) -> int:
+    if sys.version_info >= (3, 12):
+        sys.exit(f"{', '.join(lowest_versions())} need Python 3.10 or 3.11. Run this with one.")
+    venv = ROOT / ".venv-lowest"
+    make_venv(venv, "--clear")
+    pip_install(venv, "--prefer-binary", "-e", ".", *lowest_versions(), *CORE_TESTS_NEED)
+    return call("python", "-m", "pytest", *CORE_TESTS, *args, venv=venv)
 
 
 def benchmark(args: list[str]) -> int:
@@ -144,7 +196,7 @@ def benchmark(args: list[str]) -> int:
 
 
 def main(args: list[str]) -> int:
-    tasks = {task.__name__: task for task in (example, test, lint, benchmark)}
+    tasks = {task.__name__: task for task in (example, test, lint, lowest, benchmark)}
     if not args or args[0] in ("-h", "--help"):
         print(__doc__)
         return 0 if args else 2

@@ -18,7 +18,7 @@ def shared():
 
 @pytest.fixture(scope="session")
 def reference(shared):
-    return lambda name: json.loads((shared / "reference" / f"{name}.json").read_text())
+    return lambda name: json.loads((shared / "reference" / f"{name}.json").read_bytes())
 
 
 @pytest.fixture(scope="session")
