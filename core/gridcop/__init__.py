@@ -1,92 +1,38 @@
-"""Dependence measures and grid copulas for risk analysts."""
+"""Dependence measures and grid copulas for risk analysts.
 
-from importlib import import_module as _import_module
+The API is what `dir(gridcop)` lists: these functions and classes, and the modules `errors`,
+`limits`, `plot` and `frontend`. The packages `copulas` and `kernels` are internal, like every
+name that starts with an underscore, and may change in any release.
+"""
 
-from . import errors, limits
-from ._drivers import conditional_xi, select_drivers
-from ._inference.independence import independence_test
-from ._inference.interval import confidence_interval
-from ._measures import measures, rho, tail_dependence, tau, xi
-from ._pairwise import pairwise
-from ._ranks import pseudo_observations, ranks
-from ._results import (
-    ConfidenceInterval,
-    CopulaMeasures,
-    IndependenceTest,
-    Measures,
-    TailDependence,
-    XiBracket,
-)
-from ._rolling import rolling
-from ._study import run_study as study
-from ._threads import get_threads, set_threads
-from ._zeta1 import zeta1
-from .copulas.base import Copula
-from .copulas.bernstein import Bernstein
-from .copulas.bracket import xi_bracket
-from .copulas.checkerboard import Checkerboard
-from .copulas.checkmin import CheckMin
-from .copulas.checkw import CheckW
-from .copulas.clayton import Clayton
-from .copulas.extrapolation import xi_from_cdf
-from .copulas.frank import Frank
-from .copulas.gaussian import Gaussian
-from .copulas.gumbel import Gumbel
-from .copulas.perfect import PerfectDependence
-from .copulas.shuffle import Shuffle
-from .copulas.student import StudentT
+import importlib as _importlib
+import typing as _typing
+
+from . import errors as errors
+from . import limits as limits
+
+if _typing.TYPE_CHECKING:
+    from . import frontend as frontend
+    from . import plot as plot
+    from ._api import *  # noqa: F403
 
 __version__ = "0.1.0"
 
-__all__ = [
-    "Bernstein",
-    "CheckMin",
-    "CheckW",
-    "Checkerboard",
-    "Clayton",
-    "ConfidenceInterval",
-    "Copula",
-    "CopulaMeasures",
-    "Frank",
-    "Gaussian",
-    "Gumbel",
-    "IndependenceTest",
-    "Measures",
-    "PerfectDependence",
-    "Shuffle",
-    "StudentT",
-    "TailDependence",
-    "XiBracket",
-    "conditional_xi",
-    "confidence_interval",
-    "errors",
-    "get_threads",
-    "independence_test",
-    "limits",
-    "measures",
-    "pairwise",
-    "pseudo_observations",
-    "ranks",
-    "rho",
-    "rolling",
-    "select_drivers",
-    "set_threads",
-    "study",
-    "tail_dependence",
-    "tau",
-    "xi",
-    "xi_bracket",
-    "xi_from_cdf",
-    "zeta1",
-]
-
-# Pickles name a class by its module: give them the one that will never move.
-for _name in __all__:
-    if isinstance(globals()[_name], type):
-        globals()[_name].__module__ = __name__
+_MODULES = ("errors", "frontend", "limits", "plot")
+_INTERNAL = ("copulas", "kernels")
 
 
 def __getattr__(name: str) -> object:
-    if name in ("plot", "text"):  # loaded on first use
-        return _import_module(f"{__name__}.{name}")
+    # The core loads on first use, so that `frontend` and `errors` work where numba does not.
+    if name in _MODULES:
+        return _importlib.import_module(f"{__name__}.{name}")
+    if name == "__all__" or not (name.startswith("_") or name in _INTERNAL):
+        api = _importlib.import_module(f"{__name__}._api")
+        globals().update({key: getattr(api, key) for key in api.__all__}, __all__=api.__all__)
+        if name in globals():
+            return globals()[name]
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*_importlib.import_module(f"{__name__}._api").__all__, *_MODULES, "__version__"]

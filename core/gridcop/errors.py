@@ -3,8 +3,6 @@
 Every error here is a `ValueError`. Input of the wrong kind raises a plain `TypeError`.
 """
 
-import re as _re
-
 __all__ = [
     "ConstantInputWarning",
     "LengthMismatchError",
@@ -14,7 +12,6 @@ __all__ = [
     "OptionError",
     "OutOfRangeError",
     "TooFewPairsError",
-    "counted_from_one",
 ]
 
 
@@ -48,19 +45,3 @@ class NoDensityError(ValueError):
 
 class ConstantInputWarning(RuntimeWarning):
     """A column is constant, so its dependence on anything is undefined."""
-
-
-_QUOTED = r"""(?<!\w)(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""
-_POSITION = r"(?<=\w)\[\d+(?:, \d+)*\]|\b(?:position|[Rr]ow|column) \d+\b"
-
-
-def counted_from_one(message: str) -> str:
-    """A gridcop message with its positions, rows and columns counted from 1, as R and sheets do.
-
-    What is in quotes, such as a column's name, is the caller's own and stays as it is.
-    """
-
-    def shift(found: _re.Match[str]) -> str:
-        return found[1] or _re.sub(r"\d+", lambda number: str(int(number[0]) + 1), found[0])
-
-    return _re.sub(f"({_QUOTED})|{_POSITION}", shift, message)

@@ -1,13 +1,12 @@
 """The `gridcop-r` command."""
 
 import argparse
-import io
 import os
 import sys
-from collections.abc import Callable, Sequence
-from importlib.metadata import version
+from collections.abc import Sequence
 from pathlib import Path
-from typing import NoReturn
+
+from gridcop import frontend
 
 from . import _doctor
 from ._install import r_package, rpy2_release
@@ -24,10 +23,8 @@ def install(args: argparse.Namespace) -> None:
     print(f"Installing the R package gridcop for {r} into {library}")
     r_package.install(r, library)
     if args.warm_up:
-        from ._install.warmup import warm_up
-
         print("Compiling the core. The first time, this can take a few minutes.")
-        warm_up()
+        frontend.warm_up(lambda step: print(" ", step))
     r_package.try_out(r, library)
     print(f"Bound to {sys.executable}. Restart any open R session, then run:")
     if r_package.locate(r, None, "gridcop") != (library / "gridcop").resolve():
@@ -69,12 +66,6 @@ def doctor(args: argparse.Namespace) -> None:
         raise SetupError(f"to be mended: {', '.join(faulty)}.")
 
 
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        _complain(f"{message}. See '{self.prog} --help'.")
-        raise SystemExit(2)
-
-
 def _library(text: str) -> Path:
     folder = Path(text).expanduser().resolve()
     if not text or os.pathsep in str(folder):
@@ -82,16 +73,11 @@ def _library(text: str) -> Path:
     return folder
 
 
-def _parser() -> argparse.ArgumentParser:
-    parser = _Parser(
-        prog="gridcop-r", description="gridcop in R.", epilog="start with: gridcop-r install"
-    )
-    parser.add_argument("--version", action="version", version=f"gridcop {version('gridcop')}")
-    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    commands: list[Callable[[argparse.Namespace], None]] = [install, uninstall, doctor]
-    for run in commands:
-        command = subparsers.add_parser(run.__name__, help=run.__doc__, description=run.__doc__)
-        command.set_defaults(run=run)
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command. The status is 0, 1 for a failure, or 2 for a fault in the flags."""
+    program = frontend.Command("gridcop-r", "gridcop in R.", "start with: gridcop-r install")
+    for run in (install, uninstall, doctor):
+        command = program.add(run)
         target = command.add_mutually_exclusive_group()
         target.add_argument(
             "--library", type=_library, metavar="DIR", help="an R library other than your own"
@@ -108,29 +94,4 @@ def _parser() -> argparse.ArgumentParser:
                 action="store_false",
                 help="leave compiling to each function's first call",
             )
-    return parser
-
-
-def main(argv: Sequence[str] | None = None) -> int:
-    """Run the command. The status is 0, 1 for a failure, or 2 for a fault in the flags."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace", line_buffering=True)
-    try:
-        args = _parser().parse_args(argv)
-        args.run(args)
-    except SystemExit as stop:
-        return int(stop.code or 0)
-    except KeyboardInterrupt:
-        return 130
-    except Exception as error:
-        if os.environ.get("GRIDCOP_DEBUG"):
-            raise
-        unexpected = f"unexpected {error!r:.200}. Set GRIDCOP_DEBUG=1 for a traceback to report."
-        _complain(str(error) if isinstance(error, SetupError | OSError) else unexpected)
-        return 1
-    return 0
-
-
-def _complain(message: str) -> None:
-    print(f"gridcop-r: error: {' '.join(message.splitlines())}", file=sys.stderr)
+    return program.main(argv, (SetupError, OSError, ImportError))

@@ -37,7 +37,7 @@ def test_import_loads_nothing_optional_and_compiles_nothing():
 import gc, sys
 import numba
 before = set(sys.modules)
-import gridcop
+from gridcop import xi
 heavy = ("pandas", "polars", "pyarrow", "matplotlib", "openpyxl", "scipy.")
 print([name for name in set(sys.modules) - before if name.startswith(heavy)])
 kernels = [o for o in gc.get_objects() if type(o) is numba.core.registry.CPUDispatcher]

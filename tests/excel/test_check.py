@@ -3,7 +3,7 @@
 import pytest
 
 import gridcop
-from gridcop.errors import counted_from_one
+from gridcop.frontend import counted_from_one
 from gridcop_excel._formulas import FUNCTIONS
 from gridcop_excel._sheet.cells import SHEET_ROWS, Block, CellError
 

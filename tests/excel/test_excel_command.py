@@ -12,7 +12,9 @@ import openpyxl
 import pytest
 import xlsxwriter
 
-from gridcop_excel import _examples, _warmup
+from excel import example_calls
+from gridcop import frontend
+from gridcop_excel import _examples
 from gridcop_excel._cli import hosts, main
 from gridcop_excel._formulas import FUNCTIONS
 from gridcop_excel._reference import reference_page
@@ -41,7 +43,7 @@ def programs(monkeypatch):
 
     both = SimpleNamespace(_excel=program("excel"), _calc=program("calc"), warm_up=Mock())
     monkeypatch.setattr(hosts.Host, "load", lambda host: getattr(both, host.module))
-    monkeypatch.setattr(_warmup, "warm_up", both.warm_up)
+    monkeypatch.setattr(frontend, "warm_up", both.warm_up)
     return both
 
 
@@ -189,9 +191,9 @@ def test_reference_prints_or_writes_the_page(run, tmp_path):
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
-def test_the_warm_up_gets_past_a_functions_checks_with_every_option_word(name):
+def test_the_example_gets_past_a_functions_checks_with_every_option_word(name):
     function = FUNCTIONS[name]
-    calls = list(_warmup.calls(function, _warmup.samples()[:1]))
+    calls = list(example_calls.calls(function, example_calls.samples()[:1]))
     answered = [call for call in calls if not isinstance(function(*call), CellError)]
 
     def words(calls):

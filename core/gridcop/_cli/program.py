@@ -1,14 +1,10 @@
-"""Parsing the command line, running a subcommand, and turning every failure into one line."""
+"""The subcommands, and how their reports and errors are shown."""
 
 import argparse
-import io
-import os
 import re
-import sys
 import warnings
-from collections.abc import Sequence
-from importlib.metadata import version
-from typing import NoReturn
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from gridcop._cli import (
     conditional,
@@ -21,7 +17,9 @@ from gridcop._cli import (
     study,
     zeta1,
 )
+from gridcop._cli.report import Report
 from gridcop._files import FileError
+from gridcop._shell import Command
 from gridcop.errors import ConstantInputWarning
 
 COMMANDS = {
@@ -37,68 +35,34 @@ COMMANDS = {
 }
 
 
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        _say("error", f"{message}. See '{self.prog} --help'.")
-        raise SystemExit(2)
-
-
-def _parser() -> argparse.ArgumentParser:
-    parser = _Parser(
-        prog="gridcop",
-        description="Measure dependence between the columns of a CSV, TSV or xlsx file.",
-        epilog="example: gridcop measure claims.csv --x loss --y expense",
-    )
-    parser.add_argument("--version", action="version", version=f"gridcop {version('gridcop')}")
-    commands = parser.add_subparsers(title="commands", required=True)
-    for name, module in COMMANDS.items():
-        command = commands.add_parser(name, help=module.SUMMARY, description=module.SUMMARY)
-        module.configure(command)
-        command.add_argument("--json", action="store_true", help="print JSON at full precision")
-        command.set_defaults(run=module.run)
-    return parser
-
-
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command. The status is 0, 1 for a fault in the data, or 2 for one in the flags."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    try:
-        args = _parser().parse_args(argv)
-    except SystemExit as stop:
-        return int(stop.code or 0)
-    try:
-        _run(args)
-    except BrokenPipeError:
-        # The reader has gone. Without this, Python's last flush would complain again.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
-    except KeyboardInterrupt:
-        return 130
-    except FileError as error:
-        _say("error", f"{args.file}: {error}")
-    except (ValueError, OSError, ImportError) as error:
-        _say("error", _in_flags(str(error)))
-    except MemoryError:
-        _say("error", "there is not enough memory.")
-    except Exception as error:
-        if os.environ.get("GRIDCOP_DEBUG"):
-            raise
-        _say("error", f"unexpected {error!r:.200}. Set GRIDCOP_DEBUG=1 for a traceback to report.")
-    else:
-        return 0
-    return 1
+    command = Command(
+        "gridcop",
+        "Measure dependence between the columns of a CSV, TSV, xlsx or Parquet file.",
+        "example: gridcop measure claims.csv --x loss --y expense",
+    )
+    for name, module in COMMANDS.items():
+        parser = command.add(partial(_run, command, module.run), name, module.SUMMARY)
+        module.configure(parser)
+        parser.add_argument("--json", action="store_true", help="print JSON at full precision")
+    return command.main(argv, (FileError, ValueError, OSError, ImportError), _reword)
 
 
-def _run(args: argparse.Namespace) -> None:
+def _run(
+    command: Command, run: Callable[[argparse.Namespace], Report], args: argparse.Namespace
+) -> None:
     with warnings.catch_warnings(record=True) as caught:
         # Reports name a constant column as the file does, not as x or y.
         warnings.simplefilter("ignore", ConstantInputWarning)
-        report = args.run(args)
+        report = run(args)
     for message in [*report.warnings, *(str(warning.message) for warning in caught)]:
-        _say("warning", message)
+        command.warn(message)
     print(report.as_json() if args.json else report.as_text(), flush=True)
+
+
+def _reword(error: Exception, args: argparse.Namespace) -> str:
+    return f"{args.file}: {error}" if isinstance(error, FileError) else _in_flags(str(error))
 
 
 def _in_flags(message: str) -> str:
@@ -106,7 +70,3 @@ def _in_flags(message: str) -> str:
     flags = "resolution|level|kappa|seed|replications|measure|permutations|window|step|max-drivers"
     message = re.sub("^rng ", "seed ", re.sub("^max_drivers ", "max-drivers ", message))
     return re.sub(rf"(?:^|(?<=Leave out ))(?=(?:{flags})\b)", "--", message)
-
-
-def _say(kind: str, message: str) -> None:
-    print(f"gridcop: {kind}: {' '.join(message.splitlines())}", file=sys.stderr)

@@ -21,6 +21,7 @@ _RANK_METHODS: dict[str, Estimator[Any]] = {
     "adaptive": Adaptive(),
 }
 METHODS = (*_GRID_WEIGHTS, *_RANK_METHODS)
+MEASURES = ("xi", "rho", "tau", "lambda_lower", "lambda_upper")
 
 
 def xi_estimator(method: Any, kappa: Any = 1 / 3, resolution: Any = None) -> Estimator[Any]:
@@ -54,4 +55,4 @@ def named_estimator(
         "lambda_lower": tail_estimator(level),
         "lambda_upper": tail_estimator(level, upper=True),
     }
-    return estimators[check_choice("measure", measure, estimators)]
+    return estimators[check_choice("measure", measure, MEASURES)]

@@ -8,8 +8,9 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from gridcop.frontend import write_whole
+
 from .._formulas import FUNCTIONS
-from .files import write_whole
 from .office.translation import RANGE, SERVICE, TWIN
 
 IDENTIFIER = "org.gridcop.calc"
@@ -64,6 +65,7 @@ def build(out: Path) -> Path:
         for name, text in addin_files().items():
             archive.writestr(name, text)
     path = out if out.suffix == ".oxt" else out / "gridcop.oxt"
+    path.parent.mkdir(parents=True, exist_ok=True)
     write_whole(path, buffer.getvalue())
     return path
 

@@ -11,9 +11,10 @@ from tempfile import TemporaryDirectory
 from typing import Any
 from xml.etree.ElementTree import ParseError
 
+from gridcop.frontend import write_whole
+
 from . import soffice
 from .extension import addin_files
-from .files import write_whole
 from .installation import installed_copy
 from .workbook import Workbook
 
@@ -43,6 +44,7 @@ def recalculate(source: Path, out: Path, timeout: float, *, installed: bool = Fa
         content = workbook.with_results(results["cells"], results["sizes"])
         # Calc was given D2# as a fixed area, which is stale once the spill has been resized.
         if results["sizes"] == spills or not workbook.refers_to_spills():
+            out.parent.mkdir(parents=True, exist_ok=True)
             return write_whole(out, content)
     raise RuntimeError("The sizes of the array results do not settle.")
 

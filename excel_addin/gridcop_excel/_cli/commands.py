@@ -1,24 +1,23 @@
 """The subcommands. Each one's docstring is its help, and a failure is an exception."""
 
-import shutil
 import sys
 from argparse import Namespace
 from collections.abc import Callable
 from functools import partial
 from importlib.metadata import version
 
+from gridcop import frontend
+
 from .hosts import CALC, HOSTS, Host, present
 
 
 def install(args: Namespace) -> None:
     """Add the formulas to Excel, to LibreOffice Calc, or to both."""
-    from .._warmup import warm_up
-
     hosts = present(args.host)
     failures = _try_each(hosts, lambda host: print(*host.ready().install(), sep="\n"))
     if len(failures) < len(hosts):
         print("Compiling the formulas, so that none is slow at first. This can take minutes.")
-        warm_up(partial(print, " ", flush=True))
+        frontend.warm_up(partial(print, " ", flush=True))
     _raise(failures)
     print("Done. Restart your spreadsheet program, and try =COP_RHO(A:A, B:B).")
 
@@ -79,7 +78,9 @@ def examples(args: Namespace) -> None:
             raise FileExistsError(f"{copy} exists and differs. Move it, or choose another --out.")
     args.out.mkdir(parents=True, exist_ok=True)
     for source, copy in copies.items():
-        print(copy if copy.exists() else shutil.copyfile(source, copy))
+        if not copy.exists():
+            frontend.write_whole(copy, source.read_bytes())
+        print(copy)
 
 
 def recalc(args: Namespace) -> None:
@@ -106,7 +107,7 @@ def reference(args: Namespace) -> None:
     if args.out is None:
         print(reference_page(), end="")
     else:
-        args.out.write_text(reference_page(), encoding="utf-8", newline="\n")
+        frontend.write_whole(args.out, reference_page().encode("utf-8"))
 
 
 def _try_each(hosts: list[Host], action: Callable[[Host], None]) -> list[str]:

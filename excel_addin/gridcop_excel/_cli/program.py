@@ -1,23 +1,14 @@
-"""Parsing the command line, and turning every failure into one line."""
+"""The subcommands' flags."""
 
 import argparse
-import io
 import math
-import os
-import sys
-from collections.abc import Callable, Sequence
-from importlib.metadata import version
+from collections.abc import Sequence
 from pathlib import Path
-from typing import NoReturn
+
+from gridcop.frontend import Command
 
 from . import commands
 from .hosts import HOSTS
-
-
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        _complain(f"{message}. See '{self.prog} --help'.")
-        raise SystemExit(2)
 
 
 def _seconds(text: str) -> float:
@@ -29,20 +20,14 @@ def _seconds(text: str) -> float:
     raise argparse.ArgumentTypeError(f"{text!r} is not a positive number of seconds")
 
 
-def _parser() -> argparse.ArgumentParser:
-    parser = _Parser(
-        prog="gridcop-excel",
-        description="gridcop's worksheet formulas, for Excel and LibreOffice Calc.",
-        epilog="start with: gridcop-excel install",
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command. The status is 0, 1 for a failure, or 2 for a fault in the flags."""
+    program = Command(
+        "gridcop-excel",
+        "gridcop's worksheet formulas, for Excel and LibreOffice Calc.",
+        "start with: gridcop-excel install",
     )
-    parser.add_argument("--version", action="version", version=f"gridcop {version('gridcop')}")
-    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-
-    def add(run: Callable[[argparse.Namespace], None]) -> argparse.ArgumentParser:
-        command = subparsers.add_parser(run.__name__, help=run.__doc__, description=run.__doc__)
-        command.set_defaults(run=run)
-        return command
-
+    add = program.add
     install, uninstall = add(commands.install), add(commands.uninstall)
     doctor, selftest = add(commands.doctor), add(commands.selftest)
     examples, recalc = add(commands.examples), add(commands.recalc)
@@ -62,32 +47,4 @@ def _parser() -> argparse.ArgumentParser:
             help="give up on a workbook after this long (default: 600)",
         )
     reference.add_argument("--out", type=Path, metavar="FILE", help="write it to a file")
-    return parser
-
-
-def main(argv: Sequence[str] | None = None) -> int:
-    """Run the command. The status is 0, 1 for a failure, or 2 for a fault in the flags."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace", line_buffering=True)
-    try:
-        args = _parser().parse_args(argv)
-    except SystemExit as stop:
-        return int(stop.code or 0)
-    try:
-        args.run(args)
-    except KeyboardInterrupt:
-        return 130
-    except (RuntimeError, OSError, ValueError, ImportError) as error:
-        _complain(str(error))
-    except Exception as error:
-        if os.environ.get("GRIDCOP_DEBUG"):
-            raise
-        _complain(f"unexpected {error!r:.200}. Set GRIDCOP_DEBUG=1 for a traceback to report.")
-    else:
-        return 0
-    return 1
-
-
-def _complain(message: str) -> None:
-    print(f"gridcop-excel: error: {' '.join(message.splitlines())}", file=sys.stderr)
+    return program.main(argv, (RuntimeError, OSError, ValueError, ImportError))

@@ -3,6 +3,7 @@
 from typing import Any
 
 import gridcop
+from gridcop.frontend import MEASURES, METHODS
 
 from .._sheet.data import read_column, read_table, read_variables
 from .._sheet.options import read_matrix, read_number, word_reader
@@ -28,15 +29,8 @@ MASS = Argument(
     "mass", "A mass matrix, as from COP_FIT: rows are strips of u, columns of v.", read_matrix
 )
 
-METHOD = choice(
-    "method",
-    "The estimator of xi",
-    words("average", "checkerboard", "checkmin", "chatterjee", "neighbor", "adaptive"),
-    "average",
-)
-MEASURE = choice(
-    "measure", "The measure", words("xi", "rho", "tau", "lambda_lower", "lambda_upper"), "xi"
-)
+METHOD = choice("method", "The estimator of xi", words(*METHODS), "average")
+MEASURE = choice("measure", "The measure", words(*MEASURES), "xi")
 FAMILY = choice(
     "family",
     "How the mass lies within cells",

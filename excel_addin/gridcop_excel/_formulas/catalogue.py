@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gridcop import errors
+from gridcop.frontend import counted_from_one
 
 from .._sheet.cells import Block, CellError, FormulaError, InheritedError, Result
 from .._sheet.options import Reader, is_blank
@@ -115,7 +116,7 @@ def as_formula() -> Iterator[None]:
             yield
     except tuple(_ERRORS) as error:
         value = next(value for kind, value in _ERRORS.items() if isinstance(error, kind))
-        raise FormulaError(value, errors.counted_from_one(str(error))) from error
+        raise FormulaError(value, counted_from_one(str(error))) from error
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gridcop.text import readings
+from gridcop.frontend import readings
 
 from .cells import Block, CellError, FormulaError, InheritedError, as_error
 from .texts import is_text, read_texts

@@ -3,6 +3,7 @@
 import re
 
 from gridcop import errors
+from gridcop.frontend import counted_from_one
 
 _CLASSES: dict[type, str] = {
     errors.MissingValuesError: "gridcop_missing_values",
@@ -50,7 +51,7 @@ def describe(condition: BaseException | str) -> dict[str, str | None]:
     elif not isinstance(condition, ValueError | TypeError | Warning | str):
         message = f"{type(condition).__name__}: {message}"
     own = (name for kind, name in _CLASSES.items() if isinstance(condition, kind))
-    return {"message": _in_r_words(errors.counted_from_one(message)), "class": next(own, None)}
+    return {"message": _in_r_words(counted_from_one(message)), "class": next(own, None)}
 
 
 def _in_r_words(message: str) -> str:

@@ -1,18 +1,15 @@
-"""Filling numba's cache, so that a sheet's first formula does not wait for the compiler.
-
-The calls come from each function's example in the catalogue, so a new function needs no entry.
-"""
+"""Calls of every worksheet function, made from its example in the catalogue."""
 
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import product
 from typing import Any
 
 import numpy as np
 
-from ._formulas import FUNCTIONS, Argument, Function
-from ._sheet.data import read_table
+from gridcop_excel._formulas import Argument, Function
+from gridcop_excel._sheet.data import read_table
 
 # The core changes its route with the size of a column, and with its ties.
 _SIZES = (50, 40_000)
@@ -22,14 +19,6 @@ _QUICK: dict[str, list[Any]] = {"permutations": [2.0], "window": [20.0], "step":
 _TOKEN = re.compile(r'\{[^}]*\}|"[^"]*"|[^,\s]+')
 
 Sample = dict[str, Any]
-
-
-def warm_up(report: Callable[[str], object]) -> None:
-    data = samples()
-    for number, function in enumerate(FUNCTIONS.values(), 1):
-        report(f"{number}/{len(FUNCTIONS)} {function.name}")
-        for arguments in calls(function, data):
-            function(*arguments)
 
 
 def samples() -> list[Sample]:
