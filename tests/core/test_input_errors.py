@@ -135,3 +135,12 @@ def test_plain_input_loads_no_data_frame_library():
         "assert not {'pandas', 'polars', 'pyarrow'} & set(sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], timeout=300).returncode == 0
+
+
+@pytest.mark.parametrize("method", ["cdf", "pdf", "exceedance", "conditional_quantile"])
+def test_a_copula_refuses_points_whose_series_have_different_indexes(method):
+    evaluate = getattr(gridcop.Clayton(2), method)
+    u, v = pd.Series([0.1, 0.9], ["a", "b"]), pd.Series([0.2, 0.7], ["a", "b"])
+    assert np.array_equal(evaluate(u, v), evaluate([0.1, 0.9], [0.2, 0.7]))
+    with pytest.raises(ValueError, match="different indexes"):
+        evaluate(u, v[::-1])

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..errors import LengthMismatchError, MissingValuesError, OutOfRangeError
 from .containers import is_row, refuse_lazy
+from .pairs import check_indexes
 
 
 def as_reals(data: Any, name: str) -> NDArray[np.float64]:
@@ -68,6 +69,7 @@ def as_unit_points(
     """Two named coordinates, broadcast and flattened, and the shape they broadcast to."""
     first, second = (as_unit_values(data, name) for name, data in coordinates.items())
     if first.shape == second.shape:
+        check_indexes(coordinates, coordinates.values())
         return first.ravel(), second.ravel(), first.shape
     try:
         shape = np.broadcast_shapes(first.shape, second.shape)

@@ -1,6 +1,6 @@
 """Pairing two columns row by row, and the policy for missing values."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -77,19 +77,25 @@ def missing_error(name: str, count: int, first: int) -> MissingValuesError:
 def check_aligned(columns: Sequence[Column], sources: Sequence[Any]) -> None:
     """Refuse columns that differ in length or, where their sources have one, in pandas index."""
     n = len(columns[0].values)
-    index, owner = None, ""
-    for column, source in zip(columns, sources, strict=True):
+    for column in columns:
         if len(column.values) != n:
             raise LengthMismatchError(
                 f"{columns[0].name} has {n} values and {column.name} has {len(column.values)}. "
                 "They must pair up row by row."
             )
+    check_indexes([column.name for column in columns], sources)
+
+
+def check_indexes(names: Iterable[str], sources: Iterable[Any]) -> None:
+    """Refuse pandas objects whose rows would pair up differently by label and by position."""
+    index, owner = None, ""
+    for name, source in zip(names, sources, strict=True):
         if type(source) is np.ndarray or not is_from(source, "pandas", "Series", "DataFrame"):
             continue
         if index is None:
-            index, owner = source.index, column.name
+            index, owner = source.index, name
         elif not index.equals(source.index):
             raise ValueError(
-                f"{owner} and {column.name} have different indexes. Use .align() to pair them "
+                f"{owner} and {name} have different indexes. Use .align() to pair them "
                 "by label, or .to_numpy() to pair them by position."
             )
