@@ -34,3 +34,9 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypat
         write_whole(path, b"new")
     assert list(tmp_path.iterdir()) == [path]
     assert path.read_bytes() == b"old"
+
+
+def test_a_folder_that_is_a_file_is_refused_under_the_name_asked_for(tmp_path):
+    (tmp_path / "file").touch()
+    with pytest.raises(OSError, match=r"Cannot write .*table\.csv"):
+        write_whole(tmp_path / "file" / "table.csv", b"new")

@@ -8,6 +8,7 @@ import shutil
 import tempfile
 import uuid
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -40,7 +41,8 @@ def write_whole(path: Path, content: bytes) -> None:
     except OSError as error:
         raise _refusal(path, error) from None
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):  # it may never have been made
+            draft.unlink()
 
 
 def csv_bytes(rows: Iterable[Sequence[Any]]) -> bytes:
