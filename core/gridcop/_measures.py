@@ -78,7 +78,7 @@ def tau(x: ArrayLike, y: ArrayLike, *, nan_policy: str = "raise") -> float:
 def tail_dependence(
     x: ArrayLike, y: ArrayLike, *, level: float | None = None, nan_policy: str = "raise"
 ) -> TailDependence:
-    """C(q, q) / q and its upper twin, on the empirical copula with ties spread evenly.
+    """C(q, q) / q of the sample's copula, and likewise in the upper tail. Ties share evenly.
 
     `level` is q, the share of the data that counts as a tail: by default
     1 / max(2, floor(sqrt(n))). Independent data gives about q, not 0.

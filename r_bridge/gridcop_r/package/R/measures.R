@@ -99,8 +99,8 @@ kendallTau <- function(x, y, na.rm = FALSE) {
 
 #' Tail dependence of a sample
 #'
-#' How likely `y` is to be extreme given that `x` is: `C(q, q) / q` and its upper twin, on the
-#' empirical copula with ties spread evenly. Independent data gives about `q`, not 0.
+#' How likely `y` is to be extreme given that `x` is: `C(q, q) / q` of the sample's copula, and
+#' likewise in the upper tail. Tied values share evenly. Independent data gives about `q`, not 0.
 #'
 #' @inheritParams spearmanRho
 #' @param level The share `q` of the data that counts as a tail: by default

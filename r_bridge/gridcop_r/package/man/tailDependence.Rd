@@ -18,8 +18,8 @@ tailDependence(x, y, level = NULL, na.rm = FALSE)
 A named vector: \code{lower} and \code{upper}.
 }
 \description{
-How likely \code{y} is to be extreme given that \code{x} is: \code{C(q, q) / q} and its upper twin, on the
-empirical copula with ties spread evenly. Independent data gives about \code{q}, not 0.
+How likely \code{y} is to be extreme given that \code{x} is: \code{C(q, q) / q} of the sample's copula, and
+likewise in the upper tail. Tied values share evenly. Independent data gives about \code{q}, not 0.
 }
 \examples{
 returns <- diff(log(EuStockMarkets))
