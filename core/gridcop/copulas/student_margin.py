@@ -7,6 +7,7 @@ import numpy as np
 from ..kernels.compiling import Flags, Vector
 
 _FAR = 20.0  # past this log(x / sqrt(df)), the tail is a pure power to every digit
+_TERMS = 28  # each is at most a quarter of the one before
 
 
 def log_peak(df: float) -> float:
@@ -22,12 +23,21 @@ def log_hypot(log_x: Vector, df: float) -> Vector:
 
 
 def tail_beyond(x: Vector, df: float) -> Vector:
-    """P(X > x) for x >= 0. Beside the median, scipy's `stdtr` can lose half its digits."""
-    from scipy.special import betainc, stdtr
+    """P(X > x) for x >= 0.
 
-    tail, central = np.empty_like(x), x < math.sqrt(min(df, 1)) / 2
-    square = x[central] ** 2
-    tail[central] = (1 - betainc(0.5, df / 2, square / (df + square))) / 2
+    Beside the median, scipy's `stdtr` can lose half its digits, and so can the `betainc` of
+    older releases. There the density's binomial series is integrated, and scaled to meet `stdtr`.
+    """
+    from scipy.special import stdtr
+
+    edge = math.sqrt(min(df, 1)) / 2
+    k = np.arange(1.0, _TERMS)
+    series = np.cumprod(-((df - 1) / 2 + k) / k * edge**2 / df) / (2 * k + 1)
+    series = np.append(series[::-1], 1.0)
+    tail, central = np.empty_like(x), x < edge
+    share = x[central] / edge
+    integral = share * np.polyval(series, share**2) / series.sum()
+    tail[central] = 0.5 - (0.5 - stdtr(df, -edge)) * integral
     tail[~central] = stdtr(df, -x[~central])
     return tail
 
