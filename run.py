@@ -195,17 +195,19 @@ def benchmark(args: list[str]) -> int:
     return call("python", "-m", "benchmarks", *args)
 
 
+TASKS = {task.__name__: task for task in (example, test, lint, lowest, benchmark)}
+
+
 def main(args: list[str]) -> int:
-    tasks = {task.__name__: task for task in (example, test, lint, lowest, benchmark)}
     if not args or args[0] in ("-h", "--help"):
         print(__doc__)
         return 0 if args else 2
-    if args[0] not in tasks:
-        sys.exit(f"There is no task {args[0]!r}. Choose from {', '.join(tasks)}.")
+    if args[0] not in TASKS:
+        sys.exit(f"There is no task {args[0]!r}. Choose from {', '.join(TASKS)}.")
     if sys.version_info < OLDEST_PYTHON:
         sys.exit("gridcop needs Python {}.{} or later.".format(*OLDEST_PYTHON))
     try:
-        return tasks[args[0]](args[1:])
+        return TASKS[args[0]](args[1:])
     except KeyboardInterrupt:
         return 130
 
