@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .errors import OptionError, OutOfRangeError
-from .limits import MAX_RESOLUTION
+from .limits import MAX_PAIRWISE_COLUMNS, MAX_RESOLUTION
 
 
 def check_choice(name: str, value: Any, choices: Collection[str]) -> str:
@@ -54,6 +54,14 @@ def check_shape(resolution: Any) -> tuple[int, int]:
         raise OptionError(f"resolution must be K or (m, n), not {resolution!r}.")
     m, n = (check_whole("resolution", side, 1, MAX_RESOLUTION) for side in sides)
     return m, n
+
+
+def check_matrix_size(columns: int) -> None:
+    if columns > MAX_PAIRWISE_COLUMNS:
+        raise OutOfRangeError(
+            f"The table has {columns:,} columns, past the limit of {MAX_PAIRWISE_COLUMNS:,} for a "
+            "pairwise matrix. Choose fewer, or transpose it if its rows are the variables."
+        )
 
 
 def check_rng(rng: Any) -> np.random.Generator:

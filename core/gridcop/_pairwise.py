@@ -11,6 +11,7 @@ import numpy as np
 from ._estimators import Estimator, named_estimator
 from ._executors import check_executor, run_on
 from ._inputs import Column, as_table, check_nan_policy, refuse_missing
+from ._options import check_matrix_size
 from ._progress import progress_bar
 from ._ranking import Ranking, rank
 from ._threads import share
@@ -55,8 +56,11 @@ def pairwise(
     estimator = named_estimator(measure, method, kappa, resolution, level)
     check_nan_policy(nan_policy)
     executor = check_executor(executor)
+    if len(shape := getattr(table, "shape", ())) == 2:  # before a wide table is converted
+        check_matrix_size(shape[1])
     checked = as_table(table)
     columns = checked.columns
+    check_matrix_size(len(columns))
     n, d = len(columns[0].values), len(columns)
     if n < 2:
         raise TooFewPairsError(f"At least 2 rows are needed, but the table has {n}.")

@@ -2,11 +2,24 @@
 
 __all__ = [
     "MAX_BERNSTEIN_DEGREE",
+    "MAX_FILE_BYTES",
+    "MAX_FILE_COLUMNS",
+    "MAX_PAIRWISE_COLUMNS",
     "MAX_PERMUTATIONS",
     "MAX_RESOLUTION",
     "MAX_SAMPLE",
     "MAX_SPILLED_CELLS",
+    "MAX_WORKBOOK_BYTES",
 ]
+
+#: Bytes in a CSV, TSV or xlsx file. Parquet has no such limit.
+MAX_FILE_BYTES = 4_000_000_000
+#: Bytes in an xlsx file once it is unpacked.
+MAX_WORKBOOK_BYTES = 4_000_000_000
+#: Columns in a file of any format.
+MAX_FILE_COLUMNS = 100_000
+#: Columns in one pairwise matrix.
+MAX_PAIRWISE_COLUMNS = 20_000
 
 #: Strips along one axis of a grid that is fitted or approximated.
 MAX_RESOLUTION = 5_000

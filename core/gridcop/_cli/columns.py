@@ -7,11 +7,20 @@ from gridcop._files import Column, Table
 LeftOut = dict[str, str]  # name -> what the column holds
 
 
-def named(table: Table, names: Sequence[str]) -> list[Column]:
-    """Each column once. The names may come as one word, parted by commas."""
+def chosen(table: Table, names: Sequence[str]) -> list[str]:
+    """Each name once, as the file spells it. They may come as one word, parted by commas."""
     if len(names) == 1 and names[0] not in table.names:
         names = names[0].split(",")
-    return list({column.name: column for column in map(table.column, names)}.values())
+    return list(dict.fromkeys(map(table.full_name, names)))
+
+
+def width(table: Table, names: Sequence[str]) -> int:
+    """About how many columns `named_or_all` will give, without reading any."""
+    return len(chosen(table, names)) if names else table.number_count()
+
+
+def named(table: Table, names: Sequence[str]) -> list[Column]:
+    return [table.column(name) for name in chosen(table, names)]
 
 
 def named_or_all(table: Table, names: Sequence[str]) -> tuple[list[Column], LeftOut]:

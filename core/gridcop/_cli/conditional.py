@@ -4,7 +4,7 @@ import argparse
 import math
 
 import gridcop
-from gridcop._cli import columns, options, rows
+from gridcop._cli import capacity, columns, options, rows
 from gridcop._cli.report import Report, number
 from gridcop._files import FileError
 
@@ -21,6 +21,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Report:
     table = options.open_table(args, [*args.x, args.y, *args.given])
+    width = len(columns.chosen(table, args.x)) + 1 + len(columns.chosen(table, args.given))
+    capacity.require_memory(args, table, width)
     x, y, given = (
         columns.named(table, args.x),
         table.column(args.y),

@@ -4,7 +4,7 @@ import argparse
 from typing import Any
 
 import gridcop
-from gridcop._cli import columns, options, pictures, rows
+from gridcop._cli import capacity, columns, options, pictures, rows
 from gridcop._cli.report import Report, aligned, number
 from gridcop._files import FileError
 
@@ -22,6 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> Report:
     pictures.check(args)
     table = options.open_table(args, [args.y, *args.columns])
+    capacity.require_memory(args, table, 1 + columns.width(table, args.columns))
     y = table.column(args.y)
     found, left_out = columns.named_or_all(table, args.columns)
     left_out.pop(y.name, None)

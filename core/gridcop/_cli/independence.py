@@ -28,6 +28,7 @@ def run(args: argparse.Namespace) -> Report:
         method=args.method,
         permutations=args.permutations,
         rng=args.seed,
+        executor=args.cluster.executor(),
     )
     pvalue = "undefined" if pair.constant else f"{result.pvalue:.3g}"
     lines = [

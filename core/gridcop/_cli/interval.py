@@ -22,7 +22,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> Report:
     pair = rows.read_pair(args)
     x, y = pair.values
-    ends = gridcop.confidence_interval(x, y, measure=args.measure, level=args.level, rng=args.seed)
+    ends = gridcop.confidence_interval(
+        x,
+        y,
+        measure=args.measure,
+        level=args.level,
+        rng=args.seed,
+        executor=args.cluster.executor(),
+    )
     keywords = {"method": args.method} if args.measure == "xi" else {}
     estimate = getattr(gridcop, args.measure)(x, y, **keywords)
     span = "" if pair.constant else f"to {number(ends.high)}"

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gridcop._files import FileError, Table
-from gridcop._files.cells import label
 
 
 @dataclass(frozen=True)
@@ -21,9 +20,7 @@ class Labels:
 
 
 def read(table: Table, name: str) -> Labels:
-    index = table._find(name)
-    name = table._unique_name(index)
-    texts = [label(cell) for cell in table._grid.column(index, table._rows)]
+    name, texts = table.labels(name)
     try:
         column = table.column(name)
     except FileError:  # any text will do as a label

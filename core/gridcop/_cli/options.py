@@ -6,10 +6,10 @@ from dataclasses import fields
 from fractions import Fraction
 from typing import Any
 
-from gridcop._estimators import METHODS, named_estimator
-from gridcop._files import Settings, Table, read_table
+from gridcop._cli import cluster
+from gridcop._estimators import MEASURES, METHODS, named_estimator
+from gridcop._files import FileError, ParquetTable, Settings, Table, read_table
 from gridcop.errors import OptionError
-from gridcop.plot._measures import NAMES
 
 SEED = 0
 _DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
@@ -36,7 +36,7 @@ def add_seed(parser: argparse.ArgumentParser) -> None:
 
 
 def add_measure(parser: argparse.ArgumentParser) -> None:
-    listed = ", ".join(NAMES)
+    listed = ", ".join(MEASURES)
     parser.add_argument("--measure", type=_measure, default="xi", help=f"{listed} (default: xi)")
 
 
@@ -69,7 +69,13 @@ def estimator(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def add_file(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="CSV, TSV or xlsx; - is standard input")
+    formats = "CSV, TSV, xlsx, or a Parquet file or folder; - is standard input"
+    parser.add_argument("file", metavar="FILE", help=formats)
+    large = parser.add_argument_group("large input")
+    large.add_argument(
+        "--out-of-core", action="store_true", help="read Parquet in chunks even if it would fit"
+    )
+    cluster.add_scheduler(large)
     add = parser.add_argument_group("reading FILE (needed only where it is ambiguous)").add_argument
     add("--sheet", help="worksheet, by name or position")
     add("--encoding", help="such as cp1251 or shift_jis")
@@ -86,7 +92,10 @@ def open_table(args: argparse.Namespace, wanted: Sequence[str]) -> Table:
     """The table that the flags of `add_file` describe."""
     given = {field.name: getattr(args, field.name) for field in fields(Settings)}
     given.update(missing=tuple(args.missing), zero=tuple(args.zero))
-    return read_table(args.file, Settings(**given), wanted)
+    table = read_table(args.file, Settings(**given), wanted)
+    if args.out_of_core and not isinstance(table, ParquetTable):
+        raise FileError("only Parquet can be read out of core. Leave out --out-of-core.")
+    return table
 
 
 def fraction(text: str) -> float:

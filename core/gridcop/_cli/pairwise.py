@@ -2,14 +2,21 @@
 
 import argparse
 from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 import gridcop
-from gridcop._cli import options, pictures, rows
-from gridcop._cli.columns import advice, listing, named_or_all
+from gridcop._cli import capacity, chunked, options, pictures, rows
+from gridcop._cli.columns import LeftOut, advice, chosen, listing, named_or_all, width
 from gridcop._cli.report import Report, aligned, number
-from gridcop._files import Column, FileError
+from gridcop._estimators import named_estimator
+from gridcop._estimators.grid import BinnedEstimator
+from gridcop._files import FileError, ParquetTable, Table
+from gridcop._files.census import shared_rows
+from gridcop._options import check_matrix_size
 
 SUMMARY = "one measure for every pair of columns"
 
@@ -22,35 +29,95 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_file(parser)
 
 
+@dataclass(frozen=True)
+class _Result:
+    """`counts` are the rows of each pair, `unpaired` the rows in none, `used` the others."""
+
+    names: list[str]
+    left_out: LeftOut
+    matrix: NDArray[Any]
+    counts: NDArray[Any]
+    constant: NDArray[np.bool_]
+    gaps: Sequence[list[int]]
+    unpaired: list[int]
+    used: int
+
+
 def run(args: argparse.Namespace) -> Report:
     pictures.check(args)
     table = options.open_table(args, args.columns)
-    columns, left_out = named_or_all(table, args.columns)
-    if len(columns) < 2:
-        raise FileError(
-            f"pairwise needs two columns of numbers and has {len(columns)}. {advice(left_out)}"
-        )
-    names = [column.name for column in columns]
-    present = np.array([~column.missing for column in columns])
-    counts = (present.astype(float) @ present.T.astype(float)).astype(int)
-    pair_counts = counts[~np.eye(len(names), dtype=bool)]
-    if pair_counts.max() < 2:
-        raise FileError("at least 2 rows need values in the same two columns.")
-    values = {column.name: column.values for column in columns}
-    matrix = np.asarray(
-        gridcop.pairwise(values, args.measure, nan_policy="omit", **options.estimator(args))
-    )
+    cause = capacity.shortage(args, table, width(table, args.columns))
+    result = _out_of_core(args, table, cause) if cause else _in_memory(args, table)
     if args.plot:
-        pictures.save_matrix(args, names, matrix)
+        pictures.save_matrix(args, result.names, result.matrix)
+    return _report(args, table, result)
 
+
+def _in_memory(args: argparse.Namespace, table: Table) -> _Result:
+    columns, left_out = named_or_all(table, args.columns)
+    _check_columns(len(columns), left_out)
+    present = np.array([~column.missing for column in columns])
+    counts = shared_rows(present)
+    _check_rows(counts)
+    matrix = gridcop.pairwise(
+        {column.name: column.values for column in columns},
+        args.measure,
+        nan_policy="omit",
+        executor=args.cluster.executor(),
+        **options.estimator(args),
+    )
     paired = present.sum(axis=0) >= 2
-    used, skipped = int(paired.sum()), dict(table.skipped)
-    if not paired.all():
-        skipped["fewer than two values"] = table.lines[~paired].tolist()
-    gaps = {c.name: table.lines[c.missing].tolist() for c in columns if c.missing.any()}
+    return _Result(
+        [column.name for column in columns],
+        left_out,
+        np.asarray(matrix),
+        counts,
+        np.array([rows.is_constant(column.values) for column in columns]),
+        [table.lines[column.missing].tolist() for column in columns],
+        table.lines[~paired].tolist(),
+        int(paired.sum()),
+    )
+
+
+def _out_of_core(args: argparse.Namespace, table: Table, cause: str) -> _Result:
+    assert isinstance(table, ParquetTable)
+    estimator = named_estimator(args.measure, **options.estimator(args))
+    if not isinstance(estimator, BinnedEstimator):
+        capacity.refuse(args.measure + options.method_note(args), cause)
+    names, left_out = (chosen(table, args.columns), {}) if args.columns else table.number_names()
+    _check_columns(len(names), left_out)
+    arrays, census = chunked.read(args, table, names)
+    _check_rows(census.pairs)
+    matrix, constant = chunked.matrix(estimator, arrays, census.pairs)
+    used = table.size - census.unpaired.total
+    table.notes.append(f"Measured out of core: {cause}.")
+    return _Result(
+        names, left_out, matrix, census.pairs, constant, census.gaps, census.unpaired, used
+    )
+
+
+def _check_columns(count: int, left_out: LeftOut) -> None:
+    if count < 2:
+        raise FileError(
+            f"pairwise needs two columns of numbers and has {count}. {advice(left_out)}"
+        )
+    check_matrix_size(count)
+
+
+def _check_rows(counts: NDArray[Any]) -> None:
+    if np.triu(counts, 1).max() < 2:
+        raise FileError("at least 2 rows need values in the same two columns.")
+
+
+def _report(args: argparse.Namespace, table: Table, result: _Result) -> Report:
+    names, matrix, counts, left_out = result.names, result.matrix, result.counts, result.left_out
+    used, skipped = result.used, dict(table.skipped)
+    if result.unpaired:
+        skipped["fewer than two values"] = result.unpaired
+    gaps = {name: lines for name, lines in zip(names, result.gaps, strict=True) if lines}
     account = [rows.rows_text(table, used, skipped)]
-    if pair_counts.min() < used:
-        account.append(f"Each pair uses the rows it fills, at least {pair_counts.min():,}")
+    if (fewest := counts.min()) < used:
+        account.append(f"Each pair uses the rows it fills, at least {fewest:,}")
         account += [f"  no value in {name}: {rows.places(table, at)}" for name, at in gaps.items()]
     if left_out:
         account.append(f"Columns left out: {listing(left_out)}")
@@ -70,18 +137,19 @@ def run(args: argparse.Namespace) -> Report:
             **rows.rows_data(table, used, skipped),
         },
         text=[title, aligned([["", *names], *body], "<" + ">" * len(names)), "\n".join(account)],
-        warnings=_undefined(columns, np.isnan(matrix)),
+        warnings=_undefined(names, result.constant, np.isnan(matrix)),
     )
 
 
-def _undefined(columns: Sequence[Column], undefined: np.ndarray) -> list[str]:
+def _undefined(
+    names: Sequence[str], constant: NDArray[np.bool_], undefined: np.ndarray
+) -> list[str]:
     """Why each undefined entry is so."""
-    constant = np.array([rows.is_constant(column.values) for column in columns])
     causes = [
-        f"column {columns[i].name!r} is constant, so its entries are undefined."
+        f"column {names[i]!r} is constant, so its entries are undefined."
         for i in np.flatnonzero(constant).tolist()
     ]
     return causes + [
-        f"{columns[i].name!r} and {columns[j].name!r} share too few rows, or one is constant there."
+        f"{names[i]!r} and {names[j]!r} share too few rows, or one is constant there."
         for i, j in np.argwhere(np.triu(undefined, 1) & ~constant & ~constant[:, None])
     ]

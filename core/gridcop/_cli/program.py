@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from gridcop._cli import (
+    cluster,
     conditional,
     drivers,
     independence,
@@ -55,7 +56,8 @@ def _run(
     with warnings.catch_warnings(record=True) as caught:
         # Reports name a constant column as the file does, not as x or y.
         warnings.simplefilter("ignore", ConstantInputWarning)
-        report = run(args)
+        with cluster.connected(args.scheduler) as args.cluster:
+            report = run(args)
     for message in [*report.warnings, *(str(warning.message) for warning in caught)]:
         command.warn(message)
     print(report.as_json() if args.json else report.as_text(), flush=True)

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 import gridcop
-from gridcop._cli import labels, options, pictures, rows
+from gridcop._cli import capacity, labels, options, pictures, rows
 from gridcop._cli.report import Report, aligned, number
 from gridcop._files.writing import check_writable, csv_bytes, write_whole
 from gridcop.errors import OptionError
 
 SUMMARY = "a measure of two columns over a moving window"
+_WINDOW = 10  # the report of a window takes the memory of this many cells
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -33,6 +34,7 @@ def run(args: argparse.Namespace) -> Report:
     pictures.check(args)
     _check_out(args)
     table = options.open_table(args, [args.x, args.y, *filter(None, [args.label])])
+    capacity.require_memory(args, table, 2 + 2 * bool(args.label) + _WINDOW / max(args.step, 1))
     x, y = table.column(args.x), table.column(args.y)
     names = labels.read(table, args.label) if args.label else None
     _, skipped = rows.complete_rows(table, [x, y])

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gridcop._cli import options
+from gridcop._cli import capacity, options
 from gridcop._cli.report import Report
-from gridcop._files import Column, FileError, Table
+from gridcop._files import Column, FileError, FirstLines, Table
 
 Skipped = dict[str, list[int]]  # reason -> lines
 
@@ -30,23 +30,45 @@ class Pair:
         return any(map(is_constant, self.values))
 
     def report(self, data: dict[str, Any], *paragraphs: str) -> Report:
+        used = dict(zip(self.roles.values(), self.values, strict=True))
+        constant = [name for name, values in used.items() if is_constant(values)]
+        account = Account(self.file, self.table, len(self.values[0]), self.skipped)
+        return account.pair_report(self.roles, constant, data, *paragraphs)
+
+
+@dataclass(frozen=True)
+class Account:
+    """How many rows of a file were used, and which were not."""
+
+    file: str
+    table: Table
+    used: int
+    skipped: Skipped
+
+    def pair_report(
+        self, roles: dict[str, str], constant: Sequence[str], data: dict[str, Any], *paragraphs: str
+    ) -> Report:
         """A result, between the names of its columns and the account of its rows."""
-        n, (x, y) = len(self.values[0]), self.roles.values()
+        x, y = roles.values()
+        rows = self.table, self.used, self.skipped
         return Report(
-            data={**data, "n": n, **self.roles, **rows_data(self.table, n, self.skipped)},
+            data={**data, "n": self.used, **roles, **rows_data(*rows)},
             text=[
                 f"{source(self.file, self.table)}: x = {x}, y = {y}",
                 *paragraphs,
-                rows_text(self.table, n, self.skipped),
+                rows_text(*rows),
             ],
-            warnings=constant_warnings(
-                dict(zip([x, y], self.values, strict=True)), "so no measure is defined"
-            ),
+            warnings=[_constant(name, "so no measure is defined") for name in constant],
         )
 
 
 def read_pair(args: argparse.Namespace) -> Pair:
     table = options.open_table(args, [args.x, args.y])
+    capacity.require_memory(args, table, 2)
+    return pair_of(args, table)
+
+
+def pair_of(args: argparse.Namespace, table: Table) -> Pair:
     x, y = table.column(args.x), table.column(args.y)
     return Pair(args.file, table, {"x": x.name, "y": y.name}, *complete_rows(table, [x, y]))
 
@@ -59,12 +81,16 @@ def complete_rows(table: Table, columns: Sequence[Column]) -> tuple[list[NDArray
         if (lost := keep & column.missing).any():
             skipped[f"no value in {column.name}"] = table.lines[lost].tolist()
         keep &= ~column.missing
-    if keep.sum() < 2:
-        names = " and ".join(repr(column.name) for column in columns)
-        raise FileError(
-            f"at least 2 rows need values in {names}, but only {keep.sum()} can be used."
-        )
+    require_two_rows([column.name for column in columns], int(keep.sum()))
     return [np.ma.getdata(column.values)[keep] for column in columns], skipped
+
+
+def require_two_rows(names: Sequence[str], complete: int) -> None:
+    if complete < 2:
+        listed = " and ".join(map(repr, names))
+        raise FileError(
+            f"at least 2 rows need values in {listed}, but only {complete} can be used."
+        )
 
 
 def is_constant(values: NDArray[Any]) -> bool:
@@ -73,11 +99,11 @@ def is_constant(values: NDArray[Any]) -> bool:
 
 
 def constant_warnings(used: Mapping[str, NDArray[Any]], consequence: str) -> list[str]:
-    return [
-        f"column {name!r} is constant in the rows used, {consequence}."
-        for name, values in used.items()
-        if is_constant(values)
-    ]
+    return [_constant(name, consequence) for name, values in used.items() if is_constant(values)]
+
+
+def _constant(name: str, consequence: str) -> str:
+    return f"column {name!r} is constant in the rows used, {consequence}."
 
 
 def source(file: str, table: Table) -> str:
@@ -89,21 +115,25 @@ def rows_data(table: Table, used: int, skipped: Skipped) -> dict[str, Any]:
         "sheet": table.sheet,
         "header_row": table.header_line,
         "rows_used": used,
-        "rows_skipped": sum(map(len, skipped.values())),
+        "rows_skipped": sum(map(count, skipped.values())),
         "skipped": [{"reason": reason, "lines": lines} for reason, lines in skipped.items()],
         "notes": table.notes,
     }
 
 
 def rows_text(table: Table, used: int, skipped: Skipped) -> str:
-    text = [f"{used:,} rows used, {sum(map(len, skipped.values())):,} skipped"]
+    text = [f"{used:,} rows used, {sum(map(count, skipped.values())):,} skipped"]
     text += [f"  {reason}: {places(table, lines)}" for reason, lines in skipped.items()]
-    if table.header_line is None:
+    if not table.named:
         text.append("The file was read as having no header; --header-row names one.")
     return "\n".join(text + table.notes)
+
+
+def count(lines: Sequence[int]) -> int:
+    return lines.total if isinstance(lines, FirstLines) else len(lines)
 
 
 def places(table: Table, lines: Sequence[int]) -> str:
     """Such as "2 (lines 7, 9)"."""
     shown = ", ".join(map(str, lines[:6])) + (", ..." if len(lines) > 6 else "")
-    return f"{len(lines):,} ({table.unit}{'s' if len(lines) > 1 else ''} {shown})"
+    return f"{count(lines):,} ({table.unit}{'s' if len(lines) > 1 else ''} {shown})"

@@ -3,6 +3,7 @@
 import argparse
 from dataclasses import asdict
 
+from gridcop._cli import cluster
 from gridcop._cli.report import Report
 from gridcop._study import run_study
 from gridcop._study.design import REPLICATIONS, SEED
@@ -17,6 +18,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--replications", type=int, metavar="R", help=f"per setting (default: {REPLICATIONS})")
     add("--quick", action="store_true", help="a trial run: 20 replications, n up to 1000")
     add("--no-figures", action="store_true", help="tables only; needs no matplotlib")
+    cluster.add_scheduler(parser)
 
 
 def run(args: argparse.Namespace) -> Report:
@@ -26,6 +28,7 @@ def run(args: argparse.Namespace) -> Report:
         replications=args.replications,
         quick=args.quick,
         figures=not args.no_figures,
+        executor=args.cluster.executor(),
     )
     names = ", ".join(path.name for path in study.files)
     return Report(

@@ -22,7 +22,7 @@ from gridcop._files.conventions import (
 )
 from gridcop._files.dates import date_parts, instant, nanoseconds
 from gridcop._files.numerals import currency, is_missing, tidy
-from gridcop._files.plain import plain_numbers
+from gridcop._files.plain import formatted_numbers, plain_numbers
 from gridcop._files.settings import FileError, NotNumbersError, Settings
 
 _SAMPLE = 1000  # rows enough to show a column's habits
@@ -30,11 +30,15 @@ _SAMPLE = 1000  # rows enough to show a column's habits
 
 @dataclass(frozen=True)
 class Column:
-    """`values` is float64, int64 or datetime64, and is a masked array if any is `missing`."""
+    """`values` holds floats, integers or datetime64, and is a masked array if any is `missing`."""
 
     name: str
     values: NDArray[Any]
     missing: NDArray[np.bool_]
+
+    @classmethod
+    def of(cls, name: str, values: NDArray[Any], missing: NDArray[np.bool_]) -> "Column":
+        return cls(name, np.ma.array(values, mask=missing) if missing.any() else values, missing)
 
 
 class ColumnReader:
@@ -51,7 +55,7 @@ class ColumnReader:
             raise NotNumbersError(f"column {name!r} {error}", error.content) from None
         except FileError as error:
             raise FileError(f"column {name!r}: {error}") from None
-        return Column(name, np.ma.array(values, mask=missing) if missing.any() else values, missing)
+        return Column.of(name, values, missing)
 
     def amounts(self, index: int, rows: Rows) -> NDArray[np.float64]:
         """A lenient reading, for checking totals only: what is no number counts as zero."""
@@ -88,7 +92,8 @@ class ColumnReader:
             return None
         sample = self._grid.column(index, rows[:: len(rows) // 100 + 1])
         marks = proven_marks(number_readings(sample)) or self._marks(index, rows)
-        return plain_numbers(cells, self._settings.decimal or next(iter(marks), None))
+        mark = self._settings.decimal or next(iter(marks), None)
+        return plain_numbers(cells, mark) or formatted_numbers(cells, mark)
 
     def _general(self, index: int, allow_dates: bool) -> tuple[NDArray[Any], NDArray[np.bool_]]:
         # In a long file, an even sample is enough to leave out a column of names or dates.

@@ -9,7 +9,8 @@ SAVE_AS = "Save the table as .xlsx or CSV."
 _SIGNATURES = {
     b"\xd0\xcf\x11\xe0": f"an old .xls workbook, or one with a password. {SAVE_AS}",
     b"%PDF-": f"a PDF document. {SAVE_AS}",
-    b"PAR1\x15": f"a Parquet file. {SAVE_AS}",
+    b"PAR1\x15": "Parquet, which cannot be read from a pipe. Name the file itself.",
+    b"ARROW1\0": "an Arrow or Feather file. Save the table as Parquet or CSV.",
     b"SQLite format 3": f"an SQLite database. {SAVE_AS}",
     b"\x1f\x8b": "compressed with gzip. Unpack it first.",
 }

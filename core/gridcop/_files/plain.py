@@ -3,6 +3,7 @@
 Each function returns None for input it is not sure of, which then takes the general path.
 """
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,6 +13,7 @@ from gridcop._files.cells import Cell, Grid, Rows
 
 _NEWLINE, _QUOTE, _SPACE = b'\n" '
 _WIDEST_NUMBER = 40
+_GAPS = [b"", b"NA", b"NaN", b"nan", b"#N/A", b"NULL"]
 
 
 class PlainGrid(Grid):
@@ -91,7 +93,7 @@ def plain_numbers(
 
     With `decimal` None, only integers qualify.
     """
-    missing = np.isin(cells, [b"", b"NA", b"NaN", b"nan", b"#N/A", b"NULL"])
+    missing = np.isin(cells, _GAPS)
     if missing.all():
         return None
     cells = np.where(missing, b"0", cells)
@@ -108,3 +110,25 @@ def plain_numbers(
     except (ValueError, OverflowError):
         return None
     return (values, missing) if np.abs(values).max() < 2**53 else None
+
+
+def formatted_numbers(
+    cells: NDArray[np.bytes_], decimal: str | None
+) -> tuple[NDArray[np.generic], NDArray[np.bool_]] | None:
+    """As `plain_numbers`, for thousands marks, brackets, and either % or one of $, € and £."""
+    if decimal is None:
+        return None
+    texts = cells.tolist()
+    joined = b"\n".join(texts)
+    unit = next((sign for sign in map(str.encode, "$€£") if sign in joined), b"%")
+    point, group = decimal.encode(), b"," if decimal == "." else b"."
+    digits = rb"(?:[1-9]\d{0,2}(?:[%b]\d{3})+|\d+)(?:[%b]\d+)?" % (group, point)
+    amount = rb"%b(?: ?%b)?" % (digits, re.escape(unit))
+    if unit != b"%":
+        amount = rb"(?:%b ?%b|%b)" % (re.escape(unit), digits, amount)
+    form = re.compile(b"|".join([b"-?" + amount, rb"\(%b\)" % amount, *_GAPS]))
+    if not all(map(form.fullmatch, texts)):
+        return None
+    joined = joined.replace(unit, b"e-2" if unit == b"%" else b"")
+    bare = joined.translate(bytes.maketrans(b"(", b"-"), b") " + group)
+    return plain_numbers(np.array(bare.split(b"\n")), decimal)

@@ -14,6 +14,7 @@ from gridcop._files.cells import UNCALCULATED, Cell, Grid, ListGrid, folded, is_
 from gridcop._files.decoding import SAVE_AS
 from gridcop._files.header import HEAD
 from gridcop._files.settings import FileError
+from gridcop.limits import MAX_WORKBOOK_BYTES
 
 
 def read_sheet(data: bytes, sheet: str | None, wanted: Sequence[str]) -> tuple[Grid, str]:
@@ -23,6 +24,11 @@ def read_sheet(data: bytes, sheet: str | None, wanted: Sequence[str]) -> tuple[G
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
             if not any(name.endswith("workbook.xml") for name in archive.namelist()):
                 raise FileError(f"the file is .ods, .xlsb or some other zip archive. {SAVE_AS}")
+            if (size := sum(part.file_size for part in archive.infolist())) > MAX_WORKBOOK_BYTES:
+                raise FileError(
+                    f"the workbook unpacks to {size:,} bytes, past the limit of "
+                    f"{MAX_WORKBOOK_BYTES:,}. Save the one sheet as CSV or Parquet."
+                )
             with closing(_open(data, values=True)) as book:
                 name = _choose(book.worksheets, sheet, wanted)
                 rows = [[_cell(cell) for cell in row] for row in _rows(book[name])]

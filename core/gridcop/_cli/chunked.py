@@ -1,0 +1,94 @@
+"""Measuring Parquet columns out of core, on the cluster or on this machine's threads."""
+
+import argparse
+import math
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from itertools import combinations_with_replacement
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+import gridcop
+from gridcop._binning import Classes, Tabulation
+from gridcop._estimators.grid import BinnedEstimator, Tail
+from gridcop._executors import run_on
+from gridcop._files import ParquetTable, Table
+from gridcop._files.census import Census, take_census
+from gridcop._files.extra import require_dask_extra
+from gridcop._progress import progress_bar
+from gridcop._tabulating import tabulate
+
+
+def read(args: argparse.Namespace, table: Table, names: Sequence[str]) -> tuple[list[Any], Census]:
+    """The columns as Dask arrays, and their gaps, which take one pass to count."""
+    assert isinstance(table, ParquetTable)
+    require_dask_extra("Measuring out of core", "dask.array")
+    import dask.array
+
+    fields, chunks = [table.field(name) for name in names], table.chunks
+    with ThreadPoolExecutor(gridcop.get_threads()) as threads:
+        executor = args.cluster.executor() or threads
+        counted = run_on(executor, partial(take_census, fields), chunks)
+        with progress_bar(counted, total=len(chunks), desc="counting", unit=" chunks") as bar:
+            census = next(parts := iter(bar))
+            for part in parts:
+                census.append_chunk(part)
+
+    def lazy(field: Any) -> Any:
+        # The declared type is a placeholder: the measures take each chunk's own.
+        parts = (dask.delayed(partial(field.of_chunk, chunk))() for chunk in chunks)
+        return dask.array.concatenate(
+            [
+                dask.array.from_delayed(part, (chunk.rows,), float)
+                for part, chunk in zip(parts, chunks, strict=True)
+            ]
+        )
+
+    return list(map(lazy, fields)), census
+
+
+def joint_table(x: Any, y: Any, estimators: Sequence[BinnedEstimator]) -> Tabulation:
+    """One table that is fine enough for all `estimators`."""
+
+    def lines(n: int) -> list[NDArray[np.int64]]:
+        return [np.unique(np.concatenate([estimator.lines(n) for estimator in estimators]))] * 2
+
+    joint = tabulate(x, y, lines, "omit")
+    assert joint is not None
+    return joint
+
+
+def both_ways(estimator: BinnedEstimator, joint: Tabulation) -> tuple[float, float]:
+    if joint.constant:
+        return math.nan, math.nan
+    return (
+        estimator.of_counts(joint.counts, joint.x, joint.y),
+        estimator.of_counts(np.ascontiguousarray(joint.counts.T), joint.y, joint.x),
+    )
+
+
+def tails(tail: Tail, joint: Tabulation) -> tuple[float, float]:
+    return (math.nan, math.nan) if joint.constant else tail.both_tails(*joint[:3])
+
+
+def is_constant(side: Classes) -> bool:
+    return side.tied.tolist() == [True]
+
+
+def matrix(
+    estimator: BinnedEstimator, arrays: Sequence[Any], shared: NDArray[Any]
+) -> tuple[NDArray[Any], NDArray[np.bool_]]:
+    """The measure of each two columns, given the rows they share, and which are constant."""
+    d = len(arrays)
+    values, constant = np.full((d, d), np.nan), np.ones(d, bool)
+    pairs = [pair for pair in combinations_with_replacement(range(d), 2) if shared[pair] >= 2]
+    with progress_bar(pairs, desc="pairwise", unit=" pairs") as bar:
+        for i, j in bar:
+            joint = joint_table(arrays[i], arrays[j], [estimator])
+            values[i, j], values[j, i] = both_ways(estimator, joint)
+            if i == j:
+                constant[i] = joint.constant
+    return values, constant

@@ -1,0 +1,95 @@
+"""The `--scheduler ADDRESS` flag: the connection to a Dask cluster for one command."""
+
+import argparse
+import asyncio
+import logging
+import warnings
+from collections.abc import Iterator
+from concurrent.futures import CancelledError, Executor
+from contextlib import contextmanager
+from typing import Any
+
+from gridcop._files.extra import require_dask_extra
+
+TIMEOUT = 5  # seconds, to connect and then for a first worker
+
+
+class Cluster:
+    """Where work can be sent. With no `client`, it stays in this process."""
+
+    def __init__(self, client: Any = None) -> None:
+        self._client, self.used = client, False
+
+    def executor(self) -> Executor | None:
+        self.used = True
+        return None if self._client is None else self._client.get_executor(pure=False)
+
+
+def add_scheduler(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument(
+        "--scheduler",
+        type=_address,
+        metavar="ADDRESS",
+        help="a Dask scheduler, as tcp://HOST:PORT (default: work on this machine)",
+    )
+
+
+@contextmanager
+def connected(address: str | None) -> Iterator[Cluster]:
+    """The cluster at `address`, on which Dask's collections then run too."""
+    if address is None:
+        yield Cluster()
+        return
+    require_dask_extra("--scheduler", "distributed")
+    from distributed import KilledWorker
+    from distributed.client import ClosedClientError
+    from distributed.comm import CommClosedError
+
+    lost = (CancelledError, asyncio.CancelledError, CommClosedError, ClosedClientError)
+    with _unlogged(), _connect(address) as client:
+        try:
+            client.wait_for_workers(1, timeout=TIMEOUT)
+        except (TimeoutError, asyncio.TimeoutError):
+            raise ConnectionError(f"the Dask scheduler at {address} has no workers.") from None
+        cluster = Cluster(client)
+        try:
+            yield cluster
+        except KilledWorker:
+            raise ConnectionError(
+                f"the workers at {address} died on one task again and again. Give them more "
+                "memory, and check that they have this version of gridcop."
+            ) from None
+        except lost:
+            raise ConnectionError(f"the Dask scheduler at {address} went away.") from None
+        if not cluster.used:
+            warnings.warn("--scheduler was not needed: this ran in local memory.", stacklevel=1)
+
+
+def _connect(address: str) -> Any:
+    from distributed import Client
+
+    try:
+        return Client(address, timeout=TIMEOUT)
+    except (OSError, ValueError, asyncio.TimeoutError) as error:
+        raise ConnectionError(
+            f"no Dask scheduler answers at {address} ({str(error) or 'timed out':.120}). "
+            "Check the address, or leave out --scheduler."
+        ) from None
+
+
+@contextmanager
+def _unlogged() -> Iterator[None]:
+    """Dask logs a traceback for each failure that the command reports in one line."""
+    before = logging.root.manager.disable
+    logging.disable(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logging.disable(before)
+
+
+def _address(text: str) -> str:
+    host, _, port = text.rpartition("://")[2].rstrip("/").rpartition(":")
+    if not (host and port.isdecimal() and int(port) < 2**16):
+        raise argparse.ArgumentTypeError(f"{text!r} is not like tcp://HOST:PORT")
+    return text
