@@ -1,5 +1,6 @@
 """Two columns as a list of lazy pairs of chunks, and sums over them."""
 
+import math
 from collections.abc import Callable, Sequence
 from functools import reduce
 from itertools import pairwise
@@ -11,15 +12,26 @@ from .._inputs import Column, as_column, as_columns, is_dask
 from ..errors import LengthMismatchError
 
 _Total = TypeVar("_Total")
-_FAN_IN = 4
 _ROWS_OF_A_SLICE = 2**22
 
 
 class Chunks:
-    """The chunks of x and y. They may be cut at different rows until `align` is called."""
+    """The chunks of x and y. Unless `aligned`, they may be cut at different rows."""
 
     def __init__(self, x: Any, y: Any) -> None:
-        self.blocks = [_blocks(x, "x"), _blocks(y, "y")]
+        self.aligned = False
+        for data, name in ((x, "x"), (y, "y")):
+            if is_dask(data):
+                _check_one_column(data, name)
+        if _is_dask_frame(x) and _is_dask_frame(y) and x.divisions == y.divisions:
+            self.blocks = _blocks_together(x, y)
+            return
+        (x_blocks, x_lengths), (y_blocks, y_lengths) = _blocks(x, "x"), _blocks(y, "y")
+        self.blocks = [x_blocks, y_blocks]
+        if x_lengths and y_lengths:
+            self._cut(x_lengths, y_lengths)
+        elif len(x_blocks) != len(y_blocks):
+            self.align()
 
     def __len__(self) -> int:
         return len(self.blocks[0])
@@ -28,8 +40,15 @@ class Chunks:
         """Cut both columns at every row where either is cut. This takes a pass, for the lengths."""
         import dask
 
-        lengths = dask.compute(*([dask.delayed(len)(b) for b in side] for side in self.blocks))
-        ends = [np.cumsum([0, *side], dtype=np.int64) for side in lengths]
+        self._cut(*dask.compute(*([dask.delayed(len)(b) for b in side] for side in self.blocks)))
+
+    def _cut(self, *lengths: Sequence[int]) -> None:
+        import dask
+
+        self.aligned = True
+        if lengths[0] == lengths[1]:
+            return
+        ends = [np.cumsum([0, *side]) for side in lengths]
         if ends[0][-1] != ends[1][-1]:
             raise LengthMismatchError(
                 f"x has {ends[0][-1]} values and y has {ends[1][-1]}. They must pair up row by row."
@@ -45,21 +64,22 @@ class Chunks:
     def total(
         self, of_chunk: Callable[..., _Total], add: Callable[[_Total, _Total], _Total], plan: Any
     ) -> _Total:
-        """One pass: `of_chunk(x, y, plan)` for each chunk, added up in order as a tree."""
+        """One pass: `of_chunk(x, y, plan)` for each chunk, added up in order as a tree.
+
+        The tree is binary, which keeps the fewest partial sums waiting in memory.
+        """
         import dask
 
         shared = dask.delayed(_Opaque(plan), traverse=False)
-        parts = [
-            dask.delayed(_apply)(of_chunk, x, y, shared) for x, y in zip(*self.blocks, strict=True)
-        ]
+        apply, join = dask.delayed(_apply), dask.delayed(add)
+        parts = [apply(of_chunk, x, y, shared) for x, y in zip(*self.blocks, strict=True)]
         while len(parts) > 1:
-            groups = (parts[k : k + _FAN_IN] for k in range(0, len(parts), _FAN_IN))
-            parts = [dask.delayed(reduce)(add, group) for group in groups]
+            parts = [reduce(join, parts[k : k + 2]) for k in range(0, len(parts), 2)]
         return parts[0].compute()
 
 
 class _Opaque:
-    """Keeps Dask from searching a plan for tasks, so that it travels once and unchanged."""
+    """Keeps Dask from looking inside, so that the content travels once and unchanged."""
 
     def __init__(self, content: Any) -> None:
         self.content = content
@@ -73,25 +93,58 @@ def _rows(block: Any, start: int, stop: int) -> Any:
     return getattr(block, "iloc", block)[start:stop]
 
 
-def _blocks(data: Any, name: str) -> Sequence[Any]:
+def _is_dask_frame(data: Any) -> bool:
+    return is_dask(data) and hasattr(type(data), "divisions")
+
+
+def _check_one_column(data: Any, name: str) -> None:
+    kind = type(data)
+    if not (hasattr(kind, "ndim") and hasattr(kind, "to_delayed")):
+        raise TypeError(f"{name} must be a Dask array or column, not a {kind.__name__}.")
+    if not (data.ndim == 1 or (data.ndim == 2 and data.shape[1] == 1)):
+        raise ValueError(f"{name} must be one column. Select one, as in frame['loss'] or a[:, 0].")
+
+
+def _blocks_together(x: Any, y: Any) -> list[list[Any]]:
+    """Two columns from one graph.
+
+    Optimised apart, each would get its own copy of a join or shuffle that they share, and the two
+    copies need not put the rows in the same order.
+    """
+    import dask
+    import dask.dataframe
+
+    both = dask.dataframe.map_partitions(
+        _side_by_side, x, y, meta=(None, "object"), enforce_metadata=False
+    ).to_delayed()
+    return [[dask.delayed(_side)(pair, side) for pair in both] for side in (0, 1)]
+
+
+def _side_by_side(x: Any, y: Any) -> tuple[Any, Any]:
+    return x, y
+
+
+def _side(pair: tuple[Any, Any], side: int) -> Any:
+    return pair[side]
+
+
+def _blocks(data: Any, name: str) -> tuple[list[Any], list[int] | None]:
+    """The lazy chunks, and their lengths if these are known."""
     import dask
 
-    if not is_dask(data):  # already in memory, beside a column that is not
-        column = as_column(data, name)
-        values = column.values
-        if column.missing is not None:
-            values = np.ma.MaskedArray(values, column.missing)
-        data = data if hasattr(data, "iloc") else values
-        starts = range(0, max(len(values), 1), _ROWS_OF_A_SLICE)
-        return [dask.delayed(_rows(data, k, k + _ROWS_OF_A_SLICE), traverse=False) for k in starts]
-    if not hasattr(data, "ndim"):
-        raise TypeError(f"{name} must be a Dask array or column, not a {type(data).__name__}.")
-    width = len(data.columns) if hasattr(data, "columns") else data.shape[-1] if data.ndim else 0
-    if not (data.ndim == 1 or (data.ndim == 2 and width == 1)):
-        raise ValueError(f"{name} must be one column. Select one, as in frame['loss'] or a[:, 0].")
-    if hasattr(data, "chunks"):  # left unfused, what x and y share is computed once
-        return list(data.to_delayed(optimize_graph=False).ravel())
-    return data.to_delayed()
+    if _is_dask_frame(data):
+        return list(data.to_delayed()), None
+    if is_dask(data):  # left unfused, what x and y share is computed once
+        lengths = None if math.isnan(data.shape[0]) else list(data.chunks[0])
+        return list(data.to_delayed(optimize_graph=False).ravel()), lengths
+    column = as_column(data, name)
+    values = column.values
+    if column.missing is not None:
+        values = np.ma.MaskedArray(values, column.missing)
+    data = data if hasattr(data, "iloc") else values
+    starts = range(0, max(len(values), 1), _ROWS_OF_A_SLICE)
+    slices = [_rows(data, k, k + _ROWS_OF_A_SLICE) for k in starts]
+    return [dask.delayed(rows, traverse=False) for rows in slices], [len(rows) for rows in slices]
 
 
 def complete_values(x: Any, y: Any) -> tuple[list[Any], tuple[Column, Column]]:

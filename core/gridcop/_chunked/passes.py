@@ -1,6 +1,5 @@
 """From two chunked columns to the joint counts of their classes."""
 
-import operator
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -11,9 +10,9 @@ from .._inputs import check_nan_policy, check_pair_count
 from .._progress import progress_bar
 from .._warnings import warn_of_constants
 from ..kernels.compiling import Counts
-from ..kernels.grid import count_pairs
 from ..kernels.pieces import Finder
 from .chunks import Chunks, complete_values
+from .joint import Joint
 from .pieces import Pieces, Request, add_answers, find
 from .survey import survey
 
@@ -41,12 +40,12 @@ def tabulate_chunks(
             answers = chunks.total(_answer, _add_both, requests)
             for column, answer in zip(columns, answers, strict=True):
                 if answer is not None:
+                    _check_unchanged(column.pairs_with(answer) == found.pairs)
                     column.learn(answer)
-                    _check_unchanged(column.size == found.pairs)
             bar.total = max(bar.total, bar.n + 2)
             bar.update()
         (x_classes, x_finder), (y_classes, y_finder) = (column.classes() for column in columns)
-        counts = chunks.total(_count, operator.add, (x_finder, y_finder))
+        counts = chunks.total(_count, Joint.plus, (x_finder, y_finder)).counts(found.pairs)
     for axis, classes in ((1, x_classes), (0, y_classes)):
         _check_unchanged(np.array_equal(counts.sum(axis), np.diff(classes.bounds)))
     constant = [name for name, column in zip("xy", columns, strict=True) if column.is_constant]
@@ -70,8 +69,9 @@ def _add_both(first: Sequence[Any], second: Sequence[Any]) -> list[Counts | None
     return [None if a is None else add_answers(a, b) for a, b in zip(first, second, strict=True)]
 
 
-def _count(x: Any, y: Any, finders: Sequence[Finder]) -> Counts:
-    codes = map(find, complete_values(x, y)[0], finders)
-    counts = np.zeros([len(finder[0]) for finder in finders], np.int64)
-    count_pairs(*codes, counts)  # type: ignore[call-arg]
-    return counts
+def _count(x: Any, y: Any, finders: Sequence[Finder]) -> Joint:
+    sides = complete_values(x, y)[0]
+    codes = np.empty((2, len(sides[0])), np.uint16)
+    for side in (0, 1):
+        codes[side] = find(sides[side], finders[side])
+    return Joint((len(finders[0][0]), len(finders[1][0])), codes).packed()

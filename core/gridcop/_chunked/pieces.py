@@ -75,9 +75,12 @@ class Pieces:
             self._tally = np.insert(groups, np.searchsorted(keys, closed[:, 1]), closed, axis=0)
         self.request = self._next_request()
 
-    @property
-    def size(self) -> int:
-        return int(self._tally[:, 0].sum())
+    def pairs_with(self, answer: Counts) -> int:
+        """The length of the column, if `answer` is right."""
+        assert self.request is not None
+        if self.request.wanted is None:
+            return int(answer[:, 0].sum())
+        return len(answer) + int(self._tally[~self.request.wanted, 0].sum())
 
     @property
     def is_constant(self) -> bool:

@@ -1,7 +1,10 @@
 """The first pass: the input rules, the number of pairs, and a sample of each column."""
 
+import datetime
 from dataclasses import dataclass
 from typing import Any
+
+import numpy as np
 
 from .._buckets import as_bits, sample_keys
 from .._inputs import Column, missing_error
@@ -9,6 +12,7 @@ from ..kernels.compiling import Keys
 from .chunks import Chunks, complete_values
 
 _SAMPLE = 2**16
+_PLAIN_OBJECTS = ({bool}, {int}, {float}, {datetime.date})  # as Parquet's flags and dates arrive
 
 
 @dataclass
@@ -34,18 +38,16 @@ class Survey:
 
 
 def survey(chunks: Chunks) -> Survey:
-    found = None
-    if len(chunks.blocks[0]) == len(chunks.blocks[1]):
-        found = chunks.total(_of_chunk, _add, _share(chunks))
+    found = chunks.total(_of_chunk, _add, _plan(chunks))
     if found is None:
         chunks.align()
-        found = chunks.total(_of_chunk, _add, _share(chunks))
+        found = chunks.total(_of_chunk, _add, _plan(chunks))
     assert found is not None
     for name, side in zip("xy", found.sides, strict=True):
         if any(kind is None for kind in side.kinds):
             raise TypeError(
-                f"{name} holds Python objects or numbers wider than 64 bits, which cannot be "
-                "compared across chunks. Convert it first, as with .astype('float64')."
+                f"{name} holds decimals, Python objects or numbers wider than 64 bits, which "
+                "cannot be compared across chunks. Convert it first, as with .astype('float64')."
             )
         if len(side.kinds) > 1:
             kinds = " and ".join(sorted(kind[0] for kind in side.kinds))
@@ -56,13 +58,19 @@ def survey(chunks: Chunks) -> Survey:
     return found
 
 
-def _share(chunks: Chunks) -> int:
-    return max(_SAMPLE // len(chunks), 4)
+def _plan(chunks: Chunks) -> tuple[int, bool]:
+    return max(_SAMPLE // len(chunks), 4), chunks.aligned
 
 
-def _of_chunk(x: Any, y: Any, sample_size: int) -> Survey | None:
-    """None if the two chunks do not pair up."""
-    if len(x) != len(y):
+def _pair_up(x: Any, y: Any) -> bool:
+    labelled = hasattr(x, "iloc") and hasattr(y, "iloc")
+    return x.index.equals(y.index) if labelled else len(x) == len(y)
+
+
+def _of_chunk(x: Any, y: Any, plan: tuple[int, bool]) -> Survey | None:
+    """None if the columns may be cut at different rows."""
+    sample_size, aligned = plan
+    if not (aligned or _pair_up(x, y)):
         return None
     values, columns = complete_values(x, y)
     sides = []
@@ -84,10 +92,19 @@ def _of_chunk(x: Any, y: Any, sample_size: int) -> Survey | None:
 
 def _kind(raw: Any, column: Column) -> Any:
     """What must agree between chunks for their keys to be comparable; None if nothing would do."""
-    dtype = raw.dtypes.iloc[0] if hasattr(raw, "columns") else raw.dtype
-    if column.levels is not None or str(dtype) == "object":
+    if column.levels is not None:
         return None
-    return str(dtype), (column.values.dtype.kind, *getattr(dtype, "categories", ()))
+    raw = raw.iloc[:, 0] if hasattr(type(raw), "columns") else raw
+    name, categories = str(raw.dtype), getattr(raw.dtype, "categories", ())
+    if name == "object":
+        items = np.asarray(raw).ravel()
+        types = set(map(type, items if column.missing is None else items[~column.missing]))
+        if types not in _PLAIN_OBJECTS:
+            return None
+        name = types.pop().__name__
+    elif name.startswith("dictionary"):  # Arrow keeps the categories with the values
+        categories = raw.array.__arrow_array__().chunk(0).dictionary.to_pylist()
+    return name, (column.values.dtype.kind, *categories)
 
 
 def _add(first: Survey | None, second: Survey | None) -> Survey | None:
