@@ -2,9 +2,12 @@ import math
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 from gridcop._files import numerals
+from gridcop._files.numerals import parse_number
+from gridcop._files.plain import formatted_numbers
 
 
 @pytest.mark.parametrize(
@@ -53,3 +56,21 @@ def test_the_module_runs_without_any_installed_package():
         check=True,
         timeout=60,
     )
+
+
+@pytest.mark.parametrize(
+    ("decimal", "texts"),
+    [
+        (".", ["$1,234.50", "-$12", "($1,000,000.10)", "$ 7", "NA", "0.1"]),
+        (",", ["1.234,50 €", "-0,7€", "(12,5)", ""]),
+        (".", ["12.3%", "(0.07%)", "1,100 %", "5"]),
+    ],
+)
+def test_the_quick_way_through_formatted_numbers_gives_the_same_bits(decimal, texts):
+    values, missing = formatted_numbers(np.array([text.encode() for text in texts]), decimal)
+    assert np.where(missing, None, values).tolist() == [parse_number(t, decimal) for t in texts]
+
+
+@pytest.mark.parametrize("odd", ["€5", "1,5", "0,500", "(5", "-(5)", "$5%", "$", "1 2"])
+def test_the_quick_way_leaves_doubtful_cells_to_the_general_one(odd):
+    assert formatted_numbers(np.array([b"$1,234.50", odd.encode()]), ".") is None

@@ -7,7 +7,7 @@ from gridcop._cli import memory
 from gridcop._files import FileError, ParquetTable, Table
 
 FULL_RANKS = "needs full ranks in memory"
-BYTES_PER_CELL = 80  # its value, the copy without gaps, its ranks and the room to sort them
+BYTES_PER_CELL = 50  # its value, the copy without gaps, its ranks and the room to sort them
 _RESERVE = 200_000_000  # for the compiled kernels and their threads
 _TRIFLE = 10_000_000  # reading in chunks would take no less
 _WAY_OUT = (

@@ -69,12 +69,27 @@ def _connect(address: str) -> Any:
     from distributed import Client
 
     try:
+        asyncio.run(asyncio.wait_for(_greet(address), TIMEOUT))
         return Client(address, timeout=TIMEOUT)
-    except (OSError, ValueError, asyncio.TimeoutError) as error:
+    except Exception as error:  # Whatever else holds the port can answer with any bytes.
         raise ConnectionError(
             f"no Dask scheduler answers at {address} ({str(error) or 'timed out':.120}). "
             "Check the address, or leave out --scheduler."
         ) from None
+
+
+async def _greet(address: str) -> None:
+    """A client's own timeout does not cover a port that accepts and then stays silent."""
+    from distributed import Security
+    from distributed.comm import connect
+
+    comm = await connect(address, TIMEOUT, **Security().get_connection_args("client"))
+    try:
+        await comm.write({"op": "identity", "reply": True})
+        if (kind := (await comm.read())["type"]) != "Scheduler":
+            raise ConnectionError(f"it is a {kind}")
+    finally:
+        await comm.close()
 
 
 @contextmanager

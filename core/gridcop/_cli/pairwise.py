@@ -46,7 +46,8 @@ class _Result:
 def run(args: argparse.Namespace) -> Report:
     pictures.check(args)
     table = options.open_table(args, args.columns)
-    cause = capacity.shortage(args, table, width(table, args.columns))
+    check_matrix_size(count := width(table, args.columns))
+    cause = capacity.shortage(args, table, count)
     result = _out_of_core(args, table, cause) if cause else _in_memory(args, table)
     if args.plot:
         pictures.save_matrix(args, result.names, result.matrix)
@@ -101,7 +102,6 @@ def _check_columns(count: int, left_out: LeftOut) -> None:
         raise FileError(
             f"pairwise needs two columns of numbers and has {count}. {advice(left_out)}"
         )
-    check_matrix_size(count)
 
 
 def _check_rows(counts: NDArray[Any]) -> None:

@@ -14,7 +14,7 @@ from gridcop._files.writing import check_writable, csv_bytes, write_whole
 from gridcop.errors import OptionError
 
 SUMMARY = "a measure of two columns over a moving window"
-_WINDOW = 10  # the report of a window takes the memory of this many cells
+_WINDOW = 15  # the report of a window takes the memory of this many cells
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

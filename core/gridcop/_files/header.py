@@ -77,7 +77,7 @@ def _counts_up(row: Sequence[Cell], starts: range) -> bool:
     """Whether the values in `row` are consecutive integers, as years or pandas' names are."""
     values = [label(cell) for cell in row if is_value(cell)]
     return len(values) > 1 and any(
-        values == [str(start + step) for step in range(len(values))] for start in starts
+        all(value == str(number) for number, value in enumerate(values, start)) for start in starts
     )
 
 
