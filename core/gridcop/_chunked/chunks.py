@@ -48,7 +48,7 @@ class Chunks:
         self.aligned = True
         if lengths[0] == lengths[1]:
             return
-        ends = [np.cumsum([0, *side]) for side in lengths]
+        ends = [np.cumsum([0, *side], dtype=np.int64) for side in lengths]
         if ends[0][-1] != ends[1][-1]:
             raise LengthMismatchError(
                 f"x has {ends[0][-1]} values and y has {ends[1][-1]}. They must pair up row by row."
