@@ -19,6 +19,7 @@ from ..kernels.buckets import LARGEST_KEY
 from ..kernels.compiling import Counts, Flags, Index, Keys
 
 _LEAST_KEY = -LARGEST_KEY - 1
+_FOLDS = np.add, np.minimum, np.maximum  # for a tally's count, least key and greatest key
 _NEW_PIECES = 2**18  # in one round of cutting finer
 
 
@@ -48,8 +49,7 @@ class Request(NamedTuple):
 def add_answers(first: Counts, second: Counts) -> Counts:
     if first.ndim == 1:
         return np.concatenate([first, second])
-    folds = enumerate((np.add, np.minimum, np.maximum))
-    return np.column_stack([fold(first[:, k], second[:, k]) for k, fold in folds])
+    return np.column_stack([fold(first[:, k], second[:, k]) for k, fold in enumerate(_FOLDS)])
 
 
 class Pieces:
@@ -73,6 +73,7 @@ class Pieces:
             groups = np.column_stack([np.diff(ranking.bounds), keys, keys])
             closed = self._tally[~self.request.wanted]
             self._tally = np.insert(groups, np.searchsorted(keys, closed[:, 1]), closed, axis=0)
+        self._merge_uncrossed()
         self.request = self._next_request()
 
     def pairs_with(self, answer: Counts) -> int:
@@ -93,11 +94,21 @@ class Pieces:
         _, classes = merge_pieces(edges, least == most, self._lines)
         return classes, self._finder(least[np.searchsorted(edges, classes.bounds[:-1])])
 
+    def _crossed(self) -> Flags:
+        crossed = np.zeros(len(self._tally), np.bool_)
+        crossed[np.searchsorted(np.cumsum(self._tally[:, 0]), self._lines, "right")] = True
+        return crossed
+
+    def _merge_uncrossed(self) -> None:
+        """Make one piece of each run between lines, so that later passes carry less."""
+        crossed = self._crossed()
+        starts = np.flatnonzero(crossed | np.concatenate([[True], crossed[:-1]]))
+        merged = [fold.reduceat(self._tally[:, k], starts) for k, fold in enumerate(_FOLDS)]
+        self._tally = np.column_stack(merged)
+
     def _next_request(self) -> Request | None:
         counts, least, most = self._tally.T
-        opened = np.zeros(len(counts), np.bool_)
-        opened[np.searchsorted(np.cumsum(counts), self._lines, "right")] = True
-        opened &= least < most
+        opened = self._crossed() & (least < most)
         if not opened.any():
             return None
         if counts[opened].sum() <= _thresholds.FETCHED_KEYS:
