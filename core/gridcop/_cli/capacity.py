@@ -3,12 +3,13 @@
 import argparse
 from typing import NoReturn
 
+import gridcop
 from gridcop._cli import memory
 from gridcop._files import FileError, ParquetTable, Table
 
 FULL_RANKS = "needs full ranks in memory"
 BYTES_PER_CELL = 50  # its value, the copy without gaps, its ranks and the room to sort them
-_RESERVE = 200_000_000  # for the compiled kernels and their threads
+_RESERVE = 200_000_000  # for further kernels and their threads
 _TRIFLE = 10_000_000  # reading in chunks would take no less
 _WAY_OUT = (
     "Out of core, measure and pairwise give xi by the grid methods and tail dependence. "
@@ -23,12 +24,21 @@ def shortage(args: argparse.Namespace, table: Table, columns: float) -> str | No
     if args.out_of_core:
         return "--out-of-core was given"
     needed = table.size * columns * BYTES_PER_CELL
-    if needed < _TRIFLE or needed + _RESERVE <= (available := memory.available_bytes()):
+    if needed < _TRIFLE:
+        return None
+    gridcop.rho([1, 2], [1, 2])  # A first kernel loads libraries, whose memory is then not free.
+    if needed + _RESERVE <= (available := memory.available_bytes()):
         return None
     return (
         f"{table.size:,} rows would take about {(needed + _RESERVE) / 1e9:,.1f} GB "
         f"where {available / 1e9:,.1f} GB is free"
     )
+
+
+def threads_for(chunk_rows: int) -> int:
+    """How many threads can each hold a chunk of two columns."""
+    each = 2 * chunk_rows * BYTES_PER_CELL + _RESERVE
+    return max(1, min(gridcop.get_threads(), memory.available_bytes() // each))
 
 
 def require_memory(args: argparse.Namespace, table: Table, columns: float) -> None:

@@ -3,7 +3,6 @@
 import argparse
 import math
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import combinations_with_replacement
 from typing import Any
@@ -11,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-import gridcop
 from gridcop._binning import Classes, Tabulation
+from gridcop._cli import capacity
 from gridcop._estimators.grid import BinnedEstimator, Tail
 from gridcop._executors import run_on
 from gridcop._files import ParquetTable, Table
@@ -29,13 +28,12 @@ def read(args: argparse.Namespace, table: Table, names: Sequence[str]) -> tuple[
     import dask.array
 
     fields, chunks = [table.field(name) for name in names], table.chunks
-    with ThreadPoolExecutor(gridcop.get_threads()) as threads:
-        executor = args.cluster.executor() or threads
-        counted = run_on(executor, partial(take_census, fields), chunks)
-        with progress_bar(counted, total=len(chunks), desc="counting", unit=" chunks") as bar:
-            census = next(parts := iter(bar))
-            for part in parts:
-                census.append_chunk(part)
+    executor = args.cluster.for_chunks(capacity.threads_for(max(chunk.rows for chunk in chunks)))
+    counted = run_on(executor, partial(take_census, fields), chunks)
+    with progress_bar(counted, total=len(chunks), desc="counting", unit=" chunks") as bar:
+        census = next(parts := iter(bar))
+        for part in parts:
+            census.append_chunk(part)
 
     def lazy(field: Any) -> Any:
         # The declared type is a placeholder: the measures take each chunk's own.

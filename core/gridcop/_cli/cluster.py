@@ -5,8 +5,8 @@ import asyncio
 import logging
 import warnings
 from collections.abc import Iterator
-from concurrent.futures import CancelledError, Executor
-from contextlib import contextmanager
+from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from gridcop._files.extra import require_dask_extra
@@ -17,12 +17,22 @@ TIMEOUT = 5  # seconds, to connect and then for a first worker
 class Cluster:
     """Where work can be sent. With no `client`, it stays in this process."""
 
-    def __init__(self, client: Any = None) -> None:
-        self._client, self.used = client, False
+    def __init__(self, cleanup: ExitStack, client: Any = None) -> None:
+        self._cleanup, self._client, self.used = cleanup, client, False
 
     def executor(self) -> Executor | None:
         self.used = True
         return None if self._client is None else self._client.get_executor(pure=False)
+
+    def for_chunks(self, threads: int) -> Executor | None:
+        """The workers, or else so many threads here. Dask's collections then run there too."""
+        import dask
+
+        if self._client is not None:
+            return self.executor()
+        pool = self._cleanup.enter_context(ThreadPoolExecutor(threads)) if threads > 1 else None
+        self._cleanup.enter_context(dask.config.set(scheduler=pool or "synchronous"))
+        return pool
 
 
 def add_scheduler(parser: argparse._ActionsContainer) -> None:
@@ -38,7 +48,8 @@ def add_scheduler(parser: argparse._ActionsContainer) -> None:
 def connected(address: str | None) -> Iterator[Cluster]:
     """The cluster at `address`, on which Dask's collections then run too."""
     if address is None:
-        yield Cluster()
+        with ExitStack() as cleanup:
+            yield Cluster(cleanup)
         return
     require_dask_extra("--scheduler", "distributed")
     from distributed import KilledWorker
@@ -46,12 +57,12 @@ def connected(address: str | None) -> Iterator[Cluster]:
     from distributed.comm import CommClosedError
 
     lost = (CancelledError, asyncio.CancelledError, CommClosedError, ClosedClientError)
-    with _unlogged(), _connect(address) as client:
+    with _unlogged(), _connect(address) as client, ExitStack() as cleanup:
         try:
             client.wait_for_workers(1, timeout=TIMEOUT)
         except (TimeoutError, asyncio.TimeoutError):
             raise ConnectionError(f"the Dask scheduler at {address} has no workers.") from None
-        cluster = Cluster(client)
+        cluster = Cluster(cleanup, client)
         try:
             yield cluster
         except KilledWorker:
