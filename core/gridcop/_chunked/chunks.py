@@ -1,6 +1,7 @@
 """Two columns as a list of lazy pairs of chunks, and sums over them."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from functools import reduce
 from itertools import pairwise
@@ -13,6 +14,7 @@ from ..errors import LengthMismatchError
 
 _Total = TypeVar("_Total")
 _ROWS_OF_A_SLICE = 2**22
+_UNORDERED = re.compile("diskshuffle|p2pshuffle|hashjoinp2p")  # rows come in order of arrival
 
 
 class Chunks:
@@ -27,6 +29,11 @@ class Chunks:
             self.blocks = _blocks_together(x, y)
             return
         (x_blocks, x_lengths), (y_blocks, y_lengths) = _blocks(x, "x"), _blocks(y, "y")
+        if _unordered_steps(x) != _unordered_steps(y):
+            raise ValueError(
+                "x and y do not come out of the same shuffle or join, so their rows need not pair "
+                "up. Pass two columns of one Dask DataFrame, as in frame['x'] and frame['y']."
+            )
         self.blocks = [x_blocks, y_blocks]
         if x_lengths and y_lengths:
             self._cut(x_lengths, y_lengths)
@@ -95,6 +102,14 @@ def _rows(block: Any, start: int, stop: int) -> Any:
 
 def _is_dask_frame(data: Any) -> bool:
     return is_dask(data) and hasattr(type(data), "divisions")
+
+
+def _unordered_steps(data: Any) -> set[str]:
+    if not is_dask(data):
+        return set()
+    graph = (data.optimize() if _is_dask_frame(data) else data).__dask_graph__()
+    names = {str(key[0] if isinstance(key, tuple) else key) for key in graph}
+    return set(filter(_UNORDERED.search, names))
 
 
 def _check_one_column(data: Any, name: str) -> None:

@@ -29,8 +29,8 @@ signed: Any = np.int64
 def kernel(function: _Function) -> _Function:
     """Compile on first call, without the GIL, and cache on disk where a folder is writable.
 
-    Threads come from `gridcop._threads`: numba's own `parallel=True` can abort the process
-    after a fork or when it is entered from two threads.
+    Threads come from `gridcop._threads`. numba's `parallel=True` is unsafe in a forked child and
+    under concurrent callers, which is how R, Dask and spreadsheets run the kernels.
     """
     return _compile(function)
 
