@@ -1,5 +1,6 @@
 import json
 import os
+import signal
 from pathlib import Path
 
 import numpy as np
@@ -32,6 +33,9 @@ def rng():
 
 
 def pytest_configure(config):
+    # A background job ignores Ctrl-C, and so would the processes that the tests interrupt.
+    if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
     config.addinivalue_line(
         "markers", "needs_r_copula: needs the R package copula; the only tests that may skip in CI"
     )
