@@ -56,7 +56,8 @@ def pairwise(
     estimator = named_estimator(measure, method, kappa, resolution, level)
     check_nan_policy(nan_policy)
     executor = check_executor(executor)
-    if len(shape := getattr(table, "shape", ())) == 2:  # before a wide table is converted
+    shape: Any = getattr(table, "shape", ())
+    if len(shape) == 2:  # before a wide table is converted
         check_matrix_size(shape[1])
     checked = as_table(table)
     columns = checked.columns

@@ -1,3 +1,4 @@
+import os
 import sys
 import zipfile
 from contextlib import suppress
@@ -144,3 +145,12 @@ def test_calcs_form_of_a_formula_is_stable_and_reversible(formula, expected):
     assert translated == expected.replace("@", f"{SERVICE}.")
     assert for_calc(translated, functions, (), ",") == translated
     assert plain(translated, functions) == formula
+
+
+@needs_calc
+def test_another_python_first_on_the_path_does_not_crash_calc(tmp_path, monkeypatch):
+    foreign = Path(sys.base_prefix, "bin")
+    monkeypatch.setenv("PATH", f"{foreign}{os.pathsep}{os.environ['PATH']}")
+    source = workbook(tmp_path / "in.xlsx", {"D1": "=COP_RHO(A:A,B:B)"})
+    _calc.recalculate(source, tmp_path / "out.xlsx", 120)
+    assert openpyxl.load_workbook(tmp_path / "out.xlsx", data_only=True).active["D1"].value == 0.8

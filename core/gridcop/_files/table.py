@@ -72,7 +72,7 @@ class Table(ABC):
 
     @cached_property
     def _indexes(self) -> dict[tuple[object, bool, str], list[int]]:
-        indexes = defaultdict(list)
+        indexes: dict[tuple[object, bool, str], list[int]] = defaultdict(list)
         for same in (label, folded):
             for unique, names in ((False, self.names), (True, self.unique_names)):
                 for index, name in enumerate(names):

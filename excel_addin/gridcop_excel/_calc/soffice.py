@@ -107,10 +107,10 @@ def run(
 ) -> tuple[int, str]:
     """The exit status and what the program said, on one line. None of its processes is left."""
     environment = {k: v for k, v in os.environ.items() if k not in ("PYTHONHOME", "PYTHONPATH")}
-    if (venv := Path(sys.prefix)) != Path(sys.base_prefix):
-        # An embedded Python takes its library from the first python3 on the PATH.
-        folders = environment.get("PATH", os.defpath).split(os.pathsep)
-        environment["PATH"] = os.pathsep.join(f for f in folders if Path(f).parent != venv)
+    if sys.platform != "win32":
+        # LibreOffice's Python takes its library from the first python3 on the PATH, and crashes
+        # on that of a venv, pyenv or conda.
+        environment["PATH"] = os.pathsep.join(["/usr/bin", environment.get("PATH", os.defpath)])
     log = scratch / "log.txt"
     with log.open("wb") as stream:
         process = subprocess.Popen(
