@@ -4,10 +4,13 @@ A column reaches a kernel as `bits`, its int64 view, with `floating` set to -1 f
 to 0 for int64, so that one compiled kernel serves both.
 """
 
+import numpy as np
+
 from .compiling import Codes, Counts, Index, Keys, kernel, signed, unsigned
 
 LARGEST_KEY = 0x7FFF_FFFF_FFFF_FFFF
 CELLS = 4096
+_BLOCK = 512
 
 
 @kernel
@@ -96,16 +99,19 @@ def fill_buckets(
 
     With pivots, bucket b splits into 3b, 3b + 1 and 3b + 2: below, at and above its pivot.
     """
-    if len(pivots) == 0:
-        for i in range(len(bits)):
-            bucket = bucket_of(place_of(key_of(bits[i], floating), low, high, stretch), first)
-            codes[i] = bucket
-            counts[bucket] += 1
-    else:
-        for i in range(len(bits)):
-            key = key_of(bits[i], floating)
-            bucket = bucket_of(place_of(key, low, high, stretch), first)
-            pivot = pivots[bucket]
-            bucket = unsigned(3) * bucket + unsigned(key >= pivot) + unsigned(key > pivot)
-            codes[i] = bucket
-            counts[bucket] += 1
+    keys, places = np.empty(_BLOCK, np.int64), np.empty(_BLOCK, np.uint64)
+    for start in range(0, len(bits), _BLOCK):
+        block, out = bits[start : start + _BLOCK], codes[start : start + _BLOCK]
+        for i in range(len(block)):  # apart from the look-ups, this loop is vectorised
+            keys[i] = key_of(block[i], floating)
+            places[i] = place_of(keys[i], low, high, stretch)
+        if len(pivots) == 0:
+            for i in range(len(block)):
+                out[i] = bucket = bucket_of(places[i], first)
+                counts[bucket] += 1
+        else:
+            for i in range(len(block)):
+                bucket = bucket_of(places[i], first)
+                third = unsigned(keys[i] >= pivots[bucket]) + unsigned(keys[i] > pivots[bucket])
+                out[i] = bucket = unsigned(3) * bucket + third
+                counts[bucket] += 1
