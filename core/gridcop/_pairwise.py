@@ -78,7 +78,8 @@ def pairwise(
             values = _matrix(estimator, kept, n)
         else:
             values = _matrix_in_blocks(estimator, kept, n, executor)
-        _warn_of_undefined_pairs(values, kept)
+        if any(column.missing is not None for column in kept):
+            _warn_of_undefined_pairs(values, kept)
         out[np.ix_(usable, usable)] = values
     return checked.square(out)
 

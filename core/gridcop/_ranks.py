@@ -58,8 +58,6 @@ def _by_column(x: Any, ties: str, nan_policy: str, scaled: bool) -> Any:
     check_nan_policy(nan_policy)
 
     def rank_column(column: Column) -> Vector:
-        if nan_policy == "raise":
-            refuse_missing(column)
         present = slice(None) if column.missing is None else ~column.missing
         values = column.values[present]
         out = np.full(len(column.values), np.nan)
@@ -69,11 +67,10 @@ def _by_column(x: Any, ties: str, nan_policy: str, scaled: bool) -> Any:
             out[present] = (by_group / (len(values) + 1) if scaled else by_group)[ranking.level]
         return out
 
-    if not is_table(x):
-        return like_column(x, rank_column(as_column(x, "x")))
-    table = as_table(x)
+    table = as_table(x) if is_table(x) else None
+    columns = [as_column(x, "x")] if table is None else table.columns
     if nan_policy == "raise":
-        for column in table.columns:  # in order, so that the error names the first
+        for column in columns:
             refuse_missing(column)
-    cells = len(table.columns) * len(table.columns[0].values)
-    return table.like(np.column_stack(share(rank_column, table.columns, cells)))
+    ranked = share(rank_column, columns, len(columns) * len(columns[0].values))
+    return like_column(x, ranked[0]) if table is None else table.like(np.column_stack(ranked))

@@ -103,7 +103,8 @@ class Tail(BinnedEstimator):
         return np.array(sorted((line, n - 1 - line)), np.int64)
 
     def of_counts(self, counts: Index, x: Classes, y: Classes) -> float:
-        return self.both_tails(counts, x, y)[self.upper]
+        depth = self.depth(int(x.bounds[-1]))
+        return kernels.corner_mass(counts, x.bounds, y.bounds, depth, self.upper)
 
     def both_tails(self, counts: Index, x: Classes, y: Classes) -> TailDependence:
         depth = self.depth(int(x.bounds[-1]))
