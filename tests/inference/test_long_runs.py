@@ -7,6 +7,7 @@ import signal
 import struct
 import subprocess
 import sys
+import threading
 import time
 
 import pytest
@@ -37,6 +38,21 @@ def test_there_is_no_bar_without_a_terminal(stderr, monkeypatch):
     with progress_bar(total=2, delay=0) as bar:
         bar.update()
         assert bar.disable
+
+
+def test_ctrl_c_while_the_bar_is_drawn_leaves_it_free_for_other_threads():
+    def interrupt():
+        raise KeyboardInterrupt
+
+    with progress_bar(total=2, show=True, file=io.StringIO()) as bar:
+        bar.display = interrupt
+        with pytest.raises(KeyboardInterrupt):
+            bar.refresh()
+        del bar.display
+        other = threading.Thread(target=bar.refresh, daemon=True)
+        other.start()
+        other.join(10)
+        assert not other.is_alive()
 
 
 def read_until(terminal, text, seconds):
