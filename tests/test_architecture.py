@@ -22,8 +22,17 @@ from gridcop_excel._formulas import FUNCTIONS
 
 ROOT = Path(__file__).parents[1]
 FOLDERS = {"gridcop": "core", "gridcop_r": "r_bridge", "gridcop_excel": "excel_addin"}
-LAYERS = ("_inputs", "_engine", "_estimators", "_measures", "_inference", "copulas", "_risk")
-LAYERS += ("_io", "plot", "_study", "_cli")
+LAYERS = (
+    "_inputs",
+    "_data",
+    "_engine",
+    "_estimators",
+    "_measures",
+    "_inference",
+    "copulas",
+    "_files",
+)
+LAYERS += ("_risk", "plot", "_study", "_cli")
 
 PUBLIC = {
     "gridcop": """
@@ -34,21 +43,24 @@ PUBLIC = {
         tail_dependence tau xi xi_bracket xi_from_cdf zeta1 blomqvist footrule gini
         Capital CopulaComparison FamilyFit JointCopula Mixture ParetoTail Survival VarBounds capital
         compare_copulas fit_copula joint_copula nearest_correlation reorder simulate var_bounds
+        LeftOut LossTable loss_table
     """,
     "gridcop.errors": """
         ConstantInputWarning LengthMismatchError MissingValuesError NoDensityError NotACopulaError
-        OptionError OutOfRangeError TooFewPairsError Message Wording DoubtfulResultWarning
+        OptionError OutOfRangeError TooFewPairsError Message Wording DoubtfulResultWarning TableError
     """,
     "gridcop.frontend": """
         Command MEASURES METHODS counted_from_one is_missing readings warm_up write_whole
         check_not_input FAMILY_TABLE MEASURE_TABLE measure_of_cdf repeated_code
         tail_level warn_of_series DEFAULT_SCENARIOS DEFAULT_SEED JOINT_FAMILIES MARGINS as_data
         from_data named_margins total_column
+        SheetCells Layout data_rows weighted_table
     """,
     "gridcop.limits": """
         MAX_BERNSTEIN_DEGREE MAX_FILE_BYTES MAX_FILE_COLUMNS MAX_PAIRWISE_COLUMNS MAX_PERMUTATIONS
         MAX_RESOLUTION MAX_SAMPLE MAX_SPILLED_CELLS MAX_WORKBOOK_BYTES
         MAX_JOINT_COLUMNS MAX_JOINT_ROWS MAX_SCENARIO_VALUES MAX_STRESS_TRIES
+        MAX_PERIOD_VALUES
     """,
     "gridcop.plot": """
         contours density drivers mass pairwise rolling scatter contributions joint_tail total
@@ -64,45 +76,45 @@ R_EXPORTS = """
     massMatrix measures pairwise pseudoObservations ranks rolling selectDrivers setThreads
     shuffleCopula spearmanRho tailDependence xi xiBracket zeta1 blomqvist footrule gini
     capital compareCopulas fitJointCopula nearestCorrelation paretoTail reorderScenarios
-    simulateScenarios varBounds
+    simulateScenarios varBounds lossTable
 """
 
 WORKSHEET = {
     "COP_APPROXIMATE(source, parameter, resolution, [df])",
     "COP_BALANCE(table)",
-    "COP_BLOMQVIST(x, y)",
-    "COP_CAPITAL(table, [level], [family], [weights], [margins], [n], [seed])",
-    "COP_ES(table, [level], [family], [weights], [margins], [n], [seed])",
-    "COP_VAR(table, [level], [family], [weights], [margins], [n], [seed])",
-    "COP_COMPARE(table)",
+    "COP_BLOMQVIST(x, y, [options])",
+    "COP_CAPITAL(table, [level], [family], [weights], [margins], [n], [seed], [options])",
+    "COP_ES(table, [level], [family], [weights], [margins], [n], [seed], [options])",
+    "COP_VAR(table, [level], [family], [weights], [margins], [n], [seed], [options])",
+    "COP_COMPARE(table, [options])",
     "COP_NEAREST(matrix)",
-    "COP_REORDER(table, correlation, seed, [df])",
-    "COP_SCENARIOS(table, n, seed, [family], [margins], [given])",
-    "COP_VAR_BOUNDS(table, [level])",
+    "COP_REORDER(table, correlation, seed, [df], [options])",
+    "COP_SCENARIOS(table, n, seed, [family], [margins], [given], [options])",
+    "COP_VAR_BOUNDS(table, [level], [options])",
     "COP_CDF(mass, u, v, [family])",
-    "COP_CHECK(x, [y], [level], [given])",
-    "COP_CONDITIONAL_XI(x, y, given)",
-    "COP_DRIVERS(table, y, [max_drivers], [alpha])",
+    "COP_CHECK(x, [y], [level], [given], [options])",
+    "COP_CONDITIONAL_XI(x, y, given, [options])",
+    "COP_DRIVERS(table, y, [max_drivers], [alpha], [options])",
     "COP_EXCEEDANCE(mass, u, v, [family])",
-    "COP_FIT(x, y, [resolution])",
-    "COP_FOOTRULE(x, y)",
-    "COP_GINI(x, y)",
+    "COP_FIT(x, y, [resolution], [options])",
+    "COP_FOOTRULE(x, y, [options])",
+    "COP_GINI(x, y, [options])",
     "COP_GRID(mass, [family], [measure])",
-    "COP_INTERVAL(x, y, [measure], [level], [seed], [block])",
-    "COP_MATRIX(table, [measure], [method])",
-    "COP_MEASURES(x, y)",
+    "COP_INTERVAL(x, y, [measure], [level], [seed], [block], [options])",
+    "COP_MATRIX(table, [measure], [method], [options])",
+    "COP_MEASURES(x, y, [options])",
     "COP_PDF(mass, u, v, [family])",
     "COP_QUANTILE(mass, u, p, [family])",
-    "COP_RANKS(table)",
-    "COP_RHO(x, y)",
-    "COP_ROLLING(x, y, window, [measure], [step], [method], [min_pairs])",
+    "COP_RANKS(table, [options])",
+    "COP_RHO(x, y, [options])",
+    "COP_ROLLING(x, y, window, [measure], [step], [method], [min_pairs], [options])",
     "COP_SHUFFLE(permutation, [measure])",
-    "COP_SIMULATE(mass, n, seed, [family], [x], [y])",
-    "COP_TAIL(x, y, [side], [level])",
-    "COP_TAU(x, y)",
-    "COP_TEST(x, y, [measure], [method], [permutations], [seed], [block])",
-    "COP_XI(x, y, [method], [resolution])",
-    "COP_ZETA1(x, y, [resolution])",
+    "COP_SIMULATE(mass, n, seed, [family], [x], [y], [options])",
+    "COP_TAIL(x, y, [side], [level], [options])",
+    "COP_TAU(x, y, [options])",
+    "COP_TEST(x, y, [measure], [method], [permutations], [seed], [block], [options])",
+    "COP_XI(x, y, [method], [resolution], [options])",
+    "COP_ZETA1(x, y, [resolution], [options])",
 }
 
 
@@ -247,7 +259,7 @@ def test_using_a_measure_loads_no_file_reader_study_or_plot():
     code += "g.confidence_interval(x, x); g.Checkerboard.fit(x, x).xi(); print(*sys.modules)"
     command = [sys.executable, "-W", "ignore", "-c", code]
     loaded = subprocess.check_output(command, text=True, timeout=600).split()
-    unwanted = [f"gridcop.{layer}" for layer in ("_io", "_study", "plot", "_cli")]
+    unwanted = [f"gridcop.{layer}" for layer in ("_files", "_study", "plot", "_cli")]
     assert "gridcop._engine" in loaded
     assert [name for name in loaded if within(name, *unwanted)] == []
 

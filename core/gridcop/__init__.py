@@ -26,6 +26,7 @@ if _typing.TYPE_CHECKING:
     from ._risk.capital import *
     from ._risk.pareto import *
     from ._risk.scenarios import *
+    from ._risk.tables import *
     from ._runtime.settings import *
     from ._study.running import *
     from .copulas import *
@@ -42,7 +43,7 @@ _HOMES = (
     *("records", "_measures.pairs", "_measures.pairwise", "_measures.rolling"),
     *("_measures.transforms", "_runtime.settings", "_inference.independence"),
     *("_inference.interval", "_inference.drivers", "copulas"),
-    *("_risk.pareto", "_risk.scenarios"),
+    *("_risk.pareto", "_risk.tables", "_risk.scenarios"),
     *("_risk.capital", "_risk.bounds", "_study.running"),
 )
 

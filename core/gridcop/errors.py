@@ -130,7 +130,7 @@ class Wording:
         str
             Its spelling.
         """
-        return " or ".join(f'"{v}"' if isinstance(v, str) else self.value(v) for v in values)
+        return " or ".join(_quoted(v) if isinstance(v, str) else self.value(v) for v in values)
 
     def setting(self, setting: tuple[str, object]) -> str:
         """An argument's name with a value.
@@ -145,7 +145,24 @@ class Wording:
         str
             Its spelling.
         """
-        return f"{self.option(setting[0])}={self.choices(setting[1:])}"
+        name, value = setting
+        spelled = f"[{', '.join(self.each(value))}]" if isinstance(value, list) else None
+        return f"{self.option(name)}={spelled or self.choices([value])}"
+
+    def each(self, columns: _typing.Iterable[object]) -> list[str]:
+        """Columns that the caller may name, by label or by position.
+
+        Parameters
+        ----------
+        columns : iterable
+            The labels, and the positions counted from 0.
+
+        Returns
+        -------
+        list of str
+            Their spellings.
+        """
+        return [self.position(c) if isinstance(c, int) else self.choices([c]) for c in columns]
 
     def position(self, index: int) -> str:
         """A row, column or position, which comes counted from 0.
@@ -183,6 +200,10 @@ class Wording:
         return _string.Template(template).safe_substitute(spelled) if fields else template
 
 
+def _quoted(text: str) -> str:
+    return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
 class _WithFields(Exception):
     """Takes a plain text, or the template and fields of a `Message`."""
 
@@ -209,6 +230,10 @@ class OptionError(_WithFields, ValueError):
 
 class OutOfRangeError(_WithFields, ValueError):
     """A number lies outside its valid range, or past a documented limit."""
+
+
+class TableError(_WithFields, ValueError):
+    """A table or a file cannot be read, or not without guessing. The message names the way out."""
 
 
 class NotACopulaError(_WithFields, ValueError):

@@ -9,13 +9,14 @@ import re as _re
 import typing as _typing
 
 from gridcop._cli.shell import Command
-from gridcop._io.cells.numerals import is_missing, readings
-from gridcop._io.writing import check_not_input, write_whole
+from gridcop._data.cells.numerals import is_missing, readings
+from gridcop._files.writing import check_not_input, write_whole
 
 if _typing.TYPE_CHECKING:
+    from gridcop._data.cells.ranges import Layout, SheetCells, data_rows
+    from gridcop._data.codes import repeated_code
+    from gridcop._data.related_columns import total_column
     from gridcop._inference.series import warn_of_series
-    from gridcop._inputs.codes import repeated_code
-    from gridcop._inputs.slips import total_column
     from gridcop._measures.table import MEASURE_TABLE, MEASURES, METHODS, tail_level
     from gridcop._risk.recipes import (
         DEFAULT_SCENARIOS,
@@ -26,6 +27,7 @@ if _typing.TYPE_CHECKING:
         from_data,
         named_margins,
     )
+    from gridcop._risk.tables import weighted_table
     from gridcop._runtime.warmup import warm_up
     from gridcop.copulas.foreign import measure_of_cdf
     from gridcop.copulas.table import FAMILY_TABLE
@@ -42,15 +44,18 @@ __all__ += ["FAMILY_TABLE", "MEASURES", "MEASURE_TABLE", "METHODS", "measure_of_
 __all__ += ["repeated_code", "tail_level", "warn_of_series"]
 __all__ += ["DEFAULT_SCENARIOS", "DEFAULT_SEED", "JOINT_FAMILIES", "MARGINS", "total_column"]
 __all__ += ["as_data", "from_data", "named_margins"]
+__all__ += ["Layout", "SheetCells", "data_rows", "weighted_table"]
 
 _HOMES = {
     **dict.fromkeys(("MEASURES", "MEASURE_TABLE", "METHODS", "tail_level"), "_measures.table"),
     **dict.fromkeys(("DEFAULT_SCENARIOS", "DEFAULT_SEED", "JOINT_FAMILIES"), "_risk.recipes"),
     **dict.fromkeys(("MARGINS", "as_data", "from_data", "named_margins"), "_risk.recipes"),
-    "total_column": "_inputs.slips",
+    "total_column": "_data.related_columns",
+    **dict.fromkeys(("SheetCells", "Layout", "data_rows"), "_data.cells.ranges"),
+    "weighted_table": "_risk.tables",
     "FAMILY_TABLE": "copulas.table",
     "measure_of_cdf": "copulas.foreign",
-    "repeated_code": "_inputs.codes",
+    "repeated_code": "_data.codes",
     "warn_of_series": "_inference.series",
     "warm_up": "_runtime.warmup",
 }

@@ -21,6 +21,9 @@ MAX_SCENARIO_VALUES = 2_000_000_000
 #: Draws that a stress test may try, in search of the scenarios that meet it.
 MAX_STRESS_TRIES = 1_000_000_000
 
+#: Values, periods times risks, in a table that is summed by period.
+MAX_PERIOD_VALUES = 200_000_000
+
 #: Columns of a copula of any dimension.
 MAX_JOINT_COLUMNS = 2_000
 #: Rows of a table that such a copula is fitted to.

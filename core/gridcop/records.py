@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 __all__ = ["CopulaMeasures", "Measures", "TailDependence", "XiBracket"]
 __all__ += ["ConfidenceInterval", "IndependenceTest", "Study"]
-__all__ += ["Capital", "CopulaComparison", "FamilyFit", "VarBounds"]
+__all__ += ["Capital", "CopulaComparison", "FamilyFit", "LeftOut", "LossTable", "VarBounds"]
 
 
 class TailDependence(NamedTuple):
@@ -144,6 +144,78 @@ class Study:
         return as_text(self)
 
 
+class LeftOut(NamedTuple):
+    """A column of a table that is no risk, or the rows that are no losses for one reason.
+
+    Attributes
+    ----------
+    kind : str
+        "column", "row", or "line" for the rows of a text file.
+    which : tuple
+        The column's label, or the rows: by their number in a file, and otherwise by position. Out
+        of core, these are the first 1,000.
+    reason : str
+        Such as "dates", "the total of the others" or "no value in fire".
+    size : int
+        How many they are.
+    """
+
+    kind: str
+    which: tuple[Any, ...]
+    reason: str
+    size: int = 1
+
+    def __str__(self) -> str:
+        shown = ", ".join(map(repr, self.which[:6]))
+        more = f", ... ({self.size:,} in all)" * (self.size > 6)
+        return f"{self.kind}{'s' * (self.size > 1)} {shown}{more}: {self.reason}"
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class LossTable:
+    """The losses in a table, as `gridcop.loss_table` reads them. It prints what it left out.
+
+    Whatever takes a table of losses takes this, and judges nothing in it again. So
+    ``LossTable(array)`` says that every number in the array is a loss.
+
+    Attributes
+    ----------
+    losses : ndarray, shape (n, d)
+        One row for each period or event that has no gap, and one column for each risk. Losses are
+        positive. Out of core, it is a Dask array.
+    labels : tuple or None
+        The risks, if the table names its columns.
+    left_out : tuple of LeftOut
+        Each row and column that was not used, with the reason.
+    notes : tuple of str
+        How the table was read: what one row is, for instance.
+    with_gaps : ndarray or None
+        If rows were left out for a gap: all the rows, with NaN for no value. Margins use these.
+    positions : tuple of int
+        Where each risk stands among the table's columns. It is empty under `risk`.
+    has_header : bool
+        Whether the labels are the table's own.
+    library : str or None
+        "pandas" or "polars" if the table was such a frame, which results then are too.
+    """
+
+    losses: Any
+    labels: tuple[Hashable, ...] | None = None
+    left_out: tuple[LeftOut, ...] = ()
+    notes: tuple[str, ...] = ()
+    with_gaps: Any = None
+    positions: tuple[int, ...] = ()
+    has_header: bool = True
+    library: str | None = None
+
+    def __repr__(self) -> str:
+        n, d = self.losses.shape
+        names = [*map(str, (self.labels or ())[:30]), *["..."] * (d > 30)] if self.labels else []
+        heading = f"Losses: {n:,} rows of {d:,} risk{'s' * (d > 1)}"
+        lines = [heading + f" ({', '.join(names)})" * bool(names), *self.notes]
+        return "\n".join([*lines, *(f"Left out: {item}" for item in self.left_out)])
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Capital:
     """What `gridcop.capital` found. It prints as a short report.
@@ -170,6 +242,8 @@ class Capital:
         The number of rows.
     labels : tuple or None
         The labels of the columns, if they had any.
+    left_out : tuple of LeftOut
+        The rows and columns of the table that are no losses, such as dates and totals.
     """
 
     var: float
@@ -184,6 +258,7 @@ class Capital:
     level: float
     n: int
     labels: tuple[Hashable, ...] | None
+    left_out: tuple[LeftOut, ...] = ()
 
     def __repr__(self) -> str:
         from gridcop._risk.report import as_text

@@ -6,11 +6,12 @@ import warnings
 import numpy as np
 import pytest
 
-from gridcop._io.cells.numerals import is_missing, readings
-from gridcop._io.reading import read_table
-from gridcop._io.settings import FileError, Settings
-from gridcop._io.text.delimited import split_general
-from gridcop._io.text.plain import split_plain
+from command.flags import stops, warns
+from gridcop._data.cells.numerals import is_missing, readings
+from gridcop._data.cells.settings import Settings
+from gridcop._files.reading import read_table
+from gridcop._files.text.delimited import split_general
+from gridcop._files.text.plain import split_plain
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -120,14 +121,14 @@ def test_rows_that_are_no_observations_are_left_out_and_listed(read, variety):
     ],
 )
 def test_rows_in_doubt_are_kept_with_a_warning(read, content, warning):
-    with pytest.warns(UserWarning, match=warning):
+    with warns(warning):
         assert read(content) == X
 
 
 def test_flags_keep_a_row_that_is_labelled_in_words(read):
     assert read(table(changed(DAYS, at0="Prior")), missing=("Prior",)) == X
     assert read(table(changed(DAYS, at9="Later"))) == X[:-1]
-    with pytest.warns(UserWarning, match="'Later'"):
+    with warns("'Later'"):
         assert read(table(changed(DAYS, at9="Later")), last_row=11) == X
 
 
@@ -144,10 +145,10 @@ def test_flags_keep_a_row_that_is_labelled_in_words(read):
     ],
 )
 def test_the_last_row_that_an_error_advises_gives_the_first_table(read, content):
-    with pytest.raises(FileError, match="--last-row") as error:
+    with stops("--last-row") as said:
         read(content)
-    assert "--missing" not in str(error.value)
-    assert read(content, last_row=int(re.search(r"--last-row (\d+)", str(error.value))[1])) == X
+    assert "--missing" not in said[0]
+    assert read(content, last_row=int(re.search(r"--last-row (\d+)", said[0])[1])) == X
 
 
 @pytest.mark.parametrize(
@@ -160,15 +161,15 @@ def test_the_last_row_that_an_error_advises_gives_the_first_table(read, content)
 )
 def test_no_flag_is_advised_that_would_drop_a_value_or_admit_a_wrong_row(read, content):
     warnings.simplefilter("ignore")  # the command shows only the error
-    with pytest.raises(FileError, match=r"line \d") as error:
+    with stops(r"line \d") as said:
         read(content)
-    assert "--" not in str(error.value)
+    assert "--" not in said[0]
 
 
 def test_a_ruled_line_is_never_offered_as_zero(read):
-    with pytest.raises(FileError, match="--missing") as error:
+    with stops("--missing") as said:
         read(table(NAMES, {5: "---,---,---\n"}))
-    assert "--zero" not in str(error.value)
+    assert "--zero" not in said[0]
 
 
 @pytest.mark.parametrize(
@@ -199,7 +200,7 @@ def test_each_cell_goes_to_its_own_column(read, content, values):
     ],
 )
 def test_cells_that_may_have_shifted_are_refused(read, content, cause):
-    with pytest.raises(FileError, match=cause):
+    with stops(cause):
         read(content)
 
 
@@ -208,9 +209,9 @@ def test_numbers_that_could_be_positions_are_names_only_on_evidence(save):
         return read_table(save(content), Settings(), ["1", "2"]).column("2").values.tolist()
 
     assert second(",0,1,2\n0,4,5,6\n1,7,8,9\n") == [6, 9]
-    with pytest.warns(UserWarning, match="--header-row 0"):
+    with warns("--header-row 0"):
         assert second("1,2,5\n0.1,0.2,0.3\n0.4,0.5,0.6\n") == [0.2, 0.5]
-    with pytest.raises(FileError, match="names or data"):
+    with stops("names or data"):
         second("a,2,1\nb,3,4\nc,5,6\n")
 
 

@@ -16,9 +16,8 @@ import pandas as pd
 import pytest
 
 from gridcop._cli import main
-from gridcop._inputs.codes import repeated_code
-from gridcop._io import reading
-from gridcop._io.codes import extremes
+from gridcop._data.codes import extremes, repeated_code
+from gridcop._files import reading
 
 FILES = Path(__file__).parent / "files"
 TABLE = b"A,B\n1,1\n2,3\n3,2\n"
@@ -148,9 +147,22 @@ def test_rolling_without_a_label_warns_only_if_the_times_run_backwards(
         assert ("'t' goes back" in warnings) == backwards
 
 
-def test_a_code_for_no_value_gets_a_warning_that_names_the_flag(run):
-    _, warnings = run("measure", "missing_code.csv", "--x", "Alpha", "--y", "Beta")
-    assert warnings.count("--missing=-99.99") == 2
+@pytest.mark.parametrize(
+    "command",
+    [
+        *(f"{name} --x Alpha --y Beta" for name in ("measure", "test", "interval", "zeta1")),
+        *("rolling --x Alpha --y Beta --window 5", "pairwise", "drivers --y Beta", "compare"),
+        "capital --family historical --values losses",
+    ],
+)
+def test_a_code_for_no_value_stops_every_command_until_it_is_named(run, command):
+    name, *flags = command.split()
+    result, said = run(name, "missing_code.csv", *flags)
+    assert result is None
+    assert (
+        "pass --missing=-99.99; for zero, --zero=-99.99; for a true number, --keep=-99.99" in said
+    )
+    assert "repeats" not in run(name, "missing_code.csv", *flags, "--keep=-99.99")[1]
 
 
 @pytest.mark.parametrize("code", [-999, -99.99])
@@ -167,8 +179,8 @@ def test_the_advised_flag_removes_the_code_however_it_is_stored(run, tmp_path, f
         frame.to_csv(path, index=False, float_format="%.4f", **marks)
     (warning,) = run("measure", path, *AB)[1].splitlines()
     assert "column 'A'" in warning
-    assert warning.endswith(f"--missing={code}.")
-    assert run("pairwise", path)[1].count("--missing") == 2
+    assert f"--missing={code};" in warning
+    assert run("measure", path, *AB, f"--keep={code}")[0]["n"] == 5
     result, warnings = run("measure", path, *AB, f"--missing={code}")
     assert (result["n"], warnings) == (3, "")
 

@@ -6,9 +6,9 @@ import io
 import numpy as np
 import pytest
 
-from gridcop._io.reading import read_table
-from gridcop._io.settings import Settings
-from gridcop._io.text import decoding, plain
+from gridcop._data.cells.settings import Settings
+from gridcop._files.reading import read_table
+from gridcop._files.text import plain
 from gridcop._runtime import thresholds
 from gridcop.kernels.decimals import read_decimals
 
@@ -88,7 +88,6 @@ def test_blocks_and_the_kernel_change_no_number(dialect, last, wide, rng, save, 
     short = read()
     monkeypatch.setattr(plain, "_BYTES", 37)
     monkeypatch.setattr(plain, "_BLOCK", 11)
-    monkeypatch.setattr(decoding, "_BLOCK", 5)
     for name in ("WORTH_LOADING", "THREADED", *["WIDE_INDEX"] * wide):
         monkeypatch.setattr(thresholds, name, 2)
     assert read() == short

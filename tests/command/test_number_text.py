@@ -5,9 +5,9 @@ import sys
 import numpy as np
 import pytest
 
-from gridcop._io.cells import numerals
-from gridcop._io.cells.numerals import parse_number
-from gridcop._io.text.numbers import formatted_numbers
+from gridcop._data.cells import numerals
+from gridcop._data.cells.numerals import parse_number
+from gridcop._data.cells.plain_numbers import formatted_numbers
 
 
 @pytest.mark.parametrize(

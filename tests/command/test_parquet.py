@@ -12,7 +12,7 @@ from scipy import stats
 
 import gridcop
 from gridcop._cli import main, memory
-from gridcop._io.parquet import parts
+from gridcop._files.parquet import parts
 
 PAIR = ["--x", "x", "--y", "y"]
 OUT = "--out-of-core"

@@ -14,13 +14,13 @@ from pyarrow import parquet
 
 import gridcop
 from gridcop._cli import main, memory
-from gridcop._io import scenarios
-from gridcop._io.parquet import parts
+from gridcop._files import scenarios
+from gridcop._files.parquet import parts
 from gridcop.frontend import JOINT_FAMILIES, named_margins
 
 pytestmark = pytest.mark.filterwarnings("default::gridcop.errors.DoubtfulResultWarning")
 
-RECORD = [field.name for field in fields(gridcop.Capital)]
+RECORD = [field.name for field in fields(gridcop.Capital) if field.name != "left_out"]
 RISKS = ["fire", "flood", "theft"]
 FEW = ("--scenarios", "4000")
 HISTORICAL = ("--family", "historical")
@@ -123,8 +123,8 @@ def test_weights_go_by_order_or_by_name(run, csv, losses, words):
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [
-        ("--weights 1 2", "makes 3, but has 2. The risks are fire, flood, theft"),
-        ("--weights fire=1 flood=2", "nothing for 'theft'"),
+        ("--weights 1 2", "the number of risks is 3 ('fire', 'flood' and 'theft')"),
+        ("--weights fire=1 flood=2", "nothing for column 'theft'"),
         ("--weights fire=1 2 3", "of every weight, or of none"),
         ("--weights fire=1 Fire=2", "'fire' twice"),
         ("--weights 1 2 nan", "'nan' is not like"),
@@ -169,7 +169,6 @@ def test_columns_that_are_no_risks_are_left_out_and_listed(run, csv, plain, rng)
         "Month": (np.arange(n) % 12 + 1, "periods"),
         "booked": (20240101 + np.arange(n) // 20, "dates"),
         "PolicyID": (rng.integers(10**6, 10**7, n), "identifiers"),
-        "Claim no.": (rng.permutation(n), "identifiers"),
         "region": ("north", "text"),
         "All": (plain.sum(axis=1), "the total of the others"),
     }
@@ -180,7 +179,7 @@ def test_columns_that_are_no_risks_are_left_out_and_listed(run, csv, plain, rng)
 
 
 def test_whole_amounts_stay_risks_whatever_their_order_or_a_like_name(run, csv, rng):
-    names = ["sorted", "NO", "loss per year", "number of claims", "paid"]
+    names = ["sorted", "Norway", "loss per year", "no claims", "paid"]
     frame = pd.DataFrame(rng.integers(0, 5000, (60, 5)), columns=names).sort_values("sorted")
     frame["near 2000"] = rng.poisson(2000, 60)
     assert run("capital", csv(frame), *HISTORICAL)["columns"] == list(frame)
@@ -192,17 +191,16 @@ def test_a_part_of_the_total_is_a_risk_whatever_its_name(run, csv, rng):
     assert data["columns"] == list(frame)
 
 
-def test_a_total_that_is_named_is_used_with_a_warning(run, csv, plain):
+def test_a_total_that_is_named_is_used(run, csv, plain):
     frame = plain.assign(total=plain.sum(axis=1))
     data = run("capital", csv(frame), *HISTORICAL, "--columns", *frame)
     assert data["mean"] == pytest.approx(6)
-    assert "column 'total' is the total of the other columns" in data["said"]
 
 
 def test_the_danish_total_is_left_out(run, shared):
     data = run("capital", shared / "data" / "danish.csv", *HISTORICAL)
     assert data["columns"] == ["Building", "Contents", "Profits"]
-    assert "'Total' was taken for the total" in data["notes"][0]
+    assert data["columns_left_out"] == {"Date": "dates", "Total": "the total of the others"}
 
 
 @pytest.mark.parametrize("command", [("compare",), ("capital", "--family", "gumbel", *FEW)])
@@ -307,7 +305,7 @@ def test_out_of_core_gives_the_same_figures_columns_and_rows(run, stored, rng):
             grade=pd.Categorical(rng.choice(["A", "B"], 5000), ordered=True),
         )
     )
-    flags = ("capital", file, *HISTORICAL, "--weights", "1", "-2", "3")
+    flags = ("capital", file, *HISTORICAL, "--weights", "1", "-2", "3", "--blanks", "missing")
     loaded, chunked = run(*flags), run(*flags, "--out-of-core")
     assert chunked["notes"].pop().startswith("Computed out of core")
     assert chunked == loaded
@@ -332,7 +330,6 @@ def test_beyond_memory_only_historical_runs_and_the_others_name_it(
 def test_out_of_core_refuses_what_it_cannot_add_up(refusal, stored, rng):
     frame = pd.DataFrame(rng.lognormal(size=(2000, 3)), columns=RISKS)
     flags = (*HISTORICAL, "--out-of-core")
-    texts = stored(frame.astype({"fire": str}))
-    assert "'fire' holds numbers as text" in refusal("capital", texts, *flags)
+    assert "not done out of core" in refusal("capital", stored(frame), *flags, "--values", "prices")
     frame.loc[1500, "flood"] = -np.inf
     assert "'flood' is infinite on row 1501" in refusal("capital", stored(frame), *flags)

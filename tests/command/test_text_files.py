@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
 
-from gridcop._io.reading import read_table
-from gridcop._io.settings import FileError, Settings
-from gridcop._io.text.delimited import split_general
-from gridcop._io.text.plain import split_plain
+from command.flags import stops
+from gridcop._data.cells.settings import Settings
+from gridcop._files.reading import read_table
+from gridcop._files.text.delimited import split_general
+from gridcop._files.text.plain import split_plain
 
 CLEAN = "name,x,y\nZürich,1234.5,10\nBern,-2.25,40\nBasel,7,30\nChur,0.5,20\nZug,9,70\n"
 X, Y = [1234.5, -2.25, 7, 0.5, 9], [10, 40, 30, 20, 70]
@@ -105,7 +106,7 @@ def test_evidence_decides_what_a_column_means(read, content, values):
     ],
 )
 def test_an_ambiguous_file_names_the_flag_that_settles_it(read, content, message, settings, values):
-    with pytest.raises(FileError, match=message):
+    with stops(message):
         read(content)
     assert read(content, **settings) == values
 
@@ -133,7 +134,7 @@ def test_an_ambiguous_file_names_the_flag_that_settles_it(read, content, message
     ],
 )
 def test_a_faulty_file_is_refused_with_its_cause(read, content, message):
-    with pytest.raises(FileError, match=message):
+    with stops(message):
         read(content)
 
 
@@ -163,7 +164,7 @@ def test_years_under_a_named_header_are_data(read):
 
 
 def test_numbered_columns_are_not_taken_for_a_row_of_data(read):
-    with pytest.raises(FileError, match="--header-row 1"):
+    with stops("--header-row 1"):
         read("0,1\n0.5,0.25\n0.1,0.7\n")
 
 
@@ -195,3 +196,19 @@ def test_the_fast_splitter_agrees_with_the_csv_module(rng):
         assert fast.blank.tolist() == general.blank.tolist()
         for j in range(4):
             assert fast.column(j, np.arange(6)) == general.column(j, np.arange(6))
+
+
+@pytest.mark.parametrize(
+    ("encoding", "name"),
+    [
+        *((wide, "Schäden €") for wide in ("utf-16-le", "utf-16-be", "utf-32", "utf-8", "cp1252")),
+        *(("cp1251", "Убыток"), ("cp1250", "Šťastný"), ("cp850", "Müll"), ("mac_roman", "Åland")),
+        *(("shift_jis", "損害、あ"), ("gbk", "损失")),
+    ],
+)
+@pytest.mark.parametrize("end", ["", "\n"])
+def test_any_encoding_gives_the_numbers_and_its_name_gives_the_words(read, encoding, name, end):
+    content = (CLEAN.replace("Zürich", "Genf").replace("y\n", f"{name}\n") + end).encode(encoding)
+    assert read(content) == X
+    is_found = encoding.startswith("utf") or encoding == "cp1252"
+    assert read(content, name, encoding=None if is_found else encoding) == Y

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from gridcop._io.writing import csv_bytes, write_whole
+from gridcop._files.writing import csv_bytes, write_whole
 
 
 def test_text_that_looks_like_a_formula_stays_text_and_numbers_stay_numbers():

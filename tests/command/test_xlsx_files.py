@@ -1,11 +1,13 @@
 import io
+import zipfile
 from datetime import datetime
 
 import openpyxl
 import pytest
 
-from gridcop._io.reading import read_table
-from gridcop._io.settings import FileError, Settings
+from command.flags import stops
+from gridcop._data.cells.settings import Settings
+from gridcop._files.reading import read_table
 
 DATA = [["x", "y"], [1.234, 5], [2, 7], [3.5, 6]]
 
@@ -47,7 +49,7 @@ def test_a_sheet_is_chosen_only_if_no_other_fits(save):
     assert read_table(path, Settings(), ["X", "y"]).sheet == "data"
     assert read_table(path, Settings()).sheet == "data"
     path = save(workbook(old=DATA, new=DATA))
-    with pytest.raises(FileError, match="--sheet: 'old', 'new'"):
+    with stops("--sheet: 'old', 'new'"):
         read_table(path, Settings(), ["x", "y"])
     assert read_table(path, Settings(sheet="NEW")).sheet == "new"
 
@@ -58,10 +60,20 @@ def test_a_sheet_is_chosen_only_if_no_other_fits(save):
 )
 def test_a_cell_without_a_result_is_not_taken_for_a_blank(save, cell, message):
     table = read_table(save(workbook(a=[*DATA, [cell, 1]])), Settings())
-    with pytest.raises(FileError, match=message):
+    with stops(message):
         table.column("x")
 
 
 def test_a_truncated_workbook_is_called_so(save):
-    with pytest.raises(FileError, match="cut off"):
+    with stops("cut off"):
         read_table(save(workbook(a=DATA)[:-200]), Settings())
+
+
+def test_a_strict_open_xml_workbook_is_refused_by_that_name(tmp_path):
+    openpyxl.Workbook().save(usual := tmp_path / "usual.xlsx")
+    names = b"schemas.openxmlformats.org/spreadsheetml/2006", b"purl.oclc.org/ooxml/spreadsheetml"
+    with zipfile.ZipFile(usual) as old, zipfile.ZipFile(tmp_path / "strict.xlsx", "w") as new:
+        for part in old.namelist():
+            new.writestr(part, old.read(part).replace(*names))
+    with stops("Strict Open XML"):
+        read_table(tmp_path / "strict.xlsx", Settings())

@@ -17,8 +17,8 @@ def whole(cells, start=0):
 def test_check_accounts_for_every_row():
     x, y = whole(["x", 1.0, "2", None, 2.0, 4.0], 2), whole([5.0, 6.0, 7.0, 8.0, "n/a"], 3)
     assert CHECK(x, y).startswith(
-        "3 pairs used. 2 rows skipped for text (3, 8). 1 row skipped for a blank (6). "
-        "1 number read from text."
+        "3 pairs used. Row 3 is the header. 1 row skipped for text (8). 1 row skipped for a blank "
+        "(6). 1 number read from text."
     )
     assert "x has ties: 2 distinct values, one of them 2 times. y has no ties." in CHECK(x, y)
 
@@ -46,47 +46,6 @@ def test_check_names_the_cause(given, said):
 
 
 X, Y = [3.5, 1.0, 4.0, 2.0, 6.0, 5.0], [2.0, 1.5, 3.0, 5.0, 6.0, 4.0]
-
-
-def in_each_form(x, y):
-    """What COP_CHECK says of x alone, of the pair, of both as a table, and of a table and y."""
-    table = list(zip(x, y, strict=True))
-    return [CHECK(whole(x)), CHECK(whole(x), whole(y)), CHECK(table), CHECK(table, y)]
-
-
-@pytest.mark.parametrize(
-    ("x", "y", "said"),
-    [
-        (["a", *X, 21.5], ["b", *Y, 21.5], "Row 8 is the total of the rows above it"),
-        ([*X, None, 21.5, 3.58], [*Y, None, 21.5, 3.58], "Row 8 is the total"),
-        ([*X, 21.5], [None, *Y], "Row 7 is the total"),
-        ([2019.0, *X, 21.5], [2020.0, *Y, 21.5], "Row 8 is the total"),
-        ([None, 2019.0, *X], [None, 2020.0, *Y], "Row 2 looks like a header of years (2019"),
-        ([*X, -999.0, -999.0], [*Y, 1.0, 2.0], '-999 looks like a code for "no value"'),
-        ([*X, 9999.0, 9999.0, 20019.5], [*Y, 1.0, 2.0, 3.0], "9999 looks like a code"),
-    ],
-)
-def test_check_names_numbers_that_may_be_no_data(x, y, said):
-    assert [text for text in in_each_form(x, y) if said not in text] == []
-
-
-@pytest.mark.parametrize(
-    ("x", "y"),
-    [
-        (X, Y),
-        (["2019", *X], ["2020", *Y]),
-        ([2001.0, 2002.0, 2003.0, 2004.0, 2005.0, 2006.0], Y),
-        ([1.0, 2.0, 3.0], [2.0, 1.0, 3.0]),
-        ([1.0, -1.0, 2.0, -2.0, 0.0], Y[:5]),
-        ([*X, -999.0], [*Y, 1.0]),
-    ],
-)
-def test_check_suspects_nothing_in_plain_data(x, y):
-    assert [text for text in in_each_form(x, y) if "but is used" in text] == []
-
-
-def test_check_suspects_no_row_that_is_skipped_anyway():
-    assert "but is used" not in CHECK([*X, -999.0, -999.0, -1976.5], [*Y, None, None, "Total"])
 
 
 def test_check_counts_the_rows_that_true_and_false_skip():

@@ -71,7 +71,7 @@ def test_several_columns_as_x_or_given_equal_the_core():
     first, rest = TABLE[:, 0], TABLE[:, 1:]
     assert cop("CONDITIONAL_XI", one, y, two) == gridcop.conditional_xi(first, TARGET, given=rest)
     assert cop("CONDITIONAL_XI", two, y, one) == gridcop.conditional_xi(rest, TARGET, given=first)
-    assert "200 rows used. 1 row skipped for text (1)." in cop("CHECK", headed, y)
+    assert "200 rows used. 1 row left out (1): text above the data." in cop("CHECK", headed, y)
 
 
 def test_zeta1_equals_the_core():

@@ -28,7 +28,11 @@ def report(table, weights=None):
 def test_whole_columns_with_a_title_and_empty_columns_give_the_same_capital():
     rows = [["Losses", None, None, None], *([*row, None] for row in TABLE)]
     found = report(Block(rows, (SHEET_ROWS, 32), (2, 1)))
-    assert (found["ES"], found["Left out"], found["Warning"]) == (EXPECTED, "Nothing", "")
+    assert (found["ES"], found["Left out"], found["Warning"]) == (
+        EXPECTED,
+        "Row 3: above the header.",
+        "",
+    )
 
 
 @pytest.mark.parametrize(
@@ -36,11 +40,11 @@ def test_whole_columns_with_a_title_and_empty_columns_give_the_same_capital():
     [
         ("Occur", DAYS, "dates"),
         ("Occur", DAYS[::-1], "dates"),
-        ("LossDate", _rng.permutation(DAYS) + 0.5, "dates"),
-        ("Accident year", _rng.integers(1990, 2020, 120) * 1.0, "dates"),
-        ("Month", np.arange(120.0) % 12 + 1, "dates"),
+        ("LossDate", _rng.permutation(DAYS), "dates"),
+        ("Accident year", _rng.integers(1990, 2020, 120) * 1.0, "years"),
+        ("Month", np.arange(120.0) % 12 + 1, "periods"),
         ("Scenario", np.arange(120.0), "row numbers"),
-        ("when", [f"2020-01-{k % 28 + 1:02}" for k in range(120)], "text"),
+        ("when", [f"2020-01-{k % 28 + 1:02}" for k in range(120)], "dates"),
         ("line", ["north", "south"] * 60, "text"),
         ("spare", [None] * 120, "empty"),
         ("All", LOSSES.sum(axis=1), "the total of the others"),
@@ -70,27 +74,27 @@ def test_losses_stay_although_their_header_or_order_suggests_dates(header, colum
     assert found["Left out"] == "Nothing"
 
 
-def test_shuffled_dates_without_a_telling_header_are_doubted():
+def test_shuffled_dates_without_a_telling_header_stop():
     assert "may hold dates" in report(beside("Occur", _rng.permutation(DAYS)))["Warning"]
+    assert ES(beside("LossDate", _rng.permutation(DAYS) + 0.5)) is CellError.VALUE
 
 
 @pytest.mark.parametrize("corner", ["Total", None, DAYS.sum()])
 def test_an_exact_row_of_totals_is_left_out(corner):
     found = report([*beside("Occur", DAYS), [None] * 4, [corner, *LOSSES.sum(axis=0)]])
     assert found["ES"] == EXPECTED
-    assert "Row 123: the total" in found["Left out"]
+    assert "Row 123: totals" in found["Left out"]
 
 
-def test_a_rounded_row_of_totals_is_used_and_doubted():
+def test_a_rounded_row_of_totals_is_left_out():
     found = report([*TABLE, LOSSES.sum(axis=0).round(2).tolist()])
-    assert found["Rows used"] == 121
-    assert "total" in found["Warning"]
+    assert found["Rows used"] == 120
 
 
 def test_a_column_of_more_text_than_numbers_is_refused():
     table = beside("note", np.array([*["paid"] * 110, *np.arange(10.0).tolist()], object))
     assert ES(table) is CellError.VALUE
-    assert '"note" holds more text than numbers' in CHECK(table)
+    assert "'note' holds some numbers, but more text" in CHECK(table)
 
 
 def test_risks_with_one_header_stay_apart():
@@ -119,13 +123,15 @@ def test_weights_go_by_risk_or_by_column(weights):
     assert report(beside("date", DAYS), weights)["ES"] == expected
 
 
-def test_a_row_named_like_a_statistic_is_doubted():
-    table = beside("date", DAYS)
-    assert 'The row "Max" is used' in report([*table, ["Max", 90.0, 80.0, 70.0]])["Warning"]
-    assert "is used as a loss" not in report(table)["Warning"]
+def test_a_row_named_like_a_statistic_is_left_out():
+    assert report([*beside("date", DAYS), ["Max", 90.0, 80.0, 70.0]])["ES"] == EXPECTED
 
 
-@pytest.mark.parametrize("weights", [[1.0, 2.0], [1.0, None, 2.0, 3.0], [1.0] * 5, [1.0] * 4])
+def test_a_weight_for_dates_is_refused():
+    assert "which holds dates. Make it 0." in CHECK(beside("date", DAYS), [1.0] * 4)
+
+
+@pytest.mark.parametrize("weights", [[1.0, 2.0], [1.0, None, 2.0, 3.0], [1.0] * 5])
 def test_weights_that_match_neither_are_refused(weights):
     assert ES(beside("date", DAYS), 0.9, "historical", weights) is CellError.NA
 
@@ -135,7 +141,7 @@ def test_weights_that_match_neither_are_refused(weights):
     [
         (
             (beside("date", DAYS),),
-            "As losses: 3 of the columns (fire, flood, storm) and 120 complete rows",
+            "As losses: COP_CAPITAL uses 3 of the columns (fire, flood, storm) and 120 complete rows",
         ),
         ((TABLE, None, 99.0), "COP_CAPITAL gives #NUM!: level must lie strictly between"),
         ((TABLE, None, 0.99999), "Doubt: The VaR is exceeded in only"),

@@ -66,7 +66,10 @@ def test_a_row_with_a_gap_is_left_out_of_the_fit_but_not_of_the_margins():
     table = [*TABLE, [50.0, "n/a", 60.0]]
     rows = cop("CAPITAL", table, 0.99, "t", None, None, 3000.0, 7.0)
     assert rows[2][1] == gridcop.capital(simulated("t", losses=losses), 0.99).es
-    assert (rows[6][1], rows[7][1]) == (300, "Row 302: a gap, so used for the margins only.")
+    assert (rows[6][1], rows[7][1]) == (
+        300,
+        "Row 302: no value in flood. Rows with a gap count in the margins only.",
+    )
     assert cop("ES", table, 0.9, "historical") == gridcop.capital(LOSSES, 0.9).es
 
 
@@ -194,7 +197,10 @@ def test_var_bounds_are_the_cores():
         (("VAR", TABLE, None, None, None, None, 10.5), CellError.VALUE),
         (("VAR", TABLE, None, None, [1.0, CellError.REF, 1.0]), CellError.REF),
         (("VAR", [*TABLE, [1.0, CellError.NA, 1.0]]), CellError.NA),
-        (("VAR", [[1.0, None], [None, 2.0]], None, "historical"), CellError.DIV0),
+        (
+            ("VAR", [[1.0, None], [None, 2.0]], None, "historical", *[None] * 4, "blanks=missing"),
+            CellError.DIV0,
+        ),
         (("VAR", [NAMES]), CellError.DIV0),
         (("SCENARIOS", TABLE, 2e6, 1.0), CellError.NUM),
         (("SCENARIOS", TABLE, 9.0, 1.0, "t", None, [["fire", 99.0, 100.0]]), CellError.NUM),
@@ -240,7 +246,7 @@ def test_calc_gives_the_cores_figures_from_whole_columns_with_dates_and_totals(t
         "=INDEX(COP_VAR_BOUNDS(data!A:H,0.9),2,2)": gridcop.var_bounds(LOSSES, 0.9).worst,
         "=INDEX(COP_COMPARE(data!A:H),2,5)": gridcop.compare_copulas(LOSSES)[0].aic,
         "=INDEX(COP_CAPITAL(data!A:H),8,2)": (
-            'Column "Occur": dates or row numbers. Row 302: the total of the rows above.'
+            'Column "Occur": dates. Row 302: totals or other summary.'
         ),
     }
     assert evaluate(tmp_path, cells, list(cases)) == cases

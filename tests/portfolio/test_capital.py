@@ -169,7 +169,7 @@ def test_a_tail_of_less_than_a_row_claims_no_exact_shortfall():
 
 
 def test_diversification_is_undefined_where_no_capital_is_needed():
-    result = gridcop.capital(-FRAME)
+    result = gridcop.capital(FRAME, weights=-1)
     assert math.isnan(result.diversification)
     assert "undefined" in repr(result)
 
@@ -234,7 +234,7 @@ def test_weights_go_by_label_or_else_by_position(weights):
 @pytest.mark.parametrize(
     ("weights", "error", "message"),
     [
-        ([1, 2], errors.LengthMismatchError, "length 2, but the number of columns is 3"),
+        ([1, 2], errors.LengthMismatchError, "length 2, but the number of risks is 3"),
         ([1, None, 2], errors.MissingValuesError, "missing for column 'b'"),
         ({"c": np.inf, "a": 1, "b": 1}, errors.OutOfRangeError, "infinite for column 'c'"),
         ({"a": 1, "b": 1}, errors.LengthMismatchError, "nothing for column 'c'"),

@@ -11,7 +11,6 @@ import pytest
 
 from gridcop import errors
 from gridcop._inputs.losses import as_amounts, as_losses, refuse_unless_finite
-from gridcop._inputs.slips import warn_of_slips
 
 GAPPED = [1, None, 0]
 MASKED = np.ma.masked_equal([1, 7, 0], 7)
@@ -118,16 +117,3 @@ def test_an_array_of_floats_is_not_copied(tmp_path):
 def test_a_table_of_the_wrong_shape_is_refused(table, message):
     with pytest.raises(ValueError, match=message):
         as_losses(table, "table")
-
-
-def test_a_rounded_total_of_rare_losses_is_noticed(rng):
-    parts = rng.lognormal(8, size=(10_000, 3)) * (rng.random((10_000, 3)) < 0.01)
-    with pytest.warns(errors.DoubtfulResultWarning, match="column 0 is the total"):
-        warn_of_slips(*as_losses(np.column_stack([parts.sum(axis=1), parts]).round(1), "table"))
-
-
-@pytest.mark.filterwarnings("error")
-def test_equal_or_empty_columns_are_not_taken_for_a_total(rng):
-    x = rng.random(100)
-    for columns in ([x, x], [x, x, 0 * x], [x, x, x], [0 * x] * 3, [1e308 * x] * 3):
-        warn_of_slips(*as_losses(np.column_stack(columns), "table"))

@@ -15,7 +15,6 @@ from gridcop._risk.strata import order_of
 from gridcop.copulas.joint.bivariate import as_joint
 from gridcop.copulas.joint.parameterless import Comonotone, Independence
 from gridcop.errors import (
-    DoubtfulResultWarning,
     LengthMismatchError,
     MissingValuesError,
     OutOfRangeError,
@@ -224,7 +223,7 @@ def test_a_series_of_margins_from_apply_keeps_its_labels(rng):
 @pytest.mark.parametrize("form", [pd.DataFrame, dict])
 def test_a_column_that_totals_the_others_is_pointed_out(form, rng):
     a, b = rng.random((2, 3000))
-    with pytest.warns(DoubtfulResultWarning, match="'all' is the total"):
+    with pytest.raises(ValueError, match="Left out: column 'all': the total"):
         gridcop.simulate(Independence(3), form({"a": a, "b": b, "all": a + b}), 10)
 
 

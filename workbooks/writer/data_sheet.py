@@ -76,7 +76,9 @@ class DataSheet(Sheet):
         top = int(area.partition(":")[0][1:])
         page.put(f"{area[0]}{top - 1}", f"What was read: ={check.text(page.name)}", styles.SECTION)
         said = page.book.check(page.name, check.text(""), check.rows[0][0])
-        page.paragraph(area, str(said), said.value)
+        # What COP_CAPITAL would make of the table says nothing about the figures on this page.
+        measured = f'TRIM(LEFT({said},FIND("As losses:",{said}&"As losses:")-1))'
+        page.paragraph(area, measured, said.value.partition("As losses:")[0].strip())
 
         ends = {end for cells in read for end in cells.address.split(":")}
         last = max(ends, key=lambda letters: (len(letters), letters))

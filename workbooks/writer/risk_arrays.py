@@ -23,6 +23,7 @@ HEAD = 11  # rows of COP_CAPITAL above its risks
 TOP = 6
 FIRST, LAST = TOP + HEAD, TOP + HEAD + ROOM - 1
 _ORDER_COLUMNS = 4
+_AS_LOSSES = "values=losses; keep=rows"  # scenarios are losses, whatever they look like
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class Inputs:
     margins: Cells
     scenarios: Cells
     seed: Cells
+    options: Cells
 
 
 class _ResultCell(Cells):
@@ -86,16 +88,16 @@ class Arrays:
         sheet.link(f"C{TOP}", level, styles.SHARE)
         sheet.put(f"D{TOP}", 1, styles.SHARE)
         given = sheet[f"B{TOP}:D{TOP}"]
-        options = (STRESS_SCENARIOS, inputs.seed, "auto", inputs.margins, given)
+        options = (STRESS_SCENARIOS, inputs.seed, "auto", inputs.margins, given, inputs.options)
         scenarios = Call("COP_SCENARIOS", inputs.table, *options)
-        call = Call("COP_CAPITAL", scenarios, WHOLE_LAW, "historical")
+        call = Call("COP_CAPITAL", scenarios, WHOLE_LAW, "historical", 1, *[None] * 3, _AS_LOSSES)
         return self._place("Means under stress", call)
 
     def _capital(self, level: Cells | float, family: str) -> Call:
         inputs = self.inputs
-        options = () if family == "historical" else (inputs.margins, inputs.scenarios, inputs.seed)
-        weights = (None,) if options else ()
-        return Call("COP_CAPITAL", inputs.table, level, family, *weights, *options)
+        drawn = inputs.margins, inputs.scenarios, inputs.seed
+        draws = [None] * 3 if family == "historical" else drawn
+        return Call("COP_CAPITAL", inputs.table, level, family, None, *draws, inputs.options)
 
     def _place(self, title: str, call: Call) -> PlacedCapital:
         letter = xl_col_to_name(self._left)

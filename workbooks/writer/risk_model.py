@@ -33,7 +33,7 @@ DECIMALS = {1000: "#,##0", 10: "#,##0.00", 0.1: "0.0000", 0.001: "0.000000", 0: 
 
 
 def fill(book: Book) -> None:
-    sheet = book.page("Risk model", "Capital for a portfolio of risks", "", [19] + [14.5] * 7)
+    sheet = book.page("Risk model", "Capital for a portfolio of risks", "", [21] + [14.5] * 7)
     sheet.file.fit_to_pages(1, 1)
     data = DataSheet(book, portfolio(), ["General"] * 6, ROOM)
     table = data[f"A:{xl_col_to_name(ROOM - 1)}"]
@@ -49,7 +49,7 @@ def fill(book: Book) -> None:
 
 def _inputs(sheet: Sheet, table: Cells) -> Inputs:
     sheet.header("B4", "Inputs", "")
-    labels = ["Confidence level", "Margins", "Scenarios", "Seed"]
+    labels = ["Confidence level", "Margins", "Scenarios", "Seed", "Options, if asked for"]
     sheet.put("B5", [[label] for label in labels], styles.LABEL)
     return Inputs(
         table,
@@ -57,7 +57,15 @@ def _inputs(sheet: Sheet, table: Cells) -> Inputs:
         sheet.choice("C6", "empirical", "pareto"),
         sheet.number("C7", DEFAULT_SCENARIOS, 1000, 1_000_000, "#,##0"),
         sheet.number("C8", DEFAULT_SEED, 0, 1_000_000_000, "0"),
+        _options(sheet),
     )
+
+
+def _options(sheet: Sheet) -> Cells:
+    """For the text that a stop asks for, such as values=returns."""
+    look = styles.INPUT | {"align": "left", "shrink": True}
+    sheet.file.merge_range("C9:F9", "", sheet.book.format(look))
+    return Cells(sheet.name, "C9", [[None]])
 
 
 def _captions(sheet: Sheet, data: DataSheet, arrays: Arrays) -> None:
@@ -132,12 +140,14 @@ def _explanation(sheet: Sheet, arrays: Arrays) -> None:
             said += f"{name}: {cell.value} " if cell.value else ""
     joined = f'TRIM({own}&" "&{"&".join(parts)})'
     every = arrays.sheet.formula("B3", joined, said.strip(), styles.NOTE)
-    asked = Call("COP_CHECK", arrays.inputs.table).text("")
+    inputs = arrays.inputs
+    asked = Call("COP_CHECK", inputs.table, None, inputs.level, None, inputs.options).text("")
     asked = f'IF(ISERROR({model.cell(2, 2)}),{asked},"{BLANK}")'
     check = sheet.book.check("Why there is no result, if so", asked, BLANK)
     more = f'IF(LEN({every})>{WARNING_ROOM},"(In full on the sheet Arrays, in row {TOP + 9}.) ","")'
     listed = f'IF({every}="","None",{more}&{every})'
-    failed = f'"No result. It takes at least two columns of losses, and valid inputs. "&{check}'
+    cause = f'IFERROR(MID({check},FIND("As losses:",{check})+11,2000),{check})'
+    failed = f'"No result. "&{cause}&" Any options go into cell C9, without their quotes."'
     text = f"IF(ISERROR({model.cell(2, 2)}),{failed},{listed})"
     _paragraph(sheet, 23, "Warnings", text, every.value or "None", 4)
     sheet.highlight("B23:I23", '=$C$23<>"None"', {"font_color": styles.ALARM["font_color"]})

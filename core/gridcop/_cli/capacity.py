@@ -5,9 +5,9 @@ from typing import NoReturn
 
 import gridcop
 from gridcop._cli import memory
-from gridcop._io.parquet.table import ParquetTable
-from gridcop._io.settings import FileError
-from gridcop._io.table import FileTable
+from gridcop._data.cells.table import FileTable
+from gridcop._files.parquet.table import ParquetTable
+from gridcop.errors import TableError
 
 FULL_RANKS = "needs full ranks in memory"
 BYTES_PER_CELL = 50  # its value, the copy without gaps, its ranks and the room to sort them
@@ -49,4 +49,4 @@ def require_memory(args: argparse.Namespace, table: FileTable, columns: float) -
 
 
 def refuse(what: str, cause: str, way_out: str = _WAY_OUT) -> NoReturn:
-    raise FileError(f"{what} {FULL_RANKS}, but {cause}. {way_out}")
+    raise TableError(f"{what} {FULL_RANKS}, but {cause}. {way_out}")

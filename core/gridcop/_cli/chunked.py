@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gridcop._cli import capacity
+from gridcop._data.cells.table import FileTable
 from gridcop._engine.binning import Classes, Tabulation
 from gridcop._engine.tabulating import tabulate
 from gridcop._estimators.grid import BinnedEstimator
-from gridcop._io.parquet.census import Census, take_census
-from gridcop._io.parquet.extra import require_dask_extra
-from gridcop._io.parquet.table import ParquetTable
-from gridcop._io.table import FileTable
+from gridcop._files.parquet.census import Census, take_census
+from gridcop._files.parquet.extra import require_dask_extra
+from gridcop._files.parquet.table import ParquetTable
 from gridcop._runtime.executors import run_on
 from gridcop._runtime.progress import progress_bar
 
@@ -37,7 +37,7 @@ def read(
         census = next(parts := iter(bar))
         for part in parts:
             census.append_chunk(part)
-    census.warn_of_codes()
+    census.refuse_codes(table.settings)
 
     def lazy(field: Any) -> Any:
         # The declared type is a placeholder: the measures take each chunk's own.

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from gridcop._io.cells.columns import FileColumn
-from gridcop._io.table import FileTable
+from gridcop._data.cells.columns import FileColumn
+from gridcop._data.cells.table import FileTable
 
 LeftOut = dict[str, str]  # name -> what the column holds
 

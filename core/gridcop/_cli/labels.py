@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gridcop._io.cells.periods import are_times, first_fall
-from gridcop._io.settings import FileError
-from gridcop._io.table import FileTable
+from gridcop._data.cells.periods import are_times, first_fall
+from gridcop._data.cells.table import FileTable
+from gridcop.errors import TableError
 
 _SAMPLE = 1000  # rows enough to show the order of a long file
 
@@ -29,7 +29,7 @@ def read(table: FileTable, name: str) -> LabelColumn:
     name, texts = table.labels(name)
     try:
         column = table.column(name)
-    except FileError:  # any text will do as a label
+    except TableError:  # any text will do as a label
         return LabelColumn(
             name, texts, np.array(texts), _sampled_order(table, index) or order_warnings(table)
         )

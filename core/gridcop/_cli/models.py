@@ -66,9 +66,9 @@ def draw(args: argparse.Namespace, risks: FileRisks) -> DrawnScenarios:
     check_whole("n", n, 1, MAX_SAMPLE)
     check_rng(seed)
     given = risks.by_name("--given", stresses)
-    model = gridcop.fit_copula(risks.losses, args.family, nan_policy="omit")
+    model = gridcop.fit_copula(risks.losses, args.family)
     values = gridcop.simulate(model, named_margins(risks.losses, margins), n, given=given, rng=seed)
-    if risks.has_gaps and margins != "uniform":
+    if risks.losses.with_gaps is not None and margins != "uniform":
         risks.table.notes.append(
             "Rows with a gap are left out of the copula's fit only: each margin uses all the "
             "values of its column."

@@ -7,16 +7,14 @@ from fractions import Fraction
 from typing import Any
 
 from gridcop._cli import cluster
-from gridcop._io.parquet.table import ParquetTable
-from gridcop._io.reading import read_table
-from gridcop._io.settings import FileError, Settings
-from gridcop._io.table import FileTable
+from gridcop._data.cells.settings import DECIMALS, DELIMITERS, Settings
+from gridcop._data.cells.table import FileTable
+from gridcop._files.parquet.table import ParquetTable
+from gridcop._files.reading import read_table
 from gridcop._measures.table import MEASURE_TABLE, MEASURES, METHODS, named_measure
-from gridcop.errors import OptionError
+from gridcop.errors import OptionError, TableError
 
 SEED = 0
-_DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
-_DELIMITERS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
 
 
 def add_pair(parser: argparse.ArgumentParser) -> None:
@@ -110,15 +108,16 @@ def add_file(parser: argparse.ArgumentParser) -> None:
     add("--last-row", type=_line, metavar="N", help="last line of data")
     add("--missing", action="append", default=[], metavar="TEXT", help="a cell that is no value")
     add("--zero", action="append", default=[], metavar="TEXT", help="a cell that means 0")
+    about = "a doubted number such as -999 that is a true one, or rows if doubted rows are data"
+    add("--keep", action="append", default=[], metavar="TEXT", help=about)
 
 
 def open_table(args: argparse.Namespace, wanted: Sequence[str]) -> FileTable:
     """The table that the flags of `add_file` describe."""
     given = {field.name: getattr(args, field.name) for field in fields(Settings)}
-    given.update(missing=tuple(args.missing), zero=tuple(args.zero))
-    table = read_table(args.file, Settings(**given), wanted)
+    table = read_table(args.file, Settings.of(**given), wanted)
     if args.out_of_core and not isinstance(table, ParquetTable):
-        raise FileError("only Parquet can be read out of core. Leave out --out-of-core.")
+        raise TableError("only Parquet can be read out of core. Leave out --out-of-core.")
     return table
 
 
@@ -148,13 +147,13 @@ def _line(text: str) -> int:
 
 
 def _decimal(text: str) -> str:
-    if text.lower() not in _DECIMALS:
+    if text.lower() not in DECIMALS:
         raise argparse.ArgumentTypeError(f"{text!r} is neither point nor comma")
-    return _DECIMALS[text.lower()]
+    return DECIMALS[text.lower()]
 
 
 def _delimiter(text: str) -> str:
-    text = _DELIMITERS.get(text.lower(), text)
+    text = DELIMITERS.get(text.lower(), text)
     if len(text) != 1 or text in '"\r\n':
         raise argparse.ArgumentTypeError(f"{text!r} is not one character that can part cells")
     return text

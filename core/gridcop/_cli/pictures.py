@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 import gridcop
 from gridcop import plot
 from gridcop._cli import rows
+from gridcop._files.writing import check_not_input
 from gridcop._inputs.options import default_resolution
-from gridcop._io.writing import check_not_input
 from gridcop.errors import OptionError
 from gridcop.plot import _canvas, _drivers, _matrices, _rolling, _samples, _saving
 

@@ -10,8 +10,7 @@ from gridcop._cli import cluster
 from gridcop._cli.report import Report
 from gridcop._cli.shell import Command
 from gridcop._cli.wording import FlagWording
-from gridcop._io.settings import FileError
-from gridcop.errors import ConstantInputWarning
+from gridcop.errors import ConstantInputWarning, TableError
 
 COMMANDS: tuple[str, ...] = ("measure", "pairwise", "test", "interval", "rolling")
 COMMANDS += ("drivers", "conditional", "zeta1", "capital", "simulate", "compare", "study")
@@ -29,7 +28,7 @@ def run(argv: Sequence[str] | None) -> int:
         parser = command.add(partial(_show, command, module.run), name, module.SUMMARY)
         module.configure(parser)
         parser.add_argument("--json", action="store_true", help="print JSON at full precision")
-    return command.main(argv, (FileError, ValueError, OSError, ImportError), _reword)
+    return command.main(argv, (TableError, ValueError, OSError, ImportError), _reword)
 
 
 def _show(
@@ -48,4 +47,4 @@ def _show(
 
 
 def _reword(error: Exception, args: argparse.Namespace) -> str:
-    return f"{args.file}: {error}" if isinstance(error, FileError) else FlagWording().of(error)
+    return f"{args.file}: " * isinstance(error, TableError) + FlagWording().of(error)

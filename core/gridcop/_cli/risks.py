@@ -1,21 +1,24 @@
-"""The columns of a file that are a portfolio's risks, and the account of all else in it."""
+"""The flags that say what a file's losses are, and the account of all else in it."""
 
 import argparse
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NoReturn
+from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from gridcop._cli import bystanders, capacity, columns, options, rows
-from gridcop._cli.columns import LeftOut
+from gridcop._cli import capacity, columns, options, rows, weights
 from gridcop._cli.report import Report
-from gridcop._io.parquet.table import ParquetTable
-from gridcop._io.settings import FileError
-from gridcop._io.table import FileTable
-from gridcop.errors import ConstantInputWarning
+from gridcop._data.cells.table import FileTable
+from gridcop._data.parts import Parts, as_parts
+from gridcop._data.request import BLANKS, VALUES, Options, Use
+from gridcop._data.sources import FileSource
+from gridcop._files.parquet.census import FirstLines
+from gridcop._files.parquet.extra import require_dask_extra
+from gridcop._files.parquet.table import ParquetTable
+from gridcop._risk.tables import read_weighted
+from gridcop.errors import ConstantInputWarning, TableError
+from gridcop.limits import MAX_JOINT_COLUMNS
+from gridcop.records import LossTable
 
 _WAY_OUT = (
     "If the rows are scenarios, gridcop capital --family historical takes any number of them. "
@@ -25,52 +28,43 @@ _WAY_OUT = (
 
 @dataclass(frozen=True)
 class FileRisks:
-    """`used` counts the rows that all risks fill.
-
-    In memory, `losses` is a dict of columns with NaN for no value. Out of core, it is a Dask
-    DataFrame of the complete rows.
-    """
+    """The losses in a file, and the weight of each risk."""
 
     file: str
     table: FileTable
-    names: list[str]
-    left_out: LeftOut
-    used: int
-    skipped: rows.Skipped
-    losses: Any
+    losses: LossTable
+    weights: dict[str, float]
 
     @property
-    def has_gaps(self) -> bool:
-        return self.skipped.keys() != self.table.skipped.keys()
+    def names(self) -> list[str]:
+        return list(self.weights)
 
-    def complete(self) -> Any:
-        """The rows that all risks fill."""
-        if not (self.has_gaps and isinstance(self.losses, dict)):
-            return self.losses
-        keep = ~np.any([np.isnan(column) for column in self.losses.values()], axis=0)
-        return {name: column[keep] for name, column in self.losses.items()}
+    @property
+    def left_out(self) -> columns.LeftOut:
+        return {x.which[0]: x.reason for x in self.losses.left_out if x.kind == "column"}
 
     def by_name(self, flag: str, pairs: Sequence[tuple[str, Any]]) -> dict[str, Any]:
         """What a flag says of some risks, under their names as the file spells them."""
         found = {}
         for given, value in pairs:
-            if (name := self.table.full_name(given)) not in self.names:
-                raise FileError(
-                    f"{flag} names {name!r}, which is not among the risks. {self.choice()}"
+            own = [name for name in self.names if name.casefold() == given.casefold()]
+            if (name := own[0] if len(own) == 1 else self.table.full_name(given)) not in self.names:
+                others = f" Left out: {columns.listing(self.left_out)}." * bool(self.left_out)
+                raise TableError(
+                    f"{flag} names {name!r}, which is not among the risks. The risks are "
+                    f"{', '.join(self.names)}; --columns chooses others.{others}"
                 )
             if name in found:
-                raise FileError(f"{flag} names {name!r} twice.")
+                raise TableError(f"{flag} names {name!r} twice.")
             found[name] = value
         return found
 
-    def choice(self) -> str:
-        """Which columns were taken, for an error."""
-        others = f" Left out: {columns.listing(self.left_out)}." if self.left_out else ""
-        return f"The risks are {', '.join(self.names)}; --columns chooses others.{others}"
-
     def report(self, what: str, data: dict[str, Any], *paragraphs: str) -> Report:
         """A result, between its title and the account of rows and columns."""
-        counted = self.table, self.used, self.skipped
+        left_out = (item for item in self.losses.left_out if item.kind != "column")
+        skipped: rows.Skipped = {x.reason: FirstLines(x.which, x.size) for x in left_out}
+        self.table.notes[:] = dict.fromkeys([*self.losses.notes, *self.table.notes])
+        counted = self.table, self.losses.losses.shape[0], skipped
         account = [rows.rows_text(*counted)]
         if self.left_out:
             account.append(f"Columns left out: {columns.listing(self.left_out)}")
@@ -81,90 +75,59 @@ class FileRisks:
         )
 
 
-def add_columns(parser: argparse.ArgumentParser) -> None:
-    about = "the risks (default: all numbers but identifiers, years, row numbers and a total)"
-    parser.add_argument("--columns", nargs="+", default=[], metavar="COL", help=about)
+def add_losses(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group(
+        "what the losses are (needed only where it is doubtful)"
+    ).add_argument
+    about = "the risks (default: all numbers but dates, identifiers and totals)"
+    add("--columns", nargs="+", default=[], metavar="COL", help=about)
+    about = "returns have gains positive; of prices, the loss is the relative fall"
+    add("--values", type=str.lower, choices=VALUES, help=about)
+    add("--blanks", type=str.lower, choices=BLANKS, help="what a blank cell means")
+    about = "sum the rows of each period: a column, or year, quarter or month, or a column and one"
+    add("--period", nargs="+", metavar="COL", help=f"{about} of those")
+    about = "how many periods there are (default: from the first to the last)"
+    add("--periods", type=int, metavar="N", help=about)
+    add("--risk", metavar="COL", help="a column that says which risk a row belongs to")
 
 
-def open_table(args: argparse.Namespace) -> tuple[FileTable, str | None]:
-    """The table, and why it is not to be loaded, if it is not."""
-    table = options.open_table(args, args.columns)
-    return table, capacity.shortage(args, table, columns.width(table, args.columns))
-
-
-def read_for_model(args: argparse.Namespace) -> FileRisks:
-    table, cause = open_table(args)
-    if cause:
-        capacity.refuse("fitting a copula", cause, _WAY_OUT)
+def read(args: argparse.Namespace, for_model: bool) -> FileRisks:
+    """Out of core, only the rows themselves can be used, or else their sums by period."""
+    said = {name: getattr(args, name) for name in ("values", "blanks", "period", "risk", "periods")}
+    asked = Options(args.columns or None, **said, weights=weights.given(args))
+    table = options.open_table(args, asked.names)
+    parts = as_parts(table, "the file", table.settings)
+    if cause := capacity.shortage(args, table, columns.width(table, args.columns)):
+        if for_model and not args.period:
+            capacity.refuse("fitting a copula", cause, _WAY_OUT)
+        if getattr(args, "plot", None) and not args.period:
+            capacity.refuse("--plot", cause, "Leave it out.")
+        parts = _in_chunks(args, table)
+        table.notes.append(f"Computed out of core: {cause}.")
+    use = Use(most_risks=MAX_JOINT_COLUMNS if for_model else None)
+    losses, found = read_weighted(parts, asked, use)
+    names = [str(label) for label in losses.labels or ()]
+    risks = FileRisks(args.file, table, losses, dict(zip(names, found.tolist(), strict=True)))
+    rows.require_two_rows(names, losses.losses.shape[0])
+    if for_model and len(names) < 2:
+        raise TableError(
+            f"a copula needs two columns of losses, and there is 1. "
+            f"{columns.advice(risks.left_out)} For one column, use gridcop capital --family "
+            "historical."
+        )
     # Here the core knows the columns by the file's names, so its warning can be shown.
     warnings.simplefilter("always", ConstantInputWarning)
-    return in_memory(args, table, fewest=2)
+    return risks
 
 
-def in_memory(args: argparse.Namespace, table: FileTable, fewest: int) -> FileRisks:
-    found, left_out = columns.named_or_all(table, args.columns)
-    amounts = {column.name: column for column in found}
-    for column in found:
-        content = "dates" if column.values.dtype.kind == "M" else None
-        if content := content or stored_content(table, column.name):
-            leave_out(args, left_out, column.name, content)
-            del amounts[column.name]
-    losses = {name: as_floats(column.values) for name, column in amounts.items()}
-    every = bystanders.step(len(table.lines))
-    sample = {name: values[::every] for name, values in losses.items()}
-    names = choose(args, table, sample, every, left_out, fewest)
-    for name in names:
-        if (infinite := np.isinf(losses[name])).any():
-            refuse_infinite(table, name, int(table.lines[infinite.argmax()]))
-    (first, *_), skipped = rows.complete_rows(table, [amounts[name] for name in names])
-    kept = {name: losses[name] for name in names}
-    return FileRisks(args.file, table, names, left_out, len(first), skipped, kept)
+def _in_chunks(args: argparse.Namespace, table: FileTable) -> Parts:
+    assert isinstance(table, ParquetTable)
+    require_dask_extra("Capital out of core", "dask.array")
+    import dask
 
-
-def choose(
-    args: argparse.Namespace,
-    table: FileTable,
-    sample: dict[str, NDArray[np.float64]],
-    every: int,
-    left_out: LeftOut,
-    fewest: int,
-) -> list[str]:
-    """The risks among the sampled columns. The others are added to `left_out`."""
-    if sample and not args.columns:
-        guessed = bystanders.find(list(sample), np.column_stack(list(sample.values())), every)
-        left_out.update(guessed)
-        table.notes += [
-            f"Column {name!r} was taken for {content}, and is left out. If it is a risk, name "
-            "all the risks in --columns."
-            for name, content in guessed.items()
-        ]
-    names = [name for name in sample if name not in left_out]
-    if len(names) < fewest:
-        need = "a copula needs two columns" if fewest > 1 else "capital needs a column"
-        alone = " For one column, use gridcop capital --family historical." * len(names)
-        raise FileError(
-            f"{need} of losses, and there {'is 1' if names else 'are none'}. "
-            f"{columns.advice(left_out)}{alone}"
-        )
-    return names
-
-
-def stored_content(table: FileTable, name: str) -> str | None:
-    """What a Parquet column holds if its type has an order but no amounts."""
-    return table.ordinal_content(name) if isinstance(table, ParquetTable) else None
-
-
-def leave_out(args: argparse.Namespace, left_out: LeftOut, name: str, content: str) -> None:
-    """Note a column that holds no amounts, or refuse it if it was asked for."""
-    if args.columns:
-        what = "has no values" if content == "empty" else f"holds {content}, not amounts"
-        raise FileError(f"column {name!r} {what}. Leave it out of --columns.")
-    left_out[name] = content
-
-
-def refuse_infinite(table: FileTable, name: str, line: int) -> NoReturn:
-    raise FileError(f"column {name!r} is infinite on {table.unit} {line}. Losses must be finite.")
-
-
-def as_floats(values: NDArray[Any]) -> NDArray[np.float64]:
-    return np.ma.filled(values.astype(np.float64, copy=False), np.nan)
+    pieces = table.parts()
+    largest = max(piece.size for piece in pieces) * max(columns.width(table, args.columns), 2)
+    args.cluster.for_chunks(capacity.threads_for(largest // 2))
+    head = FileSource(pieces[0])
+    head.notes = table.notes
+    return Parts(head, [dask.delayed(FileSource)(piece) for piece in pieces])

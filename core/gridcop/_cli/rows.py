@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 
 from gridcop._cli import capacity, options
 from gridcop._cli.report import Report
-from gridcop._io.cells.columns import FileColumn
-from gridcop._io.parquet.census import FirstLines
-from gridcop._io.settings import FileError
-from gridcop._io.table import FileTable
+from gridcop._cli.wording import FlagWording
+from gridcop._data.cells.columns import FileColumn
+from gridcop._data.cells.table import FileTable
+from gridcop._files.parquet.census import FirstLines
+from gridcop.errors import TableError
 
 Skipped = dict[str, list[int]]  # reason -> lines
 
@@ -78,7 +79,7 @@ def complete_rows(
 def require_two_rows(names: Sequence[str], complete: int) -> None:
     if complete < 2:
         listed = " and ".join(map(repr, names))
-        raise FileError(
+        raise TableError(
             f"at least 2 rows need values in {listed}, but only {complete} can be used."
         )
 
@@ -107,7 +108,7 @@ def rows_data(table: FileTable, used: int, skipped: Skipped) -> dict[str, Any]:
         "rows_used": used,
         "rows_skipped": sum(map(count, skipped.values())),
         "skipped": [{"reason": reason, "lines": lines} for reason, lines in skipped.items()],
-        "notes": table.notes,
+        "notes": [*map(FlagWording().of, table.notes)],
     }
 
 
@@ -116,7 +117,7 @@ def rows_text(table: FileTable, used: int, skipped: Skipped) -> str:
     text += [f"  {reason}: {places(table, lines)}" for reason, lines in skipped.items()]
     if not table.named:
         text.append("The file was read as having no header; --header-row names one.")
-    return "\n".join(text + table.notes)
+    return "\n".join([*text, *map(FlagWording().of, table.notes)])
 
 
 def count(lines: Sequence[int]) -> int:

@@ -1,6 +1,8 @@
 """The core's messages in the terms of the command line."""
 
 import re
+import shlex
+from collections.abc import Iterable
 
 from gridcop.errors import Wording
 
@@ -25,7 +27,20 @@ class FlagWording(Wording):
         return _OPTIONS.get(name, f"--{name.replace('_', '-')}")
 
     def setting(self, setting: tuple[str, object]) -> str:
-        return f"{self.option(setting[0])} {setting[1]}"
+        name, value = setting
+        words = self.each(value) if isinstance(value, list) else [_word(str(value))]
+        is_cell = name in ("missing", "zero") or "".join(words).startswith("-")
+        return f"{self.option(name)}{'=' if is_cell and not words[1:] else ' '}{' '.join(words)}"
+
+    def each(self, columns: Iterable[object]) -> list[str]:
+        return [str(c + 1) if isinstance(c, int) else _word(str(c)) for c in columns]
 
     def call(self, name: str) -> str:
         return _CALLS.get(name, name)
+
+
+def _word(text: str) -> str:
+    """As a shell takes it. Double quotes work on Windows too."""
+    if re.fullmatch(r"[\w.+-]+", text):
+        return text
+    return shlex.quote(text) if re.search(r'["$`\\]|!.', text) else f'"{text}"'

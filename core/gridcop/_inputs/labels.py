@@ -14,6 +14,7 @@ from gridcop._inputs.frames import is_from
 from gridcop._inputs.naming import listed, place
 from gridcop._inputs.warnings import doubt
 from gridcop.errors import LengthMismatchError, OptionError
+from gridcop.records import LossTable
 
 
 class Labels(NamedTuple):
@@ -26,6 +27,7 @@ class Labels(NamedTuple):
     @classmethod
     def of(cls, source: Any, names: Any, size: int) -> "Labels":
         library = next((n for n in ("pandas", "polars") if is_from(source, n, "DataFrame")), None)
+        library = source.library if isinstance(source, LossTable) else library
         return cls(size, None if names is None else tuple(names), library)
 
     @classmethod

@@ -1,4 +1,4 @@
-"""What messages call a row or a column, with its position kept as a field."""
+"""The parts of messages that each host spells its own way: rows, columns and options."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -16,6 +16,19 @@ def place(kind: str, position: Any) -> Message:
 def joined(separator: str, names: Sequence[str]) -> Message:
     fields = {f"name{k}": name for k, name in enumerate(names)}
     return Message(separator.join(f"${field}" for field in fields), **fields)
+
+
+def sentence(*parts: str) -> Message:
+    """Texts and messages in a row. Nothing in them is taken for a field."""
+    return joined("", parts)
+
+
+def option(name: str) -> Message:
+    return Message("$option", option=name)
+
+
+def setting(name: str, value: Any) -> Message:
+    return Message("$setting", setting=(name, value))
 
 
 def listed(names: Sequence[str], most: int = 4) -> str:

@@ -13,6 +13,7 @@ from gridcop._inputs.frames import is_from
 from gridcop._inputs.naming import joined, place
 from gridcop._inputs.pairs import check_aligned, complete_rows
 from gridcop.errors import LengthMismatchError
+from gridcop.records import LossTable
 
 
 @dataclass(slots=True, eq=False)
@@ -46,7 +47,7 @@ def is_table(data: Any) -> bool:
         return data.ndim == (1 if data.dtype.names else 2)
     if isinstance(data, list | tuple):
         return bool(data) and is_row(data[0])
-    return isinstance(data, Mapping) or len(getattr(data, "shape", ())) == 2
+    return isinstance(data, Mapping | LossTable) or len(getattr(data, "shape", ())) == 2
 
 
 def as_table(table: Any) -> Table:
@@ -64,6 +65,9 @@ def as_table(table: Any) -> Table:
 
 
 def split_table(table: Any) -> tuple[list[Any] | None, list[Any]]:
+    if isinstance(table, LossTable):
+        names, columns = split_table(table.losses)
+        return names if table.labels is None else list(table.labels), columns
     refuse_lazy(table, "The table")
     if (frame := split_frame(table)) is not None:
         return frame

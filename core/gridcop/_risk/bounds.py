@@ -1,6 +1,7 @@
 """The best and the worst value at risk over all copulas, by rearrangement."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 from functools import reduce
 from typing import Any
@@ -8,17 +9,19 @@ from typing import Any
 import numpy as np
 
 from gridcop._engine.ranking import rank
-from gridcop._inputs.losses import as_losses, refuse_row
-from gridcop._inputs.slips import warn_of_slips
+from gridcop._inputs.containers import refuse_lazy
+from gridcop._inputs.losses import refuse_row
 from gridcop._inputs.warnings import doubt
 from gridcop._risk.levels import FEW_ROWS, check_var_level, rows_within
+from gridcop._risk.tables import SCENARIOS, step_table, unpacked
 from gridcop._runtime.threads import thread_map
 from gridcop.errors import OutOfRangeError
 from gridcop.kernels.compiling import Matrix
-from gridcop.records import VarBounds
+from gridcop.records import LossTable, VarBounds
 
 __all__ = ["var_bounds"]
 
+_ANY_DEPENDENCE = replace(SCENARIOS, has_weights=False)
 _FINE_ROWS = 8192  # a shorter block is also tried with its rows split, up to this many
 _EFFORT = 2**17  # values in all the random starts of one block together
 _MOST_STARTS = 100
@@ -34,10 +37,11 @@ def var_bounds(scenarios: Any, level: float = 0.995) -> VarBounds:
 
     Parameters
     ----------
-    scenarios : table
+    scenarios : table or LossTable
         One column of losses, or of equally likely quantiles, for each risk. Losses are positive,
         and none may be missing or infinite. Of a known law, pass the quantiles at
-        ``(i + 0.5) / n``: those at ``i / (n + 1)`` cut its tail short.
+        ``(i + 0.5) / n``: those at ``i / (n + 1)`` cut its tail short. Dates, identifiers and
+        totals are left out, and a doubtful column raises, as in `loss_table`.
     level : float, default 0.995
         Strictly between 0 and 1.
 
@@ -49,8 +53,7 @@ def var_bounds(scenarios: Any, level: float = 0.995) -> VarBounds:
     Warns
     -----
     DoubtfulResultWarning
-        If the tail has fewer than 10 rows, if `level` is below 1/2, or if one column is the total
-        of the others.
+        If the tail has fewer than 10 rows, or if `level` is below 1/2.
 
     See Also
     --------
@@ -77,7 +80,8 @@ def var_bounds(scenarios: Any, level: float = 0.995) -> VarBounds:
     VarBounds(best=951.0, worst=1950.0)
     """
     level = check_var_level(level)
-    losses = as_losses(scenarios, "scenarios")
+    refuse_lazy(scenarios.losses if isinstance(scenarios, LossTable) else scenarios, "scenarios")
+    losses = unpacked(step_table(scenarios, _ANY_DEPENDENCE)[0], "scenarios")
     n = len(losses.values)
     within = rows_within(level, n)
     columns = np.array(losses.values.T, order="C")
@@ -88,7 +92,6 @@ def var_bounds(scenarios: Any, level: float = 0.995) -> VarBounds:
     if not math.isfinite(2 * sum(np.abs(ends).max(axis=1).tolist())):
         text = "$name has totals too large for a float. Use a larger unit."
         raise OutOfRangeError(text, name="scenarios")
-    warn_of_slips(*losses)
     if (beyond := n - math.ceil(within)) < FEW_ROWS:
         doubt(
             f"The tail holds only {beyond} of {n:,} rows, so the bounds rest on a few values of "

@@ -7,15 +7,13 @@ from typing import Any
 import numpy as np
 
 from gridcop._inputs import is_dask
-from gridcop._inputs.losses import as_losses
-from gridcop._inputs.slips import warn_of_slips
 from gridcop._inputs.warnings import doubt
-from gridcop._risk.chunked import PassesInChunks, labels_of_chunks
+from gridcop._risk.chunked import PassesInChunks
 from gridcop._risk.exact import ONE
 from gridcop._risk.levels import FEW_ROWS, check_var_level, rows_within
 from gridcop._risk.selection import room_for, select
 from gridcop._risk.spans import Passes, PassesInMemory, RowSpan
-from gridcop._risk.weights import as_weights
+from gridcop._risk.tables import SCENARIOS, step_table, unpacked
 from gridcop._runtime.threads import get_threads
 from gridcop.kernels.compiling import Vector
 from gridcop.records import Capital
@@ -35,26 +33,34 @@ def capital(scenarios: Any, level: float = 0.995, *, weights: Any = None) -> Cap
 
     Parameters
     ----------
-    scenarios : table or column
+    scenarios : table, column or LossTable
         One row a scenario and one column a risk, or one column of totals. Losses are positive,
-        and none may be missing or infinite. A Dask DataFrame or array gives the same result in
-        bounded memory, usually in three passes.
+        and none may be missing or infinite. Dates, identifiers and totals are left out, as by
+        `loss_table`. A Dask DataFrame or array gives the same result in bounded memory, usually in
+        four passes.
     level : float, default 0.995
         Strictly between 0 and 1.
-    weights : sequence, dict or pandas.Series, optional
-        What each column is multiplied by: negative for a short position, and 1 by default. A
-        dict or Series is matched by label or, failing that, by position, and names every column.
+    weights : float, sequence, dict or pandas.Series, optional
+        What each risk is multiplied by: negative for a short position, and 1 by default. A dict or
+        Series is matched by label or, failing that, by position, and names every risk. A column
+        that has a weight is a risk, whatever it looks like. One number stands for all the risks,
+        and says that doubtful columns are among them.
 
     Returns
     -------
     Capital
         The figures of the total, their standard errors, and the figures of each weighted risk.
 
+    Raises
+    ------
+    gridcop.errors.TableError
+        If a column or a row may be no loss, such as a limit or a subtotal.
+
     Warns
     -----
     DoubtfulResultWarning
-        If fewer than 10 rows lie beyond the VaR, if `level` is below 1/2, if a few rows decide
-        the ES, or if the table seems to hold totals, years or row numbers.
+        If fewer than 10 rows lie beyond the VaR, if `level` is below 1/2, or if a few rows decide
+        the ES.
 
     See Also
     --------
@@ -89,15 +95,13 @@ def capital(scenarios: Any, level: float = 0.995, *, weights: Any = None) -> Cap
     [994.5, 472.5]
     """
     level = check_var_level(level)
-    table: Passes
-    if is_dask(scenarios):
-        labels = labels_of_chunks(scenarios, "scenarios")
-        weights = as_weights(weights, labels)
-        table = PassesInChunks(scenarios, "scenarios", labels, weights)
-    else:
-        values, labels = as_losses(scenarios, "scenarios")
-        weights = as_weights(weights, labels)
-        table = PassesInMemory(values, weights, get_threads())
+    losses, weights = step_table(scenarios, SCENARIOS, weights)
+    values, labels = unpacked(losses, "scenarios")
+    table: Passes = (
+        PassesInChunks(values, weights)
+        if is_dask(values)
+        else PassesInMemory(values, weights, get_threads())
+    )
 
     sample = table.total(RowSpan.sample, room_for(table, labels.size))
     n, within = sample.n, rows_within(level, sample.n)
@@ -119,7 +123,6 @@ def capital(scenarios: Any, level: float = 0.995, *, weights: Any = None) -> Cap
         es_error = unit * math.sqrt(max(float(scatter * n / (n - 1) / tail**2), 0))
         _warn_of_outliers(rows.beyond, float(1 - scatter * ONE / rows.squares) * n)
 
-    warn_of_slips(sample.rows if is_dask(scenarios) else values, labels, weights != 0)
     _warn_of_few(rows.beyond, rank, n)
     return Capital(
         var=var,
@@ -134,6 +137,7 @@ def capital(scenarios: Any, level: float = 0.995, *, weights: Any = None) -> Cap
         level=level,
         n=n,
         labels=labels.names,
+        left_out=losses.left_out,
     )
 
 

@@ -1,33 +1,16 @@
-"""Passes over a Dask table of losses, a chunk at a time."""
+"""Passes over a Dask array of losses, a chunk at a time."""
 
-import math
 from collections.abc import Callable
 from functools import partial, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from gridcop._engine.chunked.passes import check_unchanged
-from gridcop._inputs.labels import Labels
 from gridcop._inputs.losses import as_losses
 from gridcop._risk.spans import Finding, PassesInMemory
-from gridcop.errors import LengthMismatchError, Message
+from gridcop._runtime.executors import check_unchanged
 from gridcop.kernels.compiling import Vector
 from gridcop.kernels.losses import hash_rows
-
-
-def labels_of_chunks(table: Any, name: str) -> Labels:
-    """Check what can be checked without computing anything."""
-    kind = type(table)
-    if not (hasattr(kind, "ndim") and hasattr(kind, "to_delayed") and table.ndim in (1, 2)):
-        text = "$name must be a Dask DataFrame, or a Dask array with rows and columns."
-        raise TypeError(Message(text, name=name))
-    if hasattr(kind, "divisions"):
-        return as_losses(table._meta, name).labels
-    if math.isnan(sum(table.shape[1:])):
-        text = "$name has an unknown number of columns. Call .compute_chunk_sizes() on it."
-        raise ValueError(Message(text, name=name))
-    return as_losses(np.empty((0, *table.shape[1:]), table.dtype), name).labels
 
 
 class PassesInChunks:
@@ -35,10 +18,9 @@ class PassesInChunks:
 
     size = 0
 
-    def __init__(self, table: Any, name: str, labels: Labels, weights: Vector) -> None:
-        blocks = table.to_delayed()
-        self._strips = blocks if getattr(blocks, "ndim", 1) == 2 else [[one] for one in blocks]
-        self._read = partial(_of_strip, name, labels, weights)
+    def __init__(self, table: Any, weights: Vector) -> None:
+        self._chunks = table.rechunk({1: -1}).to_delayed()[:, 0]
+        self._read = partial(_of_chunk, weights)
         self._hash: int | None = None
 
     def total(self, of_span: Callable[..., Finding], *plan: Any) -> Finding:
@@ -46,7 +28,7 @@ class PassesInChunks:
 
         read = dask.delayed(partial(self._read, of_span, plan))
         join = dask.delayed(_join)
-        parts = [read(*strip) for strip in self._strips]
+        parts = [read(chunk) for chunk in self._chunks]
         while len(parts) > 1:  # a binary tree keeps the fewest findings waiting in memory
             parts = [reduce(join, parts[k : k + 2]) for k in range(0, len(parts), 2)]
         finding, hashed = parts[0].compute()
@@ -60,20 +42,10 @@ class _Hashed(NamedTuple):
     hashed: int
 
 
-def _of_strip(
-    name: str,
-    labels: Labels,
-    weights: Vector,
-    of_span: Callable[..., Any],
-    plan: tuple[Any, ...],
-    *blocks: Any,
+def _of_chunk(
+    weights: Vector, of_span: Callable[..., Any], plan: tuple[Any, ...], chunk: Any
 ) -> _Hashed:
-    """`blocks` lie side by side."""
-    parts = [as_losses(block, name) for block in blocks]
-    values = parts[0].values if len(parts) == 1 else np.hstack([part.values for part in parts])
-    if values.shape[1] != labels.size or parts[0].labels.names != labels.names:
-        text = "A chunk of $name has other columns than the whole declares. Correct its meta."
-        raise LengthMismatchError(text, name=name)
+    values = as_losses(chunk, "scenarios").values
     bits = values.view(np.int64)
     bits.setflags(write=False)
     finding = PassesInMemory(values, weights, threads=1).total(of_span, *plan)

@@ -8,19 +8,16 @@ import numpy as np
 from gridcop._inputs.containers import is_row, refuse_lazy
 from gridcop._inputs.frames import is_from
 from gridcop._inputs.labels import Labels
-from gridcop._inputs.losses import as_losses
-from gridcop._inputs.slips import warn_of_slips
 from gridcop._inputs.tables import is_table
-from gridcop._inputs.warnings import doubt
 from gridcop._risk.empirical import as_ascending, as_data, check_data
 from gridcop._risk.pareto import ParetoTail
 from gridcop._risk.quantile_function import QuantileFunction
+from gridcop._risk.tables import MARGINS, step_table, unpacked
 from gridcop._runtime.threads import thread_map
 from gridcop.errors import LengthMismatchError, Message
 from gridcop.kernels.compiling import Vector
 from gridcop.kernels.strata import empirical_quantiles
-
-_MANY_GAPS, _FEW_VALUES = 0.2, 10
+from gridcop.records import LossTable
 
 
 class Empirical(NamedTuple):
@@ -52,10 +49,6 @@ def as_margins(margins: Any, copula: Labels) -> Margins:
     labels = Labels(own.size, names, library)
     laws = [_checked(entry, labels.name(j)) for j, entry in enumerate(entries)]
     data = [j for j, law in enumerate(laws) if isinstance(law, np.ndarray)]
-    for j in data:
-        _warn_of_gaps(laws[j], labels.name(j))
-    if len(data) == len(laws) and len({len(law) for law in laws}) == 1:
-        warn_of_slips(np.array(laws).T, labels)
 
     def sort(j: int) -> None:
         laws[j] = Empirical(as_ascending(laws[j]))
@@ -67,20 +60,33 @@ def as_margins(margins: Any, copula: Labels) -> Margins:
 def _split(margins: Any, copula: Labels) -> tuple[Sequence[Any], Labels]:
     """One entry a column, and the labels that came with them."""
     dim = copula.size
-    if isinstance(margins, Mapping):
+    if isinstance(margins, Mapping) and not _is_table_of_data(list(margins.values())):
         return list(margins.values()), Labels(len(margins), tuple(margins))
     if is_from(margins, "pandas", "Series") and margins.dtype == object:  # as from frame.apply
         return list(margins), Labels(len(margins), tuple(margins.index), "pandas")
     if isinstance(margins, list | tuple) and not _is_list_of_rows(margins, dim):
         return margins, Labels(len(margins), _names_of_series(margins, copula))
-    if not is_table(margins):
+    if not (is_table(margins) or isinstance(margins, LossTable)):
         text = (
             f"$option must be a table of data, or a list or dict of {dim:,} margins, not this "
             f"{type(margins).__name__}. If one margin is for all columns, repeat it in a list."
         )
         raise TypeError(Message(text, option="margins"))
-    values, labels = as_losses(margins, "margins")
+    table = step_table(margins, MARGINS)[0]
+    values, labels = unpacked(table, "margins", with_gaps=True)
+    refuse_lazy(values, "margins")
+    if labels.size != dim and (extras := [str(x) for x in table.left_out if x.kind == "column"]):
+        raise LengthMismatchError(
+            f"$option has {labels.size:,} risks, but the copula has {dim:,} columns. "
+            "Left out: $extras.",
+            option="margins",
+            extras="; ".join(extras),
+        )
     return list(values.T), labels
+
+
+def _is_table_of_data(entries: Sequence[Any]) -> bool:
+    return bool(entries) and all(map(_is_data, entries)) and len(set(map(len, entries))) == 1
 
 
 def _names_of_series(entries: Sequence[Any], copula: Labels) -> tuple[Any, ...] | None:
@@ -92,18 +98,6 @@ def _names_of_series(entries: Sequence[Any], copula: Labels) -> tuple[Any, ...] 
         for entry in entries
     )
     return names if copula.names and set(names) == set(copula.names) else None
-
-
-def _warn_of_gaps(data: Vector, name: str) -> None:
-    """Gaps at the ends only make a column shorter, but those within may stand for no loss."""
-    present = np.flatnonzero(~np.isnan(data))
-    share = 1 - len(present) / (present[-1] - present[0] + 1)
-    if share > _MANY_GAPS and len(present) >= _FEW_VALUES and data[present].min() > 0:
-        doubt(
-            f"{100 * share:.0f} % of $name is missing, and is skipped. If a blank means no loss, "
-            "put 0 in its place.",
-            name=name,
-        )
 
 
 def _is_list_of_rows(entries: Sequence[Any], dim: int) -> bool:

@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from gridcop._inputs.losses import as_losses
 from gridcop._inputs.options import check_choice
 from gridcop._inputs.warnings import doubt
 from gridcop._risk.pareto import ParetoTail
+from gridcop._risk.tables import MARGINS as _AS_MARGINS
+from gridcop._risk.tables import step_table, unpacked
 from gridcop.copulas.joint.base import JointCopula
 from gridcop.copulas.joint.table import JOINT_FAMILIES as _CLASSES
 from gridcop.errors import OutOfRangeError, TooFewPairsError
@@ -22,7 +23,7 @@ def named_margins(table: Any, kind: str) -> Any:
 
     Parameters
     ----------
-    table : array_like or data frame
+    table : array_like, data frame or LossTable
         One column of losses for each risk.
     kind : {"empirical", "pareto", "uniform"}
         "pareto" gives each column a `ParetoTail`. A column that cannot have one, such as a flag,
@@ -31,20 +32,24 @@ def named_margins(table: Any, kind: str) -> Any:
     Returns
     -------
     object
-        The table itself, or one margin for each column, under its label if it has one.
+        The table as a `LossTable`, or one margin for each column, under its label if it has one.
 
     Examples
     --------
     >>> gridcop.frontend.named_margins([[1, 2], [3, 4]], "uniform")[0](0.25)
     0.25
     """
-    if check_choice("margins", kind, MARGINS) == "empirical":
+    check_choice("margins", kind, MARGINS)
+    table = step_table(table, _AS_MARGINS)[0]
+    if kind == "empirical":
         return table
-    values, labels = as_losses(table, "table")
+    values, labels = unpacked(table, "table", with_gaps=True)
     margins = [
         _tail(column, labels.name(j)) if kind == "pareto" else _uniform
         for j, column in enumerate(values.T)
     ]
+    if all(isinstance(margin, np.ndarray) for margin in margins):
+        return table
     has_keys = labels.names is not None and len(set(labels.names)) == labels.size
     return dict(zip(labels.names or (), margins, strict=True)) if has_keys else margins
 

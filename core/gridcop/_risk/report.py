@@ -30,8 +30,9 @@ def as_text(result: Capital) -> str:
     table += [[titles[j], *(f"{figure:{form}}" for figure in risks[j])] for j in shown]
     if rest := len(risks) - len(shown):
         table += [[f"{rest:,} more", f"{np.delete(risks[:, 0], shown).sum():{form}}", "", ""]]
+    left_out = [""] * bool(result.left_out) + [f"Left out: {item}" for item in result.left_out]
     heading = f"Capital at {100 * result.level:.12g} %, n = {result.n:,}"
-    return "\n".join([heading, *_aligned(totals), "", *_aligned(table)])
+    return "\n".join([heading, *_aligned(totals), "", *_aligned(table), *left_out])
 
 
 def _aligned(rows: list[list[str]]) -> list[str]:

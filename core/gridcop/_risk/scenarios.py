@@ -43,11 +43,11 @@ def simulate(
     ----------
     copula : JointCopula or Copula
         From `fit_copula` or `joint_copula`, or any bivariate copula.
-    margins : table, list or dict
-        A table of data, or one entry for each column: data of any length, an object with a
-        ``ppf`` method such as a `ParetoTail` or a scipy distribution, or a quantile function.
-        Data gives its empirical law, from all of that column's values that are not missing.
-        Labels that the copula also has pair by label, in any order.
+    margins : table, LossTable, list or dict
+        A table of data, which is read as by `loss_table`. Or one entry for each column: data of
+        any length, an object with a ``ppf`` method such as a `ParetoTail` or a scipy distribution,
+        or a quantile function. Data gives its empirical law, from all of that column's values that
+        are not missing. Labels that the copula also has pair by label, in any order.
     n : int
         The number of scenarios.
     given : dict, optional
@@ -68,8 +68,8 @@ def simulate(
     Warns
     -----
     gridcop.errors.DoubtfulResultWarning
-        If a margin has no finite mean, or a tail too heavy for n scenarios; if a stress is finer
-        than its data, or cuts through a tied value; or if one column is the total of the others.
+        If a margin has no finite mean, or a tail too heavy for n scenarios; or if a stress is
+        finer than its data, or cuts through a tied value.
 
     References
     ----------

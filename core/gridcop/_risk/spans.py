@@ -22,13 +22,12 @@ from gridcop.kernels.exact import MOST_TERMS
 Finding = TypeVar("Finding")
 
 _GATHERED = 2**18  # values that a kernel may set aside before they go into the sketches
-_KEPT_ROWS = 512  # whole rows in a sample
 _LEAST_SPAN = 2**17  # values that are worth a thread
 
 
 @dataclass(frozen=True)
 class RowSample:
-    """A sample of every series, and a few whole `rows`.
+    """A sample of every series.
 
     The rank of a share p, as a sketch gives it, has a variance of at most p (1 - p) `spread`. The
     sketches stand for all but `skipped` of the `n` rows.
@@ -38,16 +37,13 @@ class RowSample:
     skipped: int
     spread: int
     sketches: list[Sketch]
-    rows: Matrix
 
     def __add__(self, other: "RowSample") -> "RowSample":
-        rows = np.concatenate([self.rows, other.rows])
         return RowSample(
             self.n + other.n,
             self.skipped + other.skipped,
             self.spread + other.spread,
             list(map(add, self.sketches, other.sketches)),
-            rows[::2] if len(rows) > _KEPT_ROWS else rows,
         )
 
 
@@ -113,7 +109,7 @@ class RowSpan:
                 totals += (values := weight * column[picks])
                 sketches.append(Sketch.of(values, room, layer))
         sketches.append(Sketch.of(totals, room, layer))
-        return RowSample(n, skipped, n * step, sketches, self._rows[:: n // _KEPT_ROWS + 1].copy())
+        return RowSample(n, skipped, n * step, sketches)
 
     def sift(self, brackets: Matrix, rooms: Sequence[int]) -> Sifting:
         n, series = len(self._rows), len(brackets)

@@ -37,3 +37,11 @@ def run_on(
     finally:
         for future in futures:
             future.cancel()
+
+
+def check_unchanged(unchanged: bool) -> None:
+    if not unchanged:
+        raise ValueError(
+            "The data changed from one pass over it to the next. Seed whatever draws it, or write "
+            "it to disk first."
+        )

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from gridcop._inputs.containers import refuse_lazy
 from gridcop._inputs.labels import Labels
-from gridcop._inputs.losses import as_losses
 from gridcop._risk.capital import capital
-from gridcop._risk.weights import as_weights
+from gridcop._risk.tables import SCENARIOS, step_table, unpacked
 from gridcop.plot._canvas import LINES, axes_or_new, fonts, literal, set_title, shortened
 from gridcop.records import Capital
 
@@ -31,7 +31,7 @@ def total(
 
     Parameters
     ----------
-    scenarios : table or column
+    scenarios : table, column or LossTable
         One row a scenario and one column a risk, or one column of totals.
     level : float, default 0.995
         The level of the VaR and the ES.
@@ -49,9 +49,10 @@ def total(
     --------
     >>> ax = gridcop.plot.total(np.random.default_rng(0).lognormal(size=(10_000, 3)), 0.99)
     """
-    values, labels = as_losses(scenarios, "scenarios")
-    result = capital(scenarios, level, weights=weights)
-    totals = values @ as_weights(weights, labels)
+    refuse_lazy(scenarios, "scenarios")
+    table, weights = step_table(scenarios, SCENARIOS, weights)
+    result = capital(table, level, weights=weights)
+    totals = unpacked(table, "scenarios").values @ weights
     bottom, middle = np.quantile(totals, [0.005, 0.5])
     first = max(totals.min(), middle - _REACH * (middle - bottom))
     last = min(totals.max(), middle + _REACH * max(result.es - middle, middle - bottom))

@@ -7,7 +7,7 @@ import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from gridcop._io.writing import check_writable, write_whole
+from gridcop._files.writing import check_writable, write_whole
 from gridcop.errors import OptionError
 from gridcop.plot._canvas import require_matplotlib
 

@@ -9,13 +9,13 @@ import gridcop
 from .._sheet import results
 from .._sheet.cells import Cell, CellError, FormulaError, Result
 from .._sheet.correlations import Correlations, read_correlations
-from .._sheet.losses import SheetLosses
+from .._sheet.losses import LossRange, SheetLosses
 from . import captions
 from .arguments import SEED
-from .capital import LOSSES, VAR_LEVEL, under_headers
+from .capital import LOSS_OPTIONS, LOSSES, VAR_LEVEL, under_headers
 from .catalogue import Argument, formula
 from .copulas import DF
-from .models import FIGURES, check_several, complete_rows
+from .models import FIGURES, check_several, complete_rows, most_risks
 
 MATRIX = Argument(
     "matrix", "Correlations, with or without labels. One triangle is enough.", read_correlations
@@ -36,18 +36,19 @@ _FIGURES = {
 }
 
 
-@formula(LOSSES, example="A:F")
-def cop_compare(table: SheetLosses) -> Result:
+@formula(LOSSES, LOSS_OPTIONS, example="A:F")
+def cop_compare(cells: LossRange) -> Result:
     """The seven parametric families, best first by AIC, with their tails beside the data's.
 
     The columns are `Family`, `theta`, `df`, `Log-likelihood`, `AIC`, the family's two tails, the
     data's two tails, and `Note`. A family that cannot be fitted comes last, with `#N/A` and the
     cause. Below follow `Tail level`, `Rows used`, `Left out` and `Warning`.
     """
+    table = cells.read(None, most_risks())
     check_several(table)
     fits, doubts = FIGURES.recall(
         (table.key, "compare"),
-        lambda: gridcop.compare_copulas(table.labelled(), nan_policy="omit"),
+        lambda: gridcop.compare_copulas(table.table),
         len(table.names) ** 2,
     )
     rows: list[list[Cell]] = [["Family", *_PARAMETERS, *_FIGURES.values(), "Note"]]
@@ -64,28 +65,28 @@ def cop_compare(table: SheetLosses) -> Result:
     CORRELATION,
     SEED,
     replace(DF, help="Degrees of freedom, for a t copula. By default the copula is Gaussian."),
+    LOSS_OPTIONS,
     example="A:F, 0.5, 1",
 )
-def cop_reorder(
-    table: SheetLosses, correlation: Correlations, seed: Any, df: float | None
-) -> Result:
+def cop_reorder(cells: LossRange, correlation: Correlations, seed: Any, df: float | None) -> Result:
     """Your own scenarios under a Gaussian or t copula. Each column keeps its values exactly.
 
     The correlations are the copula's parameters, not those of the amounts. A labelled matrix may
     hold more risks than the table. One that contradicts itself gives `#NUM!`: pass it through
     `COP_NEAREST`. A row with a gap gives `#N/A`.
     """
+    table = cells.read(None, most_risks())
     check_several(table)
-    if not table.complete.all():
+    if table.table.with_gaps is not None:
         raise FormulaError(CellError.NA, "COP_REORDER needs a table without gaps.")
-    results.check_spill(len(table.values) + table.has_header, len(table.names))
+    results.check_spill(len(table.table.losses) + table.table.has_header, len(table.names))
     copula = gridcop.joint_copula(
         "gaussian" if df is None else "t",
         len(table.names),
         correlation=correlation.of(table, CORRELATION.name),
         df=df,
     )
-    return under_headers(table, gridcop.reorder(table.values, copula, rng=seed))
+    return under_headers(table, gridcop.reorder(table.table.losses, copula, rng=seed))
 
 
 @formula(MATRIX, example="{1,0.9,0.1;0.9,1,0.8;0.1,0.8,1}")
@@ -102,13 +103,14 @@ def cop_nearest(matrix: Correlations) -> Result:
     return [above, *rows] if matrix.above else rows
 
 
-@formula(LOSSES, VAR_LEVEL, example="A:F, 0.99")
-def cop_var_bounds(table: SheetLosses, level: float) -> Result:
+@formula(LOSSES, VAR_LEVEL, LOSS_OPTIONS, example="A:F, 0.99")
+def cop_var_bounds(cells: LossRange, level: float) -> Result:
     """The best and the worst VaR of the total that any dependence between the risks could give.
 
     The rows are `Best VaR`, `Worst VaR`, `Level`, `Rows used`, `Left out` and `Warning`. Only
     complete rows count. For over two risks this is a search, so the true range can only be wider.
     """
+    table = cells.read()
     bounds, doubts = FIGURES.recall(
         (table.key, "bounds", level),
         lambda: gridcop.var_bounds(table.labelled(complete_rows(table)), level),
@@ -119,7 +121,7 @@ def cop_var_bounds(table: SheetLosses, level: float) -> Result:
 
 def _footer(table: SheetLosses, doubts: tuple[str, ...]) -> list[list[Cell]]:
     return [
-        ["Rows used", results.number(table.complete.sum())],
+        ["Rows used", results.number(len(table.table.losses))],
         ["Left out", captions.fitted(captions.left_out(table)) or "Nothing"],
-        ["Warning", captions.fitted([*captions.doubts_of_table(table), *doubts])],
+        ["Warning", captions.fitted(doubts)],
     ]

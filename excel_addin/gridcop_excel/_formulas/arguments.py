@@ -5,8 +5,8 @@ from typing import Any
 
 from gridcop.frontend import FAMILY_TABLE, MEASURES, METHODS
 
-from .._sheet.data import read_column, read_table, read_variables
-from .._sheet.options import read_matrix, read_number, word_reader
+from .._sheet.data import ROW_OPTIONS, read_column, read_table, read_variables
+from .._sheet.options import options_reader, read_matrix, read_number, word_reader
 from .catalogue import Argument
 
 
@@ -21,10 +21,21 @@ def words(*choices: str) -> dict[str, str]:
     return {word: word for word in choices}
 
 
-X = Argument("x", "The explaining variable: one column or row.", read_column)
-Y = Argument("y", "The explained variable, with as many cells as x.", read_column)
-XS = Argument("x", "The explaining variables: one column or row, or a table.", read_variables)
-TABLE = Argument("table", "One variable to a column, with or without headers.", read_table)
+X = Argument("x", "The explaining variable: one column or row.", read_column, is_data=True)
+Y = Argument("y", "The explained variable, with as many cells as x.", read_column, is_data=True)
+XS = Argument(
+    "x", "The explaining variables: one column or row, or a table.", read_variables, is_data=True
+)
+TABLE = Argument(
+    "table", "One variable to a column, with or without headers.", read_table, is_data=True
+)
+OPTIONS = Argument(
+    "options",
+    'What a doubted number is: "missing=-999", "zero=-999", or "keep=-999" for a true one. Also '
+    '"header_row=N" and "last_row=N". Part several by semicolons.',
+    options_reader(ROW_OPTIONS),
+    None,
+)
 MASS = Argument(
     "mass", "A mass matrix, as from COP_FIT: rows are strips of u, columns of v.", read_matrix
 )

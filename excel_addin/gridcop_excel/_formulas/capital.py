@@ -1,23 +1,27 @@
 """Worksheet functions that take a table of losses to capital and scenarios."""
 
+import textwrap
 from dataclasses import replace
 from typing import Any
 
+from gridcop.errors import TableError
 from gridcop.frontend import DEFAULT_SCENARIOS, DEFAULT_SEED, FAMILY_TABLE, JOINT_FAMILIES, MARGINS
 
 from .._sheet import results
 from .._sheet.areas import Area, read_area
-from .._sheet.cells import Block, Cell, Result
+from .._sheet.cells import Block, Cell, CellError, Result
 from .._sheet.data import Numbers
-from .._sheet.losses import SheetLosses, read_losses
-from .._sheet.options import read_number, word_reader
-from .._sheet.per_risk import read_stress, stress_of, weights_of
+from .._sheet.losses import LossRange, SheetLosses, read_losses
+from .._sheet.options import options_reader, read_number, word_reader
+from .._sheet.per_risk import read_stress, stress_of, weighted
 from . import captions
 from .arguments import SEED, choice, words
-from .catalogue import Argument, formula
+from .catalogue import READING, Argument, formula
 from .copulas import DRAWS
-from .models import DEFAULT_LEVEL, HISTORICAL, Model
+from .models import DEFAULT_LEVEL, HISTORICAL, Model, most_risks
 
+_LINE = 80  # characters
+_WHERE = "Options are the eighth argument of COP_CAPITAL, and the last of every formula."
 _ALIASES = {
     alias: name
     for name, title in JOINT_FAMILIES.items()
@@ -34,14 +38,22 @@ LOSSES = Argument(
     "table",
     "Losses, one risk to a column, with or without headers. Text, dates and totals are left out.",
     read_losses,
+    is_data=True,
+)
+LOSS_OPTIONS = Argument(
+    "options",
+    'How to read a doubtful table, such as "columns=Motor,Fire", "values=returns", "blanks=zero" '
+    'or "period=year; risk=Line". COP_CAPITAL says what it needs.',
+    options_reader(READING),
+    None,
 )
 VAR_LEVEL = Argument(
     "level", f"The level of the VaR. By default {DEFAULT_LEVEL}.", read_number, DEFAULT_LEVEL
 )
 WEIGHTS = Argument(
     "weights",
-    "What each risk is multiplied by: a row or column with a number for each risk used, or for "
-    "each column of the table. By default 1.",
+    "What each risk is multiplied by: one number for all, or a row or column with a number for "
+    "each risk used, or for each column of the table. Weights say that doubtful columns are meant.",
     lambda block, name: read_area(block, name).refuse_faults(),
     None,
 )
@@ -63,12 +75,13 @@ _OF_CAPITAL = (
         DRAWS, help=f"{DRAWS.help} By default {DEFAULT_SCENARIOS:,}.", default=DEFAULT_SCENARIOS
     ),
     replace(SEED, help=f"{SEED.help} By default {DEFAULT_SEED}.", default=DEFAULT_SEED),
+    LOSS_OPTIONS,
 )
 
 
 @formula(*_OF_CAPITAL, example="A:F, 0.995")
 def cop_capital(
-    table: SheetLosses, level: float, family: str, weights: Area | None, *simulation: Any
+    table: LossRange, level: float, family: str, weights: Area | None, *simulation: Any
 ) -> Result:
     """The VaR and ES of the total loss, with their errors, the model, and each risk's share.
 
@@ -78,10 +91,17 @@ def cop_capital(
 
     The family `"historical"` takes the complete rows as the scenarios. For any other, the standard
     errors are those of the simulation alone.
+
+    If something in the table is doubtful, the figures are `#VALUE!`, and the text in their place
+    names the cause and the `options` that settle it.
     """
-    model = Model(table, family, *simulation)
-    found, doubts = model.capital(level, weights_of(table, weights))
-    number, left_out = results.number, captions.left_out(table, of_fit=family != HISTORICAL)
+    try:
+        losses = weighted(table, weights, most_risks(family))
+    except TableError as stop:
+        return _stopped(stop)
+    model = Model(losses, family, *simulation)
+    found, doubts = model.capital(level)
+    number, left_out = results.number, captions.left_out(losses, of_fit=family != HISTORICAL)
     rows: list[list[Cell]] = [
         ["Level", number(found.level)],
         ["VaR", number(found.var), "Standard error", number(found.var_error)],
@@ -89,40 +109,53 @@ def cop_capital(
         ["Mean", number(found.mean)],
         ["Diversification", number(found.diversification)],
         ["Model", captions.described(model)],
-        ["Rows used", number(table.complete.sum()), "Scenarios", number(found.n)],
+        ["Rows used", number(len(losses.table.losses)), "Scenarios", number(found.n)],
         ["Left out", captions.fitted(left_out) or "Nothing"],
         ["Why", captions.reasons(model)],
-        ["Warning", captions.fitted([*captions.doubts_of_table(table), *doubts])],
+        ["Warning", captions.fitted(doubts)],
         ["Risk", "Contribution to ES", "Stand-alone VaR", "Stand-alone ES"],
     ]
     shares = zip(found.contributions, found.standalone_var, found.standalone_es, strict=True)
-    for name, figures in zip(table.names, shares, strict=True):
+    for name, figures in zip(losses.names, shares, strict=True):
         rows.append([captions.fitted([name]), *map(number, figures)])
     return results.padded(rows)
 
 
+def _stopped(stop: TableError) -> Result:
+    """The usual rows, with errors for figures. The text is whole in the last column."""
+    said, failed = captions.stop(stop), CellError.VALUE
+    rows: list[list[Cell]] = [[captions.fitted([f"Stop: {said}"]), failed, "", ""]]
+    rows += [[label, failed, "", failed] for label in ("VaR", "ES")]
+    rows += [[label, failed, "", ""] for label in ("Mean", "Diversification", "Model")]
+    rows += [["Rows used", failed, "", failed], ["Left out", "", "", ""], ["Why", "", "", ""]]
+    rows += [["Warning", captions.fitted([said]), "", ""]]
+    lines = textwrap.wrap(f"{said} {_WHERE}", _LINE, break_long_words=True, break_on_hyphens=False)
+    rows += [["", "", "", line] for line in lines]
+    return rows
+
+
 @formula(*_OF_CAPITAL, example='A:F, 0.99, "t"')
 def cop_var(
-    table: SheetLosses, level: float, family: str, weights: Area | None, *simulation: Any
+    table: LossRange, level: float, family: str, weights: Area | None, *simulation: Any
 ) -> Result:
     """The value at risk of the total loss, as in COP_CAPITAL.
 
-    One number cannot say what was left out, or what is doubtful: `COP_CAPITAL` does.
+    One number cannot say what was left out, or why a table gives `#VALUE!`: `COP_CAPITAL` does.
     """
-    model = Model(table, family, *simulation)
-    return results.number(model.capital(level, weights_of(table, weights)).value.var)
+    model = Model(weighted(table, weights, most_risks(family)), family, *simulation)
+    return results.number(model.capital(level).value.var)
 
 
 @formula(*_OF_CAPITAL, example='A:F, 0.99, "historical"')
 def cop_es(
-    table: SheetLosses, level: float, family: str, weights: Area | None, *simulation: Any
+    table: LossRange, level: float, family: str, weights: Area | None, *simulation: Any
 ) -> Result:
     """The expected shortfall of the total loss, as in COP_CAPITAL.
 
-    One number cannot say what was left out, or what is doubtful: `COP_CAPITAL` does.
+    One number cannot say what was left out, or why a table gives `#VALUE!`: `COP_CAPITAL` does.
     """
-    model = Model(table, family, *simulation)
-    return results.number(model.capital(level, weights_of(table, weights)).value.es)
+    model = Model(weighted(table, weights, most_risks(family)), family, *simulation)
+    return results.number(model.capital(level).value.es)
 
 
 @formula(
@@ -132,21 +165,23 @@ def cop_es(
     _family(),
     choice("margins", _LAW, words(*MARGINS), "empirical"),
     STRESS,
+    LOSS_OPTIONS,
     example='A:F, 1000, 1, "auto", "empirical", H2:J4',
 )
 def cop_scenarios(
-    table: SheetLosses, n: Any, seed: Any, family: str, margins: str, given: Block | None
+    cells: LossRange, n: Any, seed: Any, family: str, margins: str, given: Block | None
 ) -> Result:
     """n scenarios of the risks in a table, under their headers if it has any.
 
     Without `given`, they are the scenarios of `COP_CAPITAL` for the same n and seed. `"uniform"`
     margins give probabilities, for the sheet's own inverse distributions.
     """
-    results.check_spill(n + table.has_header, len(table.names))
+    table = cells.read(None, most_risks(family))
+    results.check_spill(n + table.table.has_header, len(table.names))
     drawn = Model(table, family, margins, n, seed).scenarios(stress_of(table, given))
     return under_headers(table, drawn.value)
 
 
 def under_headers(table: SheetLosses, scenarios: Numbers) -> Result:
     headers: list[Cell] = [captions.fitted([name]) for name in table.names]
-    return [headers] * table.has_header + results.matrix(scenarios)
+    return [headers] * table.table.has_header + results.matrix(scenarios)

@@ -1,20 +1,17 @@
 """The words beside a capital figure: its model, the reasons for it, and what was left out."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
-
-import numpy as np
 
 from gridcop.frontend import JOINT_FAMILIES
 
 from .._sheet.cells import LONGEST_TEXT_IN_ARRAY
-from .._sheet.dates import may_hold_dates
 from .._sheet.losses import SheetLosses
 from .catalogue import SheetWording
 from .models import HISTORICAL, Model
-from .suspects import listed, suspects
 
+_LISTED = 3
 _SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")
 
 
@@ -67,20 +64,26 @@ def noted(note: str) -> str:
     return fitted([SheetWording().of(note)])
 
 
+def stop(error: Exception) -> str:
+    text = SheetWording().of(error)
+    return text[:1].upper() + text[1:]
+
+
 def left_out(losses: SheetLosses, of_fit: bool = False) -> list[str]:
     """A sentence for each kind. With `of_fit`, a row with a gap still counts in the margins."""
-    by_reason: dict[str, list[str]] = {}
-    for label, reason in losses.other_columns:
-        by_reason.setdefault(reason, []).append(f'"{label}"')
+    table, by_reason = losses.table, dict[str, list[str]]()
+    for item in table.left_out:
+        if item.kind == "column":
+            by_reason.setdefault(item.reason, []).append(f'"{item.which[0]}"')
     said = [f"{_some('Column', labels)}: {reason}." for reason, labels in by_reason.items()]
-    if losses.totals_row is not None:
-        said.append(f"Row {losses.totals_row + 1}: the total of the rows above.")
-    if gaps := (losses.rows[~losses.complete] + 1).tolist():
-        still = ", so used for the margins only" * of_fit
-        said.append(f"{_some('Row', gaps)}: a gap{still}.")
-    if losses.blank_rows:
-        said.append(f"{_some('Row', [row + 1 for row in losses.blank_rows])}: no losses.")
-    return said
+    said += [
+        f"{_some('Row', [row + 1 for row in item.which])}: {item.reason}."
+        for item in table.left_out
+        if item.kind != "column"
+    ]
+    if of_fit and table.with_gaps is not None:
+        said.append("Rows with a gap count in the margins only.")
+    return [*said, *map(SheetWording().of, table.notes)]
 
 
 def _some(noun: str, items: list[Any]) -> str:
@@ -89,20 +92,5 @@ def _some(noun: str, items: list[Any]) -> str:
     return f"{noun}{'s' * (len(items) > 1)} {text}{count}"
 
 
-def doubts_of_table(losses: SheetLosses) -> list[str]:
-    """Numbers that are used as losses, but may be none."""
-    said = [
-        f'Column "{name}" may hold dates, but is used as losses. If so, head it "Date".'
-        for name, column in losses.labelled().items()
-        if name == losses.names[0] and may_hold_dates(column)
-    ]
-    if losses.totals_row is not None and losses.rows[-1] > losses.totals_row:
-        said.append("Rows below the totals are used as losses. If they are none, leave them out.")
-    if losses.statistics:
-        said.append(
-            f'The row "{losses.statistics[0]}" is used as a loss. If it is none, delete it.'
-        )
-    top = int(losses.rows[0])
-    in_place = np.full((len(losses.names), losses.rows[-1] - top + 1), np.nan)
-    in_place[:, losses.rows - top] = losses.values.T
-    return said + suspects(in_place, losses.names, np.asarray(~np.isnan(in_place).all(axis=0)), top)
+def listed(items: Sequence[object]) -> str:
+    return ", ".join(map(str, items[:_LISTED])) + ", ..." * (len(items) > _LISTED)

@@ -2,7 +2,7 @@
 
 import inspect
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +10,8 @@ from typing import Any
 from gridcop import errors
 
 from .._sheet.cells import Block, CellError, FormulaError, InheritedError, Result
-from .._sheet.options import Reader, is_blank
+from .._sheet.data import ROW_OPTIONS, Options
+from .._sheet.options import is_blank
 
 _REQUIRED: Any = object()
 
@@ -26,6 +27,8 @@ _ERRORS: dict[type[Exception], CellError] = {
     ValueError: CellError.VALUE,
     TypeError: CellError.VALUE,
 }
+READING = ["columns", "values", "blanks", "period", "risk", "periods", *ROW_OPTIONS]
+READING += ["decimal", "date_order"]
 _CALLS = {
     "capital": "COP_CAPITAL",
     "fit_copula": "COP_CAPITAL",
@@ -42,10 +45,17 @@ class SheetWording(errors.Wording):
         return _CALLS.get(name, name)
 
     def option(self, name: str) -> str:
-        return _OPTIONS.get(name, name)
+        return f'the option "{name}"' if name in READING else _OPTIONS.get(name, name)
 
     def setting(self, setting: tuple[str, object]) -> str:
-        return f"the {setting[0]} {self.choices(setting[1:])}"
+        name, value = setting
+        if name not in READING:
+            return f"the {name} {self.choices([value])}"
+        words = self.each(value) if isinstance(value, list) else [str(value)]
+        return 'options "{}"'.format(f"{name}={','.join(words)}".replace('"', '""'))
+
+    def each(self, columns: Iterable[object]) -> list[str]:
+        return [self.position(c) if isinstance(c, int) else str(c) for c in columns]
 
     def entry(self, entry: tuple[str, Sequence[int]]) -> str:
         places = [*map(self.position, entry[1])]
@@ -54,18 +64,23 @@ class SheetWording(errors.Wording):
 
 @dataclass(frozen=True)
 class Argument:
+    """If it `is_data`, then `read` also takes the value of the formula's argument `options`."""
+
     name: str
     help: str
-    read: Reader
+    read: Callable[..., Any]
     default: Any = _REQUIRED
+    is_data: bool = False
 
     @property
     def optional(self) -> bool:
         return self.default is not _REQUIRED
 
-    def value(self, given: Any) -> Any:
+    def value(self, given: Any, options: Options | None = None) -> Any:
         block = Block.of(given)
-        return self.default if self.optional and is_blank(block) else self.read(block, self.name)
+        if self.optional and is_blank(block):
+            return self.default
+        return self.read(block, self.name, *[options or {}] * self.is_data)
 
 
 @dataclass(frozen=True)
@@ -94,12 +109,21 @@ class Function:
             return failure.error
 
 
-def read_arguments(arguments: Sequence[Argument], given: Sequence[Any]) -> list[Any]:
-    """The arguments' values. The first error cell wins, and failing that the first other fault."""
+def read_arguments(
+    arguments: Sequence[Argument], given: Sequence[Any], options: Options | None = None
+) -> list[Any]:
+    """The arguments' values. The first error cell wins, and failing that the first other fault.
+
+    Where some are data, the argument `options` goes to their readers, and is not among the values.
+    """
+    pairs = list(zip(arguments, given, strict=True))
+    if any(argument.is_data for argument in arguments):
+        options = next((a.value(value) for a, value in pairs if a.name == "options"), options)
+        pairs = [pair for pair in pairs if pair[0].name != "options"]
     values, faults = [], []
-    for argument, value in zip(arguments, given, strict=True):
+    for argument, value in pairs:
         try:
-            values.append(argument.value(value))
+            values.append(argument.value(value, options))
         except InheritedError:
             raise
         except FormulaError as fault:

@@ -8,17 +8,27 @@ import numpy as np
 
 import gridcop
 from gridcop.errors import NotACopulaError
-from gridcop.frontend import tail_level
+from gridcop.frontend import Layout, tail_level
 from gridcop.limits import MAX_RESOLUTION
 
 from .._sheet.areas import Area, read_area
-from .._sheet.cells import SHEET_ROWS, Block, FormulaError, Result
-from .._sheet.data import Numbers, aligned, complete, read_column, read_table
+from .._sheet.cells import SHEET_ROWS, Block, CellError, FormulaError, InheritedError, Result
+from .._sheet.data import (
+    ROW_OPTIONS,
+    Numbers,
+    Options,
+    SheetTable,
+    aligned,
+    complete,
+    read_column,
+    read_table,
+)
 from .._sheet.options import read_matrix
 from . import check_losses, doubts
 from .arguments import GIVEN, LEVEL, XS, Y
+from .capital import LOSS_OPTIONS
+from .captions import listed
 from .catalogue import Argument, SheetWording, as_formula, formula, read_arguments
-from .suspects import listed, suspects
 
 FIRST = Argument("x", "A column of data, a table or a mass matrix.", lambda block, name: block)
 SECOND = Argument("y", "The column that pairs with x.", lambda block, name: block, None)
@@ -26,48 +36,78 @@ THIRD = replace(SECOND, name="level", help="The level of COP_TAIL or COP_CAPITAL
 FOURTH = replace(
     SECOND, name="given", help="What COP_CONDITIONAL_XI or COP_SCENARIOS is given, to check it too."
 )
+FIFTH = replace(LOSS_OPTIONS, help="The options of the formula that is checked.")
 _SEVERAL = "x has several columns, so formulas that need one give #VALUE!."
 
 
-@formula(FIRST, SECOND, THIRD, FOURTH, example="A:A, B:B")
-def cop_check(x: Block, y: Block | None, level: Block | None, given: Block | None) -> Result:
+@formula(FIRST, SECOND, THIRD, FOURTH, FIFTH, example="A:A, B:B")
+def cop_check(
+    x: Block, y: Block | None, level: Block | None, given: Block | None, options: Options | None
+) -> Result:
     """In words: the pairs used, the rows skipped and why, ties, or why a formula fails here.
 
-    It also names numbers that are used but may be no data: a last row that is the total of those
-    above, a first row of years, and a repeated code such as -999. And it says where a result may
-    mislead: on a time series, in a tail of few rows, or under heavy ties. Each such sentence
-    starts with `Warning:`.
+    It reads the cells just as the other formulas do. It also says where a result may mislead: on a
+    time series, in a tail of few rows, or under heavy ties. Each such sentence starts with
+    `Warning:`.
 
-    Of a table it also says what `COP_CAPITAL` leaves out, if anything, and after `Doubt:` what is
-    doubtful under the default model. Weights may stand in place of y. Of a square range with 1 on
-    its diagonal, it says whether that is a valid correlation matrix.
+    Of a table it first says what the measures use, such as `COP_MATRIX`. After `As losses:` follows
+    what `COP_CAPITAL` leaves out or stops at, if anything, and after `Doubt:` what is doubtful
+    under the default model. Weights may stand in place of y. Of a square range with 1 on its
+    diagonal, it says whether that is a valid correlation matrix.
 
     Rows and columns are counted from the first cell of the range.
     """
+    options = options or {}
     if y is not None and _may_be_weights(x, y):
-        return " ".join([_said(x, y, level, given), *check_losses.of_weights(x, y)])
-    return _said(x, y, level, given)
+        return " ".join(
+            [_said(x, y, level, given, options), *check_losses.of_weights(x, y, options)]
+        )
+    return _said(x, y, level, given, options)
 
 
 def _may_be_weights(x: Block, y: Block) -> bool:
     return 1 not in x.shape and 1 in y.shape and x.shape[0] != max(y.shape) <= x.shape[1]
 
 
-def _said(x: Block, y: Block | None, level: Block | None, given: Block | None) -> str:
+def _said(
+    x: Block, y: Block | None, level: Block | None, given: Block | None, options: Options
+) -> str:
+    of_rows = {name: value for name, value in options.items() if name in ROW_OPTIONS}
+    if y is None and 1 not in x.shape:
+        return _of_rectangle(x, level, given, options, of_rows)
     try:
         with as_formula():
-            if y is not None:
-                xs, target, tail = read_arguments((XS, Y, LEVEL), (x, y, level))
-                if given is not None:
-                    return _conditional(xs, target, GIVEN.value(given))
-                if 1 in x.shape:
-                    return _pair(xs[0], target, tail)
-                return _table_and_target(xs, target)
-            if 1 in x.shape:
-                return _data(read_column(x, "x"))
-            return " ".join([_rectangle(x), *_for_portfolios(x, level, given)])
+            if y is None:
+                said = _data(read_column(x, "x", of_rows))
+                is_losses = x.shape[0] > 1 and (options != of_rows or level is not None)
+                return " ".join(
+                    [said, *(check_losses.of_losses(x, level, given, options) if is_losses else [])]
+                )
+            xs, target, tail = read_arguments((XS, Y, LEVEL), (x, y, level), of_rows)
+            if given is not None:
+                return _conditional(xs, target, GIVEN.value(given, of_rows))
+            return _pair(xs[0], target, tail) if 1 in x.shape else _table_and_target(xs, target)
     except FormulaError as failure:
         return f"Formulas give {failure.error.text}: {failure}"
+
+
+def _of_rectangle(
+    x: Block, level: Block | None, given: Block | None, options: Options, of_rows: Options
+) -> str:
+    """The measures may fail on a table whose losses can be read, as on a code in another column."""
+    try:
+        with as_formula():
+            table = read_table(x, "x", of_rows)
+            said, others = _rectangle(x, table), _as_matrix(x, table)
+    except FormulaError as failure:
+        said = f"Formulas give {failure.error.text}: {failure}"
+        others = (
+            [] if isinstance(failure, InheritedError) or failure.error is CellError.DIV0 else None
+        )
+        said = said if others is not None else f"As data: {said}"
+    return " ".join(
+        [said, *(check_losses.of_losses(x, level, given, options) if others is None else others)]
+    )
 
 
 def _pair(x: Area, y: Area, level: float | None) -> str:
@@ -97,7 +137,7 @@ def _table_and_target(xs: list[Area], target: Area) -> str:
 def _data(
     *columns: Area, doubts_of: Callable[[Numbers, list[str]], list[str]] = doubts.of_table
 ) -> str:
-    first, values = aligned(*columns)
+    first, values, layout = aligned(*columns)
     gaps = np.asarray(np.isnan(values).any(axis=0))
     used = values[:, ~gaps]
     worded, logical = np.zeros_like(gaps), np.zeros_like(gaps)
@@ -106,24 +146,39 @@ def _data(
             rows[[sum(place) + sum(column.offset) - first for place in places]] = True
     unit = {1: "value", 2: "pair"}.get(len(columns), "row")
     said = [f"{_count(used.shape[1], unit)} used."]
+    if layout.header is not None:
+        said.append(f"Row {first + layout.header + 1} is the header.")
+    said += _skipped(layout, first)
+    rest = gaps.copy()
+    rest[[row for why, rows in layout.skipped.items() if why != "blank" for row in rows]] = False
+    rest[[] if layout.header is None else [layout.header]] = False
     reasons = {
-        "text": worded,
-        "TRUE or FALSE beside numbers": logical & ~worded,
-        "a blank": gaps & ~worded & ~logical,
+        "text": rest & worded,
+        "TRUE or FALSE beside numbers": rest & logical & ~worded,
+        "a blank": rest & ~worded & ~logical,
     }
     for why, rows in reasons.items():
         if positions := (np.flatnonzero(rows) + first + 1).tolist():
             said.append(f"{_count(len(positions), 'row')} skipped for {why} ({listed(positions)}).")
-    if not gaps.any():
+    if gaps.sum() == (layout.header is not None):
         said.append("No rows skipped.")
     if converted := sum(len(column.converted) for column in columns):
         said.append(f"{_count(converted, 'number')} read from text.")
     if used.shape[1] < 2:
         return " ".join([*said, f"Formulas give #DIV/0!: at least 2 {unit}s are needed."])
     names = _names(columns)
-    said += _as_warning(suspects(values, names, ~gaps, first) + doubts_of(used, names))
+    said += _as_warning([*map(SheetWording().of, layout.doubts), *doubts_of(used, names)])
     named = list(zip(columns, used, strict=True))[-1 if len(columns) > 2 else 0 :]
     return " ".join([*said, *(_ties(column.name, row) for column, row in named)])
+
+
+def _skipped(layout: Layout, top: int) -> list[str]:
+    """The rows that are no data. `top` rows of the range stand above the layout's first."""
+    return [
+        f"{_count(len(rows), 'row')} left out ({listed([top + row + 1 for row in rows])}): {why}."
+        for why, rows in layout.skipped.items()
+        if why != "blank"
+    ]
 
 
 def _as_warning(sentences: list[str]) -> list[str]:
@@ -146,23 +201,22 @@ def _ties(name: str, values: Numbers) -> str:
     return f"{name} has ties: {len(sizes):,} distinct values, one of them {sizes.max():,} times."
 
 
-def _rectangle(block: Block) -> str:
+def _rectangle(block: Block, table: SheetTable) -> str:
     """Short of whole columns, a rectangle may be a mass matrix or data, so speak of both."""
-    table = read_table(block, "x")
-    rows, columns = table.values.shape
+    values = table.values[~np.isnan(table.values).all(axis=1)]
+    rows, columns = values.shape
     said = [f"As data: {_count(columns, 'column')} and {_count(rows, 'row')}"]
     said[0] += ", no header." if table.header is None else " under a header."
-    top = table.area.offset[0] + len(table.area.numbers) - rows
-    filled = np.asarray(~np.isnan(table.values).all(axis=1))
-    said += _as_warning(suspects(table.values.T, table.labels, filled, top))
+    said += _skipped(table.layout, table.area.offset[0])
+    said += _as_warning([*map(SheetWording().of, table.layout.doubts)])
     if table.header is not None or rows > columns:  # and so hardly a mass matrix
-        said += _as_warning(doubts.of_matrix(table.values.T, table.labels))
-    if gaps := np.isnan(table.values).sum():
+        said += _as_warning(doubts.of_matrix(values.T, table.labels))
+    if gaps := np.isnan(values).sum():
         said.append(f"{_count(gaps, 'cell')} without a number, skipped pair by pair.")
     flat = [
         label
-        for label, values in zip(table.labels, table.values.T, strict=True)
-        if len(np.unique(values[~np.isnan(values)])) < 2
+        for label, column in zip(table.labels, values.T, strict=True)
+        if len(np.unique(column[~np.isnan(column)])) < 2
     ]
     if flat:
         said.append(f"Constant or empty, so #DIV/0!: {', '.join(flat[:20])}.")
@@ -171,16 +225,14 @@ def _rectangle(block: Block) -> str:
     return " ".join([_mass(block), *said] if table.header is None else [*said, _mass(block)])
 
 
-def _for_portfolios(block: Block, level: Block | None, given: Block | None) -> list[str]:
-    """Nothing of a mass matrix, nor of a range that is too short to be a table of losses."""
-    table = read_table(block, "x")
+def _as_matrix(block: Block, table: SheetTable) -> list[str] | None:
+    """What is said of a range that is a matrix, or too short to be a table of losses."""
     rows, columns = table.values.shape
     if table.header is None and rows <= MAX_RESOLUTION and _is_mass(table.values):
         return []
     if rows <= columns and (said := check_losses.of_correlations(block)):
         return said
-    is_table = table.header is not None or rows > columns
-    return check_losses.of_losses(block, level, given) if is_table else []
+    return None if table.header is not None or rows > columns else []
 
 
 def _is_mass(values: Numbers) -> bool:

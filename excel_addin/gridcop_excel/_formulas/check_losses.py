@@ -8,43 +8,47 @@ import gridcop
 
 from .._sheet.cells import Block, FormulaError
 from .._sheet.correlations import read_correlations
+from .._sheet.data import Options
 from .._sheet.losses import SheetLosses, read_losses
-from .._sheet.per_risk import stress_of, weights_of
+from .._sheet.per_risk import stress_of, weighted
 from . import captions
 from .capital import STRESS, VAR_LEVEL, WEIGHTS
+from .captions import listed
 from .catalogue import as_formula
 from .models import HISTORICAL, Model
-from .suspects import listed
 
 _MOST_VALUES, _MOST_RISKS = 500_000, 64  # a check should not wait for a larger table's model
 _STRESSED_SCENARIOS = 1000
 
 
-def of_losses(block: Block, level: Block | None, given: Block | None) -> list[str]:
+def of_losses(
+    block: Block, level: Block | None, given: Block | None, options: Options
+) -> list[str]:
     """Nothing, if all of the table is used and nothing is in doubt.
 
     Doubts are not called warnings, since the table may well be meant for other formulas.
     """
 
     def check() -> list[str]:
-        losses = read_losses(block, "x")
+        losses = read_losses(block, "x", options).read()
         used = f"{len(losses.names):,} of the columns ({listed(losses.names)})"
-        said = [f"As losses: {used} and {losses.complete.sum():,} complete rows are used."]
+        said = [f"COP_CAPITAL uses {used} and {len(losses.table.losses):,} complete rows."]
         if left_out := captions.left_out(losses, of_fit=True):
-            said.append(f"These are left out. {' '.join(left_out)}")
+            said.append(f"It leaves these out. {' '.join(left_out)}")
         said += _or_failure("COP_CAPITAL", lambda: _capital_doubts(losses, level))
         if given is not None:
             said += _or_failure("COP_SCENARIOS", lambda: _stress_doubts(losses, given))
         return said if len(said) > 1 else []
 
-    return _or_failure("COP_CAPITAL", check)
+    return ["As losses:", *said] if (said := _or_failure("COP_CAPITAL", check)) else []
 
 
-def of_weights(block: Block, weights: Block) -> list[str]:
+def of_weights(block: Block, weights: Block, options: Options) -> list[str]:
     def check() -> list[str]:
-        losses = read_losses(block, "x")
-        found = weights_of(losses, WEIGHTS.value(weights)) or [1.0] * len(losses.names)
-        pairs = [f"{name} {weight:g}" for name, weight in zip(losses.names, found, strict=True)]
+        losses = weighted(read_losses(block, "x", options), WEIGHTS.value(weights))
+        pairs = [
+            f"{name} {weight:g}" for name, weight in zip(losses.names, losses.weights, strict=True)
+        ]
         return [f"As weights, y gives {listed(pairs)}."]
 
     return _or_failure("With y as its weights, COP_CAPITAL", check)
@@ -70,9 +74,9 @@ def of_correlations(block: Block) -> list[str]:
 
 
 def _capital_doubts(losses: SheetLosses, level: Block | None) -> list[str]:
-    is_small = losses.values.size <= _MOST_VALUES and len(losses.names) <= _MOST_RISKS
+    is_small = losses.table.losses.size <= _MOST_VALUES and len(losses.names) <= _MOST_RISKS
     model = Model(losses, "auto" if is_small else HISTORICAL)
-    doubts = [*captions.doubts_of_table(losses), *model.capital(VAR_LEVEL.value(level)).doubts]
+    doubts = model.capital(VAR_LEVEL.value(level)).doubts
     return [f"Doubt: {doubt}" for doubt in doubts]
 
 

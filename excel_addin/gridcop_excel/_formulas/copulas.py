@@ -13,7 +13,7 @@ from .._sheet.areas import Area, read_area
 from .._sheet.cells import CellError, FormulaError, Result
 from .._sheet.data import Numbers, complete
 from .._sheet.options import read_list, read_matrix, read_number, read_size, word_reader
-from .arguments import FAMILY, MASS, SEED, X, Y, choice, words
+from .arguments import FAMILY, MASS, OPTIONS, SEED, X, Y, choice, words
 from .catalogue import Argument, formula
 
 SOURCES = {name: family for name, family in FAMILY_TABLE.items() if family.kind == "parametric"}
@@ -47,7 +47,7 @@ MARGIN_X = replace(X, help="Data whose distribution the first column takes.", de
 MARGIN_Y = replace(Y, help="Data whose distribution the second column takes.", default=None)
 
 
-@formula(X, Y, FIT_SIZE, example="A:A, B:B, 10")
+@formula(X, Y, FIT_SIZE, OPTIONS, example="A:A, B:B, 10")
 def cop_fit(x: Area, y: Area, resolution: Any) -> Result:
     """The mass matrix of the data's copula. Row 1 holds the lowest x, and column 1 the lowest y."""
     _check_size(resolution)
@@ -121,6 +121,7 @@ def cop_quantile(mass: Numbers, u: Area, p: Area, family: Any) -> Result:
     FAMILY,
     MARGIN_X,
     MARGIN_Y,
+    OPTIONS,
     example='D2:F4, 1000, 1, "checkerboard", A:A, B:B',
 )
 def cop_simulate(

@@ -12,7 +12,7 @@ from .._sheet.areas import Area
 from .._sheet.cells import CellError, Result
 from .._sheet.data import SheetTable, complete
 from .._sheet.options import number_or_word, read_number
-from .arguments import GIVEN, TABLE, XS, Y
+from .arguments import GIVEN, OPTIONS, TABLE, XS, Y
 from .catalogue import Argument, formula, undefined_cells
 
 TARGET = replace(Y, help="The explained variable, with a cell for each row of the other ranges.")
@@ -25,7 +25,7 @@ ALPHA = Argument(
 )
 
 
-@formula(TABLE, TARGET, MOST, ALPHA, example="A:F, G:G, 3")
+@formula(TABLE, TARGET, MOST, ALPHA, OPTIONS, example="A:F, G:G, 3")
 def cop_drivers(table: SheetTable, y: Area, max_drivers: Any, alpha: Any) -> Result:
     """The columns that explain y, in order of selection: each label, and the xi reached with it.
 
@@ -45,7 +45,7 @@ def cop_drivers(table: SheetTable, y: Area, max_drivers: Any, alpha: Any) -> Res
     return [[labels[k], results.number(xi)] for k, xi in reached.items()] or [["(none)", 0.0]]
 
 
-@formula(XS, TARGET, GIVEN, example="A:A, B:B, C:D")
+@formula(XS, TARGET, GIVEN, OPTIONS, example="A:A, B:B, C:D")
 def cop_conditional_xi(x: list[Area], y: Area, given: list[Area]) -> Result:
     """How much of what given leaves unexplained in y is explained by x, from about 0 to 1.
 

@@ -13,7 +13,7 @@ from .._sheet.areas import Area
 from .._sheet.cells import Cell, CellError, Result
 from .._sheet.data import complete, series
 from .._sheet.options import number_or_word, read_number
-from .arguments import MEASURE, METHOD, SEED, X, Y, choice, words
+from .arguments import MEASURE, METHOD, OPTIONS, SEED, X, Y, choice, words
 from .catalogue import Argument, formula, undefined_cells
 
 FIXED_SEED = replace(SEED, help=f"{SEED.help} By default 0.", default=0)
@@ -39,7 +39,7 @@ BLOCK = Argument(
 STEP = Argument("step", "Rows from one window to the next. By default 1.", read_number, 1)
 
 
-@formula(X, Y, MEASURE, METHOD, PERMUTATIONS, FIXED_SEED, BLOCK, example="A:A, B:B")
+@formula(X, Y, MEASURE, METHOD, PERMUTATIONS, FIXED_SEED, BLOCK, OPTIONS, example="A:A, B:B")
 def cop_test(
     x: Area, y: Area, measure: str, method: str, permutations: Any, seed: Any, block: Any
 ) -> Result:
@@ -60,7 +60,7 @@ def cop_test(
     return results.labelled(test._asdict())
 
 
-@formula(X, Y, RANK_MEASURE, CONFIDENCE, FIXED_SEED, BLOCK, example='A:A, B:B, "xi", 0.9')
+@formula(X, Y, RANK_MEASURE, CONFIDENCE, FIXED_SEED, BLOCK, OPTIONS, example='A:A, B:B, "xi", 0.9')
 def cop_interval(x: Area, y: Area, measure: str, level: float, seed: Any, block: Any) -> Result:
     """A confidence interval for a measure: the labelled low and high ends.
 
@@ -74,7 +74,7 @@ def cop_interval(x: Area, y: Area, measure: str, level: float, seed: Any, block:
     return results.labelled(ends._asdict())
 
 
-@formula(X, Y, WINDOW, MEASURE, STEP, METHOD, MIN_PAIRS, example="A:A, B:B, 250")
+@formula(X, Y, WINDOW, MEASURE, STEP, METHOD, MIN_PAIRS, OPTIONS, example="A:A, B:B, 250")
 def cop_rolling(
     x: Area, y: Area, window: Any, measure: str, step: Any, method: str, min_pairs: Any
 ) -> Result:

@@ -14,7 +14,7 @@ from .._sheet.cells import Cell, CellError, FormulaError, Result
 from .._sheet.data import SheetTable, complete
 from .._sheet.options import read_number
 from .._sheet.texts import is_label
-from .arguments import LEVEL, MEASURE, METHOD, TABLE, XS, X, Y, choice, words
+from .arguments import LEVEL, MEASURE, METHOD, OPTIONS, TABLE, XS, X, Y, choice, words
 from .catalogue import Argument, formula, undefined_cells
 
 RESOLUTION = Argument(
@@ -32,7 +32,7 @@ X_OR_TABLE = replace(XS, help=f'{X.help} With the method "neighbor", also severa
 SIDE = choice("side", "The tail", words("lower", "upper"), "lower")
 
 
-@formula(X_OR_TABLE, Y, METHOD, RESOLUTION, example="A:A, B:B")
+@formula(X_OR_TABLE, Y, METHOD, RESOLUTION, OPTIONS, example="A:A, B:B")
 def cop_xi(x: list[Area], y: Area, method: str, resolution: int | None) -> Result:
     """Chatterjee's xi: how far y is a function of x, from 0 (independent) to 1.
 
@@ -45,7 +45,7 @@ def cop_xi(x: list[Area], y: Area, method: str, resolution: int | None) -> Resul
     return results.number(gridcop.xi(explaining, values[-1], method=method, resolution=resolution))
 
 
-@formula(X, Y, ZETA1_RESOLUTION, example="A:A, B:B")
+@formula(X, Y, ZETA1_RESOLUTION, OPTIONS, example="A:A, B:B")
 def cop_zeta1(x: Area, y: Area, resolution: int | None) -> Result:
     """Zeta1, as in the R package qad: like xi, but from absolute and not squared distances."""
     return results.number(gridcop.zeta1(*complete(x, y), resolution=resolution))
@@ -59,7 +59,7 @@ def _add_plain_measure(name: str, row: Any) -> None:
 
     compute.__name__ = f"cop_{name}"
     compute.__doc__ = f"{row.title}: {row.meaning}, from {row.least:g} to 1."
-    formula(X, Y, example="A:A, B:B")(compute)
+    formula(X, Y, OPTIONS, example="A:A, B:B")(compute)
 
 
 for _name, _row in MEASURE_TABLE.items():
@@ -67,25 +67,25 @@ for _name, _row in MEASURE_TABLE.items():
         _add_plain_measure(_name, _row)
 
 
-@formula(X, Y, SIDE, LEVEL, example='A:A, B:B, "upper", 0.05')
+@formula(X, Y, SIDE, LEVEL, OPTIONS, example='A:A, B:B, "upper", 0.05')
 def cop_tail(x: Area, y: Area, side: str, level: float | None) -> Result:
     """Tail dependence: the chance that y is in its tail, given that x is in its own."""
     return results.number(getattr(gridcop.tail_dependence(*complete(x, y), level=level), side))
 
 
-@formula(X, Y, example="A:A, B:B")
+@formula(X, Y, OPTIONS, example="A:A, B:B")
 def cop_measures(x: Area, y: Area) -> Result:
     """A labelled table of xi both ways, rho, tau, both tails and the number of pairs used."""
     return results.labelled(gridcop.measures(*complete(x, y))._asdict())
 
 
-@formula(TABLE, MEASURE, METHOD, example='A1:F500, "tau"')
+@formula(TABLE, MEASURE, METHOD, OPTIONS, example='A1:F500, "tau"')
 def cop_matrix(table: SheetTable, measure: str, method: str) -> Result:
     """A labelled matrix of one measure for all pairs of columns. The row explains the column.
 
     Rows are skipped pair by pair. A constant column, or one without numbers, gets `#DIV/0!` in
-    its own row and column. `method` applies to xi alone. Headers are told from data by being text,
-    so leave out a header row that holds only numbers or dates, or store it as text.
+    its own row and column. `method` applies to xi alone. If the header holds only numbers other
+    than years, store it as text, or name its row in `options`.
     """
     labels = table.labels
     results.check_spill(len(labels) + 1, len(labels) + 1)
@@ -94,7 +94,7 @@ def cop_matrix(table: SheetTable, measure: str, method: str) -> Result:
     return results.square(measure, labels, values)
 
 
-@formula(TABLE, example="A1:B500")
+@formula(TABLE, OPTIONS, example="A1:B500")
 def cop_ranks(table: SheetTable) -> Result:
     """Pseudo-observations: each column's average ranks over n + 1, with rows kept in place.
 

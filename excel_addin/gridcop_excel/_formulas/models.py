@@ -3,8 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 import gridcop
 from gridcop.frontend import DEFAULT_SCENARIOS, DEFAULT_SEED, named_margins
+from gridcop.limits import MAX_JOINT_COLUMNS
 
 from .._sheet.cells import CellError, FormulaError
 from .._sheet.data import Numbers
@@ -41,8 +44,8 @@ class Model:
         check_several(losses)
         return FITS.recall(
             (losses.key, self.family),
-            lambda: gridcop.fit_copula(losses.labelled(), self.family, nan_policy="omit"),
-            losses.values.size,
+            lambda: gridcop.fit_copula(losses.table, self.family),
+            losses.table.losses.size,
         )
 
     def scenarios(self, given: Stress | None = None) -> Heard:
@@ -54,14 +57,16 @@ class Model:
         copula = self.copula()
 
         def simulate() -> Any:
-            margins = named_margins(losses.labelled(), self.margins)
+            margins = named_margins(losses.table, self.margins)
             return gridcop.simulate(copula.value, margins, self.n, given=given, rng=self.seed)
 
         key = self.key, tuple(sorted((given or {}).items()))
         drawn = SCENARIOS.recall(key, simulate, int(self.n) * len(losses.names))
         return Heard(drawn.value, copula.doubts + drawn.doubts)
 
-    def capital(self, level: float, weights: tuple[float, ...] | None = None) -> Heard:
+    def capital(self, level: float) -> Heard:
+        weights = self.losses.weights
+
         def compute() -> Any:
             scenarios = self.scenarios()
             table = self.losses.labelled(scenarios.value)
@@ -78,6 +83,10 @@ class Model:
             raise FormulaError(CellError.NUM, f"n must be from 1 to {most:,} for {risks:,} risks.")
 
 
+def most_risks(family: str = "auto") -> int | None:
+    return None if family == HISTORICAL else MAX_JOINT_COLUMNS
+
+
 def check_several(losses: SheetLosses) -> None:
     if len(losses.names) < 2:
         reason = f'A copula needs two risks, but the only one is "{losses.names[0]}".'
@@ -85,6 +94,6 @@ def check_several(losses: SheetLosses) -> None:
 
 
 def complete_rows(losses: SheetLosses) -> Numbers:
-    if not losses.complete.any():
+    if not len(losses.table.losses):
         raise FormulaError(CellError.DIV0, "Every row of the table has a gap.")
-    return losses.values[losses.complete]
+    return np.asarray(losses.table.losses)

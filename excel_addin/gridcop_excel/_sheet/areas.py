@@ -2,7 +2,7 @@
 
 import math
 import struct
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
 from numbers import Real
@@ -37,7 +37,9 @@ class Area:
         converted: The text of the numbers that were stored as text.
         logicals: TRUE and FALSE that stand beside numbers, and so are none themselves.
         doubtful: Numbers that will not do as observations, with what is wrong.
+        texts: What each of the `words` and of the unreadable texts says.
         header: For a column of a table, its label there.
+        options: What the formula was told about reading its data.
     """
 
     name: str
@@ -50,7 +52,9 @@ class Area:
     converted: dict[Place, str]
     logicals: dict[Place, bool] = field(default_factory=dict)
     doubtful: dict[Place, str] = field(default_factory=dict)
+    texts: dict[Place, str] = field(default_factory=dict)
     header: str | None = None
+    options: dict[str, Any] = field(default_factory=dict)
 
     def describe(self, place: Place) -> str:
         row, column = (place[axis] + self.offset[axis] + 1 for axis in (0, 1))
@@ -61,17 +65,22 @@ class Area:
             return f"{where} of {self.name}"
         return f"row {row}, column {column} of {self.name}"
 
-    def refuse_faults(self) -> "Area":
+    def refuse_errors(self) -> "Area":
         for place, error in self.errors.items():
             raise InheritedError(error, f"{self.describe(place)} holds {error.text}.")
-        if self.unclear:
-            place = min(self.unclear)
+        return self
+
+    def refuse_faults(self, matters: Callable[[Place], bool] = lambda place: True) -> "Area":
+        if unclear := list(filter(matters, self.refuse_errors().unclear)):
+            place = min(unclear)
             raise FormulaError(CellError.VALUE, f"{self.describe(place)} {self.unclear[place]}")
         return self
 
-    def as_observations(self) -> "Area":
+    def as_observations(self, options: dict[str, Any]) -> "Area":
+        """Unreadable text is refused later, since it does no harm in a title or a note."""
         self.unclear |= self.doubtful
-        return self.refuse_faults()
+        self.options = options
+        return self.refuse_faults(lambda place: place not in self.texts)
 
     def refuse_words(self) -> "Area":
         if self.refuse_faults().words:
@@ -151,7 +160,9 @@ def _add_texts(area: Area, texts: dict[Place, str]) -> None:
             place = (0, position) if across else (position, line)
             if position in read.numbers:
                 area.numbers[place], area.converted[place] = read.numbers[position], text
-            elif position in read.words or (names and not readings(text)):
+                continue
+            area.texts[place] = text
+            if position in read.words or (names and not readings(text)):
                 area.words[place] = text  # a table may have a column of codes or written dates
             else:
                 area.unclear[place] = read.unclear[position]
@@ -195,6 +206,7 @@ def _trimmed(area: Area) -> Area:
         moved(area.converted.items()),
         moved(area.logicals.items()),
         moved(area.doubtful.items()),
+        moved(area.texts.items()),
     )
 
 

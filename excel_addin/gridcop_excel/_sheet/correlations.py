@@ -25,7 +25,7 @@ class Correlations:
         labels, risks = self.above or self.beside, len(losses.names)
         if self.values.size == 1 and not labels:
             return float(self.values[0, 0])
-        if not (labels and losses.has_header):
+        if not (labels and losses.table.has_header):
             if len(self.values) != risks:
                 reason = f"{name} is of {len(self.values):,} risks, but {risks:,} are used."
                 raise FormulaError(CellError.NA, reason)
@@ -42,9 +42,7 @@ class Correlations:
 
 def read_correlations(block: Block, name: str) -> Correlations:
     """A blank takes the value of its mirror image, so one triangle is enough."""
-    area = read_area(block, name)
-    if area.errors:
-        area.refuse_faults()
+    area = read_area(block, name).refuse_errors()
     rows, columns = area.numbers.shape
     if not rows:
         raise FormulaError(CellError.VALUE, f"{name} holds no numbers.")

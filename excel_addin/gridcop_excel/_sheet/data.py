@@ -1,21 +1,30 @@
-"""Observations on a sheet: columns, pairs of columns, and tables with headers."""
+"""Observations on a sheet: columns, pairs of columns, and tables with headers.
+
+The cells become numbers and texts here. Which rows are data is the core's decision.
+"""
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gridcop.frontend import Layout, SheetCells, data_rows
+
 from .areas import Area, Place, read_area
-from .cells import Block, CellError, FormulaError
+from .cells import SHEET_ROWS, Block, CellError, FormulaError
 from .texts import is_label, is_year, resembles_a_value, text_fault
 
 Numbers = NDArray[np.float64]
+Options = dict[str, Any]
+
+ROW_OPTIONS = ("missing", "zero", "keep", "header_row", "last_row")
 
 
-def read_column(block: Block, name: str) -> Area:
+def read_column(block: Block, name: str, options: Options) -> Area:
     """One row or one column of cells."""
-    area = read_area(block, name).as_observations()
+    area = read_area(block, name).as_observations(options)
     if 1 not in area.shape:
         rows, columns = area.shape
         raise FormulaError(
@@ -24,11 +33,16 @@ def read_column(block: Block, name: str) -> Area:
     return area
 
 
-def aligned(*columns: Area) -> tuple[int, Numbers]:
-    """The columns side by side, as the rows of an array, from the first filled position on.
+class Aligned(NamedTuple):
+    """Columns side by side, as the rows of `values`, which start at position `first`."""
 
-    Numbers stored as text that turn out to be the columns' headers become their words.
-    """
+    first: int
+    values: Numbers
+    layout: Layout
+
+
+def aligned(*columns: Area) -> Aligned:
+    """Titles, headers, totals and notes become NaN."""
     lengths = [max(column.shape) for column in columns]
     for column, length in zip(columns, lengths, strict=True):
         if length != lengths[0]:
@@ -39,41 +53,65 @@ def aligned(*columns: Area) -> tuple[int, Numbers]:
     spans = [(sum(c.offset), sum(c.offset) + c.numbers.size) for c in columns]
     first = min((start for start, stop in spans if stop > start), default=0)
     out = np.full((len(columns), max(stop for _, stop in spans) - first), np.nan)
-    for row, column, (start, stop) in zip(out, columns, spans, strict=True):
+    texts: dict[Place, str] = {}
+    converted: dict[Place, str] = {}
+    for k, (column, (start, stop)) in enumerate(zip(columns, spans, strict=True)):
         if stop > start:
-            row[start - first : stop - first] = column.numbers.ravel()
+            out[k, start - first : stop - first] = column.numbers.ravel()
+        texts |= {(sum(at) + start - first, k): text for at, text in column.texts.items()}
+        converted |= {(sum(at) + start - first, k): text for at, text in column.converted.items()}
+    if np.isnan(out).all():
+        layout = Layout(None, out.T, {}, [])
+    else:
+        options = columns[0].options | columns[-1].options
+        if any(column.header for column in columns):  # a table has chosen the rows already
+            options = options | {"header_row": 0, "last_row": SHEET_ROWS}
+        cells, options = as_cells(out.T.copy(), texts, converted, (first, 0), options)
+        layout = data_rows(cells, [column.header or column.name for column in columns], **options)
     for column in columns:
-        for place in (p for p, word in column.words.items() if resembles_a_value(word)):
-            if not np.isnan(out[:, sum(place) + sum(column.offset) - first]).all():
-                fault = f"{text_fault(column.words[place])} beside a number, so it is no header."
-                raise FormulaError(CellError.VALUE, f"{column.describe(place)} {fault}")
-    _take_text_header(columns, first, out)
-    return first, out
+        _refuse_unread(column, sum(column.offset) - first, out, layout)
+    return Aligned(first, np.ascontiguousarray(layout.numbers.T), layout)
 
 
-def _take_text_header(columns: tuple[Area, ...], first: int, values: Numbers) -> None:
-    converted = {
-        (sum(place) + sum(column.offset) - first, k): place
-        for k, column in enumerate(columns)
-        for place in column.converted
-    }
-    if not converted:
-        return
-    top = min(converted)[0] + first
-    named = all(
-        any(sum(at) + sum(c.offset) < top and is_label(word) for at, word in c.words.items())
-        for c in columns
-    )
-    for position, k in _text_header(values.T, converted, named):
-        column, place = columns[k], converted[position, k]
-        column.words[place] = column.converted.pop(place)
-        column.numbers[place] = values[k, position] = np.nan
+def _refuse_unread(column: Area, start: int, values: Numbers, layout: Layout) -> None:
+    """Stop at text that may be a value, unless it is in a title or a note."""
+    column.refuse_faults(lambda place: _is_used(layout, start + sum(place)))
+    for place, word in column.words.items():
+        is_title = start + sum(place) < (layout.header or 0)
+        if resembles_a_value(word) and not (
+            is_title or np.isnan(values[:, start + sum(place)]).all()
+        ):
+            fault = f"{text_fault(word)} beside a number, so it is no header."
+            raise FormulaError(CellError.VALUE, f"{column.describe(place)} {fault}")
 
 
-def _text_header(numbers: Numbers, converted: Collection[Place], named: bool) -> list[Place]:
-    """The first row of numbers, if it is a header: stored as text, with true numbers below it.
+def _is_used(layout: Layout, row: int) -> bool:
+    return row != layout.header and not any(row in rows for rows in layout.skipped.values())
 
-    Years always are one. Other numbers must head each of several columns that have no names yet.
+
+def as_cells(
+    numbers: Numbers,
+    texts: dict[Place, str],
+    converted: dict[Place, str],
+    offset: Place,
+    options: Options,
+) -> tuple[SheetCells, Options]:
+    """The cells for the core. Numbers that were stored as text to make them a header are one."""
+    header = _text_header(numbers, texts, converted) if converted else []
+    for place in header:
+        numbers[place] = np.nan
+    if header:
+        texts = texts | {place: converted[place] for place in header}
+        options = {"header_row": offset[0] + header[0][0] + 1} | options
+    return SheetCells(numbers, texts, offset), options
+
+
+def _text_header(
+    numbers: Numbers, texts: dict[Place, str], converted: Collection[Place]
+) -> list[Place]:
+    """The first row of numbers, if it is stored as text, with true numbers below it.
+
+    Years always are a header. Other numbers must head each of several columns without names.
     """
     present = ~np.isnan(numbers)
     row = int(present.any(axis=1).argmax())
@@ -84,44 +122,38 @@ def _text_header(numbers: Numbers, converted: Collection[Place], named: bool) ->
         return []
     if any(place in converted for place in following):
         return []
-    heads_all = not named and len(places) == present.any(axis=0).sum() > 1
+    named = {j for (above, j), word in texts.items() if above < row and is_label(word)}
+    heads_all = len(places) == present.any(axis=0).sum() > 1 and not named >= {j for _, j in places}
     return places if heads_all or all(is_year(numbers[place]) for place in places) else []
 
 
 def complete(*columns: Area) -> Numbers:
     """The columns, less every position where one of them has no number."""
-    _, values = aligned(*columns)
+    values = aligned(*columns).values
     return values.compress(~np.isnan(values).any(axis=0), axis=1)
 
 
 def series(*columns: Area) -> tuple[int, Numbers]:
-    """As `aligned`, from the first number below the headers to the last number."""
-    first, values = aligned(*columns)
-    filled = np.asarray(~np.isnan(values).all(axis=0))
-    below_headers = filled.copy()
-    for column in columns:
-        for place in (p for p, word in column.words.items() if is_label(word)):
-            below_headers[sum(place) + sum(column.offset) - first] = False
-    if not below_headers.any():
+    """As `aligned`, from the first row of data to the last."""
+    first, values, _ = aligned(*columns)
+    filled = np.flatnonzero(~np.isnan(values).all(axis=0))
+    if not len(filled):
         return first, values[:, :0]
-    start, stop = int(below_headers.argmax()), len(filled) - int(filled[::-1].argmax())
-    return first + start, values[:, start:stop]
+    return first + int(filled[0]), values[:, filled[0] : filled[-1] + 1]
 
 
 @dataclass
 class SheetTable:
-    """One variable to a column. `header` is the row of `area` that names them, if there is one."""
+    """One variable to a column. In `area`, the rows that are no data have no numbers."""
 
     area: Area
-    header: int | None
+    layout: Layout
+    labels: list[str]
 
     @property
-    def labels(self) -> list[str]:
-        return [
-            self.area.words.get((-1 if self.header is None else self.header, column))
-            or f"Column {self.area.offset[1] + column + 1}"
-            for column in range(self.area.numbers.shape[1])
-        ]
+    def header(self) -> int | None:
+        """The row of `area` that names the columns, if there is one."""
+        return self.layout.header
 
     @property
     def values(self) -> Numbers:
@@ -132,44 +164,43 @@ class SheetTable:
         """Each variable below its header, in its place, so that it aligns with other ranges."""
         area, values = self.area, self.values
         top = area.offset[0] + len(area.numbers) - len(values)
-        bare = Area(area.name, values, (area.shape[0], 1), (top, 0), {}, {}, {}, {})
+        bare = Area(
+            area.name, values, (area.shape[0], 1), (top, 0), {}, {}, {}, {}, options=area.options
+        )
         named = zip(values.T, self.labels, strict=True)
         return [replace(bare, numbers=column[:, None], header=label) for column, label in named]
 
 
-def read_variables(block: Block, name: str) -> list[Area]:
+def read_variables(block: Block, name: str, options: Options) -> list[Area]:
     """One row or column of cells, or each column of a table."""
-    return [read_column(block, name)] if 1 in block.shape else read_table(block, name).columns
+    if 1 in block.shape:
+        return [read_column(block, name, options)]
+    return read_table(block, name, options).columns
 
 
-def read_table(block: Block, name: str) -> SheetTable:
-    """The header is the row above the numbers with the most labels, and the lowest of equals.
-
-    Where there is no such row, or only a title, the first row of numbers may be the header.
-    """
-    area = read_area(block, name).as_observations()
-    if area.shape[0] == 1:
-        aligned(area)  # a single row may start with its header
-    present = ~np.isnan(area.numbers)
-    if not present.any():
+def read_numbers(block: Block, name: str, options: Options) -> Area:
+    area = read_area(block, name).as_observations(options)
+    if np.isnan(area.numbers).all():
+        area.refuse_faults()
         raise FormulaError(CellError.DIV0, f"{name} holds no numbers.")
-    first, numeric = int(present.any(axis=1).argmax()), np.flatnonzero(present.any(axis=0)).tolist()
-    labels: dict[int, set[str]] = {}
-    for (row, _), word in area.words.items():
-        if row < first and is_label(word):
-            labels.setdefault(row, set()).add(word)
-    header = max(labels, key=lambda row: (len(labels[row]), row), default=None)
-    named = header is not None and all((header, column) in area.words for column in numeric[:2])
-    beside_labels = not named and _has_labels(area, first, numeric)
-    if beside_labels or _text_header(area.numbers, area.converted, named):
-        for column in np.flatnonzero(present[first]).tolist():
-            place = first, column
-            area.words[place] = area.converted.get(place, f"{area.numbers[place]:.15g}")
-        header = first
-    return SheetTable(area, header)
+    return area
 
 
-def _has_labels(area: Area, row: int, numeric: list[int]) -> bool:
-    """Whether a row has labels beside its numbers, and more rows below."""
-    words = (area.words.get((row, column), "") for column in numeric)
-    return row < len(area.numbers) - 1 and any(map(is_label, words))
+def read_table(block: Block, name: str, options: Options) -> SheetTable:
+    area = read_numbers(block, name, options)
+    given = area.numbers
+    if area.shape[0] == 1:  # a single row is one variable, which may start with its header
+        _, values, layout = aligned(area)
+        area.words |= {at: text for at, text in area.converted.items() if at[1] == layout.header}
+        layout = Layout(None, values, {}, [])
+    else:
+        cells, options = as_cells(given.copy(), area.texts, area.converted, area.offset, options)
+        layout = data_rows(cells, **options)
+        area.refuse_faults(lambda place: _is_used(layout, place[0]))
+    area.numbers, labels = layout.numbers, []
+    for j in range(given.shape[1]):
+        at = -1 if layout.header is None else layout.header, j
+        if at[0] >= 0 and (at in area.texts or not np.isnan(given[at])):
+            area.words[at] = area.texts.get(at) or area.converted.get(at) or f"{given[at]:.15g}"
+        labels.append(area.words.get(at) or f"Column {area.offset[1] + j + 1}")
+    return SheetTable(area, layout, labels)

@@ -1,14 +1,15 @@
 """Arguments that are not observations: words, numbers and matrices."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from .areas import read_area
 from .cells import Block, CellError, FormulaError
-from .data import Numbers
+from .data import Numbers, Options
 
 Reader = Callable[[Block, str], Any]
 
@@ -81,6 +82,39 @@ def number_or_word(choices: Mapping[str, Any]) -> Reader:
             return read_number(block, name)
 
     return read
+
+
+def options_reader(names: Collection[str]) -> Reader:
+    """Reads texts such as "values=returns; blanks=zero", or rows of a name and its values."""
+
+    def read(block: Block, name: str) -> Options:
+        read_area(block, name).refuse_errors()
+        found: dict[str, list[str]] = {}
+        for key, *values in chain.from_iterable(map(_settings, block.rows)):
+            key = re.sub(r"[\s-]+", "_", key.strip(' -"')).lower()
+            if key not in names or not values:
+                reason = f'{name} must be like "name=value", with one of {", ".join(names)}.'
+                raise FormulaError(CellError.VALUE, reason)
+            found.setdefault(key, []).extend(value.strip().strip('"') for value in values)
+        return {key: _option_value(key, values) for key, values in found.items()}
+
+    return read
+
+
+def _settings(row: Sequence[Any]) -> list[list[str]]:
+    """Each name in a row, with its values. Beside a name, a blank cell says nothing."""
+    texts = [text for cell in row if (text := as_label(cell).strip())]
+    if texts and "=" in texts[0]:
+        return [text.split("=", 1) for text in ";".join(texts).split(";") if text.strip()]
+    return [texts] if texts[1:] or (texts and len(row) == 1) else []
+
+
+def _option_value(name: str, texts: list[str]) -> Any:
+    if name in ("periods", "header_row", "last_row") and texts[-1].isdecimal():
+        return int(texts[-1])
+    if name in ("values", "blanks", "decimal", "date_order", "keep"):
+        texts = [text.lower() for text in texts]
+    return texts if texts[1:] else texts[0]
 
 
 def as_label(cell: Any) -> str:

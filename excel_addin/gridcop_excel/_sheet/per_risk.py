@@ -1,39 +1,48 @@
 """Arguments that say something of each risk in a table: its weight, or its stress."""
 
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from gridcop.errors import LengthMismatchError
+
 from .areas import Area, read_area
 from .cells import Block, CellError, FormulaError
 from .data import Numbers
-from .losses import SheetLosses
+from .losses import LossRange, SheetLosses
 from .options import as_label
 
 Stress = dict[str, tuple[float, float]]
 
 
-def weights_of(losses: SheetLosses, area: Area | None) -> tuple[float, ...] | None:
-    """From one number for each risk, or one cell for each column of the table's range."""
-    if area is None:
-        return None
-    if 1 not in area.shape:
+def weighted(table: LossRange, area: Area | None, most_risks: int | None = None) -> SheetLosses:
+    """The losses under one weight for all risks, one for each, or a cell for each column."""
+    if area is not None and 1 not in area.shape:
         raise FormulaError(CellError.VALUE, f"{area.name} must be one row or column.")
+    if area is None or np.isnan(area.refuse_faults().numbers).all():
+        if area is not None:
+            area.refuse_words()
+        return table.read(None, most_risks)
     cells = np.append(np.full(sum(area.offset), np.nan), area.numbers)
     filled = np.flatnonzero(~np.isnan(cells))
-    if not len(filled):
-        area.refuse_words()
-        return None
-    in_a_run = len(filled) == len(losses.names) == filled[-1] - filled[0] + 1
-    by_column = not {max(area.shape), len(cells)}.isdisjoint(losses.widths)
-    if by_column and len(cells) <= losses.widths[0] and set(losses.columns) <= set(filled.tolist()):
-        if np.nan_to_num(np.delete(cells, losses.columns)).any():
-            reason = f"{area.name} has a weight for a column that is left out. Make it 0 or blank."
-            raise FormulaError(CellError.NA, reason)
-        return tuple(cells[losses.columns].tolist())
+    if area.shape == (1, 1):
+        return table.read(float(cells[0]), most_risks)
+    losses = table.read(1.0, most_risks)
+    columns = losses.table.positions
+    by_column = not {max(area.shape), len(cells)}.isdisjoint(losses.widths) and bool(columns)
+    if by_column and len(cells) <= losses.widths[0] and set(columns) <= set(filled.tolist()):
+        meant = [j for j in filled.tolist() if j in columns or cells[j]]
+        if len(meant) == len(columns):
+            return replace(losses, weights=tuple(cells[list(columns)].tolist()))
+        return table.read({j: cells[j] for j in meant}, most_risks)
     headed = filled[0] == 0 or (filled[0] == 1 and (0, 0) in area.words and not by_column)
-    if in_a_run and headed:
-        return tuple(cells[filled].tolist())
+    if headed and len(filled) == filled[-1] - filled[0] + 1:
+        if len(filled) == len(losses.names):
+            return replace(losses, weights=tuple(cells[filled].tolist()))
+        with suppress(LengthMismatchError):  # they may be for a total too
+            return table.read(cells[filled], most_risks)
     area.refuse_words()
     raise FormulaError(
         CellError.NA,
@@ -44,8 +53,7 @@ def weights_of(losses: SheetLosses, area: Area | None) -> tuple[float, ...] | No
 
 def read_stress(block: Block, name: str) -> Block:
     """Only an error cell can be judged without the table."""
-    if (area := read_area(block, name)).errors:
-        area.refuse_faults()
+    read_area(block, name).refuse_errors()
     return block
 
 
@@ -90,9 +98,9 @@ def _along(losses: SheetLosses, area: Area, axis: int) -> Numbers | None:
     count = len(losses.names)
     if area.shape[1 - axis] != 2 or length < count:
         return None
-    by_column = length in losses.widths and length != count
-    places = losses.columns if by_column else list(range(count))
-    levels = np.full((max(used, places[-1] + 1), 2), np.nan)
+    by_column = length in losses.widths and length != count and losses.table.positions
+    places = list(losses.table.positions) if by_column else list(range(count))
+    levels = np.full((max(used, max(places) + 1), 2), np.nan)
     numbers = area.numbers.T if axis else area.numbers
     levels[area.offset[axis] : used, area.offset[1 - axis] :][:, : numbers.shape[1]] = numbers
     others = np.delete(levels, places, axis=0)

@@ -17,10 +17,19 @@ def _joint(description: Description) -> Any:
     return restore_for_r(description["arguments"])
 
 
+def _as_read(table: Any, is_read: bool) -> Any:
+    return gridcop.LossTable(table) if is_read else table
+
+
 @operation
 def joint_fit(
-    table: Any, family: Any = "auto", resolution: Any = None, nan_policy: str = "raise"
+    table: Any,
+    family: Any = "auto",
+    resolution: Any = None,
+    nan_policy: str = "raise",
+    is_read: bool = False,
 ) -> Description:
+    table = _as_read(table, is_read)
     return describe(gridcop.fit_copula(table, family, resolution=resolution, nan_policy=nan_policy))
 
 
@@ -83,6 +92,6 @@ def copula_log_likelihood(copula: Description, table: Any, nan_policy: str = "ra
 
 
 @operation
-def compare_copulas(table: Any, nan_policy: str = "raise") -> dict[str, Any]:
-    found = gridcop.compare_copulas(table, nan_policy=nan_policy)
+def compare_copulas(table: Any, nan_policy: str = "raise", is_read: bool = False) -> dict[str, Any]:
+    found = gridcop.compare_copulas(_as_read(table, is_read), nan_policy=nan_policy)
     return {"rows": list(found), "level": found.level}

@@ -13,10 +13,12 @@ import numpy as np
 
 import gridcop
 from gridcop.errors import OptionError, OutOfRangeError
+from gridcop.frontend import named_margins
 
 from .copulas import Description, build
 from .registry import operation
 from .stored import restore, restore_for_r, store
+from .tables import as_table, left_out
 
 Stress = dict[int, Any]  # the levels, by a column's position
 
@@ -96,11 +98,27 @@ def joint_reorder(scenarios: Any, copula: Description, seed: Any = None) -> Any:
 
 @operation
 def capital(scenarios: Any, level: Any = 0.995, weights: Any = None) -> dict[str, Any]:
+    table = as_table(scenarios)
     if isinstance(weights, dict):
-        labels = list(scenarios) if isinstance(scenarios, dict) else None
-        weights = _by_position(weights, labels, len(_columns(scenarios)), "weights")
-    found = gridcop.capital(scenarios, level, weights=weights)
-    return {field.name: getattr(found, field.name) for field in dataclasses.fields(found)}
+        labels = list(table) if isinstance(table, dict) else getattr(table, "labels", None)
+        size = len(labels or _columns(getattr(table, "losses", table)))
+        weights = _by_position(weights, labels, size, "weights")
+    found = gridcop.capital(table, level, weights=weights)
+    fields = {field.name: getattr(found, field.name) for field in dataclasses.fields(found)}
+    return fields | {"left_out": left_out(found.left_out)}
+
+
+@operation
+def var_bounds(scenarios: Any, level: Any = 0.995) -> Any:
+    return gridcop.var_bounds(as_table(scenarios), level)
+
+
+@operation
+def data_margins(table: Any) -> dict[str, Any]:
+    """The columns of a table that `gridcop.simulate` takes as its margins."""
+    found = named_margins(as_table(table), "empirical")
+    values = found.losses if found.with_gaps is None else found.with_gaps
+    return {"values": values, "labels": found.labels}
 
 
 @operation
@@ -128,11 +146,10 @@ def _margin(entry: Any) -> Any:
 
 
 def _table(laws: list[Any], names: list[str] | None) -> Any:
-    """The margins in a form that the core cannot take for rows."""
-    if names:
-        return dict(zip(names, laws, strict=True))
-    is_data = all(isinstance(law, np.ndarray) for law in laws)
-    return np.column_stack(laws) if is_data and len(set(map(len, laws))) == 1 else laws
+    """The margins in a form that the core cannot take for rows. A table has been read already."""
+    if all(isinstance(law, np.ndarray) for law in laws) and len(set(map(len, laws))) == 1:
+        return gridcop.LossTable(np.column_stack(laws), tuple(names) if names else None)
+    return dict(zip(names, laws, strict=True)) if names else laws
 
 
 def _columns(table: Any) -> Any:

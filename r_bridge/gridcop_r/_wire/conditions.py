@@ -10,6 +10,7 @@ _CLASSES: dict[type, str] = {
     errors.TooFewPairsError: "gridcop_too_few_pairs",
     errors.OptionError: "gridcop_bad_option",
     errors.OutOfRangeError: "gridcop_out_of_range",
+    errors.TableError: "gridcop_doubtful_table",
     errors.NotACopulaError: "gridcop_not_a_copula",
     errors.NoDensityError: "gridcop_no_density",
     errors.ConstantInputWarning: "gridcop_constant_input",
@@ -22,6 +23,7 @@ _CALLS = {
     "approximate": "approximateCopula",
     "fit_copula": "fitJointCopula",
     "nearest_correlation": "nearestCorrelation",
+    "loss_table": "lossTable",
     "ParetoTail": "paretoTail",
 }
 _OPTIONS = {"rng": "seed", "max_drivers": "maxDrivers", "min_pairs": "minPairs", "table": "data"}
@@ -59,7 +61,8 @@ class _RWording(errors.Wording):
 
     def setting(self, setting: tuple[str, object]) -> str:
         name, value = ("na.rm", True) if setting == ("nan_policy", "omit") else setting
-        return f"{self.option(name)} = {self.choices([value])}"
+        spelled = f"c({', '.join(self.each(value))})" if isinstance(value, list) else None
+        return f"{self.option(name)} = {spelled or self.choices([value])}"
 
 
 def describe(condition: BaseException | str) -> dict[str, str | None]:

@@ -1,13 +1,13 @@
 """`gridcop capital`: value at risk and expected shortfall of the total of several columns."""
 
 import argparse
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
 
 import gridcop
-from gridcop._cli import capacity, chunked_risks, models, options, pictures, risks, weights
+from gridcop._cli import models, options, pictures, risks, weights
 from gridcop._cli.report import Report
 from gridcop._risk.levels import check_var_level
 from gridcop._risk.recipes import JOINT_FAMILIES, MARGINS
@@ -29,7 +29,7 @@ _ROW_ERRORS = (
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    risks.add_columns(parser)
+    risks.add_losses(parser)
     about = "the level of the VaR and the ES (default: 99.5%%)"
     parser.add_argument("--level", type=options.fraction, default=0.995, metavar="Q", help=about)
     weights.add_weights(parser)
@@ -43,16 +43,18 @@ def run(args: argparse.Namespace) -> Report:
     pictures.check(args)
     check_var_level(args.level)
     historical = args.family == _HISTORICAL
-    found = _rows_as_scenarios(args) if historical else risks.read_for_model(args)
-    weight = weights.of(args, found)
+    if historical:
+        _refuse_simulation_flags(args)
+    found = risks.read(args, for_model=not historical)
+    weight = found.weights
     data: dict[str, Any]
     if historical:
-        scenarios, fit, text = found.complete(), None, [_ROW_ERRORS, _NO_MODEL]
+        scenarios, fit, text = replace(found.losses, left_out=()), None, [_ROW_ERRORS, _NO_MODEL]
         data = {"family": _HISTORICAL, "model": None, "explanation": _NO_MODEL}
         data |= {"margins": None, "seed": None, "given": {}}
     else:
         drawn = models.draw(args, found)
-        scenarios = dict(zip(found.names, drawn.values.T, strict=True))
+        scenarios = gridcop.LossTable(drawn.values, found.losses.labels)
         fit, data, text = (drawn.model, found.losses), drawn.data, [_SIMULATION_ERRORS, *drawn.text]
     result = gridcop.capital(scenarios, args.level, weights=weight)
     if args.plot:
@@ -63,23 +65,18 @@ def run(args: argparse.Namespace) -> Report:
     return found.report("capital of the total loss", data, repr(result), *text)
 
 
-def _rows_as_scenarios(args: argparse.Namespace) -> risks.FileRisks:
+def _refuse_simulation_flags(args: argparse.Namespace) -> None:
     if idle := [f"--{flag}" for flag in models.DEFAULTS if getattr(args, flag) is not None]:
         raise OptionError(
             f"--family historical simulates nothing, so it has no use for {' or '.join(idle)}. "
             f"Leave {'them' if idle[1:] else 'it'} out, or choose another family."
         )
-    table, cause = risks.open_table(args)
-    if not cause:
-        return risks.in_memory(args, table, fewest=1)
-    if args.plot:
-        capacity.refuse("--plot", cause, "Leave it out.")
-    return chunked_risks.read(args, table, cause)
 
 
 def _record(result: gridcop.Capital, names: list[str]) -> dict[str, Any]:
     """The record's fields, with each risk's figures under its name."""
     data = {field.name: getattr(result, field.name) for field in fields(result)}
+    del data["left_out"]  # the report has its own account
     for key in _PER_RISK:
         data[key] = dict(zip(names, np.asarray(data[key]).tolist(), strict=True))
     return data

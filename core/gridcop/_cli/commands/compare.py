@@ -13,18 +13,18 @@ _ADVICE = "The lowest AIC is first. Capital depends on the upper tail: set it be
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    risks.add_columns(parser)
+    risks.add_losses(parser)
     options.add_file(parser)
 
 
 def run(args: argparse.Namespace) -> Report:
-    found = risks.read_for_model(args)
-    compared = gridcop.compare_copulas(found.losses, nan_policy="omit")
+    found = risks.read(args, for_model=True)
+    compared = gridcop.compare_copulas(found.losses)
     fits = [fit._replace(note=FlagWording().of(fit.note)) for fit in compared]
     data = {
         "families": [models.plain(fit._asdict()) for fit in fits],
         "tail_level": compared.level,
-        "n": found.used,
+        "n": len(found.losses.losses),
     }
     text = repr(gridcop.CopulaComparison(fits, compared.level))
     return found.report(f"copulas of {', '.join(found.names)}", data, text, _ADVICE)

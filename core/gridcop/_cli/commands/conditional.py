@@ -7,7 +7,7 @@ import gridcop
 from gridcop._cli import capacity, columns, options, rows
 from gridcop._cli.report import Report, number
 from gridcop._inference.series import warn_of_series
-from gridcop._io.settings import FileError
+from gridcop.errors import TableError
 
 SUMMARY = "xi of x and y, given other columns"
 
@@ -31,7 +31,7 @@ def run(args: argparse.Namespace) -> Report:
     )
     names = [column.name for column in [*x, y, *given]]
     if twice := [name for name in names if names.count(name) > 1]:
-        raise FileError(f"column {twice[0]!r} can be in only one of --x, --y and --given.")
+        raise TableError(f"column {twice[0]!r} can be in only one of --x, --y and --given.")
     values, skipped = rows.complete_rows(table, [*x, y, *given])
     used, n = dict(zip(names, values, strict=True)), len(values[0])
     added, known = ({column.name: used[column.name] for column in group} for group in (x, given))

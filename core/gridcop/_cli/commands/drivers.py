@@ -6,7 +6,7 @@ from typing import Any
 import gridcop
 from gridcop._cli import capacity, columns, options, pictures, rows
 from gridcop._cli.report import Report, aligned, number
-from gridcop._io.settings import FileError
+from gridcop.errors import TableError
 
 SUMMARY = "choose the columns that explain another, one at a time"
 
@@ -29,7 +29,7 @@ def run(args: argparse.Namespace) -> Report:
     found, left_out = columns.named_or_all(table, args.columns)
     left_out.pop(y.name, None)
     if not (candidates := [column for column in found if column.name != y.name]):
-        raise FileError(
+        raise TableError(
             f"drivers needs a column of numbers besides {y.name!r}. {columns.advice(left_out)}"
         )
     (target, *values), skipped = rows.complete_rows(table, [y, *candidates])

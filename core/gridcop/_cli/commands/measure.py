@@ -7,12 +7,12 @@ from typing import Any
 
 from gridcop._cli import capacity, chunked, options, pictures, rows, tails
 from gridcop._cli.report import Report, aligned, number
+from gridcop._data.cells.table import FileTable
 from gridcop._engine.ranking import rank_once
 from gridcop._estimators.base import Estimator, prepare_all
 from gridcop._estimators.grid import BinnedEstimator
 from gridcop._inference.series import warn_of_ranked_series
 from gridcop._inputs import as_column
-from gridcop._io.table import FileTable
 from gridcop._measures.table import MEASURE_TABLE, named_estimators
 from gridcop._runtime.threads import thread_map
 from gridcop.records import Measures

@@ -12,14 +12,14 @@ import gridcop
 from gridcop._cli import capacity, chunked, options, pictures, rows, tails
 from gridcop._cli.columns import LeftOut, advice, chosen, listing, named_or_all, width
 from gridcop._cli.report import Report, aligned, number
+from gridcop._data.cells.table import FileTable
 from gridcop._engine.gaps import shared_rows
 from gridcop._estimators.grid import BinnedEstimator
+from gridcop._files.parquet.table import ParquetTable
 from gridcop._inference.series import warn_of_series
 from gridcop._inputs.options import check_matrix_size
-from gridcop._io.parquet.table import ParquetTable
-from gridcop._io.settings import FileError
-from gridcop._io.table import FileTable
 from gridcop._measures.table import MEASURE_TABLE, named_estimator
+from gridcop.errors import TableError
 
 SUMMARY = "one measure for every pair of columns"
 
@@ -105,14 +105,14 @@ def _out_of_core(args: argparse.Namespace, table: FileTable, cause: str) -> _Res
 
 def _check_columns(count: int, left_out: LeftOut) -> None:
     if count < 2:
-        raise FileError(
+        raise TableError(
             f"pairwise needs two columns of numbers and has {count}. {advice(left_out)}"
         )
 
 
 def _check_rows(counts: NDArray[Any]) -> None:
     if np.triu(counts, 1).max() < 2:
-        raise FileError("at least 2 rows need values in the same two columns.")
+        raise TableError("at least 2 rows need values in the same two columns.")
 
 
 def _report(args: argparse.Namespace, table: FileTable, result: _Result) -> Report:

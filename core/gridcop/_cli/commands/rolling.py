@@ -10,8 +10,8 @@ import numpy as np
 import gridcop
 from gridcop._cli import capacity, labels, options, pictures, rows, tails
 from gridcop._cli.report import Report, aligned, number
+from gridcop._files.writing import check_not_input, check_writable, csv_bytes, write_whole
 from gridcop._inference.series import warn_of_series
-from gridcop._io.writing import check_not_input, check_writable, csv_bytes, write_whole
 
 SUMMARY = "a measure of two columns over a moving window"
 _WINDOW = 15  # the report of a window takes the memory of this many cells

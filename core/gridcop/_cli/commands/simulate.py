@@ -9,12 +9,15 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from gridcop._cli import bystanders, columns, models, options, risks
+import gridcop
+from gridcop._cli import models, options, risks
 from gridcop._cli.report import Report
-from gridcop._io import scenarios
-from gridcop._io.cells.grid import is_text
-from gridcop._io.writing import check_not_input
+from gridcop._cli.wording import FlagWording
+from gridcop._data.cells.grid import is_text
+from gridcop._files import scenarios
+from gridcop._files.writing import check_not_input
 from gridcop._risk.recipes import JOINT_FAMILIES, MARGINS
+from gridcop.errors import TableError
 
 SUMMARY = "write scenarios from a model of a portfolio of losses"
 
@@ -22,7 +25,7 @@ SUMMARY = "write scenarios from a model of a portfolio of losses"
 def configure(parser: argparse.ArgumentParser) -> None:
     about = "where the scenarios go: a name that ends in .csv or .parquet"
     parser.add_argument("--out", required=True, type=_out_path, metavar="FILE", help=about)
-    risks.add_columns(parser)
+    risks.add_losses(parser)
     models.add_model(parser, list(JOINT_FAMILIES), MARGINS)
     options.add_file(parser)
 
@@ -30,7 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> Report:
     _check_apart(args.out, args.file)
     scenarios.check_destination(args.out)
-    found = risks.read_for_model(args)
+    found = risks.read(args, for_model=True)
     drawn = models.draw(args, found)
     scenarios.write_scenarios(args.out, found.names, drawn.values)
     data = {"out": str(args.out), "n": len(drawn.values), **drawn.data}
@@ -57,12 +60,13 @@ def _check_apart(out: Path, file: str) -> None:
 
 def _misreadings(out: Path, names: list[str], values: NDArray[np.float64]) -> list[str]:
     """What `gridcop capital` would need to be told to read the scenarios as they are meant."""
-    every, found = bystanders.step(len(values)), []
-    if guessed := bystanders.find(names, values[::every], every):
-        found.append(
-            f"to read {out} again, name the risks in --columns. Otherwise this is left out: "
-            f"{columns.listing(guessed)}."
-        )
+    found = []
+    try:
+        read = gridcop.loss_table(dict(zip(names, values.T, strict=True)))
+        if read.left_out:
+            found.append(f"to read {out} again, name the risks in --columns: {read.left_out[0]}.")
+    except TableError as error:
+        found.append(f"reading {out} again will stop, since {FlagWording().of(error)}")
     if scenarios.is_csv(out) and not all(map(is_text, names)):
         found.append(f"to read {out} again, pass --header-row 1: a name in it looks like data.")
     return found

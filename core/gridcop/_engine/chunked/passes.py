@@ -12,6 +12,7 @@ from gridcop._engine.chunked.pieces import Pieces, Request, add_answers, find
 from gridcop._engine.chunked.survey import survey
 from gridcop._inputs.pairs import check_nan_policy, check_pair_count
 from gridcop._inputs.warnings import warn_of_constants
+from gridcop._runtime.executors import check_unchanged
 from gridcop._runtime.progress import progress_bar
 from gridcop.kernels.compiling import Counts
 from gridcop.kernels.pieces import Finder
@@ -50,14 +51,6 @@ def tabulate_chunks(
         check_unchanged(np.array_equal(counts.sum(axis), np.diff(classes.bounds)))
     constant = [name for name, column in zip("xy", columns, strict=True) if column.is_constant]
     return Tabulation(counts, x_classes, y_classes, warn_of_constants(constant))
-
-
-def check_unchanged(unchanged: bool) -> None:
-    if not unchanged:
-        raise ValueError(
-            "The data changed from one pass over it to the next. Seed whatever draws it, or write "
-            "it to disk first."
-        )
 
 
 def _answer(x: Any, y: Any, requests: Sequence[Request | None]) -> list[Counts | None]:

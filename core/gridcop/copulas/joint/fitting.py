@@ -29,8 +29,9 @@ def fit_copula(
 
     Parameters
     ----------
-    table : array_like or data frame
-        One row for each observation and one column for each risk. Losses are positive.
+    table : array_like, data frame or LossTable
+        One row for each observation and one column for each risk. Losses are positive. Totals and
+        identifiers are refused: `loss_table` leaves them out.
     family : str, default "auto"
         The grid families "checkerboard", "checkmin" and "bernstein" spread each row over its ranks.
         "gaussian" and "t" take each pair's correlation from Kendall's tau, and df from the

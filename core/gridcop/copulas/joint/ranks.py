@@ -4,17 +4,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gridcop._data.reading import refuse_extras
 from gridcop._engine.ranking import rank
 from gridcop._inputs import Column, as_table
 from gridcop._inputs.labels import Labels
 from gridcop._inputs.options import check_choice
-from gridcop._inputs.slips import warn_of_slips
 from gridcop._runtime.threads import thread_map
 from gridcop.errors import MissingValuesError, OutOfRangeError, TooFewPairsError
 from gridcop.kernels.compiling import Flags, Index, Matrix
 from gridcop.limits import MAX_JOINT_COLUMNS, MAX_JOINT_ROWS
-
-_MOST_CHECKED = 10**7  # values; looking for slips takes a copy of them
+from gridcop.records import LossTable
 
 
 class RankTable(NamedTuple):
@@ -50,15 +49,15 @@ class RankTable(NamedTuple):
 def as_rank_table(table: Any, nan_policy: str, to_fit: bool = False) -> RankTable:
     """Check a table and rank its complete rows."""
     check_choice("nan_policy", nan_policy, ("raise", "omit"))  # a copula cannot be NaN
-    shape: Any = getattr(table, "shape", ())
+    shape: Any = getattr(table.losses if isinstance(table, LossTable) else table, "shape", ())
     if len(shape) == 2 and isinstance(shape[0], int):  # before a large table is converted
         check_joint_size(*shape)
     checked = as_table(table)
     n, d = len(checked.columns[0].values), len(checked.columns)
     check_joint_size(n, d)
     columns, labels = _complete(checked.columns, nan_policy), Labels.of(table, checked.labels, d)
-    if to_fit and n * d <= _MOST_CHECKED:
-        warn_of_slips(np.array([column.values for column in columns], float).T, labels)
+    if to_fit and not isinstance(table, LossTable):
+        refuse_extras(table, "table")
     return rank_table(columns, labels)
 
 

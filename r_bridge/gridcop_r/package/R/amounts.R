@@ -25,18 +25,6 @@ check_amounts <- function(x, name) {
   }
 }
 
-# A table of amounts, or one column of them.
-as_losses <- function(x, name) {
-  if (is.data.frame(x)) {
-    Map(check_amounts, x, sprintf("column '%s'", distinct_labels(names(x), ncol(x))))
-  } else if (is.matrix(x)) {
-    check_amounts(x, name)
-  } else {
-    return(as_amounts(x, name))
-  }
-  as_table(x, name)
-}
-
 # For an argument whose entries go to columns by name.
 check_named <- function(x, name, example) {
   labels <- names(x)

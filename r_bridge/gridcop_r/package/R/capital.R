@@ -4,11 +4,13 @@
 #' `VaR + mean(pmax(total - VaR, 0)) / (1 - level)`. Given observed losses rather than scenarios,
 #' this is historical simulation. There is a warning if fewer than 10 rows lie beyond the VaR.
 #'
-#' @param scenarios A data frame or matrix with one row a scenario and one column a risk, or a
-#'   vector of totals. Losses are positive, and none may be missing or infinite.
+#' @param scenarios A data frame or matrix with one row a scenario and one column a risk, a
+#'   [lossTable()], or a vector of totals. Losses are positive, and none may be missing or infinite.
+#'   Dates, identifiers and totals are left out, and a doubtful column is an error.
 #' @param level Strictly between 0 and 1.
 #' @param weights What each column is multiplied by: negative for a short position, and 1 by
-#'   default. If they have names, these are matched to the columns, and must name every one.
+#'   default. If they have names, these are matched to the columns, and must name every risk.
+#'   One number stands for all risks. Weights say that doubtful columns are meant.
 #' @return A list. `as.data.frame()` gives a row for each risk, and repeats the total's figures.
 #'   \item{var, es, mean}{Of the total.}
 #'   \item{var_error, es_error}{Their standard errors for independent rows. They say nothing of
@@ -17,6 +19,7 @@
 #'   \item{standalone_var, standalone_es}{Of each weighted risk alone.}
 #'   \item{diversification}{`1 - es / sum(standalone_es)`.}
 #'   \item{level, n, labels}{The level, the number of rows, and the columns' names or `NULL`.}
+#'   \item{left_out}{The rows and columns that are no losses, as in [lossTable()].}
 #' @seealso [simulateScenarios()] for the scenarios, and [varBounds()].
 #' @examples
 #' losses <- -diff(log(EuStockMarkets))
@@ -28,8 +31,11 @@ capital <- function(scenarios, level = 0.995, weights = NULL) {
     "capital",
     scenarios = as_losses(scenarios, "scenarios"), level = level, weights = as_weights(weights)
   )
-  labels <- if (length(dim(scenarios)) == 2L) colnames(scenarios)
+  labels <- unlist(found$labels)
+  own <- if (length(dim(scenarios)) == 2L) colnames(scenarios)
+  if (length(own) == length(labels) || (is.null(own) && !is_loss_table(scenarios))) labels <- own
   found["labels"] <- list(labels)
+  found$left_out <- as_left_out(found$left_out)
   for (field in risk_fields) names(found[[field]]) <- labels
   structure(found, class = "gridcopCapital")
 }
@@ -44,7 +50,7 @@ as_weights <- function(weights) {
   if (is.matrix(weights) && min(dim(weights)) == 1L) weights <- drop(weights)
   values <- as_amounts(weights, "weights")
   if (is.null(names(weights))) {
-    return(values)
+    return(if (length(values) == 1L) as.double(values) else values)
   }
   check_named(weights, "weights", "c(fire = 1, flood = 0.5)")
   stats::setNames(as.list(values), names(weights))
@@ -73,13 +79,14 @@ print.gridcopCapital <- function(x, ...) {
   cat("\n")
   titles <- list(risk_titles(x), c("contribution to ES", "stand-alone VaR", "stand-alone ES"))
   print(matrix(shown(risks), nrow(risks), dimnames = titles), quote = FALSE, right = TRUE)
+  writeLines(left_out_lines(x$left_out))
   invisible(x)
 }
 
 #' @export
 as.data.frame.gridcopCapital <- function(x, ...) {
   fields <- lapply(unclass(x), unname)
-  totals <- setdiff(names(fields), c(risk_fields, "labels"))
+  totals <- setdiff(names(fields), c(risk_fields, "labels", "left_out"))
   as.data.frame(c(list(risk = risk_titles(x)), fields[c(risk_fields, totals)]), ...)
 }
 

@@ -62,6 +62,9 @@ without_class <- function(x) {
 
 # A matrix as it is, or else a list of columns under the distinct names that messages use.
 as_table <- function(table, name) {
+  if (is_loss_table(table)) {
+    table <- table$losses
+  }
   if (!is.data.frame(table) && !is.matrix(table)) {
     refuse_type("%s must be a data frame or a matrix, not of class %s.", name, class(table)[1L])
   }

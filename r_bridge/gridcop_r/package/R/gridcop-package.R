@@ -22,9 +22,9 @@
 #' @section Conditions:
 #' Errors have the class `gridcop_error` and, by cause, `gridcop_bad_type`, `gridcop_bad_option`,
 #' `gridcop_out_of_range`, `gridcop_length_mismatch`, `gridcop_too_few_pairs`,
-#' `gridcop_missing_values`, `gridcop_not_a_copula`, `gridcop_no_density` or `gridcop_no_python`.
-#' Warnings have the class `gridcop_warning`; that of a constant variable is also
-#' `gridcop_constant_input`.
+#' `gridcop_missing_values`, `gridcop_doubtful_table`, `gridcop_not_a_copula`, `gridcop_no_density`
+#' or `gridcop_no_python`. Warnings have the class `gridcop_warning`; that of a constant variable is
+#' also `gridcop_constant_input`.
 #'
 #' @section Python:
 #' The numbers come from the Python package gridcop, of the same version. The first call starts

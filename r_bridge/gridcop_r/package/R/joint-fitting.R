@@ -7,7 +7,7 @@
 #'
 #' @inheritSection checkerboardCopula Use with the copula package
 #' @param data A data frame or matrix with one row an observation and one column a risk. Losses are
-#'   positive. Leave out dates and any column of totals.
+#'   positive. Totals and identifiers are refused: pass a [lossTable()], which leaves them out.
 #' @param family `"auto"`; a grid family: `"checkerboard"`, `"checkmin"` or `"bernstein"`; a
 #'   parametric one: `"gaussian"`, `"t"`, `"clayton"`, `"gumbel"`, `"frank"`, `"survival_clayton"`
 #'   or `"survival_gumbel"`; or `"independence"` or `"comonotone"`.
@@ -31,12 +31,13 @@ fitJointCopula <- function(data, family = "auto", resolution = NULL, na.rm = FAL
   policy <- nan_policy(na.rm, otherwise = "raise")
   description <- core(
     "joint_fit",
-    table = table, family = family, resolution = resolution, nan_policy = policy
+    table = table, family = family, resolution = resolution, nan_policy = policy,
+    is_read = is_loss_table(data)
   )
   copula <- copula_from_description(description)
   if (is.null(copula@about$parameters$resolution)) { # a grid holds its ranks, so this can wait
     copula@fit <- tryCatch(
-      likelihood_at(copula, data, na.rm),
+      likelihood_at(copula, if (is_loss_table(data)) data$losses else data, na.rm),
       gridcop_no_density = function(error) list()
     )
   }
@@ -60,7 +61,8 @@ fitJointCopula <- function(data, family = "auto", resolution = NULL, na.rm = FAL
 compareCopulas <- function(data, na.rm = FALSE) {
   found <- core(
     "compare_copulas",
-    table = as_table(data, "data"), nan_policy = nan_policy(na.rm, otherwise = "raise")
+    table = as_table(data, "data"), nan_policy = nan_policy(na.rm, otherwise = "raise"),
+    is_read = is_loss_table(data)
   )
   rows <- lapply(found$rows, function(row) {
     parameters <- list(theta = NA_real_, correlation = NA_real_, df = NA_real_)

@@ -2,8 +2,9 @@
 # that it needs, and R asks again with the values there.
 
 as_margins <- function(margins) {
-  if (is.data.frame(margins) || is.matrix(margins)) {
-    return(as_losses(margins, "margins"))
+  if (is.data.frame(margins) || is.matrix(margins) || is_loss_table(margins)) {
+    found <- core("data_margins", table = as_losses(margins, "margins"))
+    return(as_table(`colnames<-`(found$values, unlist(found$labels)), "margins"))
   }
   if (!is.list(margins) || is.object(margins) || length(margins) == 0L) {
     refuse_type(paste(

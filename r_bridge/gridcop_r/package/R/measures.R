@@ -150,6 +150,7 @@ pairwise <- function(x, measure = "xi", method = "average", kappa = 1 / 3, resol
     table = as_table(x, "x"), measure = measure, method = method, kappa = kappa,
     resolution = resolution, level = level, nan_policy = nan_policy(na.rm)
   ), matrix(NA_real_, ncol(x), ncol(x)))
+  if (is_loss_table(x)) x <- x$losses
   if (!is.null(colnames(x))) {
     dimnames(result) <- list(colnames(x), colnames(x))
   }

@@ -12,7 +12,7 @@
 #'
 #' @param copula The result of [fitJointCopula()] or of `fitCopula()`, or any other copula of this
 #'   package or of the `copula` package.
-#' @param margins A data frame or matrix of data, or a list with one entry for each column: data of
+#' @param margins A table of data as in [capital()], or a list with one entry for each column: data of
 #'   any length, a [paretoTail()], or a quantile function. Data gives its empirical law, from all of
 #'   its values that are not missing. Names that the copula also has pair by name, in any order.
 #' @param n The number of scenarios.
@@ -59,6 +59,7 @@ simulateScenarios <- function(copula, margins, n, given = NULL, seed = NULL) {
     }
   }
   own <- if (is.matrix(margins)) colnames(margins) else names(margins)
+  if (is_loss_table(margins) || length(own) != columns) own <- names(laws)
   scenarios <- reply$scenarios
   colnames(scenarios) <- if (is.null(own)) unlist(reply$labels) else own
   if (is.matrix(margins) || is.null(colnames(scenarios))) scenarios else as.data.frame(scenarios)
@@ -81,6 +82,7 @@ simulateScenarios <- function(copula, margins, n, given = NULL, seed = NULL) {
 #' }
 #' @export
 reorderScenarios <- function(scenarios, copula, seed = NULL) {
+  if (is_loss_table(scenarios)) scenarios <- scenarios$losses
   table <- as_table(scenarios, "scenarios")
   description <- joint_description(copula)
   seed <- seed_or_draw(seed)

@@ -7,13 +7,15 @@
 capital(scenarios, level = 0.995, weights = NULL)
 }
 \arguments{
-\item{scenarios}{A data frame or matrix with one row a scenario and one column a risk, or a
-vector of totals. Losses are positive, and none may be missing or infinite.}
+\item{scenarios}{A data frame or matrix with one row a scenario and one column a risk, a
+\code{\link[=lossTable]{lossTable()}}, or a vector of totals. Losses are positive, and none may be missing or infinite.
+Dates, identifiers and totals are left out, and a doubtful column is an error.}
 
 \item{level}{Strictly between 0 and 1.}
 
 \item{weights}{What each column is multiplied by: negative for a short position, and 1 by
-default. If they have names, these are matched to the columns, and must name every one.}
+default. If they have names, these are matched to the columns, and must name every risk.
+One number stands for all risks. Weights say that doubtful columns are meant.}
 }
 \value{
 A list. \code{as.data.frame()} gives a row for each risk, and repeats the total's figures.
@@ -24,6 +26,7 @@ errors in the model.}
 \item{standalone_var, standalone_es}{Of each weighted risk alone.}
 \item{diversification}{\code{1 - es / sum(standalone_es)}.}
 \item{level, n, labels}{The level, the number of rows, and the columns' names or \code{NULL}.}
+\item{left_out}{The rows and columns that are no losses, as in \code{\link[=lossTable]{lossTable()}}.}
 }
 \description{
 The VaR is the smallest total that a share \code{level} of the rows stays at or below. The ES is

@@ -8,7 +8,7 @@ compareCopulas(data, na.rm = FALSE)
 }
 \arguments{
 \item{data}{A data frame or matrix with one row an observation and one column a risk. Losses are
-positive. Leave out dates and any column of totals.}
+positive. Totals and identifiers are refused: pass a \code{\link[=lossTable]{lossTable()}}, which leaves them out.}
 
 \item{na.rm}{Whether to leave out rows with a missing value. They are otherwise an error.}
 }

@@ -8,7 +8,7 @@ fitJointCopula(data, family = "auto", resolution = NULL, na.rm = FALSE)
 }
 \arguments{
 \item{data}{A data frame or matrix with one row an observation and one column a risk. Losses are
-positive. Leave out dates and any column of totals.}
+positive. Totals and identifiers are refused: pass a \code{\link[=lossTable]{lossTable()}}, which leaves them out.}
 
 \item{family}{\code{"auto"}; a grid family: \code{"checkerboard"}, \code{"checkmin"} or \code{"bernstein"}; a
 parametric one: \code{"gaussian"}, \code{"t"}, \code{"clayton"}, \code{"gumbel"}, \code{"frank"}, \code{"survival_clayton"}

@@ -30,9 +30,9 @@ other argument then. In place of a copula, it takes the result of \code{copula::
 
 Errors have the class \code{gridcop_error} and, by cause, \code{gridcop_bad_type}, \code{gridcop_bad_option},
 \code{gridcop_out_of_range}, \code{gridcop_length_mismatch}, \code{gridcop_too_few_pairs},
-\code{gridcop_missing_values}, \code{gridcop_not_a_copula}, \code{gridcop_no_density} or \code{gridcop_no_python}.
-Warnings have the class \code{gridcop_warning}; that of a constant variable is also
-\code{gridcop_constant_input}.
+\code{gridcop_missing_values}, \code{gridcop_doubtful_table}, \code{gridcop_not_a_copula}, \code{gridcop_no_density}
+or \code{gridcop_no_python}. Warnings have the class \code{gridcop_warning}; that of a constant variable is
+also \code{gridcop_constant_input}.
 }
 
 \section{Python}{

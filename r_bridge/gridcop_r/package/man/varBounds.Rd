@@ -7,8 +7,9 @@
 varBounds(scenarios, level = 0.995)
 }
 \arguments{
-\item{scenarios}{A data frame or matrix with one row a scenario and one column a risk, or a
-vector of totals. Losses are positive, and none may be missing or infinite.}
+\item{scenarios}{A data frame or matrix with one row a scenario and one column a risk, a
+\code{\link[=lossTable]{lossTable()}}, or a vector of totals. Losses are positive, and none may be missing or infinite.
+Dates, identifiers and totals are left out, and a doubtful column is an error.}
 
 \item{level}{Strictly between 0 and 1.}
 }

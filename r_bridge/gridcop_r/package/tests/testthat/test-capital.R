@@ -25,12 +25,39 @@ test_that("weights go by name, by position from 1, or in order", {
 })
 
 test_that("what is no amount is refused by name, and doubts reach the user", {
-  expect_error(capital(cbind(losses, day = Sys.Date())), "column 'day' holds dates")
-  expect_error(varBounds(cbind(losses, grade = ordered(1:2))), "column 'grade' holds categories")
   expect_error(paretoTail(letters), "data holds text")
   expect_error(capital(replace(losses$fire, 3, NA)), "position 3")
   expect_warning(capital(losses), "only 5 of 1,000", class = "gridcop_doubtful_result")
-  expect_warning(capital(cbind(losses, all = rowSums(losses)), 0.9), "'all' is the total")
+})
+
+test_that("dates, text and totals are left out and listed, and a doubtful column stops", {
+  whole <- cbind(losses, day = Sys.Date() + 1:1000, region = c("n", "s"), all = rowSums(losses))
+  found <- capital(whole, 0.9)
+  expect_identical(found$contributions, capital(losses, 0.9)$contributions)
+  expect_identical(found$left_out$which, c("day", "region", "all"))
+  expect_output(print(found), "Left out: column all: the total of the others")
+  expect_identical(varBounds(whole, 0.9), varBounds(losses, 0.9))
+  expect_identical(capital(rbind(losses, Total = colSums(losses)), 0.9)$es, found$es)
+
+  limited <- cbind(losses, Limit = 5000)
+  advice <- "lossTable\\(table, columns = c\\(\"fire\", "
+  expect_error(capital(limited), advice, class = "gridcop_doubtful_table")
+  expect_identical(capital(limited, 0.9, weights = 1)$labels, names(limited))
+  table <- lossTable(limited, columns = seq_along(losses))
+  expect_identical(table$losses, as.matrix(losses))
+  expect_identical(capital(table, 0.9)$contributions, found$contributions)
+  expect_identical(compareCopulas(table), compareCopulas(losses))
+  expect_identical(pairwise(table), pairwise(losses))
+})
+
+test_that("claims are summed by period and risk", {
+  claims <- data.frame(
+    day = as.Date(c("2021-12-31", "2021-03-01", "2023-01-01")), line = factor(c("a", "b", "a")),
+    paid = 5:7
+  )
+  table <- lossTable(claims, period = "year", risk = "line")
+  expect_identical(table$losses, cbind(a = c(5, 0, 7), b = c(6, 0, 0)))
+  expect_output(print(table), "3 rows of 2 risks.*from 2021 to 2023")
 })
 
 test_that("results print and become data frames", {

@@ -1,0 +1,179 @@
+"""What a table's amounts and blanks mean, if the user has not said, or the stop that asks."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
+from numbers import Real
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gridcop._data.cells.grid import Cell
+from gridcop._data.cells.periods import as_times
+from gridcop._data.codes import refuse_code
+from gridcop._data.excerpt import RUN, Excerpt, Matrix, Rows
+from gridcop._data.parts import rows_with_gap
+from gridcop._data.request import BLANKS, Request
+from gridcop._data.risks import Others
+from gridcop._data.roles import DATES, TIMES
+from gridcop.errors import MissingValuesError, OutOfRangeError, TableError
+
+_FEWEST = 8  # rows, so that chance does not make a pattern
+_GOOD_SHARE = 0.1  # of a column's values that are not zero
+_FEW_GAPS = 0.02  # of the rows: no more are skipped without asking
+_PRICE_MOVE = 0.12  # of its level, which a price seldom moves by from one row to the next
+_DATED_ROWS = 128  # that are put in order, to see whether they are prices
+_GAINS = re.compile(r"(?i)(?<![a-z])(returns?|ret|p ?[&n] ?l|profit|gain|result)(?![a-z])")
+_PRICES = re.compile(r"(?i)(?<![a-z])(price|close|nav)(?![a-z])")
+
+
+def check_numbers(request: Request, risks: list[int], excerpt: Excerpt) -> None:
+    """Stop at a code for no value, and at an infinite amount."""
+    for j, ends in zip(risks, excerpt.ends, strict=True):
+        refuse_code(request.labels.name(j), ends, request.source.settings, request.advice)
+    if excerpt.infinite:
+        raise OutOfRangeError(
+            "$name is infinite on $row. Losses must be finite.",
+            name=request.labels.name(risks[excerpt.infinite[1]]),
+            row=request.parts.place(excerpt.infinite[0]),
+        )
+
+
+def check_signs(request: Request, risks: list[int], rows: Matrix, others: Others) -> None:
+    use, names = request.use, [request.source.name(j) or "" for j in risks]
+    ways = "If gains are positive, as in returns, pass $returns. If losses are, pass $losses."
+    # Scenarios have no column of dates: a table with one is history, and may well be returns.
+    is_history = any(j < request.source.width and what == DATES for j, what in others.items())
+    is_turned = use.has_weights and request.options.weights is not None
+    below, above = (rows < 0).sum(axis=0), (rows > 0).sum(axis=0)
+    if not below.any():
+        return
+    if ("signs" not in use.waived or is_history) and _has_both_signs(rows, below, above, names):
+        cause = "the amounts have both signs, and nothing shows which is the loss."
+    elif "negative" in use.waived or is_turned or len(rows) < _FEWEST:
+        return
+    elif (above < _GOOD_SHARE * below).sum() == np.count_nonzero(above + below):
+        cause = "the amounts are negative, which means gains."
+    else:
+        return
+    kinds = ("returns", "losses")
+    raise TableError(f"{cause} {ways}", **{kind: request.advice("values", kind) for kind in kinds})
+
+
+def _has_both_signs(
+    rows: Matrix, below: NDArray[np.intp], above: NDArray[np.intp], names: list[str]
+) -> bool:
+    """A column of one sign shows which is the loss, unless it is a trifle, like interest."""
+    both = (np.minimum(below, above) >= _GOOD_SHARE * (below + above)) & (below > 0)
+    named = np.array([bool(_GAINS.search(name)) for name in names])
+    if named.all() or ((named & both).any() and 2 * both.sum() >= len(both)):
+        return True
+    with np.errstate(over="ignore"):
+        sizes = np.abs(np.nan_to_num(rows)).sum(axis=0)
+    is_most = 2 * both.sum() > np.count_nonzero(sizes)
+    return bool(is_most and sizes[~both].max(initial=0) < _GOOD_SHARE * sizes[both].mean())
+
+
+def check_prices(request: Request, risks: list[int], excerpt: Excerpt, others: Others) -> None:
+    if (excerpt.rows <= 0).any(axis=0).all():
+        return
+    step = len(excerpt.rows) // _DATED_ROWS + 1
+    some = slice(_DATED_ROWS) if len(excerpt.rows) < excerpt.n else slice(None, None, step)
+    rows, source = excerpt.rows[some], request.source
+    dates = next((j for j, what in others.items() if what == DATES), None)
+    if dates is not None and not request.parts.lazy:
+        cells = source.cells(dates, request.parts.original(excerpt.positions[some]))
+        with suppress(TableError):  # dates that can be read two ways
+            rows = rows[_by_date(cells, source.settings.date_order)]
+    dated = any(what in TIMES for what in others.values())
+    found = are_levels(rows, [source.name(j) or "" for j in risks], dated)
+    levels = [j for j, is_level in zip(risks, found, strict=True) if is_level]
+    is_said = request.named or request.options.weights is not None
+    if levels and (2 * len(levels) >= len(risks) or not is_said):
+        refuse_levels(request, levels, [j for j in risks if j not in levels])
+
+
+def _by_date(cells: Sequence[Cell], order: str | None) -> Rows | slice:
+    """The rows by date. A few of them show that most tables are in order already."""
+    if all(isinstance(cell, Real) for cell in cells):
+        return np.argsort(np.array(cells), kind="stable")
+    few = as_times(cells[:: len(cells) // _FEWEST + 1], order)
+    if (few[1:] > few[:-1]).all() or (few[1:] < few[:-1]).all() or np.isnat(few).any():
+        return slice(None)
+    return np.argsort(as_times(cells, order), kind="stable")
+
+
+def refuse_levels(request: Request, levels: list[int], rest: list[int]) -> None:
+    text = "$names $move little from row to row, like prices or balances. If the table holds "
+    text += "prices, pass $prices. If it holds losses, pass $losses."
+    raise TableError(
+        text + " To use only the other columns, pass $rest." * bool(rest),
+        names=request.titles(levels),
+        move="moves" if len(levels) == 1 else "move",
+        rest=request.naming(rest),
+        **{kind: request.advice("values", kind) for kind in ("prices", "losses")},
+    )
+
+
+def are_levels(rows: Matrix, names: Sequence[str], dated: bool) -> NDArray[np.bool_]:
+    """Which columns are like prices: positive, and close to their value in the row before.
+
+    Without dates, a table that is sorted by size looks the same, and is passed over.
+    """
+    memory = np.zeros(rows.shape[1])  # each column's autocorrelation
+    with np.errstate(all="ignore"):
+        steps = np.diff(np.c_[rows, np.nansum(rows, axis=1)], axis=0)
+        if not dated and ((steps > 0).any(axis=0) != (steps < 0).any(axis=0)).any():
+            return memory > 0
+        for j in np.flatnonzero(~(rows <= 0).any(axis=0)).tolist():
+            logs = np.log(rows[~np.isnan(rows[:, j]), j])
+            moves = np.abs(np.diff(logs))
+            if len(logs) >= _FEWEST and 2 * (moves < _PRICE_MOVE).sum() > len(
+                moves
+            ) < 4 * np.count_nonzero(moves):
+                memory[j] = (
+                    1 if _PRICES.search(names[j]) else 1 - np.mean(moves**2) / (2 * logs.var())
+                )
+    # About four standard errors, in one column or in the mean of all.
+    least = max(0.7, min(4 / max(len(rows), 1) ** 0.5, 0.9))
+    together = memory.all() and memory.mean() > max(0.5, 3.5 / rows.size**0.5)
+    return (memory > least) | together
+
+
+def check_blanks(request: Request, risks: list[int], excerpt: Excerpt, blank_rows: int) -> None:
+    """`blank_rows` were left out, but may be periods without a loss."""
+    parts, gapped = request.parts, np.flatnonzero(excerpt.gaps).tolist()
+    ways = "If a blank means no loss, pass $zero. If the loss is not known, pass $missing."
+    if gapped and not request.use.takes_gaps:
+        row, k = min((parts.rows_where(partial(rows_with_gap, risks, k))[0], k) for k in gapped)
+        raise MissingValuesError(
+            f"$name has a missing value at position $position. {ways}",
+            name=request.labels.name(risks[k]),
+            position=parts.position(int(row)),
+            **{kind: request.advice("blanks", kind) for kind in BLANKS},
+        )
+    if request.options.period is None:  # otherwise even one gap spoils a whole period
+        gapped = [k for k in gapped if _may_be_zeros(excerpt.rows[:, k], excerpt.n)]
+        if len(risks) == 1 and blank_rows and not (excerpt.rows <= 0).any():
+            gapped = [0]
+        if excerpt.gaps[gapped].sum() + blank_rows <= max(1, _FEW_GAPS * excerpt.n):
+            return
+    if gapped:
+        k = max(gapped, key=excerpt.gaps.__getitem__)
+        counts = f"{excerpt.gaps[k] + blank_rows:,} of {excerpt.n + blank_rows:,} rows"
+        raise TableError(
+            f"$name is blank in {counts}. {ways}",
+            name=request.labels.name(risks[k]),
+            **{kind: request.advice("blanks", kind) for kind in BLANKS},
+        )
+
+
+def _may_be_zeros(column: NDArray[np.float64], n: int) -> bool:
+    """Not so in a column that says 0 where it means it, or only starts late or ends early."""
+    present = np.flatnonzero(~np.isnan(column))
+    touches = len(present) >= _FEWEST and (present[0] == 0 or present[-1] == len(column) - 1)
+    unbroken = touches and len(present) == present[-1] - present[0] + 1
+    shown = len(column) == n or len(column) - len(present) > RUN // 100
+    one_sign = not ((column > 0).any() and (column < 0).any())
+    return shown and one_sign and not unbroken and not (column == 0).any()

@@ -1,0 +1,242 @@
+"""Tables with one row an event or a claim, summed into one row a period and one column a risk."""
+
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gridcop._data.cells.grid import folded, is_gap, label
+from gridcop._data.excerpt import Matrix, Rows
+from gridcop._data.parts import Kept
+from gridcop._data.request import Request
+from gridcop._data.roles import DATES, YEARS
+from gridcop._data.sources import NUMBERS, Source
+from gridcop._inputs.naming import option, setting
+from gridcop.errors import OptionError, OutOfRangeError, TableError
+from gridcop.limits import MAX_PERIOD_VALUES
+
+UNITS = {"year": 12, "quarter": 3, "month": 1}  # in months
+_FEWEST_DAYS = 20  # without a weekend, to show that only working days count
+
+
+class Period(NamedTuple):
+    """How a row's period is known. `title` is what a note calls one.
+
+    `column` holds "times", whole "numbers" or "names". Times fall into periods of `months`, or
+    else of their own length. Numbers may count the periods within the years of column `years`.
+    """
+
+    title: str
+    column: int
+    holds: str
+    months: int = 0
+    years: int | None = None
+
+    @property
+    def columns(self) -> tuple[int, int | None]:
+        return self.column, self.years
+
+
+class _Sums(NamedTuple):
+    """One entry for each period and risk that has a row."""
+
+    keys: np.ndarray
+    risks: np.ndarray
+    amounts: Matrix
+
+
+class Pivot(NamedTuple):
+    """`is_summed` says whether any period had several rows of one risk."""
+
+    values: Matrix
+    risks: list[str] | None
+    note: str
+    is_summed: bool
+
+
+def find_period(request: Request) -> Period:
+    """The option is a column, a unit of the dates, or a column of dates and then a unit."""
+    source, words = request.source, request.words(request.options.period)
+    unit = str(words[-1]).lower() if words else ""
+    if len(words) not in (1, 1 + (unit in UNITS)):
+        text = "$option must be a column, or $choices, or a column and then one of those."
+        raise OptionError(text, option="period", choices=UNITS)
+    if len(words) == 2:
+        return Period(unit, source.find(words[0], "period"), "times", UNITS[unit])
+    dates, years = (
+        [j for j, what in request.times.items() if what == role] for role in (DATES, YEARS)
+    )
+    if unit not in UNITS or request.has(unit):
+        j = source.find(words[0], "period")
+        holds = "times" if j in dates else "numbers" if source.content(j) == NUMBERS else "names"
+        unit = cycle(request, j) or ""
+        if holds == "times" or not unit or not (years or dates):
+            return Period(f"value of {request.title(j)}", j, holds)
+        if len(years) == 1 and unit in UNITS and holds == "numbers":
+            return Period(unit, j, holds, UNITS[unit], years[0])
+        if unit not in UNITS or not dates:
+            text = "$name starts again in each year, so it would mix the years. Add a column that "
+            raise TableError(f"{text}tells them apart.", name=request.labels.name(j))
+    if len(dates) == 1:
+        return Period(unit, dates[0], "times", UNITS[unit])
+    if not dates and len(years) == 1 and unit == "year":
+        return Period(unit, years[0], "numbers")
+    if dates:
+        text = "the table has several columns of dates: $dates. Say which, as in $setting."
+        example = "period", [request.label(dates[0]), unit]
+        raise TableError(text, dates=request.titles(dates), setting=example)
+    text = "$setting needs a column of dates, and none was found. Name it first, as in $example."
+    raise TableError(text, setting=("period", unit), example=setting("period", ["Date", unit]))
+
+
+def cycle(request: Request, j: int) -> str | None:
+    """What a column counts within each year, if it does: "month", "quarter" or "week"."""
+    source = request.source
+    for unit, most in (("month", 12), ("quarter", 4), ("week", 53)):
+        if (
+            unit in folded(source.name(j) or "")
+            and len({*source.cells(j, source.probe)} - {""}) <= most
+        ):
+            is_number = source.content(j) == NUMBERS
+            if not is_number or max(request.parts.excerpt([j]).ends[0], default=0) <= most:
+                return unit
+    return None
+
+
+def pivot(request: Request, amounts: list[int], period: Period) -> Pivot:
+    """Prices are not summed: a period has its last one, and a gap if it has none."""
+    parts, risk, count = request.parts, request.risk, request.options.periods
+    if risk is not None and len(amounts) > 1:
+        text = "With $option, $columns must name one column of amounts."
+        raise OptionError(text, option="risk", columns=option("columns"))
+    are_prices, are_zero = request.options.values == "prices", request.options.blanks == "zero"
+    pieces = parts.each(partial(_of_part, amounts, period, risk, are_zero, are_prices))
+    for start, piece in zip(np.cumsum([0, *parts.sizes]), pieces, strict=False):
+        if not isinstance(piece, _Sums):
+            raise TableError(
+                "$name has no value on $row, so that row belongs nowhere. Fill it in, or remove "
+                "the row.",
+                name=parts.head.labels.name(piece[1]),
+                row=parts.place(int(start + piece[0])),
+            )
+    keys, names, sums = (np.concatenate(field) for field in zip(*pieces, strict=True))
+    keys, rows = np.unique(keys, return_inverse=True)
+    risks, columns = _risks(names)
+    places, span = (np.arange(len(keys)), len(keys)) if are_prices else _places(keys, period)
+    if count is not None and count < len(keys):
+        text = f"$option is {count:,}, but the rows fall into {len(keys):,} periods."
+        raise OutOfRangeError(text, option="periods")
+    if count is not None and count < span:
+        places = np.arange(len(keys))
+    shape = count or span, len(risks) * len(amounts)
+    if shape[0] * shape[1] > MAX_PERIOD_VALUES:
+        raise OutOfRangeError(
+            f"$option gives {shape[0]:,} periods of {shape[1]:,} risks, past the limit of "
+            f"{MAX_PERIOD_VALUES:,} values. Check that it names the right column.",
+            option="period",
+        )
+    values = np.full(shape, np.nan if are_prices else 0.0)
+    at = places[rows][:, None], columns[:, None] + np.arange(len(amounts))
+    if are_prices:
+        values[at] = sums
+    else:
+        np.add.at(values, at, sums)
+    note = f"One row is one {period.title}: {shape[0]:,} in all"
+    if count is None and period.holds != "names":
+        note += f", from {_shown(keys[0], period)} to {_shown(keys[-1], period)}"
+    if empty := shape[0] - len(keys):
+        note += f". Of these, {empty:,} have no row, and count as zero"
+    return Pivot(values, None if risk is None else risks, f"{note}.", len(sums) < sum(parts.sizes))
+
+
+def _of_part(
+    amounts: list[int],
+    period: Period,
+    risk: int | None,
+    blanks_are_zero: bool,
+    are_prices: bool,
+    part: Source,
+    kept: Kept,
+) -> _Sums | tuple[int, int]:
+    """The part's sums, or else the first row and column that lack a period or a risk."""
+    values, keys = part.numbers(amounts)[kept], _keys(part, period)[kept]
+    names = np.full(len(keys), "0") if risk is None else _names(part, risk)[kept]
+    for column, lacking in ((period.column, _lacking(keys)), (risk, names == "")):
+        if lacking.any():
+            return int(lacking.argmax()), column or 0
+    if are_prices:
+        order = np.argsort(keys, kind="stable")
+        values, keys, names = values[order], keys[order], names[order]
+    if period.holds == "times" and period.months:
+        keys = keys.astype("datetime64[M]").astype(np.int64) // period.months
+    elif period.holds == "times":
+        keys = keys.astype("datetime64[D]")
+    (keys, rows), (names, columns) = (np.unique(x, return_inverse=True) for x in (keys, names))
+    cells, groups = np.unique(rows * len(names) + columns, return_inverse=True)
+    sums = np.zeros((len(cells), len(amounts)))
+    if are_prices:
+        np.maximum.at(last := np.zeros(len(cells), np.intp), groups, np.arange(len(groups)))
+        sums = values[last]
+    else:
+        np.add.at(sums, groups, np.nan_to_num(values) if blanks_are_zero else values)
+    width = max(len(names), 1)
+    return _Sums(keys[cells // width], names[cells % width], sums)
+
+
+def _keys(part: Source, period: Period) -> np.ndarray:
+    if period.holds != "numbers":
+        return part.times(period.column) if period.holds == "times" else _names(part, period.column)
+    keys = part.numbers([period.column])[:, 0]
+    if period.years is None:
+        return keys
+    return (part.numbers([period.years])[:, 0] - 1970) * (12 // period.months) + keys - 1
+
+
+def _lacking(keys: np.ndarray) -> Any:
+    return keys == "" if keys.dtype.kind == "U" else keys != keys
+
+
+def _names(part: Source, column: int) -> np.ndarray:
+    cells = part.cells(column, np.arange(part.size))
+    whole = {c: int(c) if isinstance(c, float) and c.is_integer() else c for c in set(cells)}
+    names = {cell: label(value) for cell, value in whole.items()}
+    # "NA" may well be North America.
+    names = {c: "" if is_gap(name) and name != "NA" else name for c, name in names.items()}
+    return np.array([names[cell] for cell in cells], str)
+
+
+def _risks(names: np.ndarray) -> tuple[list[str], Rows]:
+    """In alphabetical order. Names that differ only in their case are one."""
+    spellings, codes = np.unique(names, return_inverse=True)
+    _, first, merged = np.unique([*map(folded, spellings)], return_index=True, return_inverse=True)
+    return spellings[first].tolist(), merged[codes]
+
+
+def _places(keys: np.ndarray, period: Period) -> tuple[Rows, int]:
+    """The number of each period from the first on, and how many that makes."""
+    if period.holds == "names":
+        return np.arange(len(keys)), len(keys)
+    if keys.dtype.kind == "M":
+        months = keys.astype("datetime64[M]")
+        is_end = (keys + 1).astype("datetime64[M]") != months
+        if is_end.all() or len(set((keys - months).tolist())) == 1:
+            steps = months.astype(np.int64)
+        elif len(keys) >= _FEWEST_DAYS and np.is_busday(keys).all():
+            steps = np.busday_count(keys[0], keys)
+        else:
+            steps = keys.astype(np.int64)
+        places = (steps - steps[0]) // max(np.gcd.reduce(steps - steps[0]), 1)
+    elif (keys % 1).any():
+        text = "$option must name a column of whole numbers, dates or names, but it holds $value."
+        raise TableError(text, option="period", value=float(keys[(keys % 1).argmax()]))
+    else:
+        places = np.minimum(keys - keys[0], 2**62).astype(np.intp)
+    return places, int(places[-1]) + 1
+
+
+def _shown(key: Any, period: Period) -> str:
+    if not period.months:
+        return str(key) if period.holds == "times" else f"{key:.0f}"
+    month = str(np.datetime64(int(key) * period.months, "M"))
+    quarter = f"{month[:-3]} Q{int(key) % 4 + 1}"
+    return {12: month[:-3], 3: quarter, 1: month}[period.months]

@@ -1,0 +1,52 @@
+"""Prices and returns: their order in time, and the loss from one price to the next."""
+
+import numpy as np
+
+from gridcop._data.excerpt import Matrix, Rows
+from gridcop._data.long_tables import cycle
+from gridcop._data.request import Request
+from gridcop._data.roles import DATES, PERIODS, YEARS
+from gridcop._inputs.naming import option, sentence, setting
+from gridcop.errors import OutOfRangeError, TableError
+
+
+def time_order(request: Request) -> Rows:
+    """The rows from the earliest on. Prices need each row to have a time of its own."""
+    parts, roles = request.parts, request.times
+    timed = [j for j, what in roles.items() if what != PERIODS]
+    if not timed:
+        return np.arange(sum(parts.sizes))
+    j = min(timed, key=lambda j: roles[j] != DATES)
+    (times,) = parts.each(lambda part, kept: part.times(j)[kept])
+    order = np.argsort(times, kind="stable")
+    repeats = order[1:][times[order][1:] == times[order][:-1]]
+    if roles[j] == YEARS and len(repeats):
+        if (within := next((k for k in roles if cycle(request, k)), None)) is not None:
+            (months,) = parts.each(lambda part, kept: part.numbers([within])[kept, 0])
+            return np.lexsort((months, times))
+        return np.arange(len(times))[:: -1 if times[0] > times[-1] else 1]
+    faults = [*np.flatnonzero(np.isnat(times))[:1], *repeats[:1]]
+    if faults and request.options.values == "prices":
+        fault = "has no date" if np.isnat(times[faults[0]]) else "repeats a date"
+        raise TableError(
+            f"$name {fault} on $row, so the prices cannot be put in order. Correct it. If the "
+            "table has a row for each date and asset, pass $period and $risk.",
+            name=request.labels.name(j),
+            row=parts.place(int(faults[0])),
+            period=setting("period", request.label(j)),
+            risk=option("risk"),
+        )
+    return order
+
+
+def falls(request: Request, prices: Matrix, titles: list[str], rows: Rows | None = None) -> Matrix:
+    """Each price's relative fall from the one before. `rows` are where they stand in the table."""
+    for row, k in np.argwhere(prices <= 0)[:1].tolist():
+        raise OutOfRangeError(
+            f"$name is {prices[row, k]:.15g}$where, but prices must be positive. If that stands "
+            "for no price, pass $missing.",
+            name=titles[k],
+            where="" if rows is None else sentence(" on ", request.parts.place(int(rows[row]))),
+            missing=setting("missing", f"{prices[row, k]:.15g}"),
+        )
+    return 1 - prices[1:] / prices[:-1]

@@ -1,0 +1,181 @@
+"""Which columns of a table are its risks, or the stop that asks."""
+
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any, NoReturn
+
+import numpy as np
+
+from gridcop._data import roles
+from gridcop._data.cells.grid import is_gap
+from gridcop._data.excerpt import Excerpt
+from gridcop._data.request import Request
+from gridcop._data.sources import EMPTY, NUMBERS, TEXT
+from gridcop._inputs.frames import is_from
+from gridcop._inputs.naming import joined, listed, option, sentence, setting
+from gridcop.errors import OptionError, OutOfRangeError, TableError
+
+Others = dict[int, str]  # what each column holds that is no risk
+
+_MOST_NAMED = 3  # doubtful columns in one message
+_LABEL_COLUMNS = 30  # that a table may have beside its risks, as far as a limit is concerned
+
+
+def check_width(request: Request) -> None:
+    most, source = request.use.most_risks, request.source
+    if most is None or request.named or source.width <= most + _LABEL_COLUMNS:
+        return
+    if (count := source.count_numbers()) > most + _LABEL_COLUMNS:
+        raise OutOfRangeError(
+            f"The table has {count:,} columns of numbers, past the limit of {most:,} for a "
+            "copula. Add up similar risks, or transpose it if its rows are the risks."
+        )
+
+
+def candidates(request: Request, keys: list[int]) -> tuple[list[int], Others]:
+    """The columns that were named, or else all that hold numbers. `keys` place the rows."""
+    source, labels = request.source, request.labels
+    for j in request.named:
+        if j in keys or j >= source.width or source.content(j) != NUMBERS:
+            held = (
+                "says where a row belongs"
+                if j in keys
+                else f"holds {source.content(j)}, not amounts"
+            )
+            held = "has no values" if source.content(j) == EMPTY else held
+            raise TableError(
+                f"$name {held}. Leave it out of $option.", name=labels.name(j), option="columns"
+            )
+    if request.named:
+        unnamed = sorted(set(range(source.width)) - {*request.named, *keys})
+        return request.named, {j: "not named" for j in unnamed if source.is_headed(j)}
+    contents = {j: source.content(j) for j in range(labels.size) if j not in keys}
+    for j, content in contents.items():
+        if content == TEXT and j < source.width and source.has_few_words(j):
+            raise TableError(
+                "$name holds some numbers, but more text. If it is a risk, say what its text "
+                "means with $zero or $missing. If not, name the risks with $columns.",
+                name=labels.name(j),
+                **{name: option(name) for name in ("zero", "missing", "columns")},
+            )
+    numeric = [j for j, content in contents.items() if content == NUMBERS and j < source.width]
+    others = {j: content for j, content in contents.items() if j not in set(numeric)}
+    if not numeric:
+        _refuse_no_risks(request, others)
+    return numeric, others
+
+
+def choose(request: Request, numeric: list[int], excerpt: Excerpt, others: Others) -> list[int]:
+    """The risks among the columns of numbers. The rest are added to `others`."""
+    weights = request.options.weights if request.risk is None else None
+    if request.is_bare and weights is not None:
+        return numeric
+    filled = np.flatnonzero(excerpt.gaps < excerpt.n).tolist()
+    if filled and not request.is_bare:
+        others |= dict.fromkeys(np.delete(numeric, filled).tolist(), EMPTY)
+        excerpt, numeric = excerpt.take(filled), [numeric[k] for k in filled]
+    names, titles = [*map(request.source.name, numeric)], [*map(request.title, numeric)]
+    if request.is_bare:  # its columns are known by their places, so none is dropped unasked
+        sums = roles.find_sums(names, titles, excerpt, list(range(len(numeric))))
+        certain = {k: roles.Doubt("sum", f"is {what}") for k, what in sums.others.items()}
+        found = roles.Roles({}, certain | sums.doubts)
+    else:
+        found = roles.find_roles(names, titles, excerpt)
+    others |= {numeric[k]: what for k, what in found.others.items()}
+    for j, weight in _weighted(request, weights, numeric).items():
+        if others.get(j) in roles.TIMES and weight:
+            text = f"$option has a weight for $name, which holds {others[j]}. Make it 0."
+            raise OptionError(text, option="weights", name=request.labels.name(j))
+        if j in numeric:
+            others.pop(j, None)
+    if not (risks := [j for j in numeric if j not in others]):
+        _refuse_no_risks(request, others)
+    if weights is None:
+        waived = request.use.waived
+        doubts = {
+            numeric[k]: doubt for k, doubt in found.doubts.items() if doubt.kind not in waived
+        }
+        if doubts:
+            _refuse_doubts(request, risks, doubts)
+        if "attribute" not in waived and not request.is_bare:
+            _check_labels(request, risks, others)
+    return risks
+
+
+def _weighted(request: Request, weights: Any, numeric: list[int]) -> dict[int, Any]:
+    """The columns that have a weight of their own, and so are meant."""
+    if isinstance(weights, Mapping) or is_from(weights, "pandas", "Series"):
+        return {request.source.find(key, "weights"): weight for key, weight in weights.items()}
+    if weights is None or isinstance(weights, Real) or np.size(weights) != len(numeric):
+        return {}
+    return dict(zip(numeric, np.ravel(weights).tolist(), strict=True))
+
+
+def _refuse_no_risks(request: Request, others: Others) -> NoReturn:
+    held = [sentence(request.title(j), f" ({what})") for j, what in others.items()]
+    raise TableError(
+        "the table has no column of losses. Left out: $held. If one is a risk, name it with "
+        "$option.",
+        held=listed(held, 8) if held else "nothing",
+        option="columns",
+    )
+
+
+def _refuse_doubts(request: Request, risks: list[int], doubts: dict[int, roles.Doubt]) -> NoReturn:
+    said: list[str] = [sentence(request.labels.name(j), " ", d.text) for j, d in doubts.items()]
+    if len(said) > _MOST_NAMED:
+        said[_MOST_NAMED:] = [sentence("also doubtful: ", request.titles([*doubts][_MOST_NAMED:]))]
+    them, sure = "it" if len(doubts) == 1 else "them", [j for j in risks if j not in doubts]
+    way = f" To leave {them} out, pass "
+    if any(doubt.kind == "chances" for doubt in doubts.values()):
+        way = " Rows cannot be weighted: draw equally likely ones from these first. If they are "
+        way += "equally likely already, pass "
+    leave = (way, request.naming(sure), ".") if sure else ()
+    every = setting("weights", 1) if request.use.has_weights else request.naming(risks)
+    keep = f" To use {them} as losses, pass ", every, "."
+    raise TableError(sentence(joined("; ", said), ".", *leave, *keep))
+
+
+def _check_labels(request: Request, risks: list[int], others: Others) -> None:
+    """A table of risks has its times, and at most one other column of labels."""
+    source = request.source
+    words = [j for j, what in others.items() if what in (TEXT, "categories")]
+    timed = [j for j, what in others.items() if what in roles.TIMES]
+    timed += [j for j in words if roles.is_time_name(source.name(j) or "")]
+    labels = [j for j, what in others.items() if what == roles.IDENTIFIERS]
+    labels = sorted(labels + [j for j in words if j not in timed and _names_rows(request, j)])
+    fields = {"numbers": request.titles(risks, 8), "first": request.naming(risks[:1])}
+    if request.risk is not None:
+        if len(risks) > 1:
+            text = "$option needs one column of amounts, not $numbers. Name it, as in $first."
+            raise TableError(text, option="risk", **fields)
+    elif len(labels) > 1:
+        raise TableError(
+            f"the table has {len(labels)} columns of labels ($labels), so it lists claims or "
+            "events, and its numbers ($numbers) need not be losses. Name the risks, as in $first.",
+            labels=request.titles(labels),
+            **fields,
+        )
+    elif labels and timed and len(risks) == 1 and request.options.period is None:
+        times, names = (source.cells(j, source.probe) for j in (timed[0], labels[0]))
+        pairs = len(set(zip(times, names, strict=True)))
+        if 4 * len(set(names)) <= len(names) and 1.5 * len(set(times)) < pairs > 0.95 * len(times):
+            raise TableError(
+                "the table has a row for each $time and each $risk, so its rows are parts of a "
+                "total. To add them up, pass $period and $by. To take each row by itself, pass "
+                "$first.",
+                time=request.title(timed[0]),
+                risk=request.title(labels[0]),
+                period=request.advice("period", request.label(timed[0])),
+                by=setting("risk", request.label(labels[0])),
+                **fields,
+            )
+
+
+def _names_rows(request: Request, j: int) -> bool:
+    """Not so a column of remarks, which is mostly blank, nor one that never changes."""
+    source = request.source
+    cells = [cell for cell in source.cells(j, source.probe) if cell != ""]
+    return len({*filter(lambda c: not is_gap(str(c)), set(cells))}) > 1 and 2 * len(cells) > len(
+        source.probe
+    )

@@ -1,0 +1,174 @@
+"""A table of losses, from whatever holds it."""
+
+import os
+from collections.abc import Hashable, Sequence
+from dataclasses import fields
+from typing import Any
+
+from gridcop._data.cells.settings import Settings
+from gridcop._data.parts import Parts, as_parts
+from gridcop._data.reading import read_losses
+from gridcop._data.request import Options, Use
+from gridcop._inputs.containers import is_dask
+from gridcop._inputs.labels import Labels
+from gridcop._inputs.losses import Losses, as_losses
+from gridcop._inputs.naming import sentence
+from gridcop._risk.weights import as_weights
+from gridcop.errors import LengthMismatchError, TableError
+from gridcop.kernels.compiling import Vector
+from gridcop.records import LossTable
+
+__all__ = ["loss_table"]
+
+# Scenarios have losses positive by definition, and risks with one law may well move as one.
+SCENARIOS = Use("scenarios", frozenset({"signs", "twin"}), takes_gaps=False, has_weights=True)
+MARGINS = Use("margins", frozenset({"signs", "negative", "twin", "flag"}))
+
+
+def loss_table(
+    data: Any,
+    *,
+    columns: Hashable | Sequence[Hashable] | None = None,
+    values: str | None = None,
+    blanks: str | None = None,
+    period: Hashable | Sequence[Hashable] | None = None,
+    risk: Hashable | None = None,
+    periods: int | None = None,
+    **reading: Any,
+) -> LossTable:
+    """The losses in a table as analysts keep it, with its titles, dates, totals and identifiers.
+
+    What is certainly no loss is left out, and listed. What may be none, such as a limit or a
+    subtotal, stops the reading, and the error names the option that settles it. R, the command and
+    the worksheet read tables through this function.
+
+    Parameters
+    ----------
+    data : table or path
+        A data frame, an array, a dict of columns, rows of cells, a Dask table, or the path of a
+        CSV, TSV, xlsx or Parquet file.
+    columns : label or list, optional
+        The risks, by label or by position. They are then taken as they are. With `risk`, this is
+        the one column of amounts.
+    values : {"losses", "returns", "prices"}, optional
+        "returns" are any amounts with gains positive. Of "prices", the loss is the relative fall
+        from the row before, once dated rows are in order. It must be given if the amounts have both
+        signs, or look like prices.
+    blanks : {"zero", "missing"}, optional
+        What a blank means. It must be given if many blanks may mean no loss.
+    period : label, {"year", "quarter", "month"} or list, optional
+        Sum the rows of each period: of each value in this column, or of each year, quarter or month
+        of the dates. Among several columns of dates, name one first: ``["Reported", "year"]``.
+        Periods without a row count as zero.
+    risk : label, optional
+        A column that says which risk a row belongs to. It needs `period`.
+    periods : int, optional
+        How many periods there are, if not those from the first to the last.
+    **reading : optional
+        `missing` and `zero` name cells that mean no value or 0, such as -999 or "nil". `keep` names
+        a doubted number that is a true one, or "rows" if doubted rows are data. Each takes one
+        value or a list. For a file there are also `sheet`, `encoding`, `delimiter`, `decimal`,
+        `date_order`, `header_row` and `last_row`, like the command's flags.
+
+    Returns
+    -------
+    LossTable
+        Its `losses`, `labels` and `left_out`. Whatever takes a table of losses takes it.
+
+    Raises
+    ------
+    gridcop.errors.TableError
+        If something in the table is doubtful.
+
+    Examples
+    --------
+    >>> claims = {"year": [2021, 2021, 2023], "line": ["fire", "flood", "fire"], "paid": [5, 7, 9]}
+    >>> table = gridcop.loss_table(claims, period="year", risk="line")
+    >>> table.labels, table.losses.tolist()
+    (('fire', 'flood'), [[5.0, 7.0], [0.0, 0.0], [9.0, 0.0]])
+    """
+    said = {"columns": columns, "values": values, "blanks": blanks, "period": period}
+    return weighted_table(data, None, None, **said, risk=risk, periods=periods, **reading)[0]
+
+
+def weighted_table(
+    data: Any, weights: Any, most_risks: int | None = None, **options: Any
+) -> tuple[LossTable, Vector]:
+    """`gridcop.loss_table` for a caller who has weights, which say that their columns are meant.
+
+    Parameters
+    ----------
+    data : table or path
+        As in `gridcop.loss_table`.
+    weights : float, sequence, dict or None
+        As in `gridcop.capital`.
+    most_risks : int, optional
+        A table with far more columns of numbers is refused before they are read.
+    **options : optional
+        Those of `gridcop.loss_table`.
+
+    Returns
+    -------
+    table : LossTable
+        The losses.
+    weights : ndarray
+        One for each risk.
+
+    Examples
+    --------
+    >>> gridcop.frontend.weighted_table({"fire": [5.5, 2], "flood": [1, 9]}, 0.5)[1].tolist()
+    [0.5, 0.5]
+    """
+    said = {field.name: options.pop(field.name, None) for field in fields(Options)}
+    settings, use = Settings.of(**options), Use(most_risks=most_risks)
+    if isinstance(data, LossTable):
+        if not any(value is not None for value in (*said.values(), *options.values())):
+            return data, as_weights(weights, unpacked(data, "data").labels)
+        values, labels = unpacked(data, "data", with_gaps=True)
+        data = dict(zip(labels.names, values.T, strict=True)) if labels.names else values
+        said["columns"] = said["columns"] or list(labels.names or range(labels.size))
+    asked = Options(**said | {"weights": weights})
+    if not isinstance(data, str | os.PathLike):
+        return read_weighted(as_parts(data, "data", settings), asked, use)
+    from gridcop._files.reading import read_table
+
+    try:
+        table = read_table(os.path.expanduser(data), settings, asked.names)
+        return read_weighted(as_parts(table, "data", settings), asked, use)
+    except TableError as error:
+        raise TableError(sentence(f"{os.fspath(data)}: ", error.args[0])) from None
+
+
+def read_weighted(parts: Parts, options: Options, use: Use) -> tuple[LossTable, Vector]:
+    table = read_losses(parts, options, use)
+    labels = Labels(table.losses.shape[1], table.labels)
+
+    def find(key: Any) -> int:
+        if not table.positions:
+            return labels.position(key, "weights")
+        if (j := parts.head.find(key, "weights")) not in table.positions:
+            text = "$option names $name, which is not among the risks."
+            raise LengthMismatchError(text, option="weights", name=parts.head.labels.name(j))
+        return table.positions.index(j)
+
+    return table, as_weights(options.weights, labels, find)
+
+
+def step_table(data: Any, use: Use, weights: Any = None) -> tuple[LossTable, Vector]:
+    """The table that a step function was given, which it reads unless that has been done."""
+    name = use.argument or ""
+    if isinstance(data, LossTable):
+        return data, as_weights(weights, unpacked(data, name).labels)
+    return read_weighted(as_parts(data, name, Settings()), Options(weights=weights), use)
+
+
+def unpacked(table: LossTable, name: str, with_gaps: bool = False) -> Losses:
+    """Its values, which are checked since anyone can make a `LossTable`, and its labels."""
+    values = table.with_gaps if with_gaps and table.with_gaps is not None else table.losses
+    own = Labels(values.shape[1]) if is_dask(values) else None
+    values, own = (values, own) if own else as_losses(values, name)
+    if table.labels is not None and len(table.labels) != own.size:
+        text = f"$name has {len(table.labels):,} labels for {own.size:,} columns."
+        raise LengthMismatchError(text, name=name)
+    names = own.names if table.labels is None else tuple(table.labels)
+    return Losses(values, Labels(own.size, names, table.library or own.library))

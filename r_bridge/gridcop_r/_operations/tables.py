@@ -1,0 +1,64 @@
+"""Tables of losses for R.
+
+A table is a path, a matrix, or `{"columns": ...}` with one entry for each column: numbers,
+`{"seconds": ...}` for dates, or `{"levels": ..., "codes": ...}` for text. One that has been read
+already is `{"losses": ..., "labels": ...}`.
+"""
+
+from typing import Any
+
+import numpy as np
+
+import gridcop
+
+from .registry import operation
+
+
+@operation
+def loss_table(data: Any, **options: Any) -> dict[str, Any]:
+    for name in ("columns", "period", "risk"):
+        options[name] = _from_zero(options.get(name))
+    found = gridcop.loss_table(as_table(data), **options)
+    return {
+        "losses": found.losses,
+        "labels": found.labels,
+        "left_out": left_out(found.left_out, is_file=isinstance(data, str)),
+        "notes": found.notes,
+        "with_gaps": found.with_gaps,
+    }
+
+
+def as_table(table: Any) -> Any:
+    if not isinstance(table, dict):
+        return table
+    if "columns" in table:
+        return {name: _column(column) for name, column in table["columns"].items()}
+    labels = table["labels"] and tuple(np.atleast_1d(table["labels"]).tolist())
+    return gridcop.LossTable(table["losses"], labels, with_gaps=table["with_gaps"])
+
+
+def left_out(items: tuple[gridcop.LeftOut, ...], is_file: bool = False) -> list[dict[str, Any]]:
+    """Positions count from 1, as a file's lines do already."""
+
+    def shown(one: Any) -> str:
+        return str(one + (not is_file) if isinstance(one, int) else one)
+
+    return [
+        {"kind": item.kind, "which": np.array([*map(shown, item.which)]), "reason": item.reason}
+        for item in items
+    ]
+
+
+def _column(column: Any) -> Any:
+    if not isinstance(column, dict):
+        return column
+    if "seconds" in column:
+        return (column["seconds"] * 1.0).round().astype("datetime64[s]")
+    return np.array([None, *column["levels"]], object)[column["codes"]]
+
+
+def _from_zero(columns: Any) -> Any:
+    """R's numbers are positions from 1."""
+    if isinstance(columns, np.ndarray | list):
+        return [_from_zero(one) for one in columns]
+    return int(columns) - 1 if isinstance(columns, int | float | np.number) else columns

@@ -1,0 +1,124 @@
+#' The losses in a table
+#'
+#' Reads a table as analysts keep it, with its titles, dates, totals and identifiers. What is
+#' certainly no loss is left out, and listed. What may be none, such as a limit or a subtotal, is an
+#' error of class `gridcop_doubtful_table`, which names the argument that settles it. Python, the
+#' command and the worksheet read tables in the same way.
+#'
+#' @param data A data frame, a matrix, or the path of a CSV, TSV, xlsx or Parquet file.
+#' @param columns The risks, by name or by position. They are then taken as they are. With `risk`,
+#'   this is the one column of amounts.
+#' @param values `"losses"`; `"returns"`, which are any amounts with gains positive; or `"prices"`,
+#'   whose loss is the relative fall from the row before, once dated rows are in order.
+#' @param blanks What a blank or `NA` means: `"zero"` or `"missing"`.
+#' @param period Sum the rows of each period: a column, or `"year"`, `"quarter"` or `"month"` of the
+#'   dates. Among several columns of dates, name one first, as in `c("Reported", "year")`. Periods
+#'   without a row count as zero.
+#' @param risk A column that says which risk a row belongs to. It needs `period`.
+#' @param periods How many periods there are, if not those from the first to the last.
+#' @param ... `missing` and `zero` name cells that mean no value or 0, such as `-999`. `keep` names
+#'   a doubted number that is a true one, or `"rows"` if doubted rows are data. For a file there are
+#'   also `sheet`, `encoding`, `delimiter`, `decimal`, `date_order`, `header_row` and `last_row`.
+#' @return A list, which every function that takes a table takes too.
+#'   \item{losses}{A matrix with a column for each risk, and losses positive.}
+#'   \item{labels}{The risks, or `NULL`.}
+#'   \item{left_out}{A data frame of each column or group of rows that was not used, and why.}
+#'   \item{notes}{How the table was read.}
+#'   \item{with_gaps}{All the rows, if some were left out for a gap. Margins use these.}
+#' @seealso [capital()]
+#' @examples
+#' capital(lossTable(EuStockMarkets, values = "prices"), 0.99)
+#' claims <- data.frame(year = c(2021, 2021, 2023), line = c("fire", "flood", "fire"), paid = 5:7)
+#' lossTable(claims, period = "year", risk = "line")$losses
+#' @export
+lossTable <- function(data, columns = NULL, values = NULL, blanks = NULL, period = NULL,
+                      risk = NULL, periods = NULL, ...) {
+  is_path <- is.character(data) && length(data) == 1L && is.null(dim(data))
+  found <- core(
+    "loss_table",
+    data = if (is_path) normalizePath(data, mustWork = FALSE) else as_losses(data, "data"),
+    columns = columns, values = values, blanks = blanks, period = period, risk = risk,
+    periods = periods, ...
+  )
+  found["labels"] <- list(unlist(found$labels))
+  colnames(found$losses) <- found$labels
+  found$left_out <- as_left_out(found$left_out)
+  found$notes <- as.character(unlist(found$notes))
+  structure(found, class = "gridcopLossTable")
+}
+
+is_loss_table <- function(x) {
+  inherits(x, "gridcopLossTable")
+}
+
+#' @export
+print.gridcopLossTable <- function(x, ...) {
+  named <- if (is.null(x$labels)) "" else sprintf(" (%s)", toString(x$labels, width = 200L))
+  risks <- ngettext(ncol(x$losses), "risk", "risks")
+  cat(sprintf("Losses: %s rows of %d %s%s\n", with_commas(nrow(x$losses)), ncol(x$losses), risks, named))
+  writeLines(c(x$notes, left_out_lines(x$left_out)))
+  invisible(x)
+}
+
+#' @export
+as.data.frame.gridcopLossTable <- function(x, ...) {
+  as.data.frame(x$losses, ...)
+}
+
+as_left_out <- function(items) {
+  field <- function(name) vapply(items, function(item) toString(item[[name]]), "")
+  data.frame(kind = field("kind"), which = field("which"), reason = field("reason"))
+}
+
+left_out_lines <- function(left_out) {
+  which <- vapply(left_out$which, toString, "", width = 60L)
+  sprintf("Left out: %s %s: %s", left_out$kind, which, left_out$reason)
+}
+
+# A table of losses, or one column of them, with its text and dates. The core reads it.
+as_losses <- function(x, name) {
+  if (is_loss_table(x)) {
+    return(unclass(x)[c("losses", "labels", "with_gaps")])
+  }
+  if (is.matrix(x) && !is.character(x)) {
+    check_amounts(x, name)
+    if (!is.list(table <- as_table(x, name))) {
+      return(table)
+    }
+    return(list(columns = with_row_names(table, rownames(x))))
+  }
+  if (!is.data.frame(x) && !is.matrix(x)) {
+    return(as_amounts(x, name))
+  }
+  x <- as.data.frame(x)
+  if (ncol(x) == 0L) {
+    refuse(sprintf("%s has no columns. Pass one column for each risk.", name))
+  }
+  labels <- distinct_labels(names(x), ncol(x))
+  columns <- stats::setNames(Map(as_cells, as.list(x), sprintf("column '%s'", labels)), labels)
+  list(columns = with_row_names(columns, attr(x, "row.names")))
+}
+
+# Row names may be dates, or mark a row of totals. Numbers only count the rows.
+with_row_names <- function(columns, labels) {
+  if (!is.character(labels) || any(grepl("^[0-9.]+$", labels[1L]))) {
+    return(columns)
+  }
+  c(columns, list("(row names)" = as_cells(labels)))
+}
+
+as_cells <- function(x, name) {
+  if (inherits(x, c("Date", "POSIXt"))) {
+    clock <- as.POSIXlt(x)
+    seconds <- 86400 * as.double(as.Date(clock)) + 3600 * clock$hour + 60 * clock$min + clock$sec
+    return(list(seconds = array(seconds)))
+  }
+  if (inherits(x, "difftime")) {
+    x <- format(x)
+  }
+  if (!is.character(x) && !is.factor(x)) {
+    return(as_amounts(x, name))
+  }
+  levels <- unique(as.character(x[!is.na(x)]))
+  list(levels = as.list(levels), codes = array(match(as.character(x), levels, 0L)))
+}
