@@ -47,7 +47,8 @@ PUBLIC = {
     """,
     "gridcop.errors": """
         ConstantInputWarning LengthMismatchError MissingValuesError NoDensityError NotACopulaError
-        OptionError OutOfRangeError TooFewPairsError Message Wording DoubtfulResultWarning TableError
+        OptionError OutOfRangeError TooFewPairsError Message Wording DoubtfulResultWarning
+        TableError
     """,
     "gridcop.frontend": """
         Command MEASURES METHODS counted_from_one is_missing readings warm_up write_whole

@@ -141,7 +141,7 @@ def test_weights_that_match_neither_are_refused(weights):
     [
         (
             (beside("date", DAYS),),
-            "As losses: COP_CAPITAL uses 3 of the columns (fire, flood, storm) and 120 complete rows",
+            "As losses: COP_CAPITAL uses 3 of the columns (fire, flood, storm) and 120 complete",
         ),
         ((TABLE, None, 99.0), "COP_CAPITAL gives #NUM!: level must lie strictly between"),
         ((TABLE, None, 0.99999), "Doubt: The VaR is exceeded in only"),

@@ -15,7 +15,8 @@ def test_a_cluttered_table_gives_the_clean_figure_or_a_stop(batch, tmp_path):
         frame = ordinary(rng, rows=(30, 120, 600))
         rows, clean = cluttered(rng, frame), clean_figures(frame)
         for read in READERS:
-            assert (figures := read(rows, tmp_path)) in (clean, STOP), (seed, read.__name__)
+            figures = read(rows, tmp_path)
+            assert figures in (clean, STOP), (seed, read.__name__)
             found.append(figures == clean)
     assert np.mean(found) > 1 / 2  # most of the others have two columns of labels
 

@@ -12,7 +12,7 @@ import numpy as np
 from gridcop._data.excerpt import RUN, Excerpt, Matrix, Rows, Vector
 
 # Chances of an accident. They were fitted so that of 10,000 simulated ordinary tables, with heavy
-# tails, zeros and small counts, about one is doubted and none loses a row.
+# tails, zeros and small counts, a few are doubted and none loses a row.
 _CERTAIN, _DOUBTFUL = 1e-5, 1e-4
 _LINK = 0.1  # for one of several subtotals, whose chances are multiplied
 _LABELLED = 0.05  # for a row whose label says that it is a total
