@@ -149,6 +149,21 @@ class Wording:
         spelled = f"[{', '.join(self.each(value))}]" if isinstance(value, list) else None
         return f"{self.option(name)}={spelled or self.choices([value])}"
 
+    def settings(self, settings: _typing.Iterable[tuple[str, object]]) -> str:
+        """Several arguments with their values, to be passed together.
+
+        Parameters
+        ----------
+        settings : iterable of tuple
+            Each name and value.
+
+        Returns
+        -------
+        str
+            Their spelling.
+        """
+        return ", ".join(map(self.setting, settings))
+
     def each(self, columns: _typing.Iterable[object]) -> list[str]:
         """Columns that the caller may name, by label or by position.
 

@@ -61,6 +61,7 @@ def _values(argument: Argument, token: str, sample: Sample) -> list[Any]:
     rows = token.replace("{", "[[").replace(";", "],[").replace("}", "]]")
     given = json.loads(rows) if token else None
     words = [word for word in re.findall(r'"([^"]+)"', argument.help) if word != given]
+    words = [] if argument.name == "options" else words
     # No example holds for every source: this parameter does, and df is there for the t copula.
     others = {"parameter": [0.5], "df": [4.0]}.get(argument.name, [])
     return [given, *words, *others]

@@ -105,9 +105,12 @@ def test_the_risk_model_follows_pasted_risks_between_dates_and_totals(risk_windo
 
 def test_the_risk_model_says_what_it_cannot_use(risk_window, rng):
     window = risk_window
-    window.paste("Data!A:F", [["a", "b"], [1, 2], [3, "10k"], [2, 5]])
+    window.paste("Data!A:F", [["a", "b"], [1, 2], [3, ">1000"], [2, 5]])
     assert "no result" in window.shown("Risk model!B3")
-    assert "10k" in window.shown("Risk model!C23")
+    assert ">1000" in window.shown("Risk model!C23")
+    window.enter("Risk model!C9", "perod=Month")
+    assert "An option is not like" in window.shown("Risk model!C23")
+    window.enter("Risk model!C9", '"blanks=zero; values=losses"')
     window.paste("Data!A:F", table(rng, 2))
     window.enter("Risk model!C5", 0.999)
     assert "Historical: " in window.shown("Risk model!C23")
@@ -120,6 +123,7 @@ def test_the_risk_model_says_what_it_cannot_use(risk_window, rng):
 def test_the_risk_model_shows_gains_in_any_unit(risk_window, tmp_path, rng, unit, shown):
     gains = unit * (rng.normal(size=(400, 2)) - 5)
     risk_window.paste("Data!A:F", [["a", "b"], *gains.tolist()])
+    risk_window.enter("Risk model!C9", "values=losses")
     pdf = tmp_path / "shown.pdf"  # `shown` ignores conditional formats
     risk_window.export(pdf)
     words = subprocess.check_output(

@@ -27,7 +27,7 @@ def call(name, *arguments):
         ((A, B, 0.995), "a tail holds only 2 of the 400 rows"),
         (
             (A * (np.arange(400) < 300), B * (np.arange(400) < 300)),
-            "Warning: The last 100 rows are",
+            "Warning: the last 100 rows are",
         ),
         ((A, B, 7), "Formulas give #NUM!"),
         ((A.cumsum(), B.cumsum()), "strongly autocorrelated"),

@@ -228,7 +228,7 @@ def test_example_data_that_a_paste_leaves_is_pointed_out(
     ("name", "inputs", "page", "area"),
     [
         ("quick_start", {"Data!A2": "10k"}, "Quick start", "B17:C23"),
-        ("risk_model", {"Data!B2": "10k"}, "Risk model", "C11:F15"),
+        ("risk_model", {"Data!B2": ">1000"}, "Risk model", "C11:F15"),
         ("risk_model", {"Risk model!F6": 2}, "Risk model", "H27:I32"),
         ("dependence_matrix", {"Heat map!C5": "none"}, "Heat map", "B23:I30"),
     ],

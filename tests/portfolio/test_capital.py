@@ -240,8 +240,7 @@ def test_weights_go_by_label_or_else_by_position(weights):
         ({"a": 1, "b": 1}, errors.LengthMismatchError, "nothing for column 'c'"),
         ({"x": 1, "y": 1, "z": 1}, errors.OptionError, "'x', which is no column"),
         ({"a": 1, 0: 1, "c": 1}, errors.LengthMismatchError, "column 'a' twice"),
-        (2.0, errors.OptionError, "one number for each column"),
-        ({1, 2, 3}, errors.OptionError, "one number for each column"),
+        ({1, 2, 3}, errors.OptionError, "one number, or one for each risk"),
         (["1", "2", "3"], TypeError, "weights must hold real numbers"),
     ],
 )
@@ -253,12 +252,13 @@ def test_bad_weights_are_refused_with_the_cause(weights, error, message):
 @pytest.mark.parametrize("function", [gridcop.capital, gridcop.var_bounds])
 class TestBothFunctions:
     @pytest.mark.parametrize(
-        ("value", "message"), [(np.nan, "has a missing value"), (-np.inf, "is infinite")]
+        ("value", "message"),
+        [(np.nan, "has a missing value at position"), (-np.inf, "is infinite on row")],
     )
     def test_the_first_loss_that_is_not_finite_is_named(self, function, value, message):
         table = pd.DataFrame(np.ones((200_000, 2)), columns=["a", "b"])
         table.iloc[150_001, 1] = table.iloc[160_000, 0] = value
-        with pytest.raises(ValueError, match=f"column 'b' {message} at position 150001"):
+        with pytest.raises(ValueError, match=f"column 'b' {message} 150001"):
             function(table)
 
     def test_totals_that_overflow_are_refused(self, function):
@@ -289,9 +289,8 @@ class TestBothFunctions:
             function(FRAME[1:])
         assert caught[0].filename == __file__
 
-    def test_a_column_of_totals_beside_its_parts_is_noticed(self, function):
-        with pytest.warns(errors.DoubtfulResultWarning, match="'all' is the total"):
-            function(FRAME.assign(all=FRAME.sum(axis=1)))
+    def test_a_column_of_totals_beside_its_parts_is_left_out(self, function):
+        assert repr(function(FRAME)) in repr(function(FRAME.assign(all=FRAME.sum(axis=1))))
 
 
 @pytest.mark.filterwarnings("error")

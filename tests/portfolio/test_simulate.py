@@ -134,7 +134,7 @@ def test_missing_values_are_skipped_column_by_column_and_the_table_is_unchanged(
         (stats.norm(), TypeError, "repeat it in a list"),
         ([uniform, 3.0], TypeError, "margin of column 1 must be data"),
         ({"a": uniform, "b": "normal"}, TypeError, "column 'b' must be data"),
-        ({"a": [1], "b": [np.nan]}, MissingValuesError, "column 'b' has no values"),
+        ({"a": [1], "b": [np.nan]}, LengthMismatchError, "column 'b': empty"),
         ({"a": [], "b": [1]}, MissingValuesError, "column 'a' has no values"),
         ({"a": [np.nan, np.inf], "b": [1]}, OutOfRangeError, "'a' is infinite at position 1"),
     ],

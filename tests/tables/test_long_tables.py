@@ -84,7 +84,7 @@ def test_one_of_several_columns_of_dates_must_be_named():
 def test_a_row_for_each_time_and_risk_is_no_table_of_one_risk():
     wide = pivoted(CLAIMS, "Y").to_timestamp()
     long = wide.rename_axis("Date").stack().rename("Loss").reset_index()
-    with pytest.raises(TableError, match='period="Date" and risk="Line"'):
+    with pytest.raises(TableError, match='period="Date", risk="Line"'):
         loss_table(long)
     assert np.array_equal(loss_table(long, period="Date", risk="Line").losses, wide)
 

@@ -321,3 +321,58 @@ def test_out_of_core_follows_the_same_rules(chunks, rng):
     ):
         with pytest.raises(TableError, match=cause):
             gridcop.capital(dd.from_pandas(faulty, chunks))
+
+
+YEAR_TO_DATE = TOTAL.groupby(np.arange(N) // 12).cumsum()
+RATE = _rng.normal(1.1, 0.04, N)
+
+
+@pytest.mark.parametrize(
+    ("table", "said"),
+    [
+        (BASE.assign(YTD=YEAR_TO_DATE), "'YTD' is a running total"),
+        (BASE.assign(GWP=TOTAL[::-1].to_numpy()), "'GWP' is named like a term"),
+        (BASE.assign(**{"of which large": BASE.fire * (BASE.fire > 900)}), "a part of another"),
+        ({"Loss EUR": BASE.fire, "Loss USD": BASE.fire * RATE}, "on another basis"),
+        ({"Gross": BASE.fire + BASE.flood, "Ceded": BASE.fire, "Net": BASE.flood}, "'Gross' is"),
+        (BASE.set_axis(["fire (EUR)", "flood (EUR k)", "storm (EUR k)"], axis=1), "units"),
+        ([["fire", "flood"], ["EUR k", "EUR m"], *BASE.to_numpy()[:, :2].tolist()], "units"),
+        (BASE[:9].set_axis(range(2015, 2024)).T.rename(columns=str).reset_index(), "transpose"),
+        ((BASE - 500).assign(Fees=BASE.fire[::-1].to_numpy() + 9), "both signs"),
+        (BASE.assign(small=[-999, *_rng.lognormal(size=N - 1)]), "-999, far from"),
+        (BASE.assign(fire=[1e6, *BASE.fire[1:]], storm=[None, *BASE.storm[1:]]), "largest losses"),
+        (
+            {"Year": np.arange(N) // 3 + 1, "EventID": np.arange(N) + 7001, "Loss": BASE.fire},
+            r'pass columns=\["Loss"\], period="Year"',
+        ),
+    ],
+)
+def test_what_would_change_the_figure_unseen_stops(table, said):
+    with pytest.raises(TableError, match=said):
+        loss_table(table)
+
+
+def test_prices_under_dates_in_words_are_put_in_order_or_stop():
+    prices = 100 * np.exp(_rng.normal(0, 0.01, N).cumsum())
+    table = pd.DataFrame({"Date": DAYS.strftime("%A, the %d of %B %Y"), "Close": prices})
+    found = loss_table(table[::-1].reset_index(drop=True), values="prices").losses[:, 0]
+    np.testing.assert_allclose(found, 1 - prices[1:] / prices[:-1])
+    with pytest.raises(TableError, match="cannot be put in order"):
+        loss_table(table[:40], values="prices")
+
+
+@pytest.mark.parametrize("option", ["zero", "missing"])
+def test_a_code_is_settled_at_once_however_the_file_writes_it(option, tmp_path):
+    coded = BASE.assign(fire=np.where(np.arange(N) % 20, BASE.fire, -999))
+    coded.to_csv(path := tmp_path / "coded.csv", index=False)
+    clean = coded.clip(lower=0) if option == "zero" else coded[coded.fire > 0]
+    assert is_clean(loss_table(path, **{option: -999}), clean)
+
+
+def test_subtotals_under_labels_of_time_are_left_out_of_a_file(tmp_path):
+    table = with_subtotals(BASE[:40], 4)[:-1]
+    labels = [
+        f"{part} {year}" for year in range(2015, 2025) for part in ["Q1", "Q2", "Q3", "Q4", "FY"]
+    ]
+    table.set_axis(labels).to_csv(path := tmp_path / "quarters.csv", index_label="Period")
+    assert is_clean(loss_table(path), BASE[:40])

@@ -77,10 +77,11 @@ def _captions(sheet: Sheet, data: DataSheet, arrays: Arrays) -> None:
     sheet.formula("B2", f'{data.whose}&{size}&"{rest}"', shown, styles.NOTE)
     last = xl_col_to_name(ROOM - 1)
     assert not model.cell(10, 2).value, "The example's own data must raise no warning."
+    said = f"LEN({model.cell(10, 2)})*ISNUMBER({model.cell(2, 2)})"
     warnings = {
         **data.leftovers,
         f"ISERROR({model.cell(2, 2)})": "There is no result: see 'Warnings'.",
-        f"IFERROR(LEN({model.cell(10, 2)}),0)>0": "Read the warnings below.",
+        f"IFERROR({said},0)>0": "Read the warnings below.",
         data.overflows: f"Some of your data is not used: only columns A to {last} are read.",
         **arrays.sheet.cut_off(model.area, model.call),
     }
@@ -146,8 +147,9 @@ def _explanation(sheet: Sheet, arrays: Arrays) -> None:
     check = sheet.book.check("Why there is no result, if so", asked, BLANK)
     more = f'IF(LEN({every})>{WARNING_ROOM},"(In full on the sheet Arrays, in row {TOP + 9}.) ","")'
     listed = f'IF({every}="","None",{more}&{every})'
-    cause = f'IFERROR(MID({check},FIND("As losses:",{check})+11,2000),{check})'
-    failed = f'"No result. "&{cause}&" Any options go into cell C9, without their quotes."'
+    plain = f'IFERROR({check},"An option is not like values=returns; blanks=zero.")'
+    cause = f'IFERROR(MID({check},FIND("As losses:",{check})+11,2000),{plain})'
+    failed = f'"No result. "&{cause}&" Any options go into cell C9."'
     text = f"IF(ISERROR({model.cell(2, 2)}),{failed},{listed})"
     _paragraph(sheet, 23, "Warnings", text, every.value or "None", 4)
     sheet.highlight("B23:I23", '=$C$23<>"None"', {"font_color": styles.ALARM["font_color"]})
@@ -184,7 +186,7 @@ def _risks(sheet: Sheet, arrays: Arrays, stressed: PlacedCapital) -> None:
     said = f'IFERROR("Diversification: "&FIXED(100*{saved},1)&"%","{BLANK}")'
     shown = f"Diversification: {saved.value:.1%}"
     sheet.formula(f"F{TOTAL - 2}", said, shown, styles.NOTE | {"align": "right"})
-    said = '"Stress: "&F7&" in its worst "&ROUND(100*(1-F6),2)&"%"'
+    said = 'IF(TRIM(F7)="","Stress","Stress: "&F7&" in its worst "&ROUND(100*(1-F6),2)&"%")'
     shown = f"Stress: {sheet['F7'].value} in its worst {100 * (1 - sheet['F6'].value):.0f}%"
     sheet.formula(f"G{TOTAL - 2}", said, shown, styles.SECTION | {"indent": 1})
     headings = ["Contribution to ES", "Share of ES", "Stand-alone VaR", "Stand-alone ES"]

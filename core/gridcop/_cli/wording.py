@@ -26,6 +26,9 @@ class FlagWording(Wording):
     def option(self, name: str) -> str:
         return _OPTIONS.get(name, f"--{name.replace('_', '-')}")
 
+    def settings(self, settings: Iterable[tuple[str, object]]) -> str:
+        return " ".join(map(self.setting, settings))
+
     def setting(self, setting: tuple[str, object]) -> str:
         name, value = setting
         words = self.each(value) if isinstance(value, list) else [_word(str(value))]

@@ -23,15 +23,23 @@ _FEWEST = 8  # rows, so that chance does not make a pattern
 _GOOD_SHARE = 0.1  # of a column's values that are not zero
 _FEW_GAPS = 0.02  # of the rows: no more are skipped without asking
 _PRICE_MOVE = 0.12  # of its level, which a price seldom moves by from one row to the next
+_FAR = 10  # times the largest loss
 _DATED_ROWS = 128  # that are put in order, to see whether they are prices
 _GAINS = re.compile(r"(?i)(?<![a-z])(returns?|ret|p ?[&n] ?l|profit|gain|result)(?![a-z])")
+_INCOME = re.compile(r"(?i)(?<![a-z])(fees?|income|carry|interest|dividends?)(?![a-z])")
 _PRICES = re.compile(r"(?i)(?<![a-z])(price|close|nav)(?![a-z])")
 
 
 def check_numbers(request: Request, risks: list[int], excerpt: Excerpt) -> None:
     """Stop at a code for no value, and at an infinite amount."""
-    for j, ends in zip(risks, excerpt.ends, strict=True):
-        refuse_code(request.labels.name(j), ends, request.source.settings, request.advice)
+    for j, seen in zip(risks, excerpt.ends, strict=True):
+        # Among losses that are far smaller, once is enough to show a negative code.
+        low, *rest = sorted(set(seen)) or [0]
+        is_far = bool(rest) and rest[0] >= 0 and low <= min(-999, -_FAR * rest[-1])
+        ends, verb = (
+            ([*seen, low], "holds") if is_far and seen.count(low) < 2 else (seen, "repeats")
+        )
+        refuse_code(request.labels.name(j), ends, request.source.settings, request.advice, verb)
     if excerpt.infinite:
         raise OutOfRangeError(
             "$name is infinite on $row. Losses must be finite.",
@@ -64,13 +72,14 @@ def check_signs(request: Request, risks: list[int], rows: Matrix, others: Others
 def _has_both_signs(
     rows: Matrix, below: NDArray[np.intp], above: NDArray[np.intp], names: list[str]
 ) -> bool:
-    """A column of one sign shows which is the loss, unless it is a trifle, like interest."""
+    """A column of one sign shows which is the loss, unless it is a trifle, or income."""
     both = (np.minimum(below, above) >= _GOOD_SHARE * (below + above)) & (below > 0)
     named = np.array([bool(_GAINS.search(name)) for name in names])
     if named.all() or ((named & both).any() and 2 * both.sum() >= len(both)):
         return True
     with np.errstate(over="ignore"):
         sizes = np.abs(np.nan_to_num(rows)).sum(axis=0)
+    sizes[~both & np.array([bool(_INCOME.search(name)) for name in names])] = 0
     is_most = 2 * both.sum() > np.count_nonzero(sizes)
     return bool(is_most and sizes[~both].max(initial=0) < _GOOD_SHARE * sizes[both].mean())
 
@@ -153,7 +162,19 @@ def check_blanks(request: Request, risks: list[int], excerpt: Excerpt, blank_row
             position=parts.position(int(row)),
             **{kind: request.advice("blanks", kind) for kind in BLANKS},
         )
+    if (source := request.source).settings.missing:  # those cells are no blanks
+        blank = {k: "" in source.cells(risks[k], source.probe) for k in gapped}
+        gapped = [k for k in gapped if blank[k]]
+    if gapped and (worst := _worst_gap(excerpt)) and request.options.period is None:
+        raise TableError(
+            f"$name is blank on $row, which holds one of the largest losses. {ways}",
+            name=request.labels.name(risks[worst[1]]),
+            row=parts.place(worst[0]),
+            **{kind: request.advice("blanks", kind) for kind in BLANKS},
+        )
     if request.options.period is None:  # otherwise even one gap spoils a whole period
+        if "signs" in request.use.waived and excerpt.n < _FEWEST:  # margins of unequal lengths
+            return
         gapped = [k for k in gapped if _may_be_zeros(excerpt.rows[:, k], excerpt.n)]
         if len(risks) == 1 and blank_rows and not (excerpt.rows <= 0).any():
             gapped = [0]
@@ -167,6 +188,18 @@ def check_blanks(request: Request, risks: list[int], excerpt: Excerpt, blank_row
             name=request.labels.name(risks[k]),
             **{kind: request.advice("blanks", kind) for kind in BLANKS},
         )
+
+
+def _worst_gap(excerpt: Excerpt) -> tuple[int, int] | None:
+    """The row and column of a gap, if what its row does hold is far more than any whole row."""
+    rows, at = (
+        np.vstack([excerpt.rows, excerpt.large]),
+        [*excerpt.positions, *excerpt.large_positions],
+    )
+    totals, gaps = np.nansum(rows, axis=1), np.isnan(rows)
+    k, whole = int(totals.argmax()), totals[~gaps.any(axis=1)]
+    is_worst = len(whole) >= _FEWEST and totals[k] > 1.5 * whole.max() > 0
+    return (int(at[k]), int(gaps[k].argmax())) if is_worst else None
 
 
 def _may_be_zeros(column: NDArray[np.float64], n: int) -> bool:

@@ -86,6 +86,7 @@ def refuse_code(
     ends: list[float],
     settings: Settings,
     setting: Callable[[str, Any], str] = naming.setting,
+    verb: str = "repeats",
 ) -> None:
     """Stop at a code until the user says what it is. `ends` are the column's `extremes`.
 
@@ -97,7 +98,7 @@ def refuse_code(
     value = int(code) if code.is_integer() else code
     raise TableError(
         naming.sentence(
-            *(name, f" repeats {value}, far from its other values. If that stands for no value, "),
+            *(name, f" {verb} {value}, far from its other values. If that stands for no value, "),
             *("pass ", setting("missing", value), "; for zero, ", setting("zero", value)),
             *("; for a true number, ", setting("keep", value), "."),
         )

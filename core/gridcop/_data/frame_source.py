@@ -26,6 +26,7 @@ from gridcop._inputs.tables import is_table, split_table
 from gridcop._runtime.threads import thread_map
 from gridcop.errors import LengthMismatchError, Message
 
+_ROW_NAMES = "(row names)"  # a last column that stands for an index, as R passes it
 # How the names of dtypes begin in NumPy, pandas, polars and Arrow.
 _CONTENTS = {
     "categor|enum|dictionary": "categories",
@@ -65,6 +66,8 @@ class FrameSource(Source):
             self.index_levels = data.index.nlevels
             self._columns += map(data.index.get_level_values, range(self.index_levels))
             names = [*(names or ()), *(level or "index" for level in data.index.names)]
+        elif names and names[-1] == _ROW_NAMES:
+            self.index_levels = 1
         self.labels = Labels.of(data, names, len(self._columns))
         self._contents: dict[int, str] = {}
 

@@ -1,13 +1,18 @@
 """Prices and returns: their order in time, and the loss from one price to the next."""
 
+import re
+
 import numpy as np
 
 from gridcop._data.excerpt import Matrix, Rows
 from gridcop._data.long_tables import cycle
 from gridcop._data.request import Request
-from gridcop._data.roles import DATES, PERIODS, YEARS
+from gridcop._data.roles import DATES, PERIODS, YEARS, is_time_name
+from gridcop._data.sources import TEXT
 from gridcop._inputs.naming import option, sentence, setting
 from gridcop.errors import OutOfRangeError, TableError
+
+_YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 
 
 def time_order(request: Request) -> Rows:
@@ -15,7 +20,8 @@ def time_order(request: Request) -> Rows:
     parts, roles = request.parts, request.times
     timed = [j for j, what in roles.items() if what != PERIODS]
     if not timed:
-        return np.arange(sum(parts.sizes))
+        is_reversed = request.options.values == "prices" and _is_newest_first(request)
+        return np.arange(sum(parts.sizes))[:: -1 if is_reversed else 1]
     j = min(timed, key=lambda j: roles[j] != DATES)
     (times,) = parts.each(lambda part, kept: part.times(j)[kept])
     order = np.argsort(times, kind="stable")
@@ -37,6 +43,26 @@ def time_order(request: Request) -> Rows:
             risk=option("risk"),
         )
     return order
+
+
+def _is_newest_first(request: Request) -> bool:
+    """By the years in a column of dates that cannot be read. It stops if those do not tell."""
+    source = request.source
+    for j in (j for j in range(source.labels.size) if source.content(j) == TEXT):
+        cells = source.cells(j, source.probe)
+        years = [int(found[0]) for cell in cells if (found := _YEAR.search(str(cell)))]
+        steps = set(np.sign(np.diff(years)).tolist()) - {0}
+        if (is_dated := 2 * len(years) > len(cells)) and len(steps) == 1:
+            return steps == {-1}
+        if (is_dated or is_time_name(source.name(j) or "")) and "rows" not in source.settings.keep:
+            raise TableError(
+                "$name holds times such as $cell, which cannot be put in order. Write them like "
+                "2024-01-31. If the oldest price comes first, pass $keep.",
+                name=request.labels.name(j),
+                cell=repr(cells[0]),
+                keep=request.advice("keep", "rows"),
+            )
+    return False
 
 
 def falls(request: Request, prices: Matrix, titles: list[str], rows: Rows | None = None) -> Matrix:

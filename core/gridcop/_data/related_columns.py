@@ -103,7 +103,8 @@ def twins(values: Matrix, based: NDArray[np.bool_]) -> list[tuple[int, int]]:
         moves, drift = (np.abs(np.diff(np.log(np.abs(x)))) for x in (a, a / b))
         ahead = ((a >= b).all() or (a <= b).all()) and 1 / 5 < np.median(a / b) < 5
         close = links[i, j] > 0.6 if based[i] and based[j] else links[i, j] > 0.95 and len(a) > 30
-        if np.mean(drift < moves / 20) > 1 / 2 or np.mean(a == b) > 1 / 3 or (ahead and close):
+        steady = moves / (5 if based[i] and based[j] else 20)  # a rate of exchange moves too
+        if np.mean(drift < steady) > 1 / 2 or np.mean(a == b) > 1 / 3 or (ahead and close):
             found.append((i, j))
     return found
 

@@ -113,16 +113,15 @@ class Request:
     def titles(self, columns: list[int], most: int = 4) -> str:
         return listed([self.title(j) for j in columns], most)
 
-    def advice(self, name: str, value: Any) -> str:
-        """An option with its value, ready to paste."""
-        if self.use.argument is None:
-            return setting(name, value)
-        return Message("$call(table, $setting)", call="loss_table", setting=(name, value))
+    def advice(self, name: str, value: Any, **more: Any) -> str:
+        """Options with their values, ready to paste."""
+        text = "$settings" if self.use.argument is None else "$call(table, $settings)"
+        return Message(text, call="loss_table", settings=((name, value), *more.items()))
 
-    def naming(self, columns: list[int]) -> str:
+    def naming(self, columns: list[int], **more: Any) -> str:
         """The advice to name these columns: by position, where their labels would not do."""
         labels, names = [self.label(j) for j in columns], self.labels.names or ()
         plain = (
             isinstance(x, str) and names.count(x) == 1 and not set(x) & set(",;=") for x in labels
         )
-        return self.advice("columns", labels if all(plain) else columns)
+        return self.advice("columns", labels if all(plain) else columns, **more)

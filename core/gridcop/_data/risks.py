@@ -1,5 +1,7 @@
 """Which columns of a table are its risks, or the stop that asks."""
 
+import re
+from collections import Counter
 from collections.abc import Mapping
 from numbers import Real
 from typing import Any, NoReturn
@@ -8,7 +10,8 @@ import numpy as np
 
 from gridcop._data import roles
 from gridcop._data.cells.grid import is_gap
-from gridcop._data.excerpt import Excerpt
+from gridcop._data.cells.periods import time_parts
+from gridcop._data.excerpt import RUN, Excerpt
 from gridcop._data.request import Request
 from gridcop._data.sources import EMPTY, NUMBERS, TEXT
 from gridcop._inputs.frames import is_from
@@ -19,6 +22,10 @@ Others = dict[int, str]  # what each column holds that is no risk
 
 _MOST_NAMED = 3  # doubtful columns in one message
 _LABEL_COLUMNS = 30  # that a table may have beside its risks, as far as a limit is concerned
+_UNIT = re.compile(
+    r"(?:\b(?:EUR|USD|GBP|CHF|JPY)|[€$£])[ ']?"
+    r"(?P<scale>(?i:k|m|mn|mio|bn|000s?|thousands?|millions?))?(?![A-Za-z])"
+)
 
 
 def check_width(request: Request) -> None:
@@ -51,12 +58,13 @@ def candidates(request: Request, keys: list[int]) -> tuple[list[int], Others]:
         return request.named, {j: "not named" for j in unnamed if source.is_headed(j)}
     contents = {j: source.content(j) for j in range(labels.size) if j not in keys}
     for j, content in contents.items():
-        if content == TEXT and j < source.width and source.has_few_words(j):
+        if content == TEXT and j < source.width and (word := source.usual_word(j)):
             raise TableError(
                 "$name holds some numbers, but more text. If it is a risk, say what its text "
-                "means with $zero or $missing. If not, name the risks with $columns.",
+                "means, as in $zero or $missing. If not, name the risks with $columns.",
                 name=labels.name(j),
-                **{name: option(name) for name in ("zero", "missing", "columns")},
+                columns=option("columns"),
+                **{name: request.advice(name, word) for name in ("zero", "missing")},
             )
     numeric = [j for j, content in contents.items() if content == NUMBERS and j < source.width]
     others = {j: content for j, content in contents.items() if j not in set(numeric)}
@@ -99,6 +107,7 @@ def choose(request: Request, numeric: list[int], excerpt: Excerpt, others: Other
             _refuse_doubts(request, risks, doubts)
         if "attribute" not in waived and not request.is_bare:
             _check_labels(request, risks, others)
+            _check_units(request, risks)
     return risks
 
 
@@ -131,8 +140,9 @@ def _refuse_doubts(request: Request, risks: list[int], doubts: dict[int, roles.D
         way = " Rows cannot be weighted: draw equally likely ones from these first. If they are "
         way += "equally likely already, pass "
     leave = (way, request.naming(sure), ".") if sure else ()
-    every = setting("weights", 1) if request.use.has_weights else request.naming(risks)
-    keep = f" To use {them} as losses, pass ", every, "."
+    keep: tuple[str, ...] = f" To use {them} as losses, pass ", _every(request, risks), "."
+    if len(sure) == 1:  # as in a list of claims
+        keep += (_by_period(request, sure),)
     raise TableError(sentence(joined("; ", said), ".", *leave, *keep))
 
 
@@ -152,8 +162,24 @@ def _check_labels(request: Request, risks: list[int], others: Others) -> None:
     elif len(labels) > 1:
         raise TableError(
             f"the table has {len(labels)} columns of labels ($labels), so it lists claims or "
-            "events, and its numbers ($numbers) need not be losses. Name the risks, as in $first.",
+            "events, and its numbers ($numbers) need not be losses. Name the risks, as in $first."
+            "$by_period",
             labels=request.titles(labels),
+            by_period=_by_period(request, risks[:1]),
+            **fields,
+        )
+    elif len(risks) == 1 and _lists_events(request, others):
+        raise TableError(
+            "the table has several events in a year. For the capital of one event, pass $first."
+            "$by_period",
+            by_period=_by_period(request, risks),
+            **fields,
+        )
+    elif labels and len(risks) > 2 and all(time_parts(source.name(j) or "") for j in risks):
+        raise TableError(
+            "the columns are periods ($numbers), so the rows may be the risks. If so, transpose "
+            "the table. If the columns are the risks, pass $every.",
+            every=_every(request, risks),
             **fields,
         )
     elif labels and timed and len(risks) == 1 and request.options.period is None:
@@ -162,14 +188,65 @@ def _check_labels(request: Request, risks: list[int], others: Others) -> None:
         if 4 * len(set(names)) <= len(names) and 1.5 * len(set(times)) < pairs > 0.95 * len(times):
             raise TableError(
                 "the table has a row for each $time and each $risk, so its rows are parts of a "
-                "total. To add them up, pass $period and $by. To take each row by itself, pass "
+                "total. To add them up, pass $both. To take each row by itself, pass "
                 "$first.",
                 time=request.title(timed[0]),
                 risk=request.title(labels[0]),
-                period=request.advice("period", request.label(timed[0])),
-                by=setting("risk", request.label(labels[0])),
+                both=request.advice(
+                    "period", request.label(timed[0]), risk=request.label(labels[0])
+                ),
                 **fields,
             )
+
+
+def _lists_events(request: Request, others: Others) -> bool:
+    """Whether its rows have no date, but a year that repeats: unevenly, or beside their numbers."""
+    source, held = request.source, set(others.values())
+    timed = (j for j, what in others.items() if what in (roles.YEARS, roles.PERIODS))
+    j = next((j for j in timed if "year" in (source.name(j) or "").lower()), None)
+    if request.options.period is not None or j is None or roles.DATES in held:
+        return False
+    counts = [*Counter(source.cells(j, np.arange(min(source.size, RUN)))).values()]
+    is_numbered = bool(held & {roles.IDENTIFIERS, roles.ROW_NUMBERS}) and max(counts) > 1
+    return is_numbered or len(set(counts[1:-1])) > 2
+
+
+def _by_period(request: Request, amounts: list[int]) -> str:
+    """A stop's last sentence, where several rows may share a period."""
+    times, source = request.times, request.source
+    if not times or request.options.period is not None:
+        return ""
+    j = min(times, key=lambda j: "year" not in (source.name(j) or "").lower())
+    cells = source.cells(j, np.arange(min(source.size, RUN)))
+    is_daily = times[j] == roles.DATES and 2 * len({*cells}) > len(cells)
+    if not is_daily and len({*cells}) == len(cells):
+        return ""
+    period = request.naming(
+        amounts, period=[request.label(j), "year"] if is_daily else request.label(j)
+    )
+    each = "year" if is_daily else request.title(j)
+    return sentence(" To add up the rows of each ", each, ", pass ", period, ".")
+
+
+def _every(request: Request, risks: list[int]) -> str:
+    return setting("weights", 1) if request.use.has_weights else request.naming(risks)
+
+
+def _check_units(request: Request, risks: list[int]) -> None:
+    """Amounts in thousands cannot be added to those in millions."""
+    found: dict[str, int] = {}
+    for j in risks:
+        if unit := next(filter(None, map(_UNIT.search, request.source.headings(j))), None):
+            scale = (unit["scale"] or "").lower()
+            found.setdefault("k" if "000" in scale else scale[:1].replace("t", "k"), j)
+    if len(found) > 1:
+        raise TableError(
+            "$names seem to be in different units, such as thousands and millions. Pass $option "
+            "with each risk's factor, such as 1000. If the units are the same, pass $every.",
+            names=request.titles([*found.values()]),
+            option="weights",
+            every=_every(request, risks),
+        )
 
 
 def _names_rows(request: Request, j: int) -> bool:

@@ -39,7 +39,9 @@ _TOTAL_WORDS = _words("total totals subtotal sum all overall aggregate combined 
 _CHANCE_WORDS = _words("probability prob weight rate frequency freq share pct percent likelihood")
 _COUNT_WORDS = _words("count counts deaths fatalities injured injuries age days")
 _TERM_WORDS = _words("limit deductible retention attachment premium exposure tiv ratio")
+_TERM_WORDS |= _words("gwp nwp gep nep budget forecast revenue turnover")
 _BASIS_WORDS = _words("gross net paid incurred adjusted unadjusted nominal real insured economic")
+_BASIS_WORDS |= _words("eur usd gbp chf jpy")
 
 
 class Doubt(NamedTuple):
@@ -140,7 +142,7 @@ class _Values:
 
 
 def is_time_name(name: str) -> bool:
-    return not _TIME_WORDS.isdisjoint(word.lower() for word in _WORD.findall(name))
+    return bool(_TIME_WORDS & _words_of(name))
 
 
 def time_role(name: str | None, excerpt: Excerpt) -> str | None:
@@ -221,7 +223,7 @@ def find_sums(
         found.pop(total, None)
         # Among amounts of both signs, any one is as much the rest's total as another.
         signed = (rows < 0).mean() > 0.1 and total not in (*named, len(among) - 1)
-        if not signed:
+        if not signed and (total in named or "gross" not in _words_of(names[among[total]])):
             subtotals = {among[k]: SUBTOTAL for k, one in found.items() if one.is_sum}
             if not any(total in one.parts for one in found.values()):
                 return Roles({**subtotals, among[total]: TOTAL}, {})
@@ -238,7 +240,11 @@ def find_sums(
 
 
 def _names_total(name: str | None) -> bool:
-    return not _TOTAL_WORDS.isdisjoint(word.lower() for word in _WORD.findall(name or ""))
+    return bool(_TOTAL_WORDS & _words_of(name))
+
+
+def _words_of(name: str | None) -> set[str]:
+    return {word.lower() for word in _WORD.findall(name or "")}
 
 
 class _Neighbours:
@@ -263,7 +269,7 @@ class _Neighbours:
 
     @cached_property
     def has_unordered(self) -> bool:
-        return not all(column.ordered for column in self.columns)
+        return not all(column.ordered or column.is_made_up for column in self.columns)
 
     @cached_property
     def largest_size(self) -> float:
@@ -273,7 +279,7 @@ class _Neighbours:
         """Whether the others are whole amounts, and some of about the same size."""
         others = (c for c in self.columns if c is not one and c.whole and c.size > 0)
         return any(
-            abs(np.log(one.size / c.size)) < np.log(30 if c.is_flat or one.n < 3 * _FEWEST else 5)
+            abs(np.log(one.size / c.size)) < np.log(30 if c.is_flat or one.n < 3 * _FEWEST else 10)
             for c in others
         )
 
@@ -292,6 +298,8 @@ def _doubt(column: _Values, named: bool, beside: _Neighbours) -> Doubt | None:
             return Doubt("chances", "is named like a probability or a rate, and lies from 0 to 1")
     if noun.removesuffix("s") in _TERM_WORDS or column.words[-2:] == ["sum", "insured"]:
         return Doubt("attribute", "is named like a term or a measure of the business, not a loss")
+    if column.words[:2] == ["of", "which"] or column.words[:1] in (["thereof"], ["davon"]):
+        return Doubt("sum", "is named like a part of another column")
     if column.within(SERIALS) and noun in _DATE_WORDS:
         return Doubt("identifier", "may hold dates")
     if not column.whole or column.low < 0:
@@ -361,8 +369,11 @@ def _derived(
                 doubts[j] = Doubt(
                     "sum", "is named like a total, and is about the sum of the others"
                 )
-        elif column[-1] > column[0] and columns[j].ordered and columns[j].distinct >= _FEWEST:
-            steps, added = np.diff(column)[:, None], np.c_[rows, rest][1:]
-            if np.isclose(steps, added, rtol=1e-3, atol=1e-4 * column[-1]).all(axis=0).any():
+        elif np.mean(rises := np.diff(column) >= 0) > 0.7 and columns[j].distinct >= _FEWEST:
+            # It may start again in each year, which shows as a fall.
+            rises &= column[:-1] != 0
+            steps, added = np.diff(column)[rises, None], np.c_[rows, rest][1:][rises]
+            close = np.isclose(steps, added, rtol=1e-3, atol=1e-4 * column.max())[steps[:, 0] > 0]
+            if len(close) >= _FEWEST and (np.delete(close, k, axis=1).mean(axis=0) > 0.85).any():
                 doubts[j] = Doubt("sum", "is a running total")
     return doubts

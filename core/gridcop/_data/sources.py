@@ -105,6 +105,10 @@ class Source(ABC):
         name = self.labels.names[j]
         return " ".join(map(str, name)) if isinstance(name, tuple) else str(name)
 
+    def headings(self, j: int) -> list[str]:
+        """A column's name, and what else stands above it, such as its unit."""
+        return [self.name(j) or ""]
+
     def is_headed(self, j: int) -> bool:
         return bool(self.name(j))
 
@@ -112,11 +116,12 @@ class Source(ABC):
         """About how many columns hold numbers, without reading them."""
         return sum(self.content(j) == NUMBERS for j in range(self.width))
 
-    def has_few_words(self, j: int) -> bool:
-        """Whether a column of text may be amounts, with a word such as "nil" in most rows."""
+    def usual_word(self, j: int) -> str | None:
+        """Of a column of text that may be amounts, with a word such as "nil" in most rows."""
         if not self.kinds(j)["number"]:
-            return False
-        return len({cell for cell in self.cells(j, self.probe) if is_text(cell)}) <= _FEW_WORDS
+            return None
+        words = Counter(str(cell).strip() for cell in self.cells(j, self.probe) if is_text(cell))
+        return words.most_common(1)[0][0] if 0 < len(words) <= _FEW_WORDS else None
 
     def last_summaries(self, columns: list[int]) -> list[int]:
         """The last rows whose label, such as "Mean", is one that these columns use only there."""
@@ -179,6 +184,9 @@ class FileSource(Source):
 
     def name(self, j: int) -> str | None:
         return self._table.names[j] if self.has_names else None
+
+    def headings(self, j: int) -> list[str]:
+        return [self.name(j) or "", *(row[j] for row in self._table.aliases if j < len(row))]
 
     def count_numbers(self) -> int:
         return self._table.number_count()

@@ -98,7 +98,7 @@ def cop_capital(
     try:
         losses = weighted(table, weights, most_risks(family))
     except TableError as stop:
-        return _stopped(stop)
+        return _stopped(stop, table.area.numbers.shape[1])
     model = Model(losses, family, *simulation)
     found, doubts = model.capital(level)
     number, left_out = results.number, captions.left_out(losses, of_fit=family != HISTORICAL)
@@ -121,8 +121,11 @@ def cop_capital(
     return results.padded(rows)
 
 
-def _stopped(stop: TableError) -> Result:
-    """The usual rows, with errors for figures. The text is whole in the last column."""
+def _stopped(stop: TableError, columns: int) -> Result:
+    """The usual rows, with errors for figures. The text is whole in the last column.
+
+    A range of fixed size that is made for it has room for all risks once the stop is settled.
+    """
     said, failed = captions.stop(stop), CellError.VALUE
     rows: list[list[Cell]] = [[captions.fitted([f"Stop: {said}"]), failed, "", ""]]
     rows += [[label, failed, "", failed] for label in ("VaR", "ES")]
@@ -130,7 +133,7 @@ def _stopped(stop: TableError) -> Result:
     rows += [["Rows used", failed, "", failed], ["Left out", "", "", ""], ["Why", "", "", ""]]
     rows += [["Warning", captions.fitted([said]), "", ""]]
     lines = textwrap.wrap(f"{said} {_WHERE}", _LINE, break_long_words=True, break_on_hyphens=False)
-    rows += [["", "", "", line] for line in lines]
+    rows += [["", "", "", line] for line in lines + [""] * (1 + columns - len(lines))]
     return rows
 
 

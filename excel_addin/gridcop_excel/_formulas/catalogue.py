@@ -54,6 +54,9 @@ class SheetWording(errors.Wording):
         words = self.each(value) if isinstance(value, list) else [str(value)]
         return 'options "{}"'.format(f"{name}={','.join(words)}".replace('"', '""'))
 
+    def settings(self, settings: Iterable[tuple[str, object]]) -> str:
+        return "; ".join(map(self.setting, settings)).replace('"; options "', "; ")
+
     def each(self, columns: Iterable[object]) -> list[str]:
         return [self.position(c) if isinstance(c, int) else str(c) for c in columns]
 

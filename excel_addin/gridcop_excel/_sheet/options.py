@@ -95,7 +95,7 @@ def options_reader(names: Collection[str]) -> Reader:
             if key not in names or not values:
                 reason = f'{name} must be like "name=value", with one of {", ".join(names)}.'
                 raise FormulaError(CellError.VALUE, reason)
-            found.setdefault(key, []).extend(value.strip().strip('"') for value in values)
+            found.setdefault(key, []).extend(value.strip(' "') for value in values)
         return {key: _option_value(key, values) for key, values in found.items()}
 
     return read
@@ -105,7 +105,7 @@ def _settings(row: Sequence[Any]) -> list[list[str]]:
     """Each name in a row, with its values. Beside a name, a blank cell says nothing."""
     texts = [text for cell in row if (text := as_label(cell).strip())]
     if texts and "=" in texts[0]:
-        return [text.split("=", 1) for text in ";".join(texts).split(";") if text.strip()]
+        return [text.split("=", 1) for text in ";".join(texts).split(";") if text.strip(' "')]
     return [texts] if texts[1:] or (texts and len(row) == 1) else []
 
 

@@ -216,10 +216,14 @@ class ColumnReader:
             raise TableError(f"{one} and {other} are in different currencies. Convert to one.")
         values = dict(known)
         values.update((text, found[mark]) for text, found in numbers.items())
-        named = filter(None, map(readings, self._settings.missing))
-        codes = {found.get(mark, next(iter(found.values()))) for found in named}
-        for cell in [cell for cell, value in values.items() if value in codes]:
-            if cell in numbers or not isinstance(cell, str):  # not a word that `zero` names
+        missing, zero = (
+            {found.get(mark, next(iter(found.values()))) for found in map(readings, said) if found}
+            for said in (self._settings.missing, self._settings.zero)
+        )
+        for cell in [cell for cell, value in values.items() if value in missing or value in zero]:
+            if values[cell] in zero:
+                values[cell] = 0
+            elif cell in numbers or not isinstance(cell, str):  # not a word that `zero` names
                 del values[cell]
         return values
 

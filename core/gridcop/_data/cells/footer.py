@@ -57,6 +57,7 @@ class Summaries:
     def __init__(self, grid: CellGrid, rows: Rows, labels: RowLabels, settings: Settings) -> None:
         self._grid, self._rows, self._labels, self._settings = grid, rows, labels, settings
         self.worded = grid.rows_with(_STEMS)  # the rows that may name a summary
+        self.unlabelled: Rows = rows[:0]  # the totals that `footer` came across, at the end or not
 
     def labelled(self, rows: Rows) -> tuple[list[int], list[int]]:
         """The rows with a label like "2023 Total" that add up others, and those that only may.
@@ -143,7 +144,8 @@ class Summaries:
             last = np.abs(np.nan_to_num(self._read(rows[-_LONG // 5 :])))
             if not (last[-3:].max(axis=0) > 10 * last[:-_LONGEST_FOOTER].max(axis=0)).any():
                 return 0
-        found = set(find_totals(Excerpt.of(self._amounts(rows))).certain)
+        found = set(certain := find_totals(Excerpt.of(self._amounts(rows))).certain)
+        self.unlabelled = rows[certain]
         return next(count for count in range(len(rows) + 1) if len(rows) - count - 1 not in found)
 
     def _amounts(self, rows: Rows) -> NDArray[np.float64]:

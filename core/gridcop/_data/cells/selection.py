@@ -1,6 +1,7 @@
 """Choosing the rows of a grid that are data, with a reason for every other row."""
 
 from collections.abc import Sequence
+from copy import copy
 from itertools import dropwhile, takewhile
 from typing import NoReturn
 
@@ -51,6 +52,7 @@ class RowSelection:
             footer = self._footer(self.rows)
         for reason in dict.fromkeys(reversed(footer.values())):
             self._skip(reason, [index for index in footer if footer[index] == reason])
+        self._skip(SUMMARY, np.intersect1d(self._summaries.unlabelled, self.rows))
         if footer and not self._grid.is_range:
             text = "If a row skipped at the end is data, $option keeps it."
             self.notes.append(Message(text, option="last_row"))
@@ -67,7 +69,7 @@ class RowSelection:
     def end_before(self, index: int) -> int:
         """The `last_row` to advise. It ends the search for totals, so it must lie above them."""
         rows = self.rows[self.rows < index]
-        return int(self._grid.lines[rows[-1 - len(self._footer(rows))]])
+        return int(self._grid.lines[rows[-1 - len(copy(self._summaries).footer(rows))]])
 
     def check_stray(self, index: int) -> None:
         """Stop if text among numbers shows that its row is no data, which `missing` would hide."""

@@ -4,7 +4,7 @@ y <- losses$flood
 
 # A call of each export that draws nothing, or that has a seed of its own.
 plain_calls <- alist(
-  blomqvist(x, y), capital(losses, 0.9), compareCopulas(losses[1:2]),
+  blomqvist(x, y), capital(losses, 0.9), lossTable(losses), compareCopulas(losses[1:2]),
   conditionalXi(x, y, losses$storm), confidenceInterval(x, y, seed = 1), footrule(x, y), gini(x, y),
   independenceTest(x, y, seed = 1), kendallTau(x, y), measures(x, y), nearestCorrelation(diag(2)),
   pairwise(losses), paretoTail(x), pseudoObservations(x), ranks(x), rolling(x, y, 50),
