@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from gridcop_excel._formulas import Argument, Function
+from gridcop_excel._formulas.capital import LOSS_OPTIONS
 from gridcop_excel._sheet.data import read_table
 from gridcop_excel._sheet.losses import read_losses
 from gridcop_excel._sheet.per_risk import read_stress
@@ -54,6 +55,8 @@ def _role(argument: Argument) -> str:
 def _values(argument: Argument, token: str, sample: Sample) -> list[Any]:
     if argument.name in _QUICK:
         return _QUICK[argument.name]
+    if argument.name == "options":  # the samples have both signs
+        return ["values=losses" if argument is LOSS_OPTIONS else None]
     if argument.read is read_stress:
         return [None, [["Column 1", 0.5, 1.0]]]
     if ":" in token:
@@ -61,7 +64,6 @@ def _values(argument: Argument, token: str, sample: Sample) -> list[Any]:
     rows = token.replace("{", "[[").replace(";", "],[").replace("}", "]]")
     given = json.loads(rows) if token else None
     words = [word for word in re.findall(r'"([^"]+)"', argument.help) if word != given]
-    words = [] if argument.name == "options" else words
     # No example holds for every source: this parameter does, and df is there for the t copula.
     others = {"parameter": [0.5], "df": [4.0]}.get(argument.name, [])
     return [given, *words, *others]

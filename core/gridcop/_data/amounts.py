@@ -14,7 +14,7 @@ from gridcop._data.cells.periods import as_times
 from gridcop._data.codes import refuse_code
 from gridcop._data.excerpt import RUN, Excerpt, Matrix, Rows
 from gridcop._data.parts import rows_with_gap
-from gridcop._data.request import BLANKS, Request
+from gridcop._data.request import BLANKS, TableRequest
 from gridcop._data.risks import Others
 from gridcop._data.roles import DATES, TIMES
 from gridcop.errors import MissingValuesError, OutOfRangeError, TableError
@@ -30,7 +30,7 @@ _INCOME = re.compile(r"(?i)(?<![a-z])(fees?|income|carry|interest|dividends?)(?!
 _PRICES = re.compile(r"(?i)(?<![a-z])(price|close|nav)(?![a-z])")
 
 
-def check_numbers(request: Request, risks: list[int], excerpt: Excerpt) -> None:
+def check_numbers(request: TableRequest, risks: list[int], excerpt: Excerpt) -> None:
     """Stop at a code for no value, and at an infinite amount."""
     for j, seen in zip(risks, excerpt.ends, strict=True):
         # Among losses that are far smaller, once is enough to show a negative code.
@@ -48,7 +48,7 @@ def check_numbers(request: Request, risks: list[int], excerpt: Excerpt) -> None:
         )
 
 
-def check_signs(request: Request, risks: list[int], rows: Matrix, others: Others) -> None:
+def check_signs(request: TableRequest, risks: list[int], rows: Matrix, others: Others) -> None:
     use, names = request.use, [request.source.name(j) or "" for j in risks]
     ways = "If gains are positive, as in returns, pass $returns. If losses are, pass $losses."
     # Scenarios have no column of dates: a table with one is history, and may well be returns.
@@ -84,7 +84,7 @@ def _has_both_signs(
     return bool(is_most and sizes[~both].max(initial=0) < _GOOD_SHARE * sizes[both].mean())
 
 
-def check_prices(request: Request, risks: list[int], excerpt: Excerpt, others: Others) -> None:
+def check_prices(request: TableRequest, risks: list[int], excerpt: Excerpt, others: Others) -> None:
     if (excerpt.rows <= 0).any(axis=0).all():
         return
     step = len(excerpt.rows) // _DATED_ROWS + 1
@@ -113,7 +113,7 @@ def _by_date(cells: Sequence[Cell], order: str | None) -> Rows | slice:
     return np.argsort(as_times(cells, order), kind="stable")
 
 
-def refuse_levels(request: Request, levels: list[int], rest: list[int]) -> None:
+def refuse_levels(request: TableRequest, levels: list[int], rest: list[int]) -> None:
     text = "$names $move little from row to row, like prices or balances. If the table holds "
     text += "prices, pass $prices. If it holds losses, pass $losses."
     raise TableError(
@@ -150,7 +150,9 @@ def are_levels(rows: Matrix, names: Sequence[str], dated: bool) -> NDArray[np.bo
     return (memory > least) | together
 
 
-def check_blanks(request: Request, risks: list[int], excerpt: Excerpt, blank_rows: int) -> None:
+def check_blanks(
+    request: TableRequest, risks: list[int], excerpt: Excerpt, blank_rows: int
+) -> None:
     """`blank_rows` were left out, but may be periods without a loss."""
     parts, gapped = request.parts, np.flatnonzero(excerpt.gaps).tolist()
     ways = "If a blank means no loss, pass $zero. If the loss is not known, pass $missing."

@@ -8,7 +8,7 @@ import numpy as np
 from gridcop._data.cells.grid import folded, is_gap, label
 from gridcop._data.excerpt import Matrix, Rows
 from gridcop._data.parts import Kept
-from gridcop._data.request import Request
+from gridcop._data.request import TableRequest
 from gridcop._data.roles import DATES, YEARS
 from gridcop._data.sources import NUMBERS, Source
 from gridcop._inputs.naming import option, setting
@@ -54,7 +54,7 @@ class Pivot(NamedTuple):
     is_summed: bool
 
 
-def find_period(request: Request) -> Period:
+def find_period(request: TableRequest) -> Period:
     """The option is a column, a unit of the dates, or a column of dates and then a unit."""
     source, words = request.source, request.words(request.options.period)
     unit = str(words[-1]).lower() if words else ""
@@ -89,7 +89,7 @@ def find_period(request: Request) -> Period:
     raise TableError(text, setting=("period", unit), example=setting("period", ["Date", unit]))
 
 
-def cycle(request: Request, j: int) -> str | None:
+def cycle(request: TableRequest, j: int) -> str | None:
     """What a column counts within each year, if it does: "month", "quarter" or "week"."""
     source = request.source
     for unit, most in (("month", 12), ("quarter", 4), ("week", 53)):
@@ -103,7 +103,7 @@ def cycle(request: Request, j: int) -> str | None:
     return None
 
 
-def pivot(request: Request, amounts: list[int], period: Period) -> Pivot:
+def pivot(request: TableRequest, amounts: list[int], period: Period) -> Pivot:
     """Prices are not summed: a period has its last one, and a gap if it has none."""
     parts, risk, count = request.parts, request.risk, request.options.periods
     if risk is not None and len(amounts) > 1:

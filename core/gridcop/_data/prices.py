@@ -6,7 +6,7 @@ import numpy as np
 
 from gridcop._data.excerpt import Matrix, Rows
 from gridcop._data.long_tables import cycle
-from gridcop._data.request import Request
+from gridcop._data.request import TableRequest
 from gridcop._data.roles import DATES, PERIODS, YEARS, is_time_name
 from gridcop._data.sources import TEXT
 from gridcop._inputs.naming import option, sentence, setting
@@ -15,7 +15,7 @@ from gridcop.errors import OutOfRangeError, TableError
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 
 
-def time_order(request: Request) -> Rows:
+def time_order(request: TableRequest) -> Rows:
     """The rows from the earliest on. Prices need each row to have a time of its own."""
     parts, roles = request.parts, request.times
     timed = [j for j, what in roles.items() if what != PERIODS]
@@ -45,7 +45,7 @@ def time_order(request: Request) -> Rows:
     return order
 
 
-def _is_newest_first(request: Request) -> bool:
+def _is_newest_first(request: TableRequest) -> bool:
     """By the years in a column of dates that cannot be read. It stops if those do not tell."""
     source = request.source
     for j in (j for j in range(source.labels.size) if source.content(j) == TEXT):
@@ -65,7 +65,9 @@ def _is_newest_first(request: Request) -> bool:
     return False
 
 
-def falls(request: Request, prices: Matrix, titles: list[str], rows: Rows | None = None) -> Matrix:
+def falls(
+    request: TableRequest, prices: Matrix, titles: list[str], rows: Rows | None = None
+) -> Matrix:
     """Each price's relative fall from the one before. `rows` are where they stand in the table."""
     for row, k in np.argwhere(prices <= 0)[:1].tolist():
         raise OutOfRangeError(

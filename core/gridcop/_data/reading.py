@@ -15,7 +15,7 @@ from gridcop._data.cells.settings import Settings
 from gridcop._data.excerpt import Excerpt, Matrix, Rows
 from gridcop._data.frame_source import FrameSource
 from gridcop._data.parts import Kept, Parts, rows_with_gap
-from gridcop._data.request import Options, Request, Use
+from gridcop._data.request import Options, TableRequest, Use
 from gridcop._data.sources import EMPTY, NUMBERS, TEXT, Source
 from gridcop._data.total_rows import Totals, find_totals
 from gridcop._inputs.naming import sentence
@@ -40,7 +40,7 @@ class _Losses(NamedTuple):
 
 
 def read_losses(parts: Parts, options: Options, use: Use) -> LossTable:
-    request, source = Request(parts, options, use), parts.head
+    request, source = TableRequest(parts, options, use), parts.head
     if options.values == "prices" and parts.lazy:
         raise TableError("prices must be put in order, which is not done out of core. Load them.")
     risks.check_width(request)
@@ -91,7 +91,7 @@ def read_losses(parts: Parts, options: Options, use: Use) -> LossTable:
 def refuse_extras(table: Any, name: str) -> None:
     """For a copula, which takes any ordered columns: stop at totals, identifiers and codes."""
     parts = Parts(source := FrameSource(table, name, Settings()))
-    request = Request(
+    request = TableRequest(
         parts, Options(), Use(name, frozenset({"twin", "flag", "attribute", "chances"}))
     )
     numeric = [j for j in range(source.width) if source.stored_content(j) == NUMBERS]
@@ -109,7 +109,7 @@ def refuse_extras(table: Any, name: str) -> None:
     raise TableError(text, extra=extra, call="loss_table")
 
 
-def _without_totals(request: Request, columns: list[int]) -> Excerpt:
+def _without_totals(request: TableRequest, columns: list[int]) -> Excerpt:
     """Leave out blank rows and totals, and give an excerpt of the rest."""
     parts, source = request.parts, request.source
     for doubt in source.doubts:
@@ -136,16 +136,16 @@ def _without_totals(request: Request, columns: list[int]) -> Excerpt:
     return excerpt
 
 
-def _totals(request: Request, excerpt: Excerpt) -> Totals:
+def _totals(request: TableRequest, excerpt: Excerpt) -> Totals:
     return find_totals(excerpt, _BARE_CAUTION if request.is_bare else 1.0)
 
 
-def _refuse_row(request: Request, doubt: str) -> NoReturn:
+def _refuse_row(request: TableRequest, doubt: str) -> NoReturn:
     advice = request.advice("keep", "rows")
     raise TableError(sentence(doubt, " If those rows are all data, pass ", advice, "."))
 
 
-def _by_row(request: Request, chosen: list[int], excerpt: Excerpt, blank_rows: int) -> _Losses:
+def _by_row(request: TableRequest, chosen: list[int], excerpt: Excerpt, blank_rows: int) -> _Losses:
     parts, options = request.parts, request.options
     read = partial(_amounts, chosen, options.values == "returns", options.blanks == "zero")
     gapped = [] if options.blanks == "zero" else np.flatnonzero(excerpt.gaps).tolist()
@@ -167,7 +167,7 @@ def _by_row(request: Request, chosen: list[int], excerpt: Excerpt, blank_rows: i
     return _Losses(values, bool(gapped) and not parts.lazy)
 
 
-def _of_prices(request: Request, chosen: list[int]) -> _Losses:
+def _of_prices(request: TableRequest, chosen: list[int]) -> _Losses:
     parts = request.parts
     (values,), order = (
         parts.each(partial(_amounts, chosen, False, False)),
@@ -179,7 +179,7 @@ def _of_prices(request: Request, chosen: list[int]) -> _Losses:
     return _Losses(losses, bool(gaps.any()))
 
 
-def _by_period(request: Request, chosen: list[int], period: long_tables.Period) -> _Losses:
+def _by_period(request: TableRequest, chosen: list[int], period: long_tables.Period) -> _Losses:
     values, names, note, is_summed = long_tables.pivot(request, chosen, period)
     if request.options.values == "returns":
         values = 0.0 - values

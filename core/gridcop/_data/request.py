@@ -70,7 +70,7 @@ class Use:
     most_risks: int | None = None
 
 
-class Request:
+class TableRequest:
     """`named` and `risk` are the columns that the options name."""
 
     def __init__(self, parts: Parts, options: Options, use: Use) -> None:

@@ -12,7 +12,7 @@ from gridcop._data import roles
 from gridcop._data.cells.grid import is_gap
 from gridcop._data.cells.periods import time_parts
 from gridcop._data.excerpt import RUN, Excerpt
-from gridcop._data.request import Request
+from gridcop._data.request import TableRequest
 from gridcop._data.sources import EMPTY, NUMBERS, TEXT
 from gridcop._inputs.frames import is_from
 from gridcop._inputs.naming import joined, listed, option, sentence, setting
@@ -28,7 +28,7 @@ _UNIT = re.compile(
 )
 
 
-def check_width(request: Request) -> None:
+def check_width(request: TableRequest) -> None:
     most, source = request.use.most_risks, request.source
     if most is None or request.named or source.width <= most + _LABEL_COLUMNS:
         return
@@ -39,7 +39,7 @@ def check_width(request: Request) -> None:
         )
 
 
-def candidates(request: Request, keys: list[int]) -> tuple[list[int], Others]:
+def candidates(request: TableRequest, keys: list[int]) -> tuple[list[int], Others]:
     """The columns that were named, or else all that hold numbers. `keys` place the rows."""
     source, labels = request.source, request.labels
     for j in request.named:
@@ -73,7 +73,9 @@ def candidates(request: Request, keys: list[int]) -> tuple[list[int], Others]:
     return numeric, others
 
 
-def choose(request: Request, numeric: list[int], excerpt: Excerpt, others: Others) -> list[int]:
+def choose(
+    request: TableRequest, numeric: list[int], excerpt: Excerpt, others: Others
+) -> list[int]:
     """The risks among the columns of numbers. The rest are added to `others`."""
     weights = request.options.weights if request.risk is None else None
     if request.is_bare and weights is not None:
@@ -111,7 +113,7 @@ def choose(request: Request, numeric: list[int], excerpt: Excerpt, others: Other
     return risks
 
 
-def _weighted(request: Request, weights: Any, numeric: list[int]) -> dict[int, Any]:
+def _weighted(request: TableRequest, weights: Any, numeric: list[int]) -> dict[int, Any]:
     """The columns that have a weight of their own, and so are meant."""
     if isinstance(weights, Mapping) or is_from(weights, "pandas", "Series"):
         return {request.source.find(key, "weights"): weight for key, weight in weights.items()}
@@ -120,7 +122,7 @@ def _weighted(request: Request, weights: Any, numeric: list[int]) -> dict[int, A
     return dict(zip(numeric, np.ravel(weights).tolist(), strict=True))
 
 
-def _refuse_no_risks(request: Request, others: Others) -> NoReturn:
+def _refuse_no_risks(request: TableRequest, others: Others) -> NoReturn:
     held = [sentence(request.title(j), f" ({what})") for j, what in others.items()]
     raise TableError(
         "the table has no column of losses. Left out: $held. If one is a risk, name it with "
@@ -130,7 +132,9 @@ def _refuse_no_risks(request: Request, others: Others) -> NoReturn:
     )
 
 
-def _refuse_doubts(request: Request, risks: list[int], doubts: dict[int, roles.Doubt]) -> NoReturn:
+def _refuse_doubts(
+    request: TableRequest, risks: list[int], doubts: dict[int, roles.Doubt]
+) -> NoReturn:
     said: list[str] = [sentence(request.labels.name(j), " ", d.text) for j, d in doubts.items()]
     if len(said) > _MOST_NAMED:
         said[_MOST_NAMED:] = [sentence("also doubtful: ", request.titles([*doubts][_MOST_NAMED:]))]
@@ -146,7 +150,7 @@ def _refuse_doubts(request: Request, risks: list[int], doubts: dict[int, roles.D
     raise TableError(sentence(joined("; ", said), ".", *leave, *keep))
 
 
-def _check_labels(request: Request, risks: list[int], others: Others) -> None:
+def _check_labels(request: TableRequest, risks: list[int], others: Others) -> None:
     """A table of risks has its times, and at most one other column of labels."""
     source = request.source
     words = [j for j, what in others.items() if what in (TEXT, "categories")]
@@ -199,7 +203,7 @@ def _check_labels(request: Request, risks: list[int], others: Others) -> None:
             )
 
 
-def _lists_events(request: Request, others: Others) -> bool:
+def _lists_events(request: TableRequest, others: Others) -> bool:
     """Whether its rows have no date, but a year that repeats: unevenly, or beside their numbers."""
     source, held = request.source, set(others.values())
     timed = (j for j, what in others.items() if what in (roles.YEARS, roles.PERIODS))
@@ -211,7 +215,7 @@ def _lists_events(request: Request, others: Others) -> bool:
     return is_numbered or len(set(counts[1:-1])) > 2
 
 
-def _by_period(request: Request, amounts: list[int]) -> str:
+def _by_period(request: TableRequest, amounts: list[int]) -> str:
     """A stop's last sentence, where several rows may share a period."""
     times, source = request.times, request.source
     if not times or request.options.period is not None:
@@ -228,11 +232,11 @@ def _by_period(request: Request, amounts: list[int]) -> str:
     return sentence(" To add up the rows of each ", each, ", pass ", period, ".")
 
 
-def _every(request: Request, risks: list[int]) -> str:
+def _every(request: TableRequest, risks: list[int]) -> str:
     return setting("weights", 1) if request.use.has_weights else request.naming(risks)
 
 
-def _check_units(request: Request, risks: list[int]) -> None:
+def _check_units(request: TableRequest, risks: list[int]) -> None:
     """Amounts in thousands cannot be added to those in millions."""
     found: dict[str, int] = {}
     for j in risks:
@@ -249,7 +253,7 @@ def _check_units(request: Request, risks: list[int]) -> None:
         )
 
 
-def _names_rows(request: Request, j: int) -> bool:
+def _names_rows(request: TableRequest, j: int) -> bool:
     """Not so a column of remarks, which is mostly blank, nor one that never changes."""
     source = request.source
     cells = [cell for cell in source.cells(j, source.probe) if cell != ""]

@@ -55,7 +55,8 @@ is_loss_table <- function(x) {
 print.gridcopLossTable <- function(x, ...) {
   named <- if (is.null(x$labels)) "" else sprintf(" (%s)", toString(x$labels, width = 200L))
   risks <- ngettext(ncol(x$losses), "risk", "risks")
-  cat(sprintf("Losses: %s rows of %d %s%s\n", with_commas(nrow(x$losses)), ncol(x$losses), risks, named))
+  rows <- with_commas(nrow(x$losses))
+  cat(sprintf("Losses: %s rows of %d %s%s\n", rows, ncol(x$losses), risks, named))
   writeLines(c(x$notes, left_out_lines(x$left_out)))
   invisible(x)
 }

@@ -12,9 +12,9 @@
 #'
 #' @param copula The result of [fitJointCopula()] or of `fitCopula()`, or any other copula of this
 #'   package or of the `copula` package.
-#' @param margins A table of data as in [capital()], or a list with one entry for each column: data of
-#'   any length, a [paretoTail()], or a quantile function. Data gives its empirical law, from all of
-#'   its values that are not missing. Names that the copula also has pair by name, in any order.
+#' @param margins A table of data as in [capital()], or a list with one entry for each column: data
+#'   of any length, a [paretoTail()], or a quantile function. Data gives its empirical law, from all
+#'   of its values that are not missing. Names that the copula also has pair by name, in any order.
 #' @param n The number of scenarios.
 #' @param given A stress test, such as `list(storm = c(0.99, 1))`: only scenarios in which these
 #'   columns lie between these quantile levels. A name is that of a column, or else its position in
@@ -58,9 +58,13 @@ simulateScenarios <- function(copula, margins, n, given = NULL, seed = NULL) {
       laws[[j]] <- with_answers(laws[[j]], margins[[j]], reply$needs[[j]], margin_names(margins)[j])
     }
   }
-  own <- if (is.matrix(margins)) colnames(margins) else names(margins)
-  if (is_loss_table(margins) || length(own) != columns) own <- names(laws)
+  like_margins(reply, margins, laws)
+}
+
+like_margins <- function(reply, margins, laws) {
   scenarios <- reply$scenarios
+  own <- if (is.matrix(margins)) colnames(margins) else names(margins)
+  if (is_loss_table(margins) || length(own) != ncol(scenarios)) own <- names(laws)
   colnames(scenarios) <- if (is.null(own)) unlist(reply$labels) else own
   if (is.matrix(margins) || is.null(colnames(scenarios))) scenarios else as.data.frame(scenarios)
 }

@@ -10,9 +10,9 @@ simulateScenarios(copula, margins, n, given = NULL, seed = NULL)
 \item{copula}{The result of \code{\link[=fitJointCopula]{fitJointCopula()}} or of \code{fitCopula()}, or any other copula of this
 package or of the \code{copula} package.}
 
-\item{margins}{A table of data as in \code{\link[=capital]{capital()}}, or a list with one entry for each column: data of
-any length, a \code{\link[=paretoTail]{paretoTail()}}, or a quantile function. Data gives its empirical law, from all of
-its values that are not missing. Names that the copula also has pair by name, in any order.}
+\item{margins}{A table of data as in \code{\link[=capital]{capital()}}, or a list with one entry for each column: data
+of any length, a \code{\link[=paretoTail]{paretoTail()}}, or a quantile function. Data gives its empirical law, from all
+of its values that are not missing. Names that the copula also has pair by name, in any order.}
 
 \item{n}{The number of scenarios.}
 
