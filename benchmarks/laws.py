@@ -101,7 +101,7 @@ def exponential_factor(rng: np.random.Generator, n: int, d: int) -> Any:
 
 ALSO_TUNED: dict[str, Law] = {"exponential factor": exponential_factor}
 
-# The laws below had no part in shaping the recommended model.
+# The laws below had no part in shaping the recommended copula.
 
 
 def by_ranks(law: Law) -> Law:

@@ -1,4 +1,4 @@
-"""This checkout and the first release, side by side, each in a process of its own.
+"""This checkout and a release, side by side, each in a process of its own.
 
 Nothing here imports gridcop at the top, since a worker must first choose which one it gets.
 """
@@ -25,14 +25,14 @@ TIMEOUT = 900
 _names: dict[str, Any] = {}  # what a worker's expressions see
 
 
-def folders() -> tuple[Path, Path]:
+def folders(commit: str = RELEASE) -> tuple[Path, Path]:
     """Where the two packages are. The release is unpacked from git once, into `build`."""
-    release = ROOT / "build" / f"release-{RELEASE}"
+    release = ROOT / "build" / f"release-{commit}"
     if not release.exists():
-        command = ["git", "-C", str(ROOT), "archive", "--format=zip", RELEASE, "core"]
+        command = ["git", "-C", str(ROOT), "archive", "--format=zip", commit, "core"]
         done = subprocess.run(command, capture_output=True, check=False, timeout=TIMEOUT)
         if done.returncode:
-            sys.exit(f"Timing the release takes a full clone, with the commit {RELEASE}.")
+            sys.exit(f"Timing the release takes a full clone, with the commit {commit}.")
         zipfile.ZipFile(io.BytesIO(done.stdout)).extractall(release)
     return ROOT / "core", release / "core"
 
@@ -55,11 +55,11 @@ class Versions:
 
 
 @contextmanager
-def both_versions() -> Iterator[Versions]:
+def both_versions(commit: str = RELEASE) -> Iterator[Versions]:
     context = multiprocessing.get_context("spawn")
     with ExitStack() as stack:
         workers = [stack.enter_context(context.Pool(1)) for _ in range(2)]
-        for worker, folder in zip(workers, folders(), strict=True):
+        for worker, folder in zip(workers, folders(commit), strict=True):
             worker.apply_async(_load, (folder,)).get(TIMEOUT)
         yield Versions(workers)
         for worker in workers:  # idle by now; a worker that is killed leaves its locks behind

@@ -43,7 +43,7 @@ PUBLIC = {
         tail_dependence tau xi xi_bracket xi_from_cdf zeta1 blomqvist footrule gini
         Capital CopulaComparison FamilyFit JointCopula Mixture ParetoTail Survival VarBounds capital
         compare_copulas fit_copula joint_copula nearest_correlation reorder simulate var_bounds
-        LeftOut LossTable loss_table
+        LeftOut LossTable loss_table FittedMargin Mirrored RiskModel fit_model
     """,
     "gridcop.errors": """
         ConstantInputWarning LengthMismatchError MissingValuesError NoDensityError NotACopulaError
@@ -64,7 +64,7 @@ PUBLIC = {
         MAX_PERIOD_VALUES
     """,
     "gridcop.plot": """
-        contours density drivers mass pairwise rolling scatter contributions joint_tail total
+        contours density drivers mass pairwise rolling scatter contributions joint_tail total tail
     """,
     "gridcop_r": "expose from_r to_r",
     "gridcop_excel": "",
@@ -77,7 +77,7 @@ R_EXPORTS = """
     massMatrix measures pairwise pseudoObservations ranks rolling selectDrivers setThreads
     shuffleCopula spearmanRho tailDependence xi xiBracket zeta1 blomqvist footrule gini
     capital compareCopulas fitJointCopula nearestCorrelation paretoTail reorderScenarios
-    simulateScenarios varBounds lossTable
+    simulateScenarios varBounds lossTable fitModel modelCapital modelCopula modelScenarios
 """
 
 WORKSHEET = {
@@ -90,7 +90,8 @@ WORKSHEET = {
     "COP_COMPARE(table, [options])",
     "COP_NEAREST(matrix)",
     "COP_REORDER(table, correlation, seed, [df], [options])",
-    "COP_SCENARIOS(table, n, seed, [family], [margins], [given], [options])",
+    "COP_SCENARIOS(table, n, seed, [family], [margins], [given], [weights], [options])",
+    "COP_CAPITAL_INTERVAL(table, [level], [family], [weights], [margins], [n], [seed], [options])",
     "COP_VAR_BOUNDS(table, [level], [options])",
     "COP_CDF(mass, u, v, [family])",
     "COP_CHECK(x, [y], [level], [given], [options])",

@@ -21,11 +21,6 @@ R_SETUP = """
 library(gridcop)
 core <- gridcop:::core
 losses <- setNames(as.data.frame(matrix(readBin("in.bin", "double", 1e5), ncol = 3)), letters[1:3])
-draw <- function(family, n, seed, margins = losses, ...) {
-  model <- core("joint_fit", table = losses, family = family)
-  laws <- gridcop:::as_margins(margins)
-  core("joint_simulate", copula = model, margins = laws, n = n, seed = seed, ...)$scenarios
-}
 figures <- function(x) with(x, c(var, var_error, es, es_error, mean, diversification,
   rbind(contributions, standalone_var, standalone_es)))
 reordered <- function() {
@@ -52,38 +47,44 @@ def figures_in_sheet(rows):
 
 def cases(losses, command):
     """Each formula, how to read its cells, its R code, its value in Python, and the command's."""
-    auto, student = gridcop.fit_copula(losses), gridcop.fit_copula(losses, "t")
-    tails = {name: gridcop.ParetoTail(column) for name, column in losses.items()}
-    heavy = gridcop.capital(gridcop.simulate(student, tails, 5000, rng=7), 0.99, weights=WEIGHTS)
+    auto = gridcop.fit_model(losses)
+    student = gridcop.fit_model(losses, weights=WEIGHTS, family="t", margins="pareto")
+    heavy = student.capital(0.99, scenarios=5000, rng=7)
     said = json.loads(
         command(
             "capital --json --level 0.99 --family t --margins pareto --scenarios 5000 --seed 7 "
             "--weights 1 -0.5 2"
         )
     )
-    in_r = 'capital(draw("t", 5000, 7, lapply(losses, paretoTail)), 0.99, c(1, -0.5, 2))'
+    in_r = 'modelCapital(fitModel(losses, c(1, -0.5, 2), "t", "pareto"), 0.99, NULL, 5000, 7)'
     options = 'data!A:E,0.99,"t",{1,-0.5,2},"pareto",5000,7'
     stressed = command("simulate --scenarios 40 --seed 7 --given b 0.9 1 --out out.csv", "out.csv")
     copula = gridcop.joint_copula("t", 3, correlation=0.6, df=4)
     return {
         "COP_CAPITAL(data!A:E)": (
             figures_in_sheet,
-            'figures(capital(draw("auto", 1e5, 1)))',
-            figures(gridcop.capital(gridcop.simulate(auto, losses, 100_000, rng=1))),
+            "figures(modelCapital(fitModel(losses)))",
+            figures(auto.capital()),
             figures(json.loads(command("capital --json"))),
         ),
         'COP_CAPITAL(data!A:E,0.95,"historical")': (
             figures_in_sheet,
-            "figures(capital(losses, 0.95))",
-            figures(gridcop.capital(losses, 0.95)),
+            'figures(modelCapital(fitModel(losses, family = "historical"), 0.95))',
+            figures(gridcop.fit_model(losses, family="historical").capital(0.95)),
             figures(json.loads(command("capital --json --level 0.95 --family historical"))),
         ),
         f"COP_VAR({options})": (float, f"{in_r}$var", heavy.var, said["var"]),
+        f"COP_CAPITAL_INTERVAL({options})": (
+            lambda rows: [row[2:] for row in rows[1:]],
+            f"with({in_r}, c(var_interval, es_interval))",
+            [heavy.var_interval, heavy.es_interval],
+            [said["var_interval"], said["es_interval"]],
+        ),
         f"COP_ES({options})": (float, f"{in_r}$es", heavy.es, said["es"]),
-        'COP_SCENARIOS(data!A:E,40,7,"auto","empirical",data!G1:I1)': (
+        'COP_SCENARIOS(data!A:E,40,7,"auto","auto",data!G1:I1)': (
             lambda rows: rows[1:],
-            'draw("auto", 40, 7, given = list(b = c(0.9, 1)))',
-            gridcop.simulate(auto, losses, 40, given={"b": (0.9, 1)}, rng=7),
+            "modelScenarios(fitModel(losses), 40, list(b = c(0.9, 1)), 7)",
+            auto.scenarios(40, given={"b": (0.9, 1)}, rng=7),
             [line.split(",") for line in stressed.splitlines()[1:]],
         ),
         "COP_COMPARE(data!A:E)": (

@@ -24,6 +24,9 @@ if _typing.TYPE_CHECKING:
     from ._measures.transforms import *
     from ._risk.bounds import *
     from ._risk.capital import *
+    from ._risk.fitted_margin import *
+    from ._risk.model import *
+    from ._risk.model_fitting import *
     from ._risk.pareto import *
     from ._risk.scenarios import *
     from ._risk.tables import *
@@ -44,7 +47,9 @@ _HOMES = (
     *("_measures.transforms", "_runtime.settings", "_inference.independence"),
     *("_inference.interval", "_inference.drivers", "copulas"),
     *("_risk.pareto", "_risk.tables", "_risk.scenarios"),
-    *("_risk.capital", "_risk.bounds", "_study.running"),
+    *("_risk.capital", "_risk.bounds", "_risk.fitted_margin", "_risk.model"),
+    "_risk.model_fitting",
+    "_study.running",
 )
 
 

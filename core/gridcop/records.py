@@ -197,6 +197,8 @@ class LossTable:
         Whether the labels are the table's own.
     library : str or None
         "pandas" or "polars" if the table was such a frame, which results then are too.
+    period : str or None
+        What one row is, such as "week" or "event", if the table's dates or its options show it.
     """
 
     losses: Any
@@ -207,6 +209,7 @@ class LossTable:
     positions: tuple[int, ...] = ()
     has_header: bool = True
     library: str | None = None
+    period: str | None = None
 
     def __repr__(self) -> str:
         n, d = self.losses.shape
@@ -218,7 +221,7 @@ class LossTable:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Capital:
-    """What `gridcop.capital` found. It prints as a short report.
+    """What `gridcop.capital` or a `RiskModel` found. It prints as a short report.
 
     A figure for each risk is a pandas Series if the scenarios were a pandas or Dask DataFrame,
     and otherwise an array. All figures are of the weighted losses.
@@ -228,7 +231,8 @@ class Capital:
     var, es, mean : float
         The value at risk, the expected shortfall and the mean of the total.
     var_error, es_error : float
-        The standard errors of `var` and `es`, for independent rows. NaN for a single row.
+        The standard errors of `var` and `es`, for independent rows. NaN for a single row. From a
+        `RiskModel` they are the whole error: each interval's width over 3.29, or NaN without one.
     contributions : ndarray or pandas.Series
         Each risk's share of `es`. They sum to it, and a hedge's is negative.
     standalone_var, standalone_es : ndarray or pandas.Series
@@ -244,6 +248,11 @@ class Capital:
         The labels of the columns, if they had any.
     left_out : tuple of LeftOut
         The rows and columns of the table that are no losses, such as dates and totals.
+    var_interval, es_interval : tuple of float, or None
+        From a `RiskModel`: the low and high ends of 90 % intervals for the true figures, which
+        allow for having only its data. None where there is no honest one.
+    about : tuple of str, or None
+        From a `RiskModel`: the printout's heading, its notes, and its account of the model.
     """
 
     var: float
@@ -259,6 +268,9 @@ class Capital:
     n: int
     labels: tuple[Hashable, ...] | None
     left_out: tuple[LeftOut, ...] = ()
+    var_interval: tuple[float, float] | None = None
+    es_interval: tuple[float, float] | None = None
+    about: tuple[str, str, str] | None = None
 
     def __repr__(self) -> str:
         from gridcop._risk.report import as_text

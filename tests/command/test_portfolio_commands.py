@@ -16,11 +16,13 @@ import gridcop
 from gridcop._cli import main, memory
 from gridcop._files import scenarios
 from gridcop._files.parquet import parts
-from gridcop.frontend import JOINT_FAMILIES, named_margins
+from gridcop.frontend import JOINT_FAMILIES
 
 pytestmark = pytest.mark.filterwarnings("default::gridcop.errors.DoubtfulResultWarning")
 
-RECORD = [field.name for field in fields(gridcop.Capital) if field.name != "left_out"]
+RECORD = [
+    field.name for field in fields(gridcop.Capital) if field.name not in ("left_out", "about")
+]
 RISKS = ["fire", "flood", "theft"]
 FEW = ("--scenarios", "4000")
 HISTORICAL = ("--family", "historical")
@@ -71,31 +73,36 @@ def record(data):
     return {key: data[key] for key in RECORD}
 
 
-def core(table, level=0.995, weights=None):
+def core(table, level=0.995, n=4000, seed=1, given=None, **choices):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        result = gridcop.capital(table, level, weights=weights)
+        model = gridcop.fit_model(table, **choices)
+        result = model.capital(level, scenarios=n, rng=seed, given=given)
     found = {key: getattr(result, key) for key in RECORD}
     found |= {k: v.to_dict() for k, v in found.items() if isinstance(v, pd.Series)}
-    return {**found, "labels": list(result.labels)}
+    found |= {k: list(v) for k, v in found.items() if isinstance(v, tuple)}
+    return found | {k: None for k, v in found.items() if v != v}
 
 
-def drawn(table, family="auto", margins="empirical", n=4000, seed=1, given=None):
-    model = gridcop.fit_copula(table, family, nan_policy="omit")
-    return gridcop.simulate(model, named_margins(table, margins), n, given=given, rng=seed)
+def of_rows(table, **choices):
+    return core(table, family="historical", **choices)
 
 
-def test_capital_without_flags_is_the_recipe_with_its_defaults(run, csv, losses):
+def figures(data):
+    return {key: data[key] for key in RECORD if not key.endswith(("error", "interval"))}
+
+
+def test_capital_without_flags_is_the_model_with_its_defaults(run, csv, losses):
     data = run("capital", csv(losses))
-    assert record(data) == core(drawn(losses, n=100_000))
-    assert data["explanation"] == gridcop.fit_copula(losses).parameters["explanation"]
+    assert record(data) == core(losses, n=100_000)
+    assert data["explanation"] == gridcop.fit_model(losses).summary
     assert sum(data["model"]["parameters"]["weights"]) == pytest.approx(1)
 
 
 @pytest.mark.parametrize("family", JOINT_FAMILIES)
 def test_every_family_gives_the_cores_figures(run, csv, losses, family):
     data = run("capital", csv(losses), "--family", family, *FEW)
-    assert record(data) == core(drawn(losses, family))
+    assert record(data) == core(losses, family=family)
     assert data["model"]["family"] == family
 
 
@@ -105,10 +112,10 @@ def test_every_flag_reaches_the_core_and_margins_keep_incomplete_rows(run, csv, 
     stress = "--given FIRE 0.5 1 --given theft 10% 90%"
     data = run("capital", csv(losses), *FEW, *flags.split(), *stress.split())
     given = {"fire": (0.5, 1), "theft": (0.1, 0.9)}
-    expected = drawn(losses, "t", "pareto", seed=7, given=given)
-    assert record(data) == core(expected, 0.99, [2, -0.001, -0.5])
+    choices = {"family": "t", "margins": "pareto", "weights": [2, -0.001, -0.5]}
+    assert record(data) == core(losses, 0.99, seed=7, given=given, **choices)
     assert data["skipped"] == [{"reason": "no value in flood", "lines": [5, 10]}]
-    assert "fit only" in data["notes"][0]
+    assert "still counts in the margins" in data["notes"][0]
 
 
 @pytest.mark.parametrize(
@@ -117,7 +124,7 @@ def test_every_flag_reaches_the_core_and_margins_keep_incomplete_rows(run, csv, 
 def test_weights_go_by_order_or_by_name(run, csv, losses, words):
     losses.loc[0, "fire"] = np.nan
     data = run("capital", csv(losses), *HISTORICAL, "--weights", *words.split())
-    assert record(data) == core(losses.dropna(), weights=[-1, 0.5, 2])
+    assert record(data) == of_rows(losses.dropna(), weights=[-1, 0.5, 2])
 
 
 @pytest.mark.parametrize(
@@ -135,7 +142,6 @@ def test_weights_go_by_order_or_by_name(run, csv, losses, words):
         ("--scenarios 0", "--scenarios must"),
         ("--seed -1", "--seed must"),
         ("--margins uniform", "invalid choice"),
-        ("--columns fire", "For one column, use gridcop capital --family historical"),
         ("--columns fire day", "'day' holds dates, not amounts"),
         ("--family historical --margins empirical", "no use for --margins"),
         ("--family historical --seed 0 --scenarios 9", "no use for --scenarios or --seed"),
@@ -152,12 +158,18 @@ def test_an_infinite_loss_is_refused_with_its_line(refusal, csv, losses):
     assert "'theft' is infinite on line 6" in refusal("capital", csv(losses))
 
 
-def test_the_text_has_the_record_the_model_and_the_meaning_of_the_errors(capsys, csv, losses):
+def test_the_text_has_the_printout_and_on_request_the_statistics(capsys, csv, losses):
     assert main(["capital", csv(losses), *FEW]) == 0
     text = capsys.readouterr().out
-    assert repr(gridcop.capital(drawn(losses))) in text
-    assert repr(gridcop.fit_copula(losses)) in text
-    assert "those of the simulation alone" in text
+    model = gridcop.fit_model(losses)
+    assert repr(model.capital(scenarios=4000)) in text
+    assert model.details not in text
+    assert main(["capital", csv(losses), *FEW, "--details"]) == 0
+    assert model.details in capsys.readouterr().out
+
+
+def test_one_column_is_enough(run, csv, losses):
+    assert record(run("capital", csv(losses), *FEW, "--columns", "fire")) == core(losses[["fire"]])
 
 
 def test_columns_that_are_no_risks_are_left_out_and_listed(run, csv, plain, rng):
@@ -175,7 +187,7 @@ def test_columns_that_are_no_risks_are_left_out_and_listed(run, csv, plain, rng)
     frame = plain.assign(**{name: values for name, (values, _) in others.items()})
     data = run("capital", csv(frame), *HISTORICAL)
     assert data["columns_left_out"] == {name or "#4": why for name, (_, why) in others.items()}
-    assert record(data) == core(plain)
+    assert record(data) == of_rows(plain)
 
 
 def test_whole_amounts_stay_risks_whatever_their_order_or_a_like_name(run, csv, rng):
@@ -208,7 +220,6 @@ def test_the_cores_doubts_arrive_in_the_commands_terms(run, csv, plain, command)
     frame = plain.assign(flat=2.5, theft=(plain.theft > 2) * plain.theft)
     said = run(command[0], csv(frame), *command[1:])["said"]
     assert "column 'flat' is constant" in said
-    assert "with --family auto" in said
     assert "fit_copula" not in said
 
 
@@ -240,20 +251,22 @@ def test_written_scenarios_give_the_same_capital(
     file, out = csv(losses.rename(columns={"flood": 'Höhe, "net"'})), tmp_path / name
     run("simulate", file, "--out", out, *FEW, *flags.split())
     direct = run("capital", file, *FEW, *flags.split())
-    assert record(run("capital", out, *HISTORICAL)) == record(direct)
+    assert figures(run("capital", out, *HISTORICAL)) == figures(direct)
 
 
 def test_uniform_scenarios_are_written_to_the_last_bit(run, csv, losses, tmp_path):
     run("simulate", csv(losses), "--out", out := tmp_path / "u.csv", "--margins", "uniform", *FEW)
     written = np.loadtxt(out, delimiter=",", skiprows=1)
-    assert np.array_equal(written, drawn(losses, margins="uniform"))
+    assert np.array_equal(
+        written, gridcop.fit_model(losses, margins="uniform").scenarios(4000, rng=1)
+    )
 
 
 def test_simulate_says_what_reading_its_file_again_needs(run, csv, losses, tmp_path):
     losses.columns = ["10", "20", "30"]
     file, out, header = csv(losses), tmp_path / "out.csv", ("--header-row", "1")
     assert "pass --header-row 1" in run("simulate", file, *header, "--out", out, *FEW)["said"]
-    assert record(run("capital", out, *header, *HISTORICAL)) == core(drawn(losses))
+    assert figures(run("capital", out, *header, *HISTORICAL)) == figures(core(losses))
 
 
 def test_simulate_never_writes_over_its_input(refusal, csv, losses, tmp_path, monkeypatch):
@@ -309,7 +322,7 @@ def test_out_of_core_gives_the_same_figures_columns_and_rows(run, stored, rng):
     loaded, chunked = run(*flags), run(*flags, "--out-of-core")
     assert chunked["notes"].pop().startswith("Computed out of core")
     assert chunked == loaded
-    assert record(chunked) == core(risks.dropna(), weights=[1, -2, 3])
+    assert record(chunked) == of_rows(risks.dropna(), weights=[1, -2, 3])
 
 
 def test_beyond_memory_only_historical_runs_and_the_others_name_it(
@@ -320,7 +333,7 @@ def test_beyond_memory_only_historical_runs_and_the_others_name_it(
     monkeypatch.setattr(parts, "CHUNK_ROWS", 20_000)
     monkeypatch.setattr(memory, "available_bytes", lambda: 10**6)
     data = run("capital", file, *HISTORICAL)
-    assert record(data) == core(frame)
+    assert record(data) == of_rows(frame)
     assert "out of core" in data["notes"][0]
     for command in (["capital"], ["compare"], ["simulate", "--out", tmp_path / "out.csv"]):
         assert "gridcop capital --family historical" in refusal(*command, file)

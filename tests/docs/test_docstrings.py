@@ -92,6 +92,7 @@ def test_a_public_name_has_an_example_and_a_method_has_its_publication(name):
     sections = NumpyDocString(inspect.getdoc(getattr(gridcop, name)))
     assert sections["Examples"]
     no_method = ("get_threads", "set_threads", "ranks", "pseudo_observations", "loss_table")
+    no_method += ("FittedMargin", "Mirrored", "RiskModel", "fit_model")
     assert bool(sections["References"]) == (name not in no_method)
 
 

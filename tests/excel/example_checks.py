@@ -11,7 +11,6 @@ from openpyxl.worksheet.cell_range import CellRange
 
 import gridcop
 from gridcop.errors import DoubtfulResultWarning
-from gridcop.frontend import named_margins
 
 FOLDER = Path(__file__).parents[2] / "workbooks"
 NAMES = sorted(path.stem for path in FOLDER.glob("*.xlsx"))
@@ -131,10 +130,11 @@ def risk_model(book):
     families = ("auto", "historical", "gaussian", "independence", "comonotone")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DoubtfulResultWarning)
-        margins = named_margins(table, kind)
-        models = {f: gridcop.fit_copula(table, f) for f in families if f != "historical"}
-        drawn = {f: gridcop.simulate(model, margins, n, rng=seed) for f, model in models.items()}
-        results = [gridcop.capital(drawn.get(family, table), level) for family in families]
+        kinds = dict.fromkeys(families, kind) | {"historical": "auto"}
+        given = gridcop.LossTable(table)
+        models = [gridcop.fit_model(given, family=f, margins=kinds[f]) for f in families]
+        results = [model.capital(level, scenarios=n, rng=seed) for model in models]
+    assert book(page, "B18").startswith("90% intervals: VaR")
     book.expect(page, "C11:F15", [[r.var, r.var_error, r.es, r.es_error] for r in results])
     assert f"{len(names)} risks, {len(table):,} complete rows" in book(page, "B2")
 
@@ -143,8 +143,8 @@ def risk_model(book):
     risk = book(page, "F5") if book(page, "F5") in names else names[order[0]]
     assert book(page, "F7") == risk
     given = {names.index(risk): (book(page, "F6"), 1)}
-    stressed = gridcop.simulate(models["auto"], margins, 5000, given=given, rng=seed).mean(axis=0)
-    means, last = drawn["auto"].mean(axis=0), 27 + len(names)
+    stressed = models[0].scenarios(5000, given=given, rng=seed).mean(axis=0)
+    means, last = models[0].scenarios(n, rng=seed).mean(axis=0), 27 + len(names)
     figures = [result.contributions, result.contributions / result.es, result.standalone_var]
     figures = np.transpose([*figures, result.standalone_es, means, stressed, stressed - means])
     assert list(book(page, f"B28:B{last}")) == [names[j] for j in order]

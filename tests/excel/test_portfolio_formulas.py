@@ -7,7 +7,7 @@ import pytest
 
 import gridcop
 from excel.calc_sheet import evaluate, needs_calc
-from gridcop.frontend import DEFAULT_SCENARIOS, DEFAULT_SEED, JOINT_FAMILIES, named_margins
+from gridcop.frontend import JOINT_FAMILIES
 from gridcop_excel._formulas import FUNCTIONS, models
 from gridcop_excel._formulas.memory import Memory
 from gridcop_excel._sheet.cells import CellError
@@ -23,9 +23,17 @@ def cop(name, *arguments):
     return FUNCTIONS[f"COP_{name}"](*arguments)
 
 
-def simulated(family="auto", margins="empirical", n=3000, seed=7, given=None, losses=LOSSES):
-    model = gridcop.fit_copula(losses, family, nan_policy="omit")
-    return gridcop.simulate(model, named_margins(losses, margins), n, given=given, rng=seed)
+def fitted(family="auto", margins="auto", losses=LOSSES, weights=None):
+    table = gridcop.loss_table(losses, blanks="missing")
+    return gridcop.fit_model(table, family=family, margins=margins, weights=weights)
+
+
+def simulated(family="auto", margins="auto", n=3000, given=None, losses=LOSSES):
+    return fitted(family, margins, losses).scenarios(n, given=given, rng=7)
+
+
+def capital(model):
+    return model.capital(0.99, scenarios=3000, rng=7)
 
 
 def labelled(matrix, names):
@@ -33,7 +41,7 @@ def labelled(matrix, names):
 
 
 def test_capital_by_default_is_the_cores_in_the_documented_layout():
-    c = gridcop.capital(simulated(n=DEFAULT_SCENARIOS, seed=DEFAULT_SEED))
+    c = fitted().capital()
     rows = cop("CAPITAL", TABLE)
     assert rows == [
         ["Level", 0.995, "", ""],
@@ -49,23 +57,26 @@ def test_capital_by_default_is_the_cores_in_the_documented_layout():
         ["Risk", "Contribution to ES", "Stand-alone VaR", "Stand-alone ES"],
         *map(list, zip(NAMES, c.contributions, c.standalone_var, c.standalone_es, strict=True)),
     ]
-    assert "% Gumbel" in rows[5][1]
-    assert rows[8][1].startswith("The closest family")
-    assert rows[8][1].endswith("% of the weight.")
+    assert rows[8][1] == fitted().summary
+    assert cop("CAPITAL_INTERVAL", TABLE) == [
+        ["", "Figure", "Low", "High"],
+        ["VaR", c.var, *c.var_interval],
+        ["ES", c.es, *c.es_interval],
+    ]
 
 
 @pytest.mark.parametrize("family", JOINT_FAMILIES)
 def test_var_and_es_are_the_cores_under_each_family(family):
-    expected = gridcop.capital(simulated(family, "pareto"), 0.99, weights=[1, 2, -1])
+    expected = capital(fitted(family, "pareto", weights=[1, 2, -1]))
     arguments = TABLE, 0.99, family, [1.0, 2.0, -1.0], "pareto", 3000.0, 7.0
     assert (cop("VAR", *arguments), cop("ES", *arguments)) == (expected.var, expected.es)
 
 
 def test_a_row_with_a_gap_is_left_out_of_the_fit_but_not_of_the_margins():
-    losses = np.vstack([LOSSES, [50, np.nan, 60]])
-    table = [*TABLE, [50.0, "n/a", 60.0]]
+    losses = np.vstack([LOSSES, [7, np.nan, 8]])
+    table = [*TABLE, [7.0, "n/a", 8.0]]
     rows = cop("CAPITAL", table, 0.99, "t", None, None, 3000.0, 7.0)
-    assert rows[2][1] == gridcop.capital(simulated("t", losses=losses), 0.99).es
+    assert rows[2][1] == capital(fitted("t", losses=losses)).es
     assert (rows[6][1], rows[7][1]) == (
         300,
         "Row 302: no value in flood. Rows with a gap count in the margins only.",
@@ -81,21 +92,18 @@ def test_a_line_without_losses_adds_nothing(family):
     assert rows[-1] == ["new", 0, 0, 0]
 
 
-def test_formulas_on_one_table_fit_and_simulate_once_and_keep_the_warnings():
-    table = [NAMES, *LOSSES.round().tolist()]
+def test_formulas_on_one_table_fit_once_and_keep_the_warnings():
+    table = [[*NAMES, "new"], *np.c_[LOSSES, np.zeros(300)].tolist()][:40]
     models.FITS.clear()
-    with (
-        mock.patch("gridcop.fit_copula", wraps=gridcop.fit_copula) as fit,
-        mock.patch("gridcop.simulate", wraps=gridcop.simulate) as simulate,
-    ):
-        cop("VAR", table, 0.9, "t", None, None, 999.0)
-        cop("SCENARIOS", table, 999.0, 1.0, "t")
-        said = cop("CAPITAL", table, 0.95, "t", [1.0, 2.0, 3.0], None, 999.0)[9][1]
-        assert (fit.call_count, simulate.call_count) == (1, 1)
+    with mock.patch("gridcop.fit_model", wraps=gridcop.fit_model) as fit:
+        cop("VAR", table, 0.9, None, None, None, 999.0)
+        cop("SCENARIOS", table, 999.0, 1.0)
+        said = cop("CAPITAL", table, 0.95, None, None, None, 999.0)[9][1]
+        assert fit.call_count == 1
         table[5][1] += 1
-        cop("VAR", table, 0.9, "t", None, None, 999.0)
-        assert (fit.call_count, simulate.call_count) == (2, 2)
-    assert 'COP_CAPITAL with the family "auto" allows for them' in said
+        cop("VAR", table, 0.9, None, None, None, 999.0)
+        assert fit.call_count == 2
+    assert "39 rows say little" in said
 
 
 @pytest.mark.parametrize("memory", [Memory(2, 100), Memory(100, 2)])
@@ -106,7 +114,7 @@ def test_a_full_memory_forgets_what_was_used_longest_ago(memory):
     assert computed == list("abcb")
 
 
-@pytest.mark.parametrize("margins", ["empirical", "pareto", "uniform"])
+@pytest.mark.parametrize("margins", ["auto", "empirical", "pareto", "uniform"])
 def test_scenarios_are_the_cores_under_the_tables_headers(margins):
     expected = simulated("t", margins, 40).tolist()
     assert cop("SCENARIOS", TABLE, 40.0, 7.0, "Student t", margins) == [NAMES, *expected]
@@ -231,9 +239,7 @@ def test_calc_gives_the_cores_figures_from_whole_columns_with_dates_and_totals(t
     repaired = gridcop.joint_copula("gaussian", correlation=gridcop.nearest_correlation(JUDGED))
     stressed = simulated(n=5, given={2: (0.9, 1)})
     cases = {
-        "=COP_ES(data!A:H,0.99,,data!N1:N30,,3000,7)": gridcop.capital(
-            simulated(), 0.99, weights=[1, 2, -1]
-        ).es,
+        "=COP_ES(data!A:H,0.99,,data!N1:N30,,3000,7)": capital(fitted(weights=[1, 2, -1])).es,
         '=COP_VAR(data!A:H,0.9,"historical",{1,2,-1})': gridcop.capital(
             LOSSES, 0.9, weights=[1, 2, -1]
         ).var,

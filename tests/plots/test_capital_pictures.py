@@ -66,3 +66,14 @@ def test_the_joint_tail_is_that_of_the_data_and_of_the_model(ax):
     middle = slice(3, 9)  # clear of the tied floor, and wide beside the rounding
     chances = copula.exceedance(1 - shares, 1 - shares) / shares
     assert ax.lines[1].get_ydata()[middle] == pytest.approx(100 * chances[middle], abs=3)
+
+
+def test_a_tail_is_drawn_through_its_data_and_beyond(ax):
+    true = ((1 - (np.arange(2000) + 0.5) / 2000) ** -0.3 - 1) / 0.3
+    plot.tail(gridcop.ParetoTail(true.clip(max=15), censored=true > 15), ax)
+    (amounts, chances), censored, (fitted, _) = (line.get_data() for line in ax.lines)
+    assert chances == pytest.approx((1 + 0.3 * amounts) ** (-1 / 0.3), abs=5e-4)
+    assert list(censored[0]) == [15]
+    assert fitted.max() > 30
+    with pytest.raises(TypeError, match="upper tail"):
+        plot.tail(gridcop.fit_model(true > 1).margins[0])

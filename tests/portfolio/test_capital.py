@@ -300,7 +300,7 @@ def test_a_column_of_totals_with_no_weight_is_no_cause_for_doubt():
 
 
 def test_a_tail_that_ties_with_the_var_is_doubted():
-    with pytest.warns(errors.DoubtfulResultWarning, match="only 0 of 2,000 rows.*tie"):
+    with pytest.warns(errors.DoubtfulResultWarning, match="none of 2,000 rows.*tie"):
         gridcop.capital(FRAME.clip(upper=1), 0.95)
 
 

@@ -15,10 +15,12 @@ def table(rng):
 
 
 @strict
-def test_labels_that_share_nothing_pair_by_position_with_a_warning(table):
-    copula = gridcop.fit_copula(table, "gaussian")
-    with pytest.warns(DoubtfulResultWarning, match="pair by position: 'A' with 'a'"):
-        gridcop.simulate(copula, table.rename(columns=str.upper), 10)
+def test_labels_pair_whatever_their_case_and_never_by_position(table):
+    copula = gridcop.fit_copula(table.assign(c=table.a), "gaussian")
+    drawn = gridcop.simulate(copula, table[["c", "a", "b"]].rename(columns=str.upper), 500)
+    assert gridcop.rho(drawn.A, drawn.C) > 0.99
+    with pytest.raises(ValueError, match="pass an array to pair them by position"):
+        gridcop.simulate(copula, table.add_prefix("line "), 10)
     assert gridcop.simulate(copula, pd.DataFrame(table.to_numpy()), 10).shape == (10, 3)
 
 

@@ -42,7 +42,7 @@ def test_margins_are_exactly_uniform(family, frame):
 def test_a_copula_of_a_later_release_says_so(frame):
     restore, (data,) = fit_copula(frame, "t").__reduce__()
     with pytest.raises(ValueError, match="later gridcop"):
-        restore(data | {"format": 2})
+        restore(data | {"format": 3})
 
 
 def test_points_and_tables_pair_with_the_copula_by_label(frame):

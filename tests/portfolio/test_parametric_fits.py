@@ -157,10 +157,28 @@ def test_opposed_pairs_without_a_likeliest_theta_are_refused():
         gridcop.Frank.fit(range(9), range(9, 0, -1))
 
 
-def test_heavy_ties_warn_and_name_the_column(dataset):
-    table = pd.DataFrame(dataset("danish.csv"))[["Building", "Contents", "Profits"]]
-    with pytest.warns(DoubtfulResultWarning, match="'Profits' ha.* heavy ties.*\"auto\""):
-        fit_copula(table, "gumbel")
+@pytest.mark.parametrize("dim", [2, 4])
+@pytest.mark.parametrize(
+    ("family", "given"),
+    [("gaussian", {"correlation": 0.6}), ("gumbel", {"theta": 1.8}), ("clayton", {"theta": 2})],
+)
+def test_fits_and_their_ranking_allow_for_zeros(family, given, dim):
+    copula = gridcop.joint_copula(family, dim, **given)
+    table = (copula.sample(4000, rng=0) - 0.8).clip(0)
+    assert fit_copula(table, family).pair(0, 1).tau() == pytest.approx(
+        copula.pair(0, 1).tau(), abs=0.04
+    )
+    fits = {fit.family: fit for fit in gridcop.compare_copulas(table)}
+    assert fits[family].aic < min(fit.aic for fit in fits.values()) + 4
+    assert fits["t"].parameters["df"] > (1 if family == "gumbel" else 8)
+
+
+def test_the_likelihood_of_two_flags_is_that_of_their_four_counts():
+    table = np.repeat([[0, 0], [0, 1], [1, 0], [1, 1]], counts := [500, 100, 200, 200], axis=0)
+    shares = np.array(counts) / 1000
+    saturated = counts @ np.log(shares / np.outer([0.6, 0.4], [0.7, 0.3]).ravel())
+    for fit in gridcop.compare_copulas(table):  # one parameter can meet the one free count
+        assert fit.log_likelihood == pytest.approx(saturated, abs=0.2), fit.family
 
 
 @pytest.mark.parametrize("family", BIVARIATE)
@@ -173,8 +191,6 @@ def test_a_bivariate_fit_is_that_of_fit_copula_and_speaks_of_x_and_y(family):
         cls.fit(x, y)
     with pytest.raises(OptionError, match="nan_policy"):
         cls.fit(x, y, nan_policy="propagate")
-    with pytest.warns(DoubtfulResultWarning, match="^x has heavy ties"):
-        cls.fit(x.clip(0.6), y, nan_policy="omit")
     with pytest.warns(ConstantInputWarning, match="y is constant"):
         assert cls.fit(x, np.ones_like(x)).tau() == 0
 

@@ -109,11 +109,9 @@ def test_a_tail_that_does_not_thin_out_ends_at_the_largest_loss():
 
 def test_capped_losses_get_a_message_and_rounded_ones_do_not():
     data = ideal(stats.lognorm(1), 1000)
-    for capped in (20, 300):
+    for capped in (3, 20, 300):
         with pytest.raises(OutOfRangeError, match=f"{capped} values equal the largest"):
             ParetoTail(np.minimum(data, data[-capped]))
-    with pytest.warns(DoubtfulResultWarning, match="policy limit"):
-        ParetoTail(np.minimum(data, data[-3]))
     ParetoTail(ideal(stats.beta(2, 3), 5000).round(1) * 10, threshold=3.5)
 
 
@@ -158,18 +156,47 @@ def test_a_lighter_margin_gets_no_warning(law):
 
 @pytest.mark.parametrize("fitted", [False, True])
 @pytest.mark.parametrize("low", [0, 0.9])
-def test_a_warning_gives_the_shortfall_that_the_strata_miss_and_enough_scenarios(fitted, low):
-    law, shape, scale = stats.genpareto(0.55), 0.55, 1
+def test_a_heavy_tail_has_its_shortfall_whatever_the_seed(fitted, low):
+    law, shape, scale = stats.genpareto(0.7), 0.7, 1
     if fitted:
         law = ParetoTail(ideal(law, 1000), threshold=0)
         shape, scale = law.shape, law.scale
     exact = (law.ppf(1 - 0.005 * (1 - low)) + scale) / (1 - shape)
+    for seed in range(5):
+        drawn = gridcop.simulate(COPULA, [law, law], 100_000, given={0: (low, 1)}, rng=seed)
+        assert np.sort(drawn[:, 0])[-500:].mean() == pytest.approx(exact, rel=0.03)
 
-    def missed(n):
-        return 1 - np.sort(simulate(law, n, given={"a": (low, 1)}))[-n // 200 :].mean() / exact
 
-    with pytest.warns(DoubtfulResultWarning, match="understate") as caught:
-        gap = missed(4000)
-    said, enough = re.search(r"by (\d+) %.* about ([\d,]+)", str(caught[0].message)).groups()
-    assert int(said) == pytest.approx(100 * gap, abs=0.6)
-    assert 0.018 < missed(int(enough.replace(",", ""))) < 0.0201
+@pytest.mark.parametrize("threshold", [None, 0, 1, 1.5])
+def test_rounding_leaves_the_shape_as_it_is(threshold):
+    tail = ParetoTail(ideal(stats.genpareto(0.3), 20_000).round(), threshold=threshold)
+    assert tail.shape == pytest.approx(0.3, abs=0.03)
+    assert tail.ppf(0.999) == pytest.approx(stats.genpareto(0.3).ppf(0.999), rel=0.03)
+
+
+def test_censored_losses_give_scipys_fit_and_the_law_before_the_limits(rng):
+    law = stats.genpareto(0.4)
+    true, limits = law.rvs(20_000, random_state=rng), rng.choice([1, 5, 20, np.inf], 20_000)
+    paid, flags = np.minimum(true, limits), true > limits
+    tail, beyond = ParetoTail(paid, threshold=2, censored=flags), paid > 2
+    seen = stats.CensoredData.right_censored(paid[beyond] - 2, flags[beyond])
+    shape, _, scale = stats.genpareto.fit(seen, floc=0)
+    assert (tail.shape, tail.scale) == pytest.approx((shape, scale), rel=1e-3)
+    assert tail.ppf([0.5, 0.8, 0.99]) == pytest.approx(law.ppf([0.5, 0.8, 0.99]), rel=0.08)
+    assert tail.cdf(tail.ppf(0.99)) == pytest.approx(0.99)
+    assert pickle.loads(pickle.dumps(tail)) == tail
+
+
+def test_the_censored_claims_have_the_reference_shape(dataset):
+    claims = dataset("loss.csv")
+    tail = ParetoTail(claims["loss"], censored=claims["censored"])
+    assert (tail.threshold, tail.shape) == pytest.approx((98_844, 0.7026), abs=5e-5)
+
+
+def test_a_cap_bounds_the_law_and_censors_the_fit():
+    tail = ParetoTail(ideal(stats.genpareto(0.3), 5000).clip(max=10), cap=10)
+    assert tail.shape == pytest.approx(0.3, abs=0.02)
+    assert (tail.ppf(1), tail.cdf(10)) == (10, 1)
+    assert tail.cdf(9.999) == pytest.approx(stats.genpareto(0.3).cdf(10), abs=1e-3)
+    with pytest.raises(OutOfRangeError, match="reaches 10"):
+        ParetoTail(ideal(stats.genpareto(0.3), 5000).clip(max=10), cap=9)

@@ -10,10 +10,11 @@ from scipy import stats
 
 import gridcop
 from gridcop import fit_copula, joint_copula
-from gridcop.copulas.joint.auto import matching, model
-from gridcop.copulas.joint.auto.scores import Scores
+from gridcop.copulas.joint import matching
+from gridcop.copulas.joint.auto import model
 from gridcop.copulas.joint.auto.smoothing import smoothed_grid
 from gridcop.copulas.joint.ranks import as_rank_table
+from gridcop.copulas.joint.scores import Scores
 from gridcop.errors import ConstantInputWarning, DoubtfulResultWarning, NoDensityError
 
 UNEVEN = np.array([[1, 0.7, -0.3], [0.7, 1, 0.1], [-0.3, 0.1, 1]])
@@ -217,7 +218,7 @@ def test_any_small_tied_table_gives_a_copula(seed):
 def test_a_wide_table_is_judged_on_some_columns_and_fitted_on_all(monkeypatch):
     monkeypatch.setattr(model, "_MOST_JUDGED", 2)
     found = fit_copula(joint_copula("gaussian", correlation=UNEVEN).sample(2000, rng=0))
-    assert "2 evenly spaced columns of the 3" in " ".join(repr(found).split())
+    assert "2 typical columns of the 3" in " ".join(repr(found).split())
     assert found.pairwise("tau") == pytest.approx(2 / np.pi * np.arcsin(UNEVEN), abs=0.04)
 
 

@@ -30,8 +30,8 @@ def uniform(p):
     return p
 
 
-def middles(n):
-    return (np.arange(n) + 0.5) / n
+def strata(levels):
+    return np.floor(np.sort(levels) * len(levels))
 
 
 @pytest.fixture
@@ -41,15 +41,31 @@ def threads():
 
 
 @pytest.mark.parametrize("n", [0, 1, 2, 35, 1001, 40_000])
-def test_each_column_holds_its_quantiles_at_the_middles_of_the_strata(n, rng):
+def test_each_column_holds_one_quantile_from_each_stratum(n, rng):
     data = rng.lognormal(size=70) * (rng.random(70) < 0.6)
     found = gridcop.simulate(LOPSIDED, [data, stats.gamma(2)], n, rng=0)
-    ascending = np.sort(data)
-    expected = [ascending[-(-(2 * k + 1) * 70 // (2 * n)) - 1] for k in range(n)]
+    edges = np.quantile(data, np.linspace(0, 1, n + 1), method="inverted_cdf")
     assert found.shape == (n, 2)
     assert found.flags.f_contiguous
-    np.testing.assert_array_equal(np.sort(found[:, 0]), expected)
-    np.testing.assert_array_equal(np.sort(found[:, 1]), stats.gamma(2).ppf(middles(n)))
+    assert ((edges[:-1] <= np.sort(found[:, 0])) & (np.sort(found[:, 0]) <= edges[1:])).all()
+    np.testing.assert_array_equal(strata(stats.gamma(2).cdf(found[:, 1])), np.arange(n))
+
+
+@pytest.mark.parametrize("n", [1, 3, 200])
+def test_many_small_calls_have_the_margins_law_and_the_joint_tail(n, rng):
+    copula, calls = gridcop.Gumbel(2), 3000 if n < 9 else 100
+    drawn = np.vstack([gridcop.simulate(copula, [uniform] * 2, n, rng=rng) for _ in range(calls)])
+    assert stats.kstest(drawn[:, 0] * n % 1, "uniform").pvalue > 0.001
+    assert (drawn > 0.9).all(axis=1).mean() == pytest.approx(copula.exceedance(0.9, 0.9), abs=0.012)
+
+
+def test_a_scipy_random_variable_is_a_margin():
+    if not hasattr(stats, "Normal"):
+        pytest.skip("needs scipy 1.15")
+    found, expected = (
+        gridcop.simulate(CYCLE, [x] * 2, 50, rng=0) for x in (stats.Normal(), stats.norm())
+    )
+    np.testing.assert_allclose(found, expected)
 
 
 @pytest.mark.parametrize("copula", [LOPSIDED, CYCLE, gridcop.Clayton(2)])
@@ -63,7 +79,7 @@ def test_scenarios_have_the_ranks_of_the_copulas_sample():
     copula, n = Independence(3), 100_000
     ranks = stats.rankdata(copula.sample(n, rng=3), axis=0)
     found = gridcop.simulate(copula, [uniform] * 3, n, rng=3)
-    np.testing.assert_array_equal(found, (ranks - 0.5) / n)
+    np.testing.assert_array_equal(np.ceil(found * n), ranks)
 
 
 @pytest.mark.parametrize(
@@ -172,8 +188,9 @@ def test_a_function_may_take_only_scalars_or_overwrite_its_argument():
         return p
 
     found = gridcop.simulate(Comonotone(3), [NormalDist().inv_cdf, doubled, lambda p: 7], 100)
-    expected = np.column_stack([stats.norm.ppf(middles(100)), 2 * middles(100), np.full(100, 7)])
-    np.testing.assert_allclose(np.sort(found, axis=0), expected)
+    levels = found[:, 1] / 2
+    np.testing.assert_array_equal(strata(levels), np.arange(100))
+    np.testing.assert_allclose(found[:, ::2], np.c_[stats.norm.ppf(levels), np.full(100, 7)])
 
 
 def test_a_function_is_called_on_the_calling_thread_only(threads):
@@ -217,7 +234,7 @@ def test_the_result_is_a_frame_like_the_margins_or_else_like_the_fitted_table(ou
 def test_a_series_of_margins_from_apply_keeps_its_labels(rng):
     frame = pd.DataFrame(rng.exponential(size=(500, 2)), columns=["a", "b"])
     found = gridcop.simulate(CYCLE, frame.apply(gridcop.ParetoTail), 100)
-    np.testing.assert_array_equal(np.sort(found.b), gridcop.ParetoTail(frame.b).ppf(middles(100)))
+    assert set(found.b[found.b < 1]) <= set(frame.b)
 
 
 @pytest.mark.parametrize("form", [pd.DataFrame, dict])

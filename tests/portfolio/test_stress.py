@@ -38,8 +38,8 @@ def test_stressed_scenarios_follow_the_conditional_law(copula, given):
 def test_one_stress_in_a_thousand_is_stratified_and_repeats_no_draw():
     n, margins = 100_000, [stats.norm()] * 2
     found = gridcop.simulate(gridcop.Gaussian(0.6), margins, n, given={1: (0.999, 1)}, rng=0)
-    levels = 0.999 + 0.001 * (np.arange(n) + 0.5) / n
-    np.testing.assert_allclose(np.sort(found[:, 1]), stats.norm.ppf(levels))
+    places = (stats.norm.cdf(np.sort(found[:, 1])) - 0.999) / 0.001 * n
+    np.testing.assert_allclose(places, np.arange(n) + 0.5, atol=0.5001)
     tail_mean = stats.norm.pdf(stats.norm.ppf(0.999)) / 0.001
     assert found[:, 0].mean() == pytest.approx(0.6 * tail_mean, abs=0.01)
     assert len(np.unique(found[:, 0])) == n

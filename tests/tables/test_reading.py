@@ -376,3 +376,8 @@ def test_subtotals_under_labels_of_time_are_left_out_of_a_file(tmp_path):
     ]
     table.set_axis(labels).to_csv(path := tmp_path / "quarters.csv", index_label="Period")
     assert is_clean(loss_table(path), BASE[:40])
+
+
+def test_rows_of_zeros_above_a_total_stay():
+    table = below(BASE[:30], 0 * BASE.sum(), 0 * BASE.sum())
+    assert is_clean(loss_table(below(table, table.sum(), table.mean())), table)

@@ -64,7 +64,7 @@ class Arrays:
     """The order of the risks in columns B to D, then one result after another."""
 
     def __init__(self, book: Book, inputs: Inputs) -> None:
-        results = len(MODELS) + 2
+        results = len(MODELS) + 3
         self.sheet = book.arrays([18] * (_ORDER_COLUMNS - 1) + [2, 18, 18, 18, 18] * results)
         self.inputs, self._left = inputs, _ORDER_COLUMNS + 1
         self.sheet.notes(
@@ -78,6 +78,8 @@ class Arrays:
         self.means = self._place(
             "Means: ES at a level near 0 is the mean", self._capital(WHOLE_LAW, "auto")
         )
+        call = Call("COP_CAPITAL_INTERVAL", *self._arguments(inputs.level, "auto"))
+        self.intervals = self._place("Intervals of the recommended model", call)
         self.names, self.ranks = self._order()
 
     def stress(self, risk: Cells, level: Cells) -> PlacedCapital:
@@ -88,16 +90,27 @@ class Arrays:
         sheet.link(f"C{TOP}", level, styles.SHARE)
         sheet.put(f"D{TOP}", 1, styles.SHARE)
         given = sheet[f"B{TOP}:D{TOP}"]
-        options = (STRESS_SCENARIOS, inputs.seed, "auto", inputs.margins, given, inputs.options)
+        options = (
+            STRESS_SCENARIOS,
+            inputs.seed,
+            "auto",
+            inputs.margins,
+            given,
+            None,
+            inputs.options,
+        )
         scenarios = Call("COP_SCENARIOS", inputs.table, *options)
         call = Call("COP_CAPITAL", scenarios, WHOLE_LAW, "historical", 1, *[None] * 3, _AS_LOSSES)
         return self._place("Means under stress", call)
 
     def _capital(self, level: Cells | float, family: str) -> Call:
+        return Call("COP_CAPITAL", *self._arguments(level, family))
+
+    def _arguments(self, level: Cells | float, family: str) -> tuple[Any, ...]:
         inputs = self.inputs
         drawn = inputs.margins, inputs.scenarios, inputs.seed
         draws = [None] * 3 if family == "historical" else drawn
-        return Call("COP_CAPITAL", inputs.table, level, family, None, *draws, inputs.options)
+        return inputs.table, level, family, None, *draws, inputs.options
 
     def _place(self, title: str, call: Call) -> PlacedCapital:
         letter = xl_col_to_name(self._left)

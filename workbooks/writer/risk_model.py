@@ -54,7 +54,7 @@ def _inputs(sheet: Sheet, table: Cells) -> Inputs:
     return Inputs(
         table,
         sheet.number("C5", 0.99, 0.5, 0.9999, "0.0#%"),
-        sheet.choice("C6", "empirical", "pareto"),
+        sheet.choice("C6", "auto", "empirical", "pareto"),
         sheet.number("C7", DEFAULT_SCENARIOS, 1000, 1_000_000, "#,##0"),
         sheet.number("C8", DEFAULT_SEED, 0, 1_000_000_000, "0"),
         _options(sheet),
@@ -101,8 +101,20 @@ def _models(sheet: Sheet, arrays: Arrays) -> None:
     sheet.notes(
         "B16",
         "VaR is value at risk; ES, expected shortfall, is the mean loss beyond that level.",
-        "The historical error is a sampling error, from having only these rows. The others are",
-        "simulation errors: they shrink with more scenarios, and leave out the sampling error.",
+        "An error allows for having only these rows, and for a model's miss of them.",
+    )
+    model_es = arrays.recommended.cell(3, 2)
+    ends = [arrays.intervals.cell(row, column) for row in (2, 3) for column in (3, 4)]
+    digits = f"MAX(0,3-INT(LOG10(MAX(ABS({model_es}),1E-12))))"
+    shown = [f'IFERROR(FIXED({end},{digits}),"?")' for end in ends]
+    said = '"90% intervals: VaR "&{}&" to "&{}&", ES "&{}&" to "&{}'.format(*shown)
+    stored = "90% intervals: VaR {:,.0f} to {:,.0f}, ES {:,.0f} to {:,.0f}"
+    stored = stored.format(*(end.value for end in ends))
+    sheet.formula(
+        "B18",
+        f'IF(ISNUMBER({model_es}),{said},"{BLANK}")',
+        stored,
+        styles.LABEL | {"bold": True, "bottom": 0},
     )
     series = [
         {

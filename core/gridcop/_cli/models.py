@@ -1,36 +1,34 @@
-"""The flags that choose a model, the scenarios that it gives, and how it is reported."""
+"""The flags that choose a model, and how it is reported."""
 
 import argparse
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 import gridcop
 from gridcop._cli import options
 from gridcop._cli.risks import FileRisks
 from gridcop._inputs.options import check_rng, check_whole
-from gridcop._risk.recipes import DEFAULT_SCENARIOS, DEFAULT_SEED, JOINT_FAMILIES, named_margins
-from gridcop.copulas.joint.parametric.correlation import mean_off_diagonal
+from gridcop._risk.model import DEFAULT_SCENARIOS, DEFAULT_SEED, HISTORICAL
 from gridcop.limits import MAX_SAMPLE
 
 #: The flags of a simulation. Each is None in `args` unless it was given.
 DEFAULTS: dict[str, Any] = {
-    "margins": "empirical",
+    "margins": "auto",
     "scenarios": DEFAULT_SCENARIOS,
     "seed": DEFAULT_SEED,
     "given": (),
 }
 
 
-@dataclass(frozen=True)
-class DrawnScenarios:
-    """`values` has one column for each risk. `data` and `text` say how they were drawn."""
+class Fitted(NamedTuple):
+    """A model, the arguments of its scenarios, and the report's account of both."""
 
-    model: gridcop.JointCopula
-    values: NDArray[np.float64]
+    model: gridcop.RiskModel
+    n: int
+    drawing: dict[str, Any]
     data: dict[str, Any]
     text: list[str]
 
@@ -41,12 +39,13 @@ def add_model(
     add = parser.add_argument_group("the model").add_argument
     about = f"{', '.join(families)} (default: auto, the recommended model)"
     add("--family", type=str.lower, choices=families, default="auto", metavar="NAME", help=about)
-    about = "each risk's own law; pareto fits a tail beyond the data (default: empirical)"
+    about = "each risk's own law (default: auto, its data with a tail beyond it)"
     add("--margins", type=str.lower, choices=margins, help=about)
     add("--scenarios", type=int, metavar="N", help=f"default: {DEFAULT_SCENARIOS}")
     add("--seed", type=int, metavar="S", help=f"default: {DEFAULT_SEED}")
     about = "a stress: keep COL between these quantile levels, such as 0.99 1 (repeatable)"
     add("--given", nargs=3, action=_AddStress, metavar=("COL", "LOW", "HIGH"), help=about)
+    add("--details", action="store_true", help="also print the statistics behind the model")
 
 
 class _AddStress(argparse.Action):
@@ -58,31 +57,28 @@ class _AddStress(argparse.Action):
         args.given = [*(args.given or ()), (values[0], levels)]
 
 
-def draw(args: argparse.Namespace, risks: FileRisks) -> DrawnScenarios:
+def fit(args: argparse.Namespace, risks: FileRisks) -> Fitted:
     margins, n, seed, stresses = (
         default if getattr(args, flag) is None else getattr(args, flag)
         for flag, default in DEFAULTS.items()
     )
     check_whole("n", n, 1, MAX_SAMPLE)
     check_rng(seed)
-    given = risks.by_name("--given", stresses)
-    model = gridcop.fit_copula(risks.losses, args.family)
-    values = gridcop.simulate(model, named_margins(risks.losses, margins), n, given=given, rng=seed)
-    if risks.losses.with_gaps is not None and margins != "uniform":
-        risks.table.notes.append(
-            "Rows with a gap are left out of the copula's fit only: each margin uses all the "
-            "values of its column."
-        )
-    drawn = [f"Scenarios: {n:,}, with {margins} margins and seed {seed}."]
-    drawn += [
-        f"Stress: only scenarios with {name} between its quantiles {low:.12g} and {high:.12g}."
-        for name, (low, high) in given.items()
-    ]
-    explanation = model.parameters.get("explanation") or _as_asked(model)
-    data = {"family": args.family, "model": plain(model), "explanation": explanation}
-    data |= {"margins": margins, "seed": seed, "given": given}
-    described = repr(model) if args.family == "auto" else explanation
-    return DrawnScenarios(model, values, data, ["\n".join(drawn), described])
+    given, table = risks.by_name("--given", stresses), replace(risks.losses, left_out=())
+    model = gridcop.fit_model(table, weights=risks.weights, family=args.family, margins=margins)
+    data = {"family": args.family, "model": plain(model.copula), "explanation": model.summary}
+    data |= {"details": model.details, "given": given, "weights": risks.weights}
+    text = []
+    if args.weights:
+        text.append("Weights: " + ", ".join(f"{k} {w:.12g}" for k, w in risks.weights.items()))
+    if args.family == HISTORICAL:
+        return Fitted(model, n, {}, data | {"margins": None, "seed": None}, text)
+    if table.with_gaps is not None and margins != "uniform":
+        risks.table.notes.append("A row with a gap still counts in the margins of its other risks.")
+    text.append(f"Scenarios: {n:,}, with {margins} margins and seed {seed}.")
+    data |= {"margins": margins, "seed": seed}
+    text = ["\n".join(text), *[model.details] * args.details]
+    return Fitted(model, n, {"given": given, "rng": seed}, data, text)
 
 
 def plain(value: Any) -> Any:
@@ -94,16 +90,3 @@ def plain(value: Any) -> Any:
     if isinstance(value, tuple):
         return list(map(plain, value))
     return np.asarray(value).tolist()
-
-
-def _as_asked(model: gridcop.JointCopula) -> str:
-    shown = "".join(
-        f", {'mean ' * (model.dim > 2)}{name} {mean_off_diagonal(value):.3f}"
-        if np.ndim(value)
-        else f", {name} {value:.4g}"
-        for name, value in model.parameters.items()
-    )
-    return (
-        f"Model: the {JOINT_FAMILIES[model.family]} copula{shown}.\n"
-        "It was chosen by --family, and was not compared with the data."
-    )

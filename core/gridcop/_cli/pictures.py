@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 import gridcop
@@ -74,21 +75,19 @@ def save_drivers(args: argparse.Namespace, name: str, selection: dict[str, float
 
 
 def save_capital(
-    args: argparse.Namespace,
-    result: gridcop.Capital,
-    scenarios: Any,
-    weights: Any,
-    fit: tuple[gridcop.JointCopula, Any] | None,
+    args: argparse.Namespace, result: gridcop.Capital, scenarios: Any, model: gridcop.RiskModel
 ) -> None:
-    """The total, the contributions and, given a model and its data, their joint tails."""
+    """The total, the contributions and, if there is a copula, its joint tail and the data's."""
+    if np.isinf(result.standalone_es).any():
+        raise OptionError("$option cannot draw an infinite ES. Leave it out.", option="plot")
     bars = 1.7 + 0.25 * min(max(len(result.contributions), 6), 31)
-    heights = [4.0, bars, 4.0][: 3 if fit else 2]
+    heights = [4.0, bars, 4.0][: 2 if model.copula is None else 3]
     figure = _saving.new_figure(7.5, sum(heights))
     panels = figure.subplots(len(heights), height_ratios=heights)
-    plot.total(scenarios, result.level, panels[0], weights=weights)
+    plot.total(scenarios, result.level, panels[0], weights=model.weights)
     plot.contributions(result, panels[1])
-    if fit:
-        plot.joint_tail(*fit, panels[2], nan_policy="omit")
+    if model.copula is not None:
+        plot.joint_tail(model.copula, model.table, panels[2], nan_policy="omit")
     _saving.save(figure, args.plot)
 
 

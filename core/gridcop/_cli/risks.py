@@ -109,12 +109,6 @@ def read(args: argparse.Namespace, for_model: bool) -> FileRisks:
     names = [str(label) for label in losses.labels or ()]
     risks = FileRisks(args.file, table, losses, dict(zip(names, found.tolist(), strict=True)))
     rows.require_two_rows(names, losses.losses.shape[0])
-    if for_model and len(names) < 2:
-        raise TableError(
-            f"a copula needs two columns of losses, and there is 1. "
-            f"{columns.advice(risks.left_out)} For one column, use gridcop capital --family "
-            "historical."
-        )
     # Here the core knows the columns by the file's names, so its warning can be shown.
     warnings.simplefilter("always", ConstantInputWarning)
     return risks

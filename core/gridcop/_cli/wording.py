@@ -6,12 +6,11 @@ from collections.abc import Iterable
 
 from gridcop.errors import Wording
 
-# A Pareto tail's threshold has no flag, so the nearest way out is named instead.
-_OPTIONS = {"rng": "--seed", "n": "--scenarios", "threshold": "kind of --margins"}
+_OPTIONS = {"rng": "--seed", "n": "--scenarios"}
 _CALLS = {
     "fit_copula": "gridcop capital or simulate",
     "capital": "gridcop capital --family historical",
-    "ParetoTail": "Pareto tail, with --margins pareto",
+    "ParetoTail": "Pareto tail, with --margins auto",
 }
 _LEVELS = re.compile(r"\(([-+.\de]+|low), ([-+.\de]+|high)\)")
 

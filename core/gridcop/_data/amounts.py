@@ -167,7 +167,8 @@ def check_blanks(
     if (source := request.source).settings.missing:  # those cells are no blanks
         blank = {k: "" in source.cells(risks[k], source.probe) for k in gapped}
         gapped = [k for k in gapped if blank[k]]
-    if gapped and (worst := _worst_gap(excerpt)) and request.options.period is None:
+    drops_rows = request.options.period is None and request.use.argument != "margins"
+    if gapped and drops_rows and (worst := _worst_gap(excerpt)):
         raise TableError(
             f"$name is blank on $row, which holds one of the largest losses. {ways}",
             name=request.labels.name(risks[worst[1]]),
@@ -175,7 +176,7 @@ def check_blanks(
             **{kind: request.advice("blanks", kind) for kind in BLANKS},
         )
     if request.options.period is None:  # otherwise even one gap spoils a whole period
-        if "signs" in request.use.waived and excerpt.n < _FEWEST:  # margins of unequal lengths
+        if not drops_rows and excerpt.n < _FEWEST:  # margins of unequal lengths
             return
         gapped = [k for k in gapped if _may_be_zeros(excerpt.rows[:, k], excerpt.n)]
         if len(risks) == 1 and blank_rows and not (excerpt.rows <= 0).any():

@@ -6,16 +6,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gridcop._data.cells.grid import folded, is_gap, label
+from gridcop._data.cells.periods import as_times, from_serial
 from gridcop._data.excerpt import Matrix, Rows
 from gridcop._data.parts import Kept
 from gridcop._data.request import TableRequest
-from gridcop._data.roles import DATES, YEARS
+from gridcop._data.roles import DATES, TIMES, YEARS
 from gridcop._data.sources import NUMBERS, Source
 from gridcop._inputs.naming import option, setting
 from gridcop.errors import OptionError, OutOfRangeError, TableError
 from gridcop.limits import MAX_PERIOD_VALUES
 
 UNITS = {"year": 12, "quarter": 3, "month": 1}  # in months
+_DAYS = {"week": (7, 7), "month": (27, 34), "quarter": (88, 94), "year": (362, 368)}
+_FEWEST_TIMES = 5
 _FEWEST_DAYS = 20  # without a weekend, to show that only working days count
 
 
@@ -87,6 +90,36 @@ def find_period(request: TableRequest) -> Period:
         raise TableError(text, dates=request.titles(dates), setting=example)
     text = "$setting needs a column of dates, and none was found. Name it first, as in $example."
     raise TableError(text, setting=("period", unit), example=setting("period", ["Date", unit]))
+
+
+def row_period(request: TableRequest, period: Period | None, others: dict[int, str]) -> str | None:
+    """What one row of the losses is, by the first few of the table's times."""
+    source = request.source
+    if period is not None:
+        return period.title
+    timed = sorted((what != DATES, j) for j, what in others.items() if what in TIMES)
+    if not timed or source.size < _FEWEST_TIMES:
+        return None
+    j = timed[0][1]
+    cells = source.cells(j, np.arange(min(source.size, _FEWEST_DAYS)))
+    if others[j] != DATES:
+        is_own = len(timed) == 1 and len(set(cells)) == len(cells)
+        unit = "year" if others[j] == YEARS else folded(source.name(j) or "")
+        return unit if is_own and unit in (*UNITS, "week", "day") else None
+    try:
+        times = as_times([*map(from_serial, cells)], source.settings.date_order)
+    except TableError:  # dates that can be read two ways
+        return None
+    steps = np.abs(np.diff(times) / np.timedelta64(1, "D"))
+    if (steps == 0).any():
+        return "event"
+    if np.median(steps) == 1 and np.mean(steps <= 4) > 0.9:  # working days too
+        return "day"
+    units = (
+        unit for unit, (low, high) in _DAYS.items() if ((low <= steps) & (steps <= high)).all()
+    )
+    is_even = np.ptp(steps) == 0 and steps[0] > 1
+    return next(units, f"period of {steps[0]:g} days" if is_even else None)
 
 
 def cycle(request: TableRequest, j: int) -> str | None:

@@ -85,6 +85,7 @@ def read_losses(parts: Parts, options: Options, use: Use) -> LossTable:
         () if found.risks else tuple(chosen),
         source.has_names or bool(found.risks),
         source.labels.library,
+        None if use.argument else long_tables.row_period(request, period, others),
     )
 
 

@@ -5,7 +5,8 @@ an accident: its relative gap, multiplied over the columns. A row is left out on
 negligible, and doubted where it is small.
 """
 
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,7 +35,7 @@ def adds_up(row: Vector, sums: Matrix) -> bool:
     """Whether a row that is labelled as a total holds one of these rows of sums."""
     with np.errstate(all="ignore"):
         empty = not np.nan_to_num(row).any() and not sums.any(axis=1).all()
-        return empty or _chance(row, sums, 0.0, _ROUNDING * 2).min() * len(sums) ** 0.5 < _LABELLED
+        return empty or _chance(row, sums, _ROUNDING * 2).min() * len(sums) ** 0.5 < _LABELLED
 
 
 def find_totals(excerpt: Excerpt, caution: float = 1.0) -> Totals:
@@ -52,16 +53,22 @@ def find_totals(excerpt: Excerpt, caution: float = 1.0) -> Totals:
 
 
 def _chance(
-    rows: Matrix, sums: Matrix, grain: Vector | float, widest: float, spread: Vector | None = None
+    rows: Matrix,
+    sums: Matrix,
+    widest: float,
+    spread: Vector | None = None,
+    grain: Vector | float = 0.0,
+    dense: Any = True,
 ) -> Vector:
-    """For each row, the chance of coming so close to `sums`, and 1 unless half the columns do.
+    """For each row, the chance of coming so close to `sums`, and 1 unless most columns do.
 
     No gap counts as smaller than half a column's `grain`. It is set against the sum, or `spread`.
+    Half the columns will do if those are `dense`: the few values of a recovery add up too easily.
     """
     gaps, sizes = np.abs(rows - sums), np.abs(sums)
     close = (gaps <= widest * sizes) & (sizes > 0)
     telling = (rows == rows) & ((rows != 0) | (sums != 0))
-    enough = 2 * close.sum(axis=-1) >= np.maximum(telling.sum(axis=-1), 1)
+    enough = 2 * close.sum(axis=-1) + (close & dense).any(axis=-1) > telling.sum(axis=-1)
     if not enough.any():
         return np.ones(enough.shape)
     gaps = np.maximum(np.maximum(gaps, grain / 2), 1e-12 * sizes)
@@ -89,7 +96,8 @@ class _Search:
         self.n, self.sums, self.counts = excerpt.n, excerpt.sums, excerpt.n - excerpt.gaps
         self.rows, self.positions = excerpt.rows, excerpt.positions
         self.terms = np.nan_to_num(self.rows)
-        self.grain = np.array([_grain(column) for column in self.terms[:RUN].T])
+        grain = np.array([_grain(column) for column in self.terms[:RUN].T])
+        self._chance = partial(_chance, grain=grain, dense=(self.terms != 0).mean(axis=0) > 1 / 2)
         # The kept rows with the large ones, largest first.
         rows = np.concatenate([self.rows, excerpt.large])
         sizes = np.abs(np.nan_to_num(rows))
@@ -107,8 +115,8 @@ class _Search:
         # Entry [i, k] is for a block that starts at the last rows' i-th, and for their k-th.
         start, row = np.indices((count, count))
         tries = np.where(row < start, np.inf, np.where(start == count - 1, 1, count**2))
-        total = _chance(last, sums[:, None], self.grain, _ROUNDING)
-        mean = _chance(last, (sums / counts)[:, None], self.grain, _ROUNDING, body.std(axis=0))
+        total = self._chance(last, sums[:, None], _ROUNDING)
+        mean = self._chance(last, (sums / counts)[:, None], _ROUNDING, body.std(axis=0))
         # A sum and a mean of the same rows confirm each other. A mean alone is of a usual size.
         mean *= np.where(row < start, 1, total).min(axis=1, keepdims=True) * _MOST_TERMS**2
         total, mean = tries * total / min(self._terms(body), _MOST_TERMS), tries * mean
@@ -118,6 +126,8 @@ class _Search:
             total[-1, -1] = 0  # also small whole numbers do not do that by accident
         best = np.minimum(total, mean)
         i, k = divmod(int(best.argmin()), count)
+        while i < k and not terms[i].any():  # rows without a loss add nothing, and are data
+            i += 1
         ends_block = k == count - 1 or mean[i].min() < self.doubtful
         if best[i, k] < self.certain and ends_block:
             return Totals(list(range(self.n - count + i, self.n)))
@@ -128,11 +138,11 @@ class _Search:
         rows = self.ranked[:_LAST_ROWS]
         for levels in (1, 2, 3):
             rest = (self.sums - np.nan_to_num(rows)) / levels
-            chances = _chance(rows, rest, self.grain, _WIDEST_GAP)
+            chances = self._chance(rows, rest, _WIDEST_GAP)
             if (chance := chances[k := int(chances.argmin())]) == 1:
                 continue
             terms = self._terms(np.delete(self.sizes, k, axis=0)) / levels
-            close = _chance(rows[k], rest[k], self.grain, _ROUNDING) / min(terms, _MOST_TERMS)
+            close = self._chance(rows[k], rest[k], _ROUNDING) / min(terms, _MOST_TERMS)
             if levels == 1 and terms > 2 and close < self.certain:
                 return Totals([int(self.ranks[k])])
             if chance / max(terms, 1) ** 3 < self.doubtful:
@@ -148,7 +158,7 @@ class _Search:
         found, chance, start = [], 1.0, 0
         while len(run := terms[start : start + RUN]) > 2:
             sums = run.cumsum(axis=0)[1:-1]
-            chances = _chance(rows[start + 2 : start + RUN], sums, self.grain, _ROUNDING / 2)
+            chances = self._chance(rows[start + 2 : start + RUN], sums, _ROUNDING / 2)
             k = int(chances.argmin())
             if not chances[k] < _LINK:
                 break
@@ -169,7 +179,7 @@ class _Search:
         """The largest row, if a few of the largest add up to all the others."""
         count = min(len(self.ranked) - 1, self.n // _FEWEST_TERMS)
         sums = np.nan_to_num(self.ranked[:count]).cumsum(axis=0)
-        chances = _chance(sums, self.sums - sums, self.grain, _ROUNDING / 10)
+        chances = self._chance(sums, self.sums - sums, _ROUNDING / 10)
         apart = (self.sizes[:count] > 2 * self.sizes[1 : count + 1]).any(axis=1)
         tries = np.arange(1, count + 1) ** np.where(apart, 1, 2)
         return (
@@ -184,7 +194,7 @@ class _Search:
             return None
         at = int(np.searchsorted(self.positions, self.ranks[0]))
         for run in (self.terms[:at][::-1][:RUN], self.terms[at + 1 :][:RUN]):
-            chances = _chance(self.rows[at], run.cumsum(axis=0), self.grain, _ROUNDING / 2)
+            chances = self._chance(self.rows[at], run.cumsum(axis=0), _ROUNDING / 2)
             several = run.any(axis=1).cumsum() > 2
             if (chances * np.arange(1, len(run) + 1))[several].min(initial=1) < self.doubtful / 2:
                 return int(self.ranks[0])

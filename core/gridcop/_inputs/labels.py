@@ -12,7 +12,6 @@ import numpy as np
 from gridcop._inputs.containers import split_frame
 from gridcop._inputs.frames import is_from
 from gridcop._inputs.naming import listed, place
-from gridcop._inputs.warnings import doubt
 from gridcop.errors import LengthMismatchError, OptionError
 from gridcop.records import LossTable
 
@@ -71,7 +70,7 @@ class Labels(NamedTuple):
     def positions_of(self, other: "Labels", mine: str, theirs: str) -> list[int]:
         """For each of the other's columns, the one here that it belongs to.
 
-        Equal sets of labels pair by label. Labels that have none in common pair by position.
+        They pair by label, whatever its case and spaces; or by position, if one side has none.
         """
         if other.size != self.size:
             raise LengthMismatchError(
@@ -85,16 +84,11 @@ class Labels(NamedTuple):
                 "Put them in order, or pass an array to pair the columns as they stand.",
                 option=theirs,
             )
-        if here == there or not set(here) & set(there):
-            if here != there and {here, there}.isdisjoint([(), tuple(in_order)]):
-                doubt(
-                    f"$option has none of the labels of {mine}, so they pair by position: "
-                    "$theirs with $mine, and so on. Rename the columns, or pass an array.",
-                    option=theirs,
-                    theirs=repr(there[0]),
-                    mine=repr(here[0]),
-                )
+        is_unlabelled = not {here, there}.isdisjoint([(), tuple(in_order)])
+        if here == there or (is_unlabelled and not set(here) & set(there)):
             return in_order
+        if set(here) != set(there) and {*map(_folded, here)} == {*map(_folded, there)}:
+            here, there = (*map(_folded, here),), (*map(_folded, there),)
         if set(here) == set(there) and len(set(here)) == self.size:
             return [here.index(name) for name in there]
         odd = [
@@ -133,3 +127,7 @@ class Labels(NamedTuple):
             with suppress(ImportError):  # a stored copula may be opened where the library is not
                 return sys.modules.get(self.library) or import_module(self.library)
         return None
+
+
+def _folded(label: Hashable) -> Hashable:
+    return "".join(label.split()).casefold() if isinstance(label, str) else label

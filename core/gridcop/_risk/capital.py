@@ -16,7 +16,7 @@ from gridcop._risk.spans import Passes, PassesInMemory, RowSpan
 from gridcop._risk.tables import SCENARIOS, step_table, unpacked
 from gridcop._runtime.threads import get_threads
 from gridcop.kernels.compiling import Vector
-from gridcop.records import Capital
+from gridcop.records import Capital, LossTable
 
 __all__ = ["capital"]
 
@@ -64,6 +64,7 @@ def capital(scenarios: Any, level: float = 0.995, *, weights: Any = None) -> Cap
 
     See Also
     --------
+    fit_model : From a table of observed losses to capital, with intervals.
     var_bounds : The best and the worst VaR that any dependence could give.
 
     Notes
@@ -95,7 +96,11 @@ def capital(scenarios: Any, level: float = 0.995, *, weights: Any = None) -> Cap
     [994.5, 472.5]
     """
     level = check_var_level(level)
-    losses, weights = step_table(scenarios, SCENARIOS, weights)
+    return capital_of(*step_table(scenarios, SCENARIOS, weights), level)
+
+
+def capital_of(losses: LossTable, weights: Vector, level: float, is_model: bool = False) -> Capital:
+    """A model's scenarios are stratified, so that a few of them do not decide its ES."""
     values, labels = unpacked(losses, "scenarios")
     table: Passes = (
         PassesInChunks(values, weights)
@@ -121,9 +126,14 @@ def capital(scenarios: Any, level: float = 0.995, *, weights: Any = None) -> Cap
     if rows.beyond:
         scatter = Fraction(rows.squares, ONE) - (excess / Fraction(unit) / ONE) ** 2 / n
         es_error = unit * math.sqrt(max(float(scatter * n / (n - 1) / tail**2), 0))
-        _warn_of_outliers(rows.beyond, float(1 - scatter * ONE / rows.squares) * n)
+        if not is_model:
+            _warn_of_outliers(rows.beyond, float(1 - scatter * ONE / rows.squares) * n)
 
-    _warn_of_few(rows.beyond, rank, n)
+    if not is_model:
+        _warn_of_few(rows.beyond, rank, n)
+    elif n - rank < FEW_ROWS:
+        text = f"Only {n - rank} of {n:,} scenarios lie beyond the VaR, so the figures are rough. "
+        doubt(f"{text}Raise $option.", option="scenarios")
     return Capital(
         var=var,
         es=float(es),
@@ -167,7 +177,7 @@ def _warn_of_outliers(beyond: int, effective: float) -> None:
 def _warn_of_few(beyond: int, rank: int, n: int) -> None:
     if beyond >= FEW_ROWS:
         return
-    text = f"The VaR is exceeded in only {beyond} of {n:,} rows, so "
+    text = f"The VaR is exceeded in {f'only {beyond}' if beyond else 'none'} of {n:,} rows, so "
     if n - rank < FEW_ROWS:
         text += "it and the ES are rough, and so are their errors. Use more rows, or lower $option."
     else:

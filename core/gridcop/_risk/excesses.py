@@ -1,10 +1,13 @@
 """Where a tail starts, and the generalised Pareto law of the excesses over that point."""
 
 import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from gridcop.kernels.compiling import Vector
+from gridcop.kernels.compiling import Flags, Matrix, Vector
+from gridcop.kernels.tails import log_growths
 
 # The default number of exceedances, chosen for the error of the 99 and 99.5 % VaR and shortfall
 # of Burr, gamma, log-logistic and normal losses.
@@ -12,20 +15,87 @@ _FEWEST = 20
 _LARGEST_SHARE = 0.25
 _PER_ROOT = 4
 
+# What is believed of a tail's shape before its data is seen: a t law, so that much data can
+# overrule it. Its centre rises with the skew of all the values. These were chosen for the 99 %
+# shortfall of the model benchmark's tuning laws.
+_PRIOR_SHAPE, _PER_SKEW, _PRIOR_SPREAD, _PRIOR_DF = 0.1, 0.4, 0.17, 12
+_SHAPES = (-0.5, 3.5)
+_NODES, _ZOOMS = 24, 5  # of the posterior's grid, along each axis
+_NEGLIGIBLE = 9.0  # below the peak of its logarithm
+
 _STEP = 0.25  # of the search for the likelihood's peaks
 _REACH = 8  # how far that search goes past the scales that the excesses can tell apart
+_ROUNDS = 12  # of fitting rounded values and spreading them by the fit
+_NEIGHBOURS = 5  # the next largest values, whose ties show what rounding alone does
+_CAP_TIES = 3
+_CHASM = 10  # times the usual gap
+_MISFIT = 0.002  # a chance so small, at any one excess, shows that a law does not fit
+
+Fit = Callable[[Vector], tuple[float, float]]
 
 
-def default_threshold(ascending: Vector) -> float:
-    """One of the values. Zeros that stand for no loss neither count nor become excesses."""
-    has_zeros = np.count_nonzero(ascending == 0) > 1
+def default_threshold(ascending: Vector, is_total: bool = False) -> float:
+    """One of the values. Zeros that stand for no loss neither count nor become excesses.
+
+    A total mixes quiet rows with those where risks strike together, so its tail starts later.
+    """
+    has_zeros = np.count_nonzero(ascending == 0) > 1 and ascending[-1] > 0
     m = np.count_nonzero(ascending > 0) if has_zeros else len(ascending)
-    wanted = max(_FEWEST, int(min(_LARGEST_SHARE * m, _PER_ROOT * math.sqrt(m))))
-    return float(ascending[-1 - min(wanted, m, len(ascending) - 1)]) + 0.0  # never -0.0
+    wanted = max(_FEWEST, int(min(_LARGEST_SHARE * m, _PER_ROOT * math.sqrt(m)) / (1 + is_total)))
+    return float(ascending[-1 - min(wanted, m, len(ascending) // 2)]) + 0.0  # never -0.0
 
 
-def fit_excesses(ascending: Vector) -> tuple[float, float]:
-    """The shape and scale at the likelihood's highest peak.
+def ties_at_cap(ascending: Vector) -> int:
+    """How many values equal the largest, if clearly more than tie at those next to it; else 0."""
+    *others, ties = np.unique(ascending, return_counts=True)[1][-_NEIGHBOURS - 1 :]
+    usual = max(others[1:], default=1)
+    return int(ties) if others and ties >= max(_CAP_TIES, usual + 2 * math.sqrt(usual)) else 0
+
+
+def rounding_step(ascending: Vector, threshold: float) -> tuple[float, float]:
+    """Where the tail starts, and the step to which the values there are rounded, or 0.
+
+    A rounded value stands for those within half a step of it, so the tail starts between two.
+    """
+    k = int(np.searchsorted(ascending, threshold, "right"))
+    near = np.unique(ascending[max(k - 1, 0) :])
+    if not 2 <= k <= len(ascending) - 2 or len(near) < 3:
+        return threshold, 0.0
+    step, after = near[1] - near[0], near[2] - near[1]
+    is_tied = ascending[k - 2] == ascending[k - 1] and ascending[k] == ascending[k + 1]
+    if not is_tied or (near[0] == 0 and not math.isclose(step, after)):  # zeros may mean no loss
+        return threshold, 0.0
+    return float(near[0] + step / 2), float(step)
+
+
+def unrounded(excesses: Vector, step: float, fit: Fit) -> Vector:
+    """Rounded excesses, each tie spread over its step as the fitted law would spread it."""
+    from scipy.special import boxcox
+
+    if not step:
+        return excesses
+    low, high = np.maximum(excesses - step / 2, 0), excesses + step / 2
+    first, last = (np.searchsorted(excesses, excesses, side) for side in ("left", "right"))
+    shares = (np.arange(len(excesses)) - first + 0.5) / (last - first)
+    spread = low + shares * (high - low)
+    for _ in range(_ROUNDS):
+        shape, scale = fit(spread)
+        before, after = (chance_beyond(ends, shape, scale) for ends in (low, high))
+        with np.errstate(divide="ignore"):
+            spread = scale * boxcox(1 / (before + shares * (after - before)), shape)
+        spread = spread.clip(low + step * 1e-9, high)
+    return spread
+
+
+def chance_beyond(excesses: Any, shape: float, scale: float) -> Any:
+    with np.errstate(divide="ignore", over="ignore"):
+        if shape == 0:
+            return np.exp(-excesses / scale)
+        return np.exp(-np.log1p(np.maximum(shape * excesses / scale, -1)) / shape)
+
+
+def likeliest(excesses: Vector, exact: Flags | None = None) -> tuple[float, float]:
+    """The shape and scale at the likelihood's highest peak. Excesses not `exact` are censored.
 
     Given the ratio shape / scale, both have a closed form, so the search has one dimension.
     Below shape -1 the likelihood grows without bound. If it has no peak above, the law is the
@@ -33,26 +103,111 @@ def fit_excesses(ascending: Vector) -> tuple[float, float]:
     """
     from scipy.optimize import minimize_scalar
 
-    largest = float(ascending[-1])
-    excesses = ascending / largest
+    largest = float(excesses.max())
+    excesses = excesses / largest
+    count = len(excesses) if exact is None else int(exact.sum())
 
-    def parameters(point: float) -> tuple[float, float]:
+    def parameters(point: float) -> tuple[float, float, float]:
         ratio = math.expm1(point)
-        shape = float(np.log1p(ratio * excesses).mean())
-        return shape, shape / ratio if shape else float(excesses.mean())
+        logs = np.log1p(ratio * excesses)
+        shape = float(logs.sum() / count)
+        scale = shape / ratio if shape else float(excesses.sum() / count)
+        return shape, scale, math.log(scale) + (shape if exact is None else logs[exact].mean())
 
     def cost(point: float) -> float:
-        shape, scale = parameters(point)
-        return math.log(scale) + shape
+        return parameters(point)[2]
 
-    smallest = max(excesses[0], 1e-290)  # keeps the ratio finite
+    smallest = max(excesses.min(), 1e-290)  # keeps the ratio finite
     points = np.arange(-math.log(len(excesses)) - _REACH, _REACH - math.log(smallest), _STEP)
     costs = np.array([cost(point) for point in points])
     peaks = 1 + np.flatnonzero((costs[1:-1] < costs[:-2]) & (costs[1:-1] <= costs[2:]))
     for peak in peaks[np.argsort(costs[peaks])]:
         bounds = points[peak - 1], points[peak + 1]
         found = minimize_scalar(cost, bounds=bounds, method="bounded", options={"xatol": 1e-9})
-        shape, scale = parameters(found.x)
+        shape, scale, _ = parameters(found.x)
         if shape > -1:
             return shape, scale * largest
     return -1.0, largest
+
+
+class Posterior(NamedTuple):
+    """A grid of shapes and scales, and the chance of each once the excesses are seen."""
+
+    shapes: Matrix
+    scales: Matrix
+    chances: Matrix
+
+    @classmethod
+    def of(cls, excesses: Vector, usual: float) -> "Posterior":
+        """The grid closes in on where the chance is. The shape's prior centres on `usual`.
+
+        The prior is flat in the scale's logarithm. The grid's second axis is the law's median,
+        which is nearly independent of the shape.
+        """
+        largest, k = float(excesses.max()), len(excesses)
+        excesses = excesses / largest
+        middle, reach = math.log(max(np.median(excesses), 1e-30)), 1 + 8 / math.sqrt(k)
+        box = np.array([_SHAPES, (middle - reach, middle + reach)])
+        for _ in range(_ZOOMS):
+            edges = np.linspace(box[:, 0], box[:, 1], _NODES + 1).T
+            shapes, medians = np.meshgrid(*(edges[:, 1:] + edges[:, :-1]) / 2, indexing="ij")
+            shapes[np.abs(shapes) < 1e-6] = 1e-6
+            scales = np.exp(medians) * shapes / np.expm1(shapes * math.log(2))
+            growths = log_growths(excesses, (shapes / scales).ravel()).reshape(shapes.shape)
+            logs = -k * np.log(scales) - (1 + 1 / shapes) * growths
+            logs -= (
+                (_PRIOR_DF + 1) / 2 * np.log1p(((shapes - usual) / _PRIOR_SPREAD) ** 2 / _PRIOR_DF)
+            )
+            logs = np.nan_to_num(logs - np.nanmax(logs), nan=-np.inf)
+            held = [np.flatnonzero((logs > -_NEGLIGIBLE).any(axis)) for axis in (1, 0)]
+            if all(nodes[-1] - nodes[0] > _NODES / 2 for nodes in held):
+                break
+            ends = [(max(nodes[0] - 1, 0), min(nodes[-1] + 2, _NODES)) for nodes in held]
+            box = np.take_along_axis(edges, np.array(ends), axis=1)
+        chances = np.exp(logs)
+        return cls(shapes, scales * largest, chances / chances.sum())
+
+    def centre(self) -> tuple[float, float]:
+        """The mean shape, and the geometric mean of the scale."""
+        shape, log = ((self.chances * x).sum() for x in (self.shapes, np.log(self.scales)))
+        return float(shape), math.exp(log)
+
+
+def usual_shape(ascending: Vector) -> float:
+    """Of the tails of values with this L-skewness, which few large ones cannot carry far."""
+    values = ascending[ascending != 0]
+    centred, u = values - np.median(values), (np.arange(len(values)) + 0.5) / len(values)
+    spread, third = centred @ (2 * u - 1), centred @ (6 * u * (u - 1) + 1)
+    return _PRIOR_SHAPE + _PER_SKEW * max(float(third / spread), 0.0)
+
+
+def tempered(excesses: Vector, usual: float) -> tuple[float, float]:
+    """A shape and scale that few excesses cannot carry far from what is usual."""
+    return Posterior.of(excesses, usual).centre()
+
+
+def follows(excesses: Vector, shape: float, scale: float) -> bool:
+    """Whether the law could have given about so many of these ascending excesses beyond each.
+
+    It could not if they are of two kinds, such as small claims and a few total losses.
+    """
+    from scipy.special import betainc
+
+    k, upper = len(excesses), np.unique(excesses[len(excesses) // 2 :])
+    chances = chance_beyond(upper, shape, scale)
+    # A tie may be rounding, so it counts as the one of its ranks that suits the law best.
+    most, least = (k - np.searchsorted(excesses, upper, side) for side in ("left", "right"))
+    too_many, too_few = (
+        betainc(least + 1, k - least, chances),
+        1 - betainc(most, k - most + 1, chances),
+    )
+    return bool(min(too_many.min(), too_few.min()) > _MISFIT)
+
+
+def later_start(excesses: Vector) -> int:
+    """Which ascending excess to start from instead: the first past a chasm, or else the middle."""
+    k = len(excesses)
+    # Under a Pareto law these are alike, and exponential. The top few are too few to stand alone.
+    gaps = (np.diff(np.log(excesses)) * np.arange(k - 1, 0, -1))[k // 2 : -_NEIGHBOURS + 1]
+    has_chasm = len(gaps) > 1 and gaps.max() > _CHASM * (gaps.sum() - gaps.max()) / (len(gaps) - 1)
+    return k // 2 + int(gaps.argmax()) + 1 if has_chasm else (k - 1) // 2

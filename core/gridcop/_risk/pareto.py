@@ -3,27 +3,41 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gridcop._inputs.losses import as_amounts
+from gridcop._inputs.naming import setting
 from gridcop._inputs.numbers import as_reals, as_unit_values
 from gridcop._inputs.options import check_number, refusal
 from gridcop._inputs.warnings import doubt
-from gridcop._risk.empirical import as_ascending, as_data
-from gridcop._risk.excesses import default_threshold, fit_excesses
+from gridcop._risk.empirical import as_data
+from gridcop._risk.excesses import (
+    Fit,
+    chance_beyond,
+    default_threshold,
+    likeliest,
+    rounding_step,
+    ties_at_cap,
+    unrounded,
+)
 from gridcop.copulas.immutable import Immutable, read_only
-from gridcop.errors import MissingValuesError, OutOfRangeError, TooFewPairsError
-from gridcop.kernels.compiling import Vector
+from gridcop.errors import (
+    LengthMismatchError,
+    MissingValuesError,
+    OutOfRangeError,
+    TooFewPairsError,
+)
+from gridcop.kernels.compiling import Flags, Vector
 from gridcop.kernels.strata import empirical_quantiles
 
 __all__ = ["ParetoTail"]
 
-_FORMAT = 1  # of pickles
-_FEWEST_EXCEEDANCES = 10
-_NEIGHBOURS = 5  # the next largest values, whose ties show what rounding alone does
-_SURE_CAP = 5  # ties at the maximum that are refused, if they are also a tenth of the tail
+_FORMAT, _NEWEST_FORMAT = 1, 2  # of pickles; 2 adds censoring and a cap
+FEWEST_EXCEEDANCES = 10
 
 
 class ParetoTail(Immutable):
@@ -31,7 +45,8 @@ class ParetoTail(Immutable):
 
     As a margin in `simulate`, it lets scenarios exceed the largest loss seen. A loss lies above
     the threshold as often as in the data. It then exceeds it by more than y with the chance
-    ``(1 + shape * y / scale) ** (-1 / shape)``, which is fitted by maximum likelihood.
+    ``(1 + shape * y / scale) ** (-1 / shape)``, which is fitted by maximum likelihood. A
+    rounded loss counts as any amount that rounds to it.
 
     Parameters
     ----------
@@ -40,7 +55,14 @@ class ParetoTail(Immutable):
     threshold : float, optional
         An amount, with at least 10 values above it. The default leaves the largest quarter of m
         values above it, but at least 20 and at most 4 sqrt(m). Where several values are zero,
-        only the positive ones count.
+        only the positive ones count. Among rounded values, it moves to half way between two.
+    censored : array_like of bool, optional
+        For each loss, whether the true one is only known to be at least as large, as when a claim
+        is paid at its policy limit. The law is then that of the true losses, and below the
+        threshold it is Kaplan and Meier's.
+    cap : float, optional
+        An amount that no loss can exceed. Losses at the cap count as censored in the fit, and the
+        law stops there. Infinity says that losses tied at the largest are not capped.
 
     Attributes
     ----------
@@ -53,12 +75,18 @@ class ParetoTail(Immutable):
         The amount at which the tail starts.
     exceedances : int
         The number of values above the threshold.
+    cap : float
+        Infinite if there is none.
+
+    Raises
+    ------
+    gridcop.errors.OutOfRangeError
+        If the losses look capped, and neither `censored` nor `cap` is given.
 
     Warns
     -----
     gridcop.errors.DoubtfulResultWarning
-        If the tail has no finite mean or ends at the largest loss, or the losses look capped.
-        Losses that are plainly capped are refused.
+        If the tail has no finite mean or ends at the largest loss.
 
     References
     ----------
@@ -79,36 +107,50 @@ class ParetoTail(Immutable):
     scale: float
     threshold: float
     exceedances: int
+    cap: float
     _ascending: Vector
+    _censored: Flags | None
+    _levels: Vector | None  # the cdf at each value, if some are censored
+    _chance: float  # of exceeding the threshold
 
-    def __init__(self, data: ArrayLike, *, threshold: float | None = None) -> None:
+    def __init__(
+        self,
+        data: ArrayLike,
+        *,
+        threshold: float | None = None,
+        censored: ArrayLike | None = None,
+        cap: float | None = None,
+    ) -> None:
         label = getattr(data, "name", None)
-        self._estimate(data, threshold, "the data" if label in (None, "") else f"column {label!r}")
-
-    @classmethod
-    def _named(cls, data: ArrayLike, threshold: float | None, name: str) -> ParetoTail:
-        tail = object.__new__(cls)
-        tail._estimate(data, threshold, name)
-        return tail
-
-    def _estimate(self, data: ArrayLike, threshold: float | None, name: str) -> None:
-        values = as_ascending(as_data(data, name))
+        name = "the data" if label in (None, "") else f"column {label!r}"
+        values, flags = _in_order(as_data(data, name), censored)
+        most = _check_cap(values, flags, cap, name)
         start = default_threshold(values) if threshold is None else _check_threshold(threshold)
-        excesses = values[values > start] - start
-        _check_cap(values, len(excesses), name)
-        if len(excesses) < _FEWEST_EXCEEDANCES:
+        exact = ((values < most) & ~flags)[values > start]
+        if exact.sum() < FEWEST_EXCEEDANCES:
+            kind = "values" if exact.all() else "exact values"
             raise TooFewPairsError(
-                f"A Pareto tail needs at least {_FEWEST_EXCEEDANCES} values above its threshold, "
-                f"but {len(excesses)} of {len(values):,} in $name lie above {start:.6g}. Use the "
-                "data itself as the margin, or lower $option.",
+                f"A Pareto tail needs at least {FEWEST_EXCEEDANCES} {kind} "
+                f"above its threshold, but {exact.sum()} of {len(values):,} in $name lie "
+                f"above {start:.6g}. Use the data itself as the margin, or lower $option.",
                 name=name,
                 option="threshold",
             )
-        self._keep(values, start, *fit_excesses(excesses))
-        if threshold is not None and 0.5 <= start < 1 and 4 * len(excesses) > np.sum(values != 0):
+        fit = self._fitted(values, start, partial(likeliest, exact=None if exact.all() else exact))
+        self._keep(read_only(values), *fit, flags if flags.any() else None, most)
+        self._warn(name, 0.0 if threshold is None else start)
+
+    @staticmethod
+    def _fitted(ascending: Vector, threshold: float, fit: Fit) -> tuple[float, float, float]:
+        start, step = rounding_step(ascending, threshold)
+        return start, *fit(unrounded(ascending[ascending > start] - start, step, fit))
+
+    def _warn(self, name: str, asked: float) -> None:
+        start, amounts = self.threshold, np.count_nonzero(self._ascending)
+        if 0.5 <= asked < 1 and 4 * self.exceedances > amounts:
             text = "Much of $name lies above $setting. It is an amount, not a quantile level."
-            doubt(text, name=name, setting=("threshold", start))
-        if self.shape >= 1:
+            doubt(text, name=name, setting=("threshold", asked))
+        if self._shapes[1] >= 1:
             doubt(
                 f"The tail of $name has shape {self.shape:.3g}. From 1 up it has no finite mean, "
                 "so an expected shortfall does not exist. Use the VaR, or try another $option.",
@@ -134,7 +176,8 @@ class ParetoTail(Immutable):
         Returns
         -------
         float or ndarray
-            The quantile at each level. At 1 it is infinite, unless the shape is negative.
+            The quantile at each level. At 1 it is infinite, unless the shape is negative or
+            there is a cap.
 
         Examples
         --------
@@ -163,62 +206,120 @@ class ParetoTail(Immutable):
         >>> gridcop.ParetoTail(np.sqrt(1000 / np.arange(1, 1001))).cdf(2)
         0.751
         """
-        from scipy.stats import genpareto
-
-        amounts, m = as_reals(x, "x"), len(self._ascending)
+        amounts = as_reals(x, "x")
         if np.isnan(amounts).any():
             raise MissingValuesError("$option has a missing value. Leave it out.", option="x")
-        beyond = self.exceedances * genpareto.sf(amounts, self.shape, self.threshold, self.scale)
-        within = np.searchsorted(self._ascending, amounts, "right")
-        found = np.where(amounts > self.threshold, m - beyond, within) / m
+        excesses = np.maximum(amounts - self.threshold, 0)
+        beyond = self._chance * chance_beyond(excesses, self.shape, self.scale)
+        found = np.where(excesses > 0, 1 - beyond * (amounts < self.cap), self._seen(amounts))
         return found if amounts.ndim else float(found)
 
-    def _quantiles(self, levels: Vector) -> Vector:
-        from scipy.special import boxcox
+    def _seen(self, amounts: Any) -> Any:
+        """The data's own cdf."""
+        within = np.searchsorted(self._ascending, amounts, "right")
+        if self._levels is None:
+            return within / len(self._ascending)
+        return np.append(0, self._levels)[within]
 
-        m, k = len(self._ascending), self.exceedances
-        found = empirical_quantiles(self._ascending, levels)
+    def _quantiles(self, levels: Vector) -> Vector:
+        if self._levels is None:
+            found = empirical_quantiles(self._ascending, levels)
+        else:
+            found = self._ascending.take(np.searchsorted(self._levels, levels), mode="clip")
         in_tail = found > self.threshold
-        with np.errstate(divide="ignore", over="ignore"):
-            rarity = np.maximum(k / m / (1 - levels[in_tail]), 1.0)
-            found[in_tail] = self.threshold + self.scale * boxcox(rarity, self.shape)
+        found[in_tail] = self._beyond(1 - levels[in_tail])
         return found
 
-    def _keep(self, ascending: Any, threshold: float, shape: float, scale: float) -> None:
-        values = read_only(ascending)
-        self._set(_ascending=values, exceedances=int(np.count_nonzero(values > threshold)))
+    def _beyond(self, chances: Vector) -> Vector:
+        """The amounts in the tail that are exceeded with these chances."""
+        from scipy.special import boxcox
+
+        with np.errstate(divide="ignore", over="ignore"):
+            excesses = self.scale * boxcox(np.maximum(self._chance / chances, 1.0), self.shape)
+        return np.minimum(self.threshold + excesses, self.cap)
+
+    @property
+    def _shapes(self) -> tuple[float, float]:
+        return 0.0, self.shape if math.isinf(self.cap) else 0.0
+
+    def _keep(
+        self,
+        ascending: Vector,
+        threshold: float,
+        shape: float,
+        scale: float,
+        censored: Flags | None = None,
+        cap: float = math.inf,
+    ) -> None:
+        m, k = len(ascending), int(np.count_nonzero(ascending > threshold))
+        levels = None if censored is None else 1 - np.cumprod(1 - ~censored / np.arange(m, 0, -1))
+        self._set(_ascending=ascending, _censored=censored, _levels=levels, exceedances=k, cap=cap)
         self._set(threshold=threshold, shape=shape, scale=scale)
+        self._set(_chance=k / m if levels is None else float(1 - self._seen(threshold)))
+
+    @classmethod
+    def _with(cls, ascending: Vector, *fit: Any) -> ParetoTail:
+        tail = object.__new__(cls)
+        tail._keep(ascending, *fit)
+        return tail
 
     @classmethod
     def _from_data(cls, data: dict[str, Any]) -> ParetoTail:
         # Pickles call this method by its name, so it must stay.
-        if data["format"] > _FORMAT:
+        if data["format"] > _NEWEST_FORMAT:
             raise ValueError("This margin was stored by a later gridcop. Upgrade to open it.")
-        tail = object.__new__(cls)
-        tail._keep(data["values"], *data["fit"])
-        return tail
+        flags = None if data.get("censored") is None else read_only(data["censored"], bool)
+        return cls._with(read_only(data["values"]), *data["fit"], flags, data.get("cap", math.inf))
 
     def _fit(self) -> tuple[float, float, float]:
         return self.threshold, self.shape, self.scale
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def _as_data(self) -> dict[str, Any]:
         # The fit is stored, so that opening it neither warns again nor depends on the release.
         data = {"format": _FORMAT, "values": self._ascending, "fit": self._fit()}
-        return type(self)._from_data, (data,)
+        if self._censored is None and math.isinf(self.cap):
+            return data
+        flags = None if self._censored is None else self._censored.astype(np.int32)
+        return data | {"format": _NEWEST_FORMAT, "censored": flags, "cap": self.cap}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self)._from_data, (self._as_data(),)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, ParetoTail):
             return NotImplemented
-        return self._fit() == other._fit() and np.array_equal(self._ascending, other._ascending)
+        mine, theirs = self._as_data(), other._as_data()
+        return mine.keys() == theirs.keys() and all(
+            np.array_equal(mine[k], theirs[k]) for k in mine
+        )
 
     def __hash__(self) -> int:
         return hash(self._fit())
 
     def __repr__(self) -> str:
+        more = "" if self._censored is None else f", censored={self._censored.sum()}"
+        more += "" if math.isinf(self.cap) else f", cap={self.cap:.6g}"
         return (
             f"ParetoTail(threshold={self.threshold:.6g}, shape={self.shape:.4g}, "
-            f"scale={self.scale:.6g}, exceedances={self.exceedances} of {len(self._ascending)})"
+            f"scale={self.scale:.6g}, exceedances={self.exceedances} of {len(self._ascending)}"
+            f"{more})"
         )
+
+
+def _in_order(amounts: Vector, censored: Any) -> tuple[Vector, Flags]:
+    """The values that are present, and which are censored: those come last among equal ones."""
+    present = ~np.isnan(amounts)
+    if censored is None:
+        return np.sort(amounts[present]), np.zeros(present.sum(), bool)
+    flags = as_amounts(censored, "censored")
+    if len(flags) != len(amounts):
+        text = f"$option has {len(flags):,} flags for {len(amounts):,} losses. Pass one for each."
+        raise LengthMismatchError(text, option="censored")
+    amounts, flags = amounts[present], flags[present]
+    for odd in flags[(flags != 0) & (flags != 1)][:1].tolist():
+        raise refusal("censored", "be true or false for every loss", odd, OutOfRangeError)
+    order = np.lexsort((flags, amounts))
+    return amounts[order], flags[order] == 1
 
 
 def _check_threshold(threshold: Any) -> float:
@@ -228,16 +329,19 @@ def _check_threshold(threshold: Any) -> float:
     return amount
 
 
-def _check_cap(ascending: Vector, exceedances: int, name: str) -> None:
-    """Losses look capped if the largest is tied more often than the values next to it."""
-    *others, ties = np.unique(ascending, return_counts=True)[1][-_NEIGHBOURS - 1 :]
-    if not others or ties <= max(others[1:], default=1):
-        return
-    text = (
-        f"{ties:,} values equal the largest of $name, {ascending[-1]:.6g}, as under a policy "
-        "limit, which a Pareto tail does not follow. Use the data itself as the margin, or fit the "
-        "tail to the losses before the limit."
-    )
-    if ties >= max(_SURE_CAP, exceedances / 10):
-        raise OutOfRangeError(text, name=name)
-    doubt(text, name=name)
+def _check_cap(ascending: Vector, censored: Flags, cap: Any, name: str) -> float:
+    largest = float(ascending[-1])
+    if cap is None and not censored[-1] and (ties := ties_at_cap(ascending)):
+        raise OutOfRangeError(
+            f"{ties:,} values equal the largest of $name, {largest:.6g}, as under a policy limit. "
+            "If no loss can exceed it, pass $cap. For the losses before the limit, mark those "
+            "values in $option. If the tie is chance, pass $none.",
+            name=name,
+            cap=setting("cap", largest),
+            option="censored",
+            none=setting("cap", math.inf),
+        )
+    if (most := math.inf if cap is None else check_number("cap", cap)) < largest:
+        text = f"$option is $value, but $name reaches {largest:.15g}. Raise it, or cap the data."
+        raise OutOfRangeError(text, option="cap", value=cap, name=name)
+    return most

@@ -1,7 +1,9 @@
 """A quantile function that the caller wrote, held to what one must do."""
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,13 +15,15 @@ from gridcop.kernels.compiling import Vector
 _TRIAL_LEVELS = (np.arange(31) + 0.5) / 31
 _SOLVER_NOISE = 1e-6  # a fall that is let pass, as a share of the law's spread
 _ROUNDING = 1e-12  # the same, as a share of the value
+_RATIO = 16
+_FAR_OUT = 2.0**-12 / _RATIO ** np.arange(4)  # the chances at which a tail's shape is read
 
 
 class QuantileFunction:
     """It need not be safe on other threads, so only the calling thread may use it."""
 
     def __init__(self, function: Callable[[Any], Any], name: str) -> None:
-        self._function, self._name = function, name
+        self.function, self._name = function, name
         if getattr(function, "__name__", None) in ("cdf", "pdf"):  # either may well rise
             raise self._refusal(ValueError, f"is a {function.__name__}")
         self._takes_arrays = False
@@ -35,8 +39,25 @@ class QuantileFunction:
         self._check_rising(levels[order], values[order])
         return values
 
+    @cached_property
+    def _shapes(self) -> tuple[float, float]:
+        return self._shape(_FAR_OUT), self._shape(1 - _FAR_OUT)
+
+    def _shape(self, levels: Vector) -> float:
+        """The generalised Pareto shape, from how the gaps between far quantiles grow.
+
+        The slower of two growths counts, so that one jump is not taken for a tail.
+        """
+        try:
+            gaps = np.abs(np.diff(self._unchecked(levels).reshape(levels.shape)))
+        except Exception:  # it need not reach further than the scenarios do
+            return 0.0
+        if not (np.isfinite(gaps).all() and gaps.all()):
+            return 0.0
+        return round(math.log((gaps[1:] / gaps[:-1]).min(), _RATIO), 2)
+
     def _unchecked(self, levels: Vector) -> Vector:
-        function = self._function
+        function = self.function
         try:
             with np.errstate(all="ignore"):
                 if self._takes_arrays:

@@ -1,6 +1,6 @@
 """Scenarios with given margins and a copula's dependence."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,11 +10,11 @@ from gridcop._inputs.labels import Labels
 from gridcop._inputs.losses import refuse_gap
 from gridcop._inputs.options import check_rng
 from gridcop._inputs.tables import as_table
-from gridcop._risk.heavy_tails import warn_of_heavy_tail
-from gridcop._risk.margins import as_margins
+from gridcop._inputs.warnings import doubt
+from gridcop._risk.margins import Margin, as_margins
 from gridcop._risk.quantile_function import QuantileFunction
 from gridcop._risk.rearranging import rearranged
-from gridcop._risk.strata import order_of, stratify, transform
+from gridcop._risk.strata import MANY, order_of, stratify, transform
 from gridcop._risk.stress import Stress, as_stress, draw_stressed, warn_of_blunt_stress
 from gridcop._runtime.threads import thread_map
 from gridcop.copulas.base import Copula
@@ -36,8 +36,10 @@ def simulate(
 ) -> Any:
     """Scenarios of losses, with the given margins and the copula's dependence.
 
-    Each column holds its margin's quantiles at the levels (k + 1/2) / n, in the order of the
-    copula's draws. So only the dependence is left to chance.
+    Each column holds one quantile of its margin from each of n equal strata, at a random level
+    within it, in the order of the copula's draws. So every row has the margins' law, for any n,
+    and little but the dependence is left to chance. From 10,000 scenarios on, the outermost stratum
+    of a heavy tail gives its mean, so that no single draw decides the expected shortfall.
 
     Parameters
     ----------
@@ -45,7 +47,7 @@ def simulate(
         From `fit_copula` or `joint_copula`, or any bivariate copula.
     margins : table, LossTable, list or dict
         A table of data, which is read as by `loss_table`. Or one entry for each column: data of
-        any length, an object with a ``ppf`` method such as a `ParetoTail` or a scipy distribution,
+        any length, a `ParetoTail`, a scipy distribution or any object with ``ppf`` or ``icdf``,
         or a quantile function. Data gives its empirical law, from all of that column's values that
         are not missing. Labels that the copula also has pair by label, in any order.
     n : int
@@ -68,8 +70,8 @@ def simulate(
     Warns
     -----
     gridcop.errors.DoubtfulResultWarning
-        If a margin has no finite mean, or a tail too heavy for n scenarios; or if a stress is
-        finer than its data, or cuts through a tied value.
+        If a margin has no finite mean; or if a stress is finer than its data, or cuts through a
+        tied value.
 
     References
     ----------
@@ -80,8 +82,8 @@ def simulate(
     --------
     >>> margins = [[0, 0, 0, 50], lambda p: 8 * p]
     >>> scenarios = gridcop.simulate(gridcop.Gumbel(2), margins, 4, rng=0)
-    >>> np.sort(scenarios, axis=0).T.tolist()
-    [[0.0, 0.0, 0.0, 50.0], [1.0, 3.0, 5.0, 7.0]]
+    >>> (np.sort(scenarios, axis=0).T // 2).tolist()
+    [[0.0, 0.0, 0.0, 25.0], [0.0, 1.0, 2.0, 3.0]]
     >>> stressed = gridcop.simulate(gridcop.Gumbel(2), margins, 1000, given={1: (0.99, 1)}, rng=0)
     >>> bool(stressed[:, 0].mean() > 45)
     True
@@ -90,25 +92,55 @@ def simulate(
     n, generator = check_draws(n, joint.dim), check_rng(rng)
     laws, labels, places = as_margins(margins, joint._labels)
     stress = as_stress(given, labels)
-    levels = [stress.get(j, (0.0, 1.0)) for j in range(joint.dim)]
-    stratified = [stress.keys() <= {j} for j in range(joint.dim)]
-    draws = _draws(joint, places, n, generator, stress)
+    scenarios = draw_scenarios(joint, laws, places, n, generator, stress, n >= MANY)
+    for j, law in enumerate(laws):
+        if j in stress:
+            warn_of_blunt_stress(law, labels.name(j), *stress[j])
+        _warn_of_no_mean(law, labels.name(j), *stress.get(j, (0.0, 1.0)))
+    return labels.rows(scenarios.T)
+
+
+def draw_scenarios(
+    joint: JointCopula,
+    laws: Sequence[Margin],
+    places: list[int],
+    n: int,
+    rng: np.random.Generator,
+    stress: Stress,
+    are_many: bool,
+    keeps_hedges: bool = False,
+) -> Matrix:
+    """d x n amounts. `places` holds each law's column in the copula.
+
+    A column that is stressed alone can be stratified, but its hedge would not follow.
+    """
+    draws = _draws(joint, places, n, rng, stress)
 
     def fill(j: int) -> None:
-        if stratified[j]:
-            stratify(draws[j], laws[j]._quantiles, *levels[j])
+        if not stress or (stress.keys() == {j} and not keeps_hedges):
+            shapes = laws[j]._shapes if are_many else (0.0, 0.0)
+            stratify(draws[j], laws[j]._quantiles, stress.get(j, (0.0, 1.0)), shapes)
         else:
             transform(draws[j], laws[j]._quantiles)
 
     ours = [j for j, law in enumerate(laws) if not isinstance(law, QuantileFunction)]
     thread_map(fill, ours, n * len(ours))
-    for j, law in enumerate(laws):
-        if isinstance(law, QuantileFunction):
-            fill(j)
-        if j in stress:
-            warn_of_blunt_stress(law, labels.name(j), *levels[j])
-        warn_of_heavy_tail(law, labels.name(j), *levels[j], n if stratified[j] else None)
-    return labels.rows(draws.T)
+    for j in sorted(set(range(len(laws))) - set(ours)):
+        fill(j)
+    return draws
+
+
+def _warn_of_no_mean(law: Margin, name: str, low: float, high: float) -> None:
+    lower, upper = law._shapes[0] * (low == 0), law._shapes[1] * (high == 1)
+    if max(lower, upper) >= 1:
+        side, held = ("an upper", "") if upper >= 1 else ("a lower", " of a short position in it")
+        doubt(
+            f"The margin of $name has {side} tail of shape {max(lower, upper):.3g}. From 1 up "
+            f"there is no finite mean, so an expected shortfall{held} does not exist: the "
+            "simulated one grows with $option. Use the VaR, or cap the losses.",
+            name=name,
+            option="n",
+        )
 
 
 def reorder(

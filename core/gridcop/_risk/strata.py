@@ -9,10 +9,15 @@ from gridcop.kernels import strata as kernels
 from gridcop.kernels.compiling import Index, Vector
 from gridcop.kernels.lookups import put
 
+#: From this many scenarios on, the outermost of a heavy tail is its stratum's mean.
+MANY = 10_000
+
 _BUCKET_ROWS = 1000  # so that a bucket is sorted within the fastest cache
 _MOST_BUCKETS = 4096
 _CHUNK = 2**14
 _EDGE = 2.0**-53
+_OUTER = 64  # strata at each end, in which the level follows the draw
+_FINE = 2.0**24  # a draw's digits beyond this are as good as independent of its rank
 
 
 def order_of(draws: Vector, low: float = 0.0, high: float = 1.0) -> Index:
@@ -25,24 +30,49 @@ def order_of(draws: Vector, low: float = 0.0, high: float = 1.0) -> Index:
     return order
 
 
-def midpoints(start: int, stop: int, n: int, low: float, high: float) -> Vector:
-    """The middles of some of n equal strata between two levels."""
-    levels = np.arange(start + 0.5, stop)
-    levels /= n
-    return levels if (low, high) == (0, 1) else inside(low + (high - low) * levels)
-
-
 def inside(levels: Vector) -> Vector:
     """Rounding may give 0 or 1, where a quantile may be infinite."""
     return np.clip(levels, _EDGE, 1 - _EDGE)
 
 
-def stratify(draws: Vector, quantiles: Callable[[Vector], Vector], low: float, high: float) -> None:
-    """Replace the k-th smallest draw by the quantile in the middle of the k-th stratum."""
-    n, order = len(draws), order_of(draws, low, high)
+def stratify(
+    draws: Vector,
+    quantiles: Callable[[Vector], Vector],
+    span: tuple[float, float] = (0.0, 1.0),
+    shapes: tuple[float, float] = (0.0, 0.0),
+) -> None:
+    """Replace the k-th smallest draw by the quantile at a random level of the k-th stratum.
+
+    That level comes from the draw, so columns that move as one still do. Near the ends it is the
+    draw's own cdf as the k-th of n, which keeps the joint tail even where n is 1.
+
+    One random draw would decide much of a heavy tail's shortfall. So where `shapes` has one for the
+    lower or the upper tail, the outermost level is the one that gives its stratum's mean.
+    """
+    from scipy.special import betainc
+
+    (low, high), n = span, len(draws)
+    order = order_of(draws, low, high)
     for start in range(0, n, _CHUNK):
-        stop = min(start + _CHUNK, n)
-        put(draws, order[start:stop], quantiles(midpoints(start, stop, n, low, high)))
+        rows = order[start : start + _CHUNK]
+        k, own = np.arange(start, start + len(rows)), (draws[rows] - low) / (high - low)
+        places = own * _FINE
+        places -= np.floor(places)
+        if start < _OUTER or start + len(rows) > n - _OUTER:
+            outer = np.flatnonzero((k < _OUTER) | (k >= n - _OUTER))
+            places[outer] = betainc(k[outer] + 1, n - k[outer], own[outer].clip(0, 1))
+            if low == 0 and 0 < shapes[0] < 1:
+                places[k == 0] = _place_of_mean(shapes[0])
+            if high == 1 and 0 < shapes[1] < 1:
+                places[k == n - 1] = 1 - _place_of_mean(shapes[1])
+        # Clear of the stratum's edges, which may be those of two values of data.
+        levels = (k + places.clip(1e-7, 1 - 1e-7)) / n
+        put(draws, rows, quantiles(inside(low + (high - low) * levels)))
+
+
+def _place_of_mean(shape: float) -> float:
+    """The share of a generalised Pareto law that lies beyond its mean."""
+    return float(np.exp(np.log1p(-shape) / shape))
 
 
 def transform(draws: Vector, quantiles: Callable[[Vector], Vector]) -> None:

@@ -12,7 +12,7 @@ from gridcop._inputs.labels import Labels
 from gridcop._inputs.options import check_number
 from gridcop._inputs.warnings import doubt
 from gridcop._risk.margins import Empirical, Margin
-from gridcop._risk.strata import midpoints
+from gridcop._risk.strata import inside
 from gridcop.copulas.joint.drawing import Box, block_generators, block_rows, map_blocks
 from gridcop.errors import Message, OptionError, OutOfRangeError
 from gridcop.kernels.compiling import Matrix
@@ -81,7 +81,7 @@ def warn_of_blunt_stress(law: Margin, name: str, low: float, high: float) -> Non
             **fields,
         )
         return
-    values = law._quantiles(midpoints(0, _PROBES, _PROBES, low, high))
+    values = law._quantiles(inside(low + width * (np.arange(_PROBES) + 0.5) / _PROBES))
     share = np.mean(values == (middle := values[_PROBES // 2]))
     outside = np.array([level for level in (low - width / 10, high + width / 10) if 0 < level < 1])
     if share > 1 / 2 and len(outside) and middle in law._quantiles(outside):

@@ -22,7 +22,7 @@ __all__ = ["loss_table"]
 
 # Scenarios have losses positive by definition, and risks with one law may well move as one.
 SCENARIOS = Use("scenarios", frozenset({"signs", "twin"}), takes_gaps=False, has_weights=True)
-MARGINS = Use("margins", frozenset({"signs", "negative", "twin", "flag"}))
+AS_MARGINS = Use("margins", frozenset({"signs", "negative", "twin", "flag"}))
 
 
 def loss_table(

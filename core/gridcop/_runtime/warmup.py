@@ -88,6 +88,7 @@ def _inference(sample: np.ndarray) -> None:
 def _capital(sample: np.ndarray) -> None:
     for table in (sample, np.asfortranarray(sample)):
         gridcop.capital(table)
+    gridcop.fit_model(gridcop.LossTable(sample[:200]), weights=[1, -1]).capital(scenarios=10_000)
     gridcop.var_bounds(sample[:, [0, 1, 1]])
     gridcop.simulate(gridcop.Gumbel(2), [sample[:, 0], gridcop.ParetoTail(sample[:, 1])], 10, rng=0)
     gridcop.reorder(sample, gridcop.Gumbel(2), rng=0)

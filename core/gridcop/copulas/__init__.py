@@ -15,6 +15,7 @@ from gridcop.copulas.joint.fitting import fit_copula
 from gridcop.copulas.joint.parametric.building import joint_copula
 from gridcop.copulas.joint.parametric.comparison import compare_copulas
 from gridcop.copulas.joint.parametric.correlation import nearest_correlation
+from gridcop.copulas.mirrored import Mirrored
 from gridcop.copulas.mixture import Mixture
 from gridcop.copulas.parametric.clayton import Clayton
 from gridcop.copulas.parametric.frank import Frank
@@ -28,6 +29,6 @@ from gridcop.copulas.survival import Survival
 __all__ = ["Copula", "xi_bracket", "xi_from_cdf"]
 __all__ += ["Bernstein", "CheckMin", "CheckW", "Checkerboard"]
 __all__ += ["Clayton", "Frank", "Gaussian", "Gumbel", "StudentT"]
-__all__ += ["Mixture", "PerfectDependence", "Shuffle"]
+__all__ += ["Mirrored", "Mixture", "PerfectDependence", "Shuffle"]
 __all__ += ["JointCopula", "fit_copula"]
 __all__ += ["Survival", "compare_copulas", "joint_copula", "nearest_correlation"]

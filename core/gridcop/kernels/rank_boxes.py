@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from .cells import locate_all
-from .compiling import Counts, Index, Matrix, Vector, kernel, unsigned
+from .compiling import Counts, Flags, Index, Matrix, Vector, kernel, unsigned
 
 EDGE = 2.0**-53  # no draw is closer to 0 or 1
 
@@ -86,11 +86,14 @@ def checkerboard_cdf(below: Index, up_to: Index, size: int, points: Matrix) -> V
 
 
 @kernel
-def checkmin_cdf(below: Index, up_to: Index, size: int, points: Matrix, orders: Counts) -> Vector:
-    """Given the row and the place T on the diagonal, the coordinates are independent.
+def checkmin_orthant(
+    below: Index, up_to: Index, size: int, points: Matrix, orders: Counts, above: Flags
+) -> Vector:
+    """The chance that the columns `above` exceed a point, and that the others do not.
 
-    A coordinate's own strip counts while T is below its place. `orders` sorts each point's places,
-    so the integral over T grows by one step a column; `passed` is the product of those left behind.
+    Given the row and the place T on the diagonal, the coordinates are independent. A coordinate's
+    own strip counts as below while T is below its place. `orders` sorts each point's places, so the
+    integral over T grows by one step a column; `passed` is the product of those left behind.
     """
     n = below.shape[1]
     out, chances, passed = np.empty(len(points)), np.empty(n), np.empty(n)
@@ -101,8 +104,9 @@ def checkmin_cdf(below: Index, up_to: Index, size: int, points: Matrix, orders: 
             strip, step, reached = strips[j], places[j] - reached, places[j]
             for row in range(n):
                 before, within = shares(below[j, row], up_to[j, row], n, size, strip)
-                chances[row] = (chances[row] + step * passed[row]) * (before + within)
-                passed[row] *= before
+                early = 1 - before - within if above[j] else before + within
+                chances[row] = (chances[row] + step * passed[row]) * early
+                passed[row] *= 1 - before if above[j] else before
         out[k] = (chances.sum() + (1 - reached) * passed.sum()) / n
     return out
 

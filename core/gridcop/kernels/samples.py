@@ -2,35 +2,56 @@
 
 import numpy as np
 
-from .compiling import Index, Matrix, kernel, summing_kernel, unsigned
-from .strata import group_draws, sort_groups
+from .compiling import Index, Matrix, kernel, signed, summing_kernel, unsigned
 
 
 @kernel
 def ranks_of_draws(draws: Matrix) -> Index:
-    """The ranks from 0 within each row of near uniform draws."""
+    """The ranks from 0 within each row of independent uniform draws.
+
+    Each falls into one of n buckets, which it shares with about one other.
+    """
     n = draws.shape[1]
     ranks, order = np.empty(draws.shape, np.int32), np.empty(n, np.uint32)
+    starts, values = np.empty(n + 2, np.uint32), np.empty(n)
     for row in range(len(draws)):
-        ends = np.zeros(n // 1000 + 1, np.int64)
-        group_draws(draws[row], 0.0, 1.0, ends, order)
-        sort_groups(draws[row], ends, order, n)
+        starts[:] = 0
+        for i in range(n):
+            starts[unsigned(signed(draws[row, i] * n) + 1)] += 1
+        for bucket in range(n):
+            starts[bucket + 1] += starts[bucket]
+        for i in range(n):
+            bucket = unsigned(signed(draws[row, i] * n))
+            order[starts[bucket]], values[starts[bucket]] = i, draws[row, i]
+            starts[bucket] += 1
+        for i in range(1, n):
+            value, index, k = values[i], order[i], i
+            while k > 0 and values[unsigned(k - 1)] > value:
+                values[unsigned(k)] = values[unsigned(k - 1)]
+                order[unsigned(k)] = order[unsigned(k - 1)]
+                k -= 1
+            values[unsigned(k)], order[unsigned(k)] = value, index
         for rank in range(n):
-            ranks[row, unsigned(order[rank])] = rank
+            ranks[row, order[rank]] = rank
     return ranks
 
 
 @kernel
 def tally(scores: Matrix, ranks: Index) -> tuple[Matrix, Matrix]:
-    """Each entry's first score, and each draw's sums of all k. `scores` is d x ranks x k."""
-    first, sums = np.empty(ranks.shape), np.zeros((ranks.shape[1], scores.shape[2]))
+    """Each entry's normal score; and each draw's sums of those, their squares, and two others.
+
+    `scores` is d x ranks x 3.
+    """
+    normal, sums = np.empty(ranks.shape), np.zeros((4, ranks.shape[1]))
     for j in range(len(ranks)):
-        for i in range(len(sums)):
+        for i in range(ranks.shape[1]):
             rank = unsigned(ranks[j, i])
-            first[j, i] = scores[j, rank, 0]
-            for k in range(scores.shape[2]):
-                sums[i, k] += scores[j, rank, k]
-    return first, sums
+            normal[j, i] = score = scores[j, rank, 0]
+            sums[0, i] += score
+            sums[1, i] += score * score
+            sums[2, i] += scores[j, rank, 1]
+            sums[3, i] += scores[j, rank, 2]
+    return normal, sums
 
 
 @summing_kernel

@@ -11,6 +11,7 @@ from gridcop.plot._joint_tail import joint_tail
 from gridcop.plot._matrices import pairwise
 from gridcop.plot._rolling import rolling
 from gridcop.plot._samples import scatter
+from gridcop.plot._tails import tail
 
 __all__ = ["contours", "density", "drivers", "mass", "pairwise", "rolling", "scatter"]
-__all__ += ["contributions", "joint_tail", "total"]
+__all__ += ["contributions", "joint_tail", "tail", "total"]

@@ -8,7 +8,9 @@ import numpy as np
 
 from gridcop._inputs.containers import refuse_lazy
 from gridcop._inputs.labels import Labels
-from gridcop._risk.capital import capital
+from gridcop._risk.capital import capital_of
+from gridcop._risk.levels import check_var_level
+from gridcop._risk.strata import MANY
 from gridcop._risk.tables import SCENARIOS, step_table, unpacked
 from gridcop.plot._canvas import LINES, axes_or_new, fonts, literal, set_title, shortened
 from gridcop.records import Capital
@@ -51,7 +53,7 @@ def total(
     """
     refuse_lazy(scenarios, "scenarios")
     table, weights = step_table(scenarios, SCENARIOS, weights)
-    result = capital(table, level, weights=weights)
+    result = capital_of(table, weights, check_var_level(level), is_model=len(table.losses) >= MANY)
     totals = unpacked(table, "scenarios").values @ weights
     bottom, middle = np.quantile(totals, [0.005, 0.5])
     first = max(totals.min(), middle - _REACH * (middle - bottom))
@@ -102,6 +104,8 @@ def contributions(result: Capital, ax: Axes | None = None) -> Axes:
     if not isinstance(result, Capital):
         raise TypeError(f"Pass what gridcop.capital returns, not {type(result).__name__}.")
     figures = np.column_stack([result.contributions, result.standalone_es])
+    if np.isinf(figures).any():
+        raise ValueError("An ES is infinite, so there are no shares to draw.")
     titles = Labels(len(figures), result.labels).titles()
     shown, rest = np.split(np.argsort(-np.abs(figures[:, 0]), kind="stable"), [_MOST_RISKS])
     shown = shown[np.argsort(-figures[shown, 0], kind="stable")]

@@ -113,7 +113,9 @@ def cop_var_bounds(cells: LossRange, level: float) -> Result:
     table = cells.read()
     bounds, doubts = FIGURES.recall(
         (table.key, "bounds", level),
-        lambda: gridcop.var_bounds(table.labelled(complete_rows(table)), level),
+        lambda: gridcop.var_bounds(
+            gridcop.LossTable(complete_rows(table), table.table.labels), level
+        ),
     )
     figures = {"Best VaR": bounds.best, "Worst VaR": bounds.worst, "Level": level}
     return [*results.labelled(figures), *_footer(table, doubts)]

@@ -70,7 +70,7 @@ _OF_CAPITAL = (
     VAR_LEVEL,
     _family(HISTORICAL),
     WEIGHTS,
-    choice("margins", _LAW, words(*(m for m in MARGINS if m != "uniform")), "empirical"),
+    choice("margins", _LAW, words(*(m for m in MARGINS if m != "uniform")), "auto"),
     replace(
         DRAWS, help=f"{DRAWS.help} By default {DEFAULT_SCENARIOS:,}.", default=DEFAULT_SCENARIOS
     ),
@@ -89,8 +89,9 @@ def cop_capital(
     `Diversification`, `Model`, `Rows used`, `Left out`, `Why` and `Warning`. Row 11 heads a row for
     each risk: its contribution to the ES, and its stand-alone VaR and ES.
 
-    The family `"historical"` takes the complete rows as the scenarios. For any other, the standard
-    errors are those of the simulation alone.
+    The standard errors are the whole error, that of having only this data included.
+    `COP_CAPITAL_INTERVAL` gives the intervals that they come from. The family `"historical"` takes
+    the complete rows as the scenarios.
 
     If something in the table is doubtful, the figures are `#VALUE!`, and the text in their place
     names the cause and the `options` that settle it.
@@ -137,6 +138,27 @@ def _stopped(stop: TableError, columns: int) -> Result:
     return rows
 
 
+@formula(*_OF_CAPITAL, example="A:F, 0.995")
+def cop_capital_interval(
+    table: LossRange, level: float, family: str, weights: Area | None, *simulation: Any
+) -> Result:
+    """The VaR and ES of COP_CAPITAL, each with the ends of a 90 % interval for its true value.
+
+    The result has a row of headings, then one for the VaR and one for the ES. An end is `#N/A` if
+    the table has too few large totals to tell, and `#NUM!` if it is infinite.
+    """
+    model = Model(weighted(table, weights, most_risks(family)), family, *simulation)
+    found = model.capital(level).value
+    rows: list[list[Cell]] = [["", "Figure", "Low", "High"]]
+    for name, figure, ends in (
+        ("VaR", found.var, found.var_interval),
+        ("ES", found.es, found.es_interval),
+    ):
+        cells = [CellError.NA] * 2 if ends is None else [*map(results.number, ends)]
+        rows.append([name, results.number(figure), *cells])
+    return rows
+
+
 @formula(*_OF_CAPITAL, example='A:F, 0.99, "t"')
 def cop_var(
     table: LossRange, level: float, family: str, weights: Area | None, *simulation: Any
@@ -166,20 +188,28 @@ def cop_es(
     DRAWS,
     SEED,
     _family(),
-    choice("margins", _LAW, words(*MARGINS), "empirical"),
+    choice("margins", _LAW, words(*MARGINS), "auto"),
     STRESS,
+    WEIGHTS,
     LOSS_OPTIONS,
-    example='A:F, 1000, 1, "auto", "empirical", H2:J4',
+    example='A:F, 1000, 1, "auto", "auto", H2:J4',
 )
 def cop_scenarios(
-    cells: LossRange, n: Any, seed: Any, family: str, margins: str, given: Block | None
+    cells: LossRange,
+    n: Any,
+    seed: Any,
+    family: str,
+    margins: str,
+    given: Block | None,
+    weights: Area | None,
 ) -> Result:
     """n scenarios of the risks in a table, under their headers if it has any.
 
-    Without `given`, they are the scenarios of `COP_CAPITAL` for the same n and seed. `"uniform"`
-    margins give probabilities, for the sheet's own inverse distributions.
+    Without `given`, they are the scenarios of `COP_CAPITAL` for the same n, seed and weights. Each
+    risk is given before its weight. `"uniform"` margins give probabilities, for the sheet's own
+    inverse distributions.
     """
-    table = cells.read(None, most_risks(family))
+    table = weighted(cells, weights, most_risks(family))
     results.check_spill(n + table.table.has_header, len(table.names))
     drawn = Model(table, family, margins, n, seed).scenarios(stress_of(table, given))
     return under_headers(table, drawn.value)

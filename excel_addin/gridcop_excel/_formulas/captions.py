@@ -1,6 +1,5 @@
 """The words beside a capital figure: its model, the reasons for it, and what was left out."""
 
-import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -12,7 +11,7 @@ from .catalogue import SheetWording
 from .models import HISTORICAL, Model
 
 _LISTED = 3
-_SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")
+_MARGINS = {"auto": "margins with fitted tails", "pareto": "margins with Pareto tails"}
 
 
 def fitted(sentences: Iterable[str]) -> str:
@@ -28,13 +27,12 @@ def fitted(sentences: Iterable[str]) -> str:
 def described(model: Model) -> str:
     if model.family == HISTORICAL:
         return "Historical: the rows as they are"
-    copula = model.copula().value
-    if model.family == "auto":
-        parts = zip(copula.parameters["weights"], copula.parameters["parts"], strict=True)
-        text = "Recommended: " + ", ".join(f"{100 * w:.0f} % {_title(part)}" for w, part in parts)
+    copula = model.fit().value.copula
+    if copula is None:
+        text = "One risk, so no copula"
     else:
-        text = _title(copula)
-    margins = {"pareto": "margins with Pareto tails"}.get(model.margins, f"{model.margins} margins")
+        text = "Recommended model" if model.family == "auto" else _title(copula)
+    margins = _MARGINS.get(model.margins, f"{model.margins} margins")
     return fitted([f"{text[0].upper()}{text[1:]}; {margins}"])
 
 
@@ -45,19 +43,7 @@ def _title(copula: Any) -> str:
 
 
 def reasons(model: Model) -> str:
-    """Of the recommended model: the closest family, its miss in the tail, and the weight kept."""
-    if model.family != "auto":
-        return ""
-    explanation = model.copula().value.parameters["explanation"]
-    paragraphs = [" ".join(text.split()) for text in explanation.split("\n\n")]
-    chosen = next((p for p in paragraphs if p.startswith("The closest family")), paragraphs[0])
-    sentences = _SENTENCE_END.split(chosen)
-    verdict = next((k for k, text in enumerate(sentences) if "families keep" in text), None)
-    said = sentences if verdict is None else sentences[: verdict + 1]
-    while len(" ".join(said)) > LONGEST_TEXT_IN_ARRAY and len(said) > 2:
-        # A miss within chance is not why weight was lost, so it is the first to go.
-        said.remove(next((text for text in said[1:-1] if "within chance" in text), said[-2]))
-    return fitted(said)
+    return fitted([model.fit().value.summary]) if model.family == "auto" else ""
 
 
 def noted(note: str) -> str:

@@ -33,9 +33,9 @@ _CALLS = {
     "capital": "COP_CAPITAL",
     "fit_copula": "COP_CAPITAL",
     "nearest_correlation": "COP_NEAREST",
-    "ParetoTail": '"pareto" one',
+    "ParetoTail": 'fitted one, with "auto"',
 }
-_OPTIONS = {"rng": "seed", "threshold": "choice of margins"}
+_OPTIONS = {"rng": "seed", "scenarios": "n"}
 
 
 class SheetWording(errors.Wording):

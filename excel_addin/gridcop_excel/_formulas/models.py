@@ -1,12 +1,13 @@
-"""From a table of losses to its copula, scenarios and capital. Each step is done once."""
+"""From a table of losses to its model, scenarios and capital. Each step is done once."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 import gridcop
-from gridcop.frontend import DEFAULT_SCENARIOS, DEFAULT_SEED, named_margins
+from gridcop.frontend import DEFAULT_SCENARIOS, DEFAULT_SEED
 from gridcop.limits import MAX_JOINT_COLUMNS
 
 from .._sheet.cells import CellError, FormulaError
@@ -31,50 +32,46 @@ class Model:
 
     losses: SheetLosses
     family: str = "auto"
-    margins: str = "empirical"
+    margins: str = "auto"
     n: Any = DEFAULT_SCENARIOS
     seed: Any = DEFAULT_SEED
 
     @property
     def key(self) -> tuple[Any, ...]:
-        return self.losses.key, self.family, self.margins, self.n, self.seed
+        return self.losses.key, self.losses.weights, self.family, self.margins, self.n, self.seed
 
-    def copula(self) -> Heard:
-        losses = self.losses
-        check_several(losses)
-        return FITS.recall(
-            (losses.key, self.family),
-            lambda: gridcop.fit_copula(losses.table, self.family),
-            losses.table.losses.size,
-        )
+    def fit(self) -> Heard:
+        losses, is_historical = self.losses, self.family == HISTORICAL
+        complete_rows(losses)
+
+        def compute() -> gridcop.RiskModel:
+            margins = "auto" if is_historical else self.margins
+            return gridcop.fit_model(
+                losses.table, weights=losses.weights, family=self.family, margins=margins
+            )
+
+        return FITS.recall(self.key[:-2], compute, 4 * losses.table.losses.size)
 
     def scenarios(self, given: Stress | None = None) -> Heard:
-        losses = self.losses
-        if self.family == HISTORICAL:
-            unused = f'The family "{HISTORICAL}" takes the rows as they are, with no Pareto tail.'
-            return Heard(complete_rows(losses), (unused,) * (self.margins == "pareto"))
-        self._check_count()
-        copula = self.copula()
-
-        def simulate() -> Any:
-            margins = named_margins(losses.table, self.margins)
-            return gridcop.simulate(copula.value, margins, self.n, given=given, rng=self.seed)
-
         key = self.key, tuple(sorted((given or {}).items()))
-        drawn = SCENARIOS.recall(key, simulate, int(self.n) * len(losses.names))
-        return Heard(drawn.value, copula.doubts + drawn.doubts)
+        size = int(self.n) * len(self.losses.names)
+        return self._ask(
+            SCENARIOS, key, size, lambda m: m.scenarios(self.n, given=given, rng=self.seed)
+        )
 
     def capital(self, level: float) -> Heard:
-        weights = self.losses.weights
+        size, drawing = len(self.losses.names), {"scenarios": self.n, "rng": self.seed}
+        found = self._ask(FIGURES, (self.key, level), size, lambda m: m.capital(level, **drawing))
+        unused = f'The family "{HISTORICAL}" takes the rows as they are, with no Pareto tail.'
+        is_idle = (self.family, self.margins) == (HISTORICAL, "pareto")
+        return Heard(found.value, (unused,) * is_idle + found.doubts)
 
-        def compute() -> Any:
-            scenarios = self.scenarios()
-            table = self.losses.labelled(scenarios.value)
-            return gridcop.capital(table, level, weights=weights), scenarios.doubts
-
-        found = FIGURES.recall((self.key, level, weights), compute, len(self.losses.names))
-        result, doubts = found.value
-        return Heard(result, tuple(dict.fromkeys([*doubts, *found.doubts])))
+    def _ask(self, memory: Memory, key: Any, size: int, question: Callable[[Any], Any]) -> Heard:
+        if self.family != HISTORICAL:
+            self._check_count()
+        fit = self.fit()
+        found = memory.recall(key, lambda: question(fit.value), size)
+        return Heard(found.value, tuple(dict.fromkeys(fit.doubts + found.doubts)))
 
     def _check_count(self) -> None:
         risks = len(self.losses.names)

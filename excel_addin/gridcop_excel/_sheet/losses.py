@@ -12,7 +12,7 @@ from gridcop.frontend import weighted_table
 
 from .areas import Area
 from .cells import Block, CellError, FormulaError
-from .data import Numbers, Options, as_cells, read_numbers
+from .data import Options, as_cells, read_numbers
 
 
 @dataclass(frozen=True)
@@ -32,9 +32,6 @@ class SheetLosses:
         """Equal for tables of the same risks and values, wherever they stand."""
         values = self.table.losses if self.table.with_gaps is None else self.table.with_gaps
         return hashlib.sha256(values.tobytes()).digest(), tuple(self.names)
-
-    def labelled(self, scenarios: Numbers) -> gridcop.LossTable:
-        return gridcop.LossTable(scenarios, self.table.labels)
 
     def position(self, name: str, where: str) -> int:
         """The risk with this header, if need be in another case or with other spaces."""

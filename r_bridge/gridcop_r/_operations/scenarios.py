@@ -7,13 +7,14 @@ has said so far of a quantile function.
 
 import dataclasses
 import warnings
+import zlib
 from typing import Any
 
 import numpy as np
 
 import gridcop
 from gridcop.errors import OptionError, OutOfRangeError
-from gridcop.frontend import named_margins
+from gridcop.frontend import counted_from_one, named_margins
 
 from .copulas import Description, build
 from .registry import operation
@@ -51,10 +52,10 @@ def joint_simulate(
     names = list(margins) if isinstance(margins, dict) else None
     if isinstance(margins, np.ndarray):
         margins = margins.T
-    laws = [_margin(entry) for entry in (margins.values() if names else margins)]
-    source = _source(copula)
+    laws = [margin_of(entry) for entry in (margins.values() if names else margins)]
+    source = source_of(copula)
     labels = names or getattr(source, "labels", None)
-    stress = _by_position(given, labels, len(laws))
+    stress = by_position(given, labels, len(laws))
     with warnings.catch_warnings(record=True) as caught:
         if isinstance(source, np.ndarray):
             scenarios = _from_draws(source, laws, names, stress)
@@ -74,7 +75,7 @@ def stress_box(dim: int, names: Any, n: Any, given: Any, seed: Any) -> Any:
     free, uniform = gridcop.joint_copula("independence", dim), [lambda levels: levels] * dim
     gridcop.simulate(free, uniform, n, rng=seed)
     box = np.tile([0.0, 1.0], (dim, 1))
-    for j, levels in _by_position(given, names, dim).items():
+    for j, levels in by_position(given, names, dim).items():
         gridcop.simulate(free, _table(uniform, names), 0, given={j: levels})
         box[j] = levels
     return box
@@ -83,7 +84,7 @@ def stress_box(dim: int, names: Any, n: Any, given: Any, seed: Any) -> Any:
 @operation
 def joint_reorder(scenarios: Any, copula: Description, seed: Any = None) -> Any:
     """For each entry of the result, the row of `scenarios` that it comes from, counted from 1."""
-    source = _source(copula)
+    source = source_of(copula)
     if isinstance(source, np.ndarray):
         gridcop.reorder(scenarios, gridcop.joint_copula("independence", source.shape[1]), rng=seed)
         moved = source
@@ -102,10 +103,17 @@ def capital(scenarios: Any, level: Any = 0.995, weights: Any = None) -> dict[str
     if isinstance(weights, dict):
         labels = list(table) if isinstance(table, dict) else getattr(table, "labels", None)
         size = len(labels or _columns(getattr(table, "losses", table)))
-        weights = _by_position(weights, labels, size, "weights")
-    found = gridcop.capital(table, level, weights=weights)
+        weights = by_position(weights, labels, size, "weights")
+    return capital_fields(gridcop.capital(table, level, weights=weights))
+
+
+def capital_fields(found: gridcop.Capital) -> dict[str, Any]:
     fields = {field.name: getattr(found, field.name) for field in dataclasses.fields(found)}
-    return fields | {"left_out": left_out(found.left_out)}
+    for name in ("var_interval", "es_interval"):
+        fields[name] = fields[name] and np.array(fields[name])
+    printout = found.about and repr(found)
+    printout = printout and (printout if found.labels else counted_from_one(printout))
+    return fields | {"left_out": left_out(found.left_out), "about": printout}
 
 
 @operation
@@ -122,10 +130,13 @@ def data_margins(table: Any) -> dict[str, Any]:
 
 
 @operation
-def pareto_tail(data: Any, threshold: Any = None) -> dict[str, Any]:
-    tail = gridcop.ParetoTail(data, threshold=threshold)
-    fields = {name: getattr(tail, name) for name in ("threshold", "shape", "scale", "exceedances")}
-    return fields | {"stored": store(tail)}
+def pareto_tail(data: Any, **options: Any) -> dict[str, Any]:
+    return tail_fields(gridcop.ParetoTail(data, **options))
+
+
+def tail_fields(tail: gridcop.ParetoTail) -> dict[str, Any]:
+    names = ("threshold", "shape", "scale", "exceedances", "cap")
+    return {name: getattr(tail, name) for name in names} | {"stored": store(tail)}
 
 
 @operation
@@ -133,13 +144,13 @@ def pareto_quantiles(tail: dict[str, Any], levels: Any) -> Any:
     return restore(tail).ppf(levels)
 
 
-def _source(copula: Description) -> Any:
+def source_of(copula: Description) -> Any:
     if copula["family"] == "draws":
         return copula["arguments"]["draws"]
     return restore_for_r(copula["arguments"]) if copula["family"] == "joint" else build(copula)
 
 
-def _margin(entry: Any) -> Any:
+def margin_of(entry: Any) -> Any:
     if not isinstance(entry, dict):
         return np.atleast_1d(entry)
     return restore(entry["tail"]) if "tail" in entry else _QuantilesInR(**entry)
@@ -156,7 +167,7 @@ def _columns(table: Any) -> Any:
     return list(table.values()) if isinstance(table, dict) else np.atleast_2d(table.T)
 
 
-def _by_position(named: Any, labels: Any, size: int, option: str = "given") -> dict[Any, Any]:
+def by_position(named: Any, labels: Any, size: int, option: str = "given") -> dict[Any, Any]:
     """R's names are labels or else positions from 1. Any other is left for the core to refuse."""
     places = {str(j + 1): j for j in range(size)}
     places |= {label: j for j, label in enumerate(labels or ())}
@@ -173,7 +184,8 @@ def _from_draws(draws: np.ndarray, laws: list[Any], names: Any, given: Stress) -
     free, margins = gridcop.joint_copula("independence", dim), _table(laws, names)
     for j, levels in stress.items():  # for its warnings
         gridcop.simulate(free, margins, 0, given={j: levels})
-    scenarios = gridcop.simulate(free, margins, n, given=stress if len(stress) == 1 else {}, rng=0)
+    one, seed = stress if len(stress) == 1 else {}, zlib.crc32(draws[:9].tobytes())
+    scenarios = gridcop.simulate(free, margins, n, given=one, rng=seed)
     for j, law in enumerate(laws):
         if stress.keys() <= {j}:
             scenarios[np.argsort(draws[:, j], kind="stable"), j] = np.sort(scenarios[:, j])

@@ -1,4 +1,4 @@
-"""Joint copulas and Pareto tails as the plain data that R keeps, and back."""
+"""Joint copulas, Pareto tails and risk models as the plain data that R keeps, and back."""
 
 from numbers import Integral
 from typing import Any

@@ -10,21 +10,25 @@ from typing import Any
 import numpy as np
 
 import gridcop
+from gridcop.frontend import weighted_table
 
 from .registry import operation
 
 
 @operation
-def loss_table(data: Any, **options: Any) -> dict[str, Any]:
+def loss_table(data: Any, weights: Any = None, **options: Any) -> dict[str, Any]:
     for name in ("columns", "period", "risk"):
         options[name] = _from_zero(options.get(name))
-    found = gridcop.loss_table(as_table(data), **options)
+    if isinstance(weights, dict) and all(map(str.isdecimal, weights)):
+        weights = 1  # by position among the risks, which are not known yet
+    found = weighted_table(as_table(data), weights, **options)[0]
     return {
         "losses": found.losses,
         "labels": found.labels,
         "left_out": left_out(found.left_out, is_file=isinstance(data, str)),
         "notes": found.notes,
         "with_gaps": found.with_gaps,
+        "period": found.period,
     }
 
 
@@ -34,7 +38,9 @@ def as_table(table: Any) -> Any:
     if "columns" in table:
         return {name: _column(column) for name, column in table["columns"].items()}
     labels = table["labels"] and tuple(np.atleast_1d(table["labels"]).tolist())
-    return gridcop.LossTable(table["losses"], labels, with_gaps=table["with_gaps"])
+    return gridcop.LossTable(
+        table["losses"], labels, with_gaps=table["with_gaps"], period=table.get("period")
+    )
 
 
 def left_out(items: tuple[gridcop.LeftOut, ...], is_file: bool = False) -> list[dict[str, Any]]:

@@ -3,6 +3,7 @@
 import argparse
 import os
 import sys
+import textwrap
 from contextlib import suppress
 from pathlib import Path
 
@@ -10,13 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 import gridcop
-from gridcop._cli import models, options, risks
+from gridcop._cli import models, options, risks, weights
 from gridcop._cli.report import Report
 from gridcop._cli.wording import FlagWording
 from gridcop._data.cells.grid import is_text
 from gridcop._files import scenarios
 from gridcop._files.writing import check_not_input
-from gridcop._risk.recipes import JOINT_FAMILIES, MARGINS
+from gridcop._risk.margins import MARGINS
+from gridcop._risk.storing import JOINT_FAMILIES
 from gridcop.errors import TableError
 
 SUMMARY = "write scenarios from a model of a portfolio of losses"
@@ -26,6 +28,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     about = "where the scenarios go: a name that ends in .csv or .parquet"
     parser.add_argument("--out", required=True, type=_out_path, metavar="FILE", help=about)
     risks.add_losses(parser)
+    weights.add_weights(parser)
     models.add_model(parser, list(JOINT_FAMILIES), MARGINS)
     options.add_file(parser)
 
@@ -34,12 +37,16 @@ def run(args: argparse.Namespace) -> Report:
     _check_apart(args.out, args.file)
     scenarios.check_destination(args.out)
     found = risks.read(args, for_model=True)
-    drawn = models.draw(args, found)
-    scenarios.write_scenarios(args.out, found.names, drawn.values)
-    data = {"out": str(args.out), "n": len(drawn.values), **drawn.data}
+    model, n, drawing, data, text = models.fit(args, found)
+    scenarios.write_scenarios(args.out, found.names, values := model.scenarios(n, **drawing))
     what = f"scenarios of {', '.join(found.names)}, written to {args.out}"
-    report = found.report(what, data, *drawn.text)
-    report.warnings += _misreadings(args.out, found.names, drawn.values)
+    stresses = [
+        f"Stress: {name} between its quantiles {low:.12g} and {high:.12g}."
+        for name, (low, high) in drawing["given"].items()
+    ]
+    text = [textwrap.fill(model.summary, 88), *stresses, *text]
+    report = found.report(what, {"out": str(args.out), "n": n, **data}, *text)
+    report.warnings += _misreadings(args.out, found.names, values)
     return report
 
 

@@ -25,7 +25,7 @@ from gridcop.limits import MAX_SAMPLE, MAX_SCENARIO_VALUES
 
 _Joint = TypeVar("_Joint", bound="JointCopula")
 
-_FORMAT = 1  # of `_as_data`, and so of pickles
+_FORMAT, _NEWEST_FORMAT = 1, 2  # of `_as_data`, and so of pickles; 2 adds turned columns
 _TAILS = ("lambda_lower", "lambda_upper")
 _MEASURES = ("xi", "rho", "tau", *_TAILS, "footrule", "gini", "blomqvist")
 
@@ -304,10 +304,14 @@ class JointCopula(Immutable):
     def _from_data(cls, data: dict[str, Any]) -> JointCopula:
         # Pickles call this method by its name, so it must stay.
         from gridcop.copulas.joint.table import JOINT_FAMILIES
+        from gridcop.copulas.joint.turned import turn
 
-        if data["format"] > _FORMAT or data["family"] not in JOINT_FAMILIES:
+        if data["format"] > _NEWEST_FORMAT or data["family"] not in JOINT_FAMILIES:
             raise ValueError("This copula was stored by a later gridcop. Upgrade to open it.")
-        copula = JOINT_FAMILIES[data["family"]](**data["arguments"])
+        arguments = dict(data["arguments"])
+        turned = arguments.pop("turned", [])
+        copula = JOINT_FAMILIES[data["family"]](**arguments)
+        copula = turn(copula, np.isin(np.arange(copula.dim), turned))
         names = None if data["labels"] is None else tuple(data["labels"])
         return copula._labelled(Labels(copula.dim, names, data["library"]))
 

@@ -25,7 +25,8 @@ def fit_copula(
     those that match. As far as none does, the weight goes to the data's own check-min copula. Ties
     do not bias it. Print it to read what it chose, and why.
 
-    A fit is deterministic, and ignores the order of the rows.
+    A fit is deterministic, and ignores the order of the rows. Under "auto", moving or negating a
+    column only moves or mirrors it in the model.
 
     Parameters
     ----------
@@ -36,7 +37,8 @@ def fit_copula(
         The grid families "checkerboard", "checkmin" and "bernstein" spread each row over its ranks.
         "gaussian" and "t" take each pair's correlation from Kendall's tau, and df from the
         pseudo-likelihood. "clayton", "gumbel", "frank", "survival_clayton" and "survival_gumbel"
-        maximise the pseudo-likelihood. "independence" and "comonotone" have nothing to fit.
+        maximise the pseudo-likelihood. Under heavy ties, a tied entry counts with its whole range
+        of ranks. "independence" and "comonotone" have nothing to fit.
     resolution : int, optional
         A grid family's strips along each axis. For n rows the default is n ** (2/3) for
         "checkmin", or more if a column is mostly one value, and n for the other two; at most 5,000.

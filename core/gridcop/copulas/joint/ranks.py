@@ -39,6 +39,12 @@ class RankTable(NamedTuple):
         """Average ranks over n + 1, as d x n."""
         return (self.below + (self.up_to + 1.0)) / (2 * (self.rows + 1))
 
+    def turned(self, columns: Flags) -> "RankTable":
+        """With the ranks of these columns reversed."""
+        flags, n = columns[:, None], self.rows
+        below = np.where(flags, n - self.up_to, self.below)
+        return RankTable(below, np.where(flags, n - self.below, self.up_to), self.labels)
+
     def take(self, columns: Any) -> "RankTable":
         """Only the columns that a mask or positions select."""
         kept, (_, names, library) = np.arange(len(self.below))[columns], self.labels

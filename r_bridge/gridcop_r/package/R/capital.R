@@ -20,7 +20,9 @@
 #'   \item{diversification}{`1 - es / sum(standalone_es)`.}
 #'   \item{level, n, labels}{The level, the number of rows, and the columns' names or `NULL`.}
 #'   \item{left_out}{The rows and columns that are no losses, as in [lossTable()].}
-#' @seealso [simulateScenarios()] for the scenarios, and [varBounds()].
+#'   \item{var_interval, es_interval, about}{`NULL`. [modelCapital()] fills them.}
+#' @seealso [fitModel()] for a table of observed losses, [simulateScenarios()] for scenarios, and
+#'   [varBounds()].
 #' @examples
 #' losses <- -diff(log(EuStockMarkets))
 #' capital(losses, 0.99)
@@ -34,8 +36,12 @@ capital <- function(scenarios, level = 0.995, weights = NULL) {
   labels <- unlist(found$labels)
   own <- if (length(dim(scenarios)) == 2L) colnames(scenarios)
   if (length(own) == length(labels) || (is.null(own) && !is_loss_table(scenarios))) labels <- own
+  as_capital(found, labels, as_left_out(found$left_out))
+}
+
+as_capital <- function(found, labels, left_out) {
   found["labels"] <- list(labels)
-  found$left_out <- as_left_out(found$left_out)
+  found$left_out <- left_out
   for (field in risk_fields) names(found[[field]]) <- labels
   structure(found, class = "gridcopCapital")
 }
@@ -58,6 +64,10 @@ as_weights <- function(weights) {
 
 #' @export
 print.gridcopCapital <- function(x, ...) {
+  if (!is.null(x$about)) {
+    writeLines(c(x$about, left_out_lines(x$left_out)))
+    return(invisible(x))
+  }
   risks <- do.call(cbind, unclass(x)[risk_fields])
   largest <- max(abs(c(x$var, x$es, risks)))
   power <- if (largest > 0) floor(log10(largest)) else 0
@@ -76,7 +86,7 @@ print.gridcopCapital <- function(x, ...) {
     c(paste("standard error", shown(c(x$var_error, x$es_error))), "", ""),
     sep = "  "
   )))
-  cat("\n")
+  cat("For one row; losses are positive. No interval: the errors are of these rows alone.\n\n")
   titles <- list(risk_titles(x), c("contribution to ES", "stand-alone VaR", "stand-alone ES"))
   print(matrix(shown(risks), nrow(risks), dimnames = titles), quote = FALSE, right = TRUE)
   writeLines(left_out_lines(x$left_out))
@@ -86,7 +96,12 @@ print.gridcopCapital <- function(x, ...) {
 #' @export
 as.data.frame.gridcopCapital <- function(x, ...) {
   fields <- lapply(unclass(x), unname)
-  totals <- setdiff(names(fields), c(risk_fields, "labels", "left_out"))
+  for (name in c("var", "es")) {
+    ends <- fields[[paste0(name, "_interval")]]
+    if (!is.null(ends)) fields[paste0(name, c("_low", "_high"))] <- as.list(ends)
+  }
+  others <- c("labels", "left_out", "var_interval", "es_interval", "about")
+  totals <- setdiff(names(fields), c(risk_fields, others))
   as.data.frame(c(list(risk = risk_titles(x)), fields[c(risk_fields, totals)]), ...)
 }
 

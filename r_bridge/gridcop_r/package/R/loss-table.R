@@ -25,6 +25,7 @@
 #'   \item{left_out}{A data frame of each column or group of rows that was not used, and why.}
 #'   \item{notes}{How the table was read.}
 #'   \item{with_gaps}{All the rows, if some were left out for a gap. Margins use these.}
+#'   \item{period}{What one row is, such as `"week"`, or `NULL` if the table does not show it.}
 #' @seealso [capital()]
 #' @examples
 #' capital(lossTable(EuStockMarkets, values = "prices"), 0.99)
@@ -33,12 +34,20 @@
 #' @export
 lossTable <- function(data, columns = NULL, values = NULL, blanks = NULL, period = NULL,
                       risk = NULL, periods = NULL, ...) {
+  read_losses(
+    data, NULL,
+    columns = columns, values = values, blanks = blanks, period = period, risk = risk,
+    periods = periods, ...
+  )
+}
+
+# Weights say that doubtful columns are meant.
+read_losses <- function(data, weights, ...) {
   is_path <- is.character(data) && length(data) == 1L && is.null(dim(data))
   found <- core(
     "loss_table",
     data = if (is_path) normalizePath(data, mustWork = FALSE) else as_losses(data, "data"),
-    columns = columns, values = values, blanks = blanks, period = period, risk = risk,
-    periods = periods, ...
+    weights = weights, ...
   )
   found["labels"] <- list(unlist(found$labels))
   colnames(found$losses) <- found$labels
@@ -79,7 +88,7 @@ left_out_lines <- function(left_out) {
 # A table of losses, or one column of them, with its text and dates. The core reads it.
 as_losses <- function(x, name) {
   if (is_loss_table(x)) {
-    return(unclass(x)[c("losses", "labels", "with_gaps")])
+    return(unclass(x)[intersect(c("losses", "labels", "with_gaps", "period"), names(x))])
   }
   if (is.matrix(x) && !is.character(x)) {
     check_amounts(x, name)

@@ -27,6 +27,7 @@ errors in the model.}
 \item{diversification}{\code{1 - es / sum(standalone_es)}.}
 \item{level, n, labels}{The level, the number of rows, and the columns' names or \code{NULL}.}
 \item{left_out}{The rows and columns that are no losses, as in \code{\link[=lossTable]{lossTable()}}.}
+\item{var_interval, es_interval, about}{\code{NULL}. \code{\link[=modelCapital]{modelCapital()}} fills them.}
 }
 \description{
 The VaR is the smallest total that a share \code{level} of the rows stays at or below. The ES is
@@ -39,5 +40,6 @@ capital(losses, 0.99)
 as.data.frame(capital(losses, 0.99, weights = c(DAX = 2, SMI = 1, CAC = -1, FTSE = 0)))
 }
 \seealso{
-\code{\link[=simulateScenarios]{simulateScenarios()}} for the scenarios, and \code{\link[=varBounds]{varBounds()}}.
+\code{\link[=fitModel]{fitModel()}} for a table of observed losses, \code{\link[=simulateScenarios]{simulateScenarios()}} for scenarios, and
+\code{\link[=varBounds]{varBounds()}}.
 }

@@ -45,6 +45,7 @@ A list, which every function that takes a table takes too.
 \item{left_out}{A data frame of each column or group of rows that was not used, and why.}
 \item{notes}{How the table was read.}
 \item{with_gaps}{All the rows, if some were left out for a gap. Margins use these.}
+\item{period}{What one row is, such as \code{"week"}, or \code{NULL} if the table does not show it.}
 }
 \description{
 Reads a table as analysts keep it, with its titles, dates, totals and identifiers. What is

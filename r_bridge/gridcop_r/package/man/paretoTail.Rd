@@ -4,7 +4,7 @@
 \alias{paretoTail}
 \title{A margin with a Pareto tail}
 \usage{
-paretoTail(data, threshold = NULL)
+paretoTail(data, threshold = NULL, censored = NULL, cap = NULL)
 }
 \arguments{
 \item{data}{One column of losses. Missing values are skipped.}
@@ -12,19 +12,27 @@ paretoTail(data, threshold = NULL)
 \item{threshold}{An amount, with at least 10 values above it. The default leaves the largest
 quarter of m values above it, but at least 20 and at most \code{4 * sqrt(m)}. Where several values
 are zero, only the positive ones count.}
+
+\item{censored}{For each loss, whether the true one is only known to be at least as large, as
+when a claim is paid at its policy limit. The law is then that of the true losses.}
+
+\item{cap}{An amount that no loss can exceed. Losses at the cap count as censored in the fit, and
+the law stops there. \code{Inf} says that losses tied at the largest are not capped.}
 }
 \value{
-A list of plain data, with \code{threshold}, \code{shape}, \code{scale} and the number of \code{exceedances},
-to be read and not changed. From a shape of 1 there is no finite mean. \code{quantile()} gives its
-quantiles.
+A list of plain data, with \code{threshold}, \code{shape}, \code{scale}, \code{cap} and the number of
+\code{exceedances}, to be read and not changed. From a shape of 1 there is no finite mean.
+\code{quantile()} gives its quantiles, and \code{plot()} sets the fit beside the data.
 }
 \description{
 The empirical law of losses, with a generalised Pareto tail above a threshold, fitted by maximum
 likelihood. As a margin in \code{\link[=simulateScenarios]{simulateScenarios()}}, it lets scenarios exceed the largest loss seen.
-Losses that are plainly capped are refused.
+A rounded loss counts as any amount that rounds to it. Losses that look capped are refused unless
+\code{censored} or \code{cap} is given.
 }
 \examples{
 tail <- paretoTail(rivers)
 tail
 quantile(tail, c(0.5, 0.999))
+plot(paretoTail(pmin(rivers, 2000), censored = rivers > 2000))
 }

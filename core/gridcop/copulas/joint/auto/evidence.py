@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from gridcop._runtime.threads import thread_map
-from gridcop.copulas.joint.auto.scores import Scores
 from gridcop.copulas.joint.base import JointCopula
+from gridcop.copulas.joint.scores import Scores
 from gridcop.kernels.compiling import Index, Matrix
 from gridcop.kernels.samples import cosines, ranks_of_draws, tally
 
-# The places of the figures. Those after LOW_TAIL are there only if some risks offset others.
+# The places of the figures.
 UNEVEN, STRENGTH, SCATTER, SKEW, HIGH_TAIL, LOW_TAIL = range(6)
 
 TAIL_SHARE = 0.05
@@ -21,24 +21,13 @@ _TINY = 1e-12
 
 
 class Yardstick(NamedTuple):
-    """For each column and rank: the normal score, its square, and the scores of the tails."""
+    """For each column and rank: the normal score, and the scores of the tails."""
 
     scores: Matrix
 
     @classmethod
-    def of(cls, scores: Scores, seen: Matrix) -> "Yardstick":
-        """Columns that clearly move against the rest are turned round, as a short position would.
-
-        They are those of the rarer sign in the first principal component.
-        """
-        normal, high, low = scores
-        signs = np.sign(np.linalg.eigh(seen)[1][:, -1:])
-        signs *= np.copysign(1, signs.sum() + signs[0] / 2)
-        turned = (signs < 0) & (seen.min() < -3 / np.sqrt(normal.shape[1]))
-        tables = [np.where(turned, -normal, normal), normal**2, high, low]
-        if turned.any():
-            tables += [np.where(turned, low, high), np.where(turned, high, low)]
-        return cls(np.stack(tables, axis=-1))
+    def of(cls, scores: Scores) -> "Yardstick":
+        return cls(np.stack(scores, axis=-1))
 
     def figures(self, ranks: Index) -> Matrix:
         """A row of figures for each sample, from the d x n ranks of each, side by side.
@@ -47,9 +36,9 @@ class Yardstick(NamedTuple):
         standard deviation of its normal scores: how much that varies from row to row tells a t
         copula from a Gaussian, and whether it grows with the row's level tells Clayton from Gumbel.
         """
-        d, n, kinds = self.scores.shape
+        d, n, _ = self.scores.shape
         normal, sums = tally(self.scores, ranks)
-        level, square, *tails = np.ascontiguousarray(sums.T).reshape(kinds, -1, n) / d
+        level, square, *tails = sums.reshape(len(sums), -1, n) / d
         scatter = np.sqrt(np.maximum(square - level**2, 0))
         size = (scatter**2).mean(axis=1) + _TINY
         matrices = cosines(normal, len(level))

@@ -4,6 +4,8 @@ import textwrap
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from gridcop._inputs.naming import listed
 from gridcop.copulas.joint.auto import evidence
 from gridcop.copulas.joint.auto.weighing import Weighing
@@ -33,7 +35,7 @@ _KEY = (
 
 def list_parts(parts: Sequence[JointCopula], weights: Any) -> str:
     lines = [
-        f"{100 * weight:5.1f} %  {_describe(part)}"
+        f"{100 * weight:5.1f} %  {describe_part(part)}"
         for part, weight in zip(parts, weights, strict=True)
     ]
     return "\n".join(["Each scenario is drawn from one of these parts, with this chance:", *lines])
@@ -47,6 +49,13 @@ def with_cautions(cautions: list[str], explanation: str) -> str:
     return "\n\n".join([*(_paragraphs(f"Caution: {text}") for text in cautions), explanation])
 
 
+def with_turned(titles: list[str], explanation: str) -> str:
+    if not titles:
+        return explanation
+    text = f"Turned round for the fit, since they move against the rest: {listed(titles, 30)}."
+    return f"{_paragraphs(text)}\n\n{explanation}"
+
+
 def plenty_of_rows(rows: int) -> str:
     return _paragraphs(
         f"With {rows:,} rows the data shows its own joint tail, so no parametric family is assumed."
@@ -55,7 +64,7 @@ def plenty_of_rows(rows: int) -> str:
 
 def explain(weighing: Weighing, kept: float, rows: int, judged: int, columns: int) -> str:
     """`kept` is the families' weight in the model, once the lightest have been dropped."""
-    some = f", on {judged} evenly spaced columns of the {columns:,}" if judged < columns else ""
+    some = f", on {judged} typical columns of the {columns:,}" if judged < columns else ""
     method = (
         f"Each family below was matched to the rank correlations of the {rows:,} complete rows. "
         f"It was then compared with the data{some}, by way of {weighing.samples} simulated samples "
@@ -64,7 +73,7 @@ def explain(weighing: Weighing, kept: float, rows: int, judged: int, columns: in
     if len(weighing.verdicts) == 2:
         method += (
             " Clayton, Gumbel and Frank copulas are left out: they give all pairs one positive "
-            "strength, and here the pairs differ too much, offset each other, or are too many."
+            "strength, and here the pairs differ too much."
         )
     reasons = _paragraphs(method, _conclusion(weighing, kept))
     return "\n\n".join([reasons, _table(weighing), _paragraphs(_KEY)])
@@ -74,9 +83,9 @@ def _conclusion(weighing: Weighing, kept: float) -> str:
     miss, best = weighing.tail_miss, weighing.verdicts[0].family._TITLE
     side = "more" if miss > 0 else "less"
     text = (
-        f"The closest family is the {best} copula. In the worst {100 * evidence.TAIL_SHARE:g} % of "
-        f"rows, losses come together {side} in the data than the closest families predict on "
-        f"average, by {abs(miss):.1f} standard errors"
+        f"The closest family is the {best} copula. In the tail that is matched worse, the outer "
+        f"{100 * evidence.TAIL_SHARE:g} % of rows, extremes come together {side} in the data than "
+        f"the closest families predict on average, by {abs(miss):.1f} standard errors"
     )
     text += ", which is within chance." if abs(miss) < 2 else ", which chance alone seldom gives."
     if weighing.kept < weighing.after_tail / 2:
@@ -97,17 +106,17 @@ def _table(weighing: Weighing) -> str:
     return "\n".join(lines)
 
 
-def _describe(part: JointCopula) -> str:
+def describe_part(part: JointCopula) -> str:
     found, text = part.parameters, f"{part._TITLE} copula"
     if "resolution" in found:
-        text += f" of the data's smoothed ranks, {found['resolution']:,} strips for each risk"
+        text += f" of the data's ranks, {found['resolution']:,} strips for each risk"
     if "theta" in found:
         text += f", theta {found['theta']:.3f}"
     if "df" in found:
         text += f", {found['df']:.1f} degrees of freedom"
     if "correlation" in found:
         mean = "mean " if part.dim > 2 else ""
-        text += f", {mean}correlation {mean_off_diagonal(found['correlation']):.3f}"
+        text += f", {mean}correlation {mean_off_diagonal(np.asarray(found['correlation'])):.3f}"
     return text
 
 

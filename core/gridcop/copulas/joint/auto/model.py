@@ -9,16 +9,19 @@ import numpy as np
 
 from gridcop._inputs.warnings import doubt
 from gridcop.copulas.joint.auto import explaining
-from gridcop.copulas.joint.auto.matching import matched_correlation
-from gridcop.copulas.joint.auto.scores import Scores
+from gridcop.copulas.joint.auto.orienting import orient
 from gridcop.copulas.joint.auto.smoothing import smoothed_grid
 from gridcop.copulas.joint.auto.weighing import Verdict, elliptical, weigh
 from gridcop.copulas.joint.base import JointCopula
+from gridcop.copulas.joint.matching import matched_correlation
 from gridcop.copulas.joint.mixture import JointMixture
 from gridcop.copulas.joint.parameterless import Comonotone, Independence
 from gridcop.copulas.joint.parametric.archimedean import JointArchimedean
+from gridcop.copulas.joint.parametric.frank import JointFrank, JointSurvivalFrank
 from gridcop.copulas.joint.ranks import RankTable
-from gridcop.kernels.compiling import Matrix
+from gridcop.copulas.joint.scores import Scores
+from gridcop.copulas.joint.turned import turn
+from gridcop.kernels.compiling import Flags, Matrix
 
 _Parts = list[tuple[JointCopula, float]]
 
@@ -52,6 +55,11 @@ class Recommended(JointMixture):
             "explanation": self._explanation,
         }
 
+    def _turned(self, columns: Flags) -> Recommended:
+        """The same draws, mirrored in these columns."""
+        parts = [turn(part, columns)._as_data() for part in self._parts]
+        return Recommended(parts, self._weights, self._explanation)._labelled(self._labels)
+
     def __repr__(self) -> str:
         parts = explaining.list_parts(self._parts, self._weights)
         return "\n\n".join([explaining.heading(self._labels.titles()), parts, self._explanation])
@@ -68,21 +76,33 @@ class Recommended(JointMixture):
 
 
 def _choose(ranks: RankTable) -> tuple[_Parts, str]:
-    varying, n = ranks.take(ranks.varying), ranks.rows
-    if varying.labels.size < 2:
-        return [(Independence(ranks.labels.size), 1.0)], explaining.NO_PAIR
-    if (varying.below == varying.below[0]).all():
-        return [(Comonotone(ranks.labels.size), 1.0)], explaining.ALL_ALIKE
-    if n > _PLENTY_OF_ROWS:
-        return [(smoothed_grid(ranks), 1.0)], explaining.plenty_of_rows(n)
-    d = varying.labels.size
-    judged = np.linspace(0, d - 1, min(d, _MOST_JUDGED)).round().astype(int)
-    weighing = weigh(varying.take(judged), exchangeable=d <= _MOST_JUDGED)
-    earned = [(verdict, weighing.kept * verdict.share) for verdict in weighing.verdicts]
-    parts = _members(earned, ranks, varying)
-    families, grid = sum(weight for _, weight in parts), 1 - weighing.kept
-    parts.append((smoothed_grid(ranks), grid))
-    return parts, explaining.explain(weighing, families / (families + grid), n, len(judged), d)
+    dim, n, varying = ranks.labels.size, ranks.rows, ranks.varying
+    if varying.sum() < 2:
+        return [(Independence(dim), 1.0)], explaining.NO_PAIR
+    found, turned = orient(ranks.take(varying)), np.zeros(dim, bool)
+    # The families are judged as `orient` turns the columns. The model turns the fewer of them.
+    is_reversed = 2 * found.turned.sum() + found.turned[0] > len(found.turned)
+    turned[varying] = found.turned ^ is_reversed
+    upright = ranks.turned(turned)
+    inner = upright.take(varying)
+    parts: _Parts
+    if (inner.below == inner.below[0]).all():
+        parts, explanation = [(Comonotone(dim), 1.0)], explaining.ALL_ALIKE
+    elif n > _PLENTY_OF_ROWS:
+        parts, explanation = [(smoothed_grid(upright), 1.0)], explaining.plenty_of_rows(n)
+    else:
+        d = len(found.order)
+        judged = found.order[np.linspace(0, d - 1, min(d, _MOST_JUDGED)).round().astype(int)]
+        weighing = weigh(ranks.take(varying).turned(found.turned).take(judged))
+        weighing = weighing.reversed() if is_reversed else weighing
+        earned = [(verdict, weighing.kept * verdict.share) for verdict in weighing.verdicts]
+        parts = _members(earned, upright, inner)
+        families, grid = sum(weight for _, weight in parts), 1 - weighing.kept
+        parts.append((smoothed_grid(upright), grid))
+        explanation = explaining.explain(weighing, families / (families + grid), n, len(judged), d)
+    titles = [title for title, flag in zip(ranks.labels.titles(), turned, strict=True) if flag]
+    parts = [(turn(part, turned), weight) for part, weight in parts]
+    return parts, explaining.with_turned(titles, explanation)
 
 
 def _members(earned: list[tuple[Verdict, float]], ranks: RankTable, varying: RankTable) -> _Parts:
@@ -94,6 +114,8 @@ def _members(earned: list[tuple[Verdict, float]], ranks: RankTable, varying: Ran
         return scores, scores.correlations(varying)
 
     def member(verdict: Verdict) -> JointCopula:
+        if verdict.family is JointSurvivalFrank:
+            return turn(JointFrank(ranks.labels.size, verdict.parameter), ranks.varying)
         if issubclass(verdict.family, JointArchimedean):
             return verdict.family(ranks.labels.size, verdict.parameter)
         matrix, inner = np.eye(ranks.labels.size), np.ix_(ranks.varying, ranks.varying)

@@ -1,43 +1,53 @@
 """How much weight each parametric family earns, and how much is left to the data's own grid."""
 
 import math
-from typing import NamedTuple
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from gridcop.copulas.joint.auto.evidence import HIGH_TAIL, LOW_TAIL, STRENGTH, UNEVEN, Yardstick
-from gridcop.copulas.joint.auto.matching import matched_correlation, matched_theta
-from gridcop.copulas.joint.auto.scores import Scores
+from gridcop.copulas.joint.auto.evidence import (
+    HIGH_TAIL,
+    LOW_TAIL,
+    SKEW,
+    STRENGTH,
+    UNEVEN,
+    Yardstick,
+)
 from gridcop.copulas.joint.base import JointCopula
+from gridcop.copulas.joint.matching import matched_correlation, matched_theta
 from gridcop.copulas.joint.parametric.archimedean import JointArchimedean
 from gridcop.copulas.joint.parametric.clayton import JointClayton, JointSurvivalClayton
 from gridcop.copulas.joint.parametric.correlation import mean_off_diagonal
-from gridcop.copulas.joint.parametric.frank import JointFrank
+from gridcop.copulas.joint.parametric.frank import JointFrank, JointSurvivalFrank
 from gridcop.copulas.joint.parametric.gaussian import JointGaussian
 from gridcop.copulas.joint.parametric.gumbel import JointGumbel, JointSurvivalGumbel
 from gridcop.copulas.joint.parametric.student import JointStudent
 from gridcop.copulas.joint.ranks import RankTable
+from gridcop.copulas.joint.scores import Scores
 from gridcop.kernels.compiling import Matrix, Vector
 
+# Read backwards, it lists each one's survival copula.
 _ARCHIMEDEAN: tuple[type[JointArchimedean], ...] = (
-    *(JointGumbel, JointSurvivalClayton, JointFrank, JointSurvivalGumbel, JointClayton),
+    *(JointGumbel, JointSurvivalClayton, JointFrank),
+    *(JointSurvivalFrank, JointClayton, JointSurvivalGumbel),
 )
 
 # The t copula is simulated at these values of 1 / df, and interpolated for the others.
 _ANCHORS = np.array([0, 0.12, 0.25, 0.4])
 _INVERSE_DFS = np.linspace(0.025, 0.4, 151)
 
-# Fitted for the 99 % shortfall on the first two groups of the accuracy benchmark.
+# Fitted for the 99 % shortfall on `BENCHMARK` and `ALSO_TUNED` in benchmarks/laws.py.
 _T_PRIOR = 2.0  # against 1 for each other family
-_TAIL_TOLERANCE = 10.0  # the families keep exp(-z^2 / this), for a miss of z in the tail
+_TAIL_TOLERANCE = 14.0  # the families keep exp(-z^2 / this), for a miss of z in the worse tail
 _MISFIT_TOLERANCE = 12.0  # and half of that if their chi-square exceeds its mean by this
 _MISFIT_SOFTNESS = 3.0
 
 _RIDGE = 0.01  # a few events can settle every figure, and make their covariance singular
-_LARGE_TABLE = 50_000  # values, from which half as many samples are simulated
-_SAMPLES = 64
-_PILOT_SAMPLES = 4
-_HOPELESS = 1.5  # times the greatest unevenness in the pilot samples
+# By the values in a table: the more it has, the clearer its verdict, and the fewer are needed.
+_SAMPLES = {100_000: 24, 10_000: 40, 0: 64}
+_PILOT_SAMPLES = 6
+_HOPELESS = 1.7  # times the greatest unevenness in the pilot samples
 
 
 class Verdict(NamedTuple):
@@ -62,18 +72,32 @@ class Weighing(NamedTuple):
     after_tail: float
     kept: float
 
+    def reversed(self) -> "Weighing":
+        """Of the same table with every column turned round."""
+        twins: dict[Any, Any] = dict(zip(_ARCHIMEDEAN, _ARCHIMEDEAN[::-1], strict=True))
 
-def weigh(ranks: RankTable, exchangeable: bool) -> Weighing:
-    """For columns that all vary. Families of one parameter take part if `exchangeable`."""
+        def of(verdict: Verdict) -> Verdict:
+            misses = verdict.misses.copy()
+            misses[[HIGH_TAIL, LOW_TAIL]], misses[SKEW] = (
+                misses[[LOW_TAIL, HIGH_TAIL]],
+                -misses[SKEW],
+            )
+            return verdict._replace(family=twins.get(verdict.family, verdict.family), misses=misses)
+
+        return self._replace(verdicts=[*map(of, self.verdicts)])
+
+
+def weigh(ranks: RankTable) -> Weighing:
+    """For columns that all vary. Both tails count alike, since a short position swaps them."""
     scores = Scores.of(ranks)
     seen = scores.correlations(ranks)
-    yardstick = Yardstick.of(scores, seen)
+    yardstick = Yardstick.of(scores)
     observed = yardstick.figures(ranks.below)[0]
-    samples = _SAMPLES if ranks.below.size < _LARGE_TABLE else _SAMPLES // 2
+    samples = next(count for size, count in _SAMPLES.items() if ranks.below.size >= size)
 
     dfs = [1 / inverse if inverse else math.inf for inverse in _ANCHORS]
     anchors = [elliptical(matched_correlation(scores, seen, df), df) for df in dfs]
-    members = _even_members(scores, seen, yardstick, observed[UNEVEN]) if exchangeable else []
+    members = _even_members(scores, seen, yardstick, observed[UNEVEN])
     figures = yardstick.simulated([*anchors, *members], samples)
     means, covariances = figures.mean(axis=1), np.array([np.cov(table.T) for table in figures])
 
@@ -99,9 +123,14 @@ def _even_members(
     """The families of one parameter, unless a few samples show that none has any hope."""
     if mean_off_diagonal(seen) <= 0:
         return []
-    members = [family(len(seen), matched_theta(family, scores, seen)) for family in _ARCHIMEDEAN]
-    most = yardstick.simulated(members, _PILOT_SAMPLES)[..., UNEVEN].max()
-    return members if uneven <= _HOPELESS * most else []
+
+    @cache
+    def member(family: type[JointArchimedean]) -> JointArchimedean:
+        return family(len(seen), matched_theta(family, scores, seen))
+
+    pilots = [member(JointGumbel), member(JointSurvivalGumbel)]
+    most = yardstick.simulated(pilots, _PILOT_SAMPLES)[..., UNEVEN].max()
+    return [*map(member, _ARCHIMEDEAN)] if uneven <= _HOPELESS * most else []
 
 
 def elliptical(correlation: Matrix, df: float) -> JointCopula:
@@ -142,7 +171,7 @@ def _decide(singles: list[Verdict], students: list[Verdict], samples: int) -> We
 
     misses = sum(verdict.share * verdict.misses for verdict in verdicts)
     assert isinstance(misses, np.ndarray)
-    tail_miss = float(max([misses[HIGH_TAIL], *misses[LOW_TAIL + 1 :]], key=abs))
+    tail_miss = float(max(misses[[HIGH_TAIL, LOW_TAIL]], key=abs))
     after_tail = math.exp(-(tail_miss**2) / _TAIL_TOLERANCE)
     excess = shares @ misfits - (len(misses) - 2)
     kept = after_tail * float(expit((_MISFIT_TOLERANCE - excess) / _MISFIT_SOFTNESS))

@@ -9,7 +9,7 @@ from gridcop.copulas.joint.grid.cellwise import JointCellwise
 from gridcop.copulas.joint.grid.resolution import tail_resolution
 from gridcop.copulas.joint.ranks import RankTable
 from gridcop.kernels import cells, rank_boxes
-from gridcop.kernels.compiling import Counts, Matrix, Vector
+from gridcop.kernels.compiling import Counts, Flags, Matrix, Vector
 
 
 class JointCheckMin(JointCellwise):
@@ -32,9 +32,13 @@ class JointCheckMin(JointCellwise):
         return draws
 
     def _cdf(self, points: Matrix) -> Vector:
+        return self._orthant(points, np.zeros(self.dim, bool))
+
+    def _orthant(self, points: Matrix, above: Flags) -> Vector:
         def evaluate(block: Matrix) -> Vector:
             places = cells.locate_all(block.ravel(), self._size)[1].reshape(block.shape)
-            return rank_boxes.checkmin_cdf(*self._boxes, block, places.argsort(kind="stable"))
+            orders = places.argsort(kind="stable")
+            return rank_boxes.checkmin_orthant(*self._boxes, block, orders, np.array(above))
 
         return self._over_threads(evaluate, points)
 

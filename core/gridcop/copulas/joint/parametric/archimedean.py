@@ -25,6 +25,7 @@ from gridcop.records import TailDependence
 _Family = TypeVar("_Family", bound="JointArchimedean")
 
 MOST_THETA = 1e6
+_MOST_TIED_THETA = 100.0  # beyond it, the chances of most ties' boxes are lost to rounding
 #: From this theta on, a draw takes log(1 + x) for log1p(x), which is quicker and as good.
 PLAIN_LOG = 0.01
 _NEGLIGIBLE = 1e-30  # a theta this near to independence is independence to every digit
@@ -188,10 +189,10 @@ class JointArchimedean(JointParametric):
             )
 
         def likelihood(x: float) -> float:
-            member = cls(len(data.columns), independent + math.sinh(x))
-            return float(member._log_densities(*data.levels).sum())
+            return cls(len(data.columns), independent + math.sinh(x))._likelihood(data)
 
-        low, high = math.asinh(least - independent), math.asinh(MOST_THETA)
+        most = _MOST_TIED_THETA if data.has_heavy_ties else MOST_THETA
+        low, high = math.asinh(least - independent), math.asinh(most)
         best = maximise(likelihood, low, high)
         if best == high or best == low < 0:
             names, rises = listed(data.names), best == high

@@ -22,7 +22,7 @@ _FEWEST_POINTS = 128
 
 
 class JointParametric(JointCopula):
-    """A copula with a formula, whose parameters are fitted to average ranks."""
+    """A copula with a formula, whose parameters are fitted to ranks."""
 
     @classmethod
     def _fit(cls: type[_Family], ranks: RankTable) -> _Family:
@@ -31,7 +31,6 @@ class JointParametric(JointCopula):
     @classmethod
     def _fit_and_warn(cls: type[_Family], data: Observations) -> _Family:
         copula, doubts = cls._estimate(data)
-        data.warn_of_ties()
         for doubt in doubts:
             warn(doubt)
         return copula
@@ -46,6 +45,12 @@ class JointParametric(JointCopula):
     @abstractmethod
     def _log_densities(self, levels: Vector, places: Index) -> Vector:
         """At the d x n points `levels[places]`. Work on one coordinate is done once a level."""
+
+    def _likelihood(self, data: Observations) -> float:
+        """The log-likelihood of a table whose columns all vary."""
+        if data.has_heavy_ties:
+            return data.tied_likelihood(self._pair)
+        return float(self._log_densities(*data.levels).sum())
 
     @abstractmethod
     def _mean_tails(self, level: float) -> TailDependence:

@@ -20,6 +20,7 @@ def compare_copulas(table: Any, *, nan_policy: str = "raise") -> CopulaCompariso
 
     The best likelihood need not mean the right tail, and capital depends on the tail. Both are
     taken at the default level of `tail_dependence`, not in the limit, and averaged over the pairs.
+    Under heavy ties, the likelihood is that of each tie's whole range of ranks, pair by pair.
 
     Parameters
     ----------
@@ -53,7 +54,6 @@ def compare_copulas(table: Any, *, nan_policy: str = "raise") -> CopulaCompariso
         note, unknown = "Fewer than two columns vary.", TailDependence(math.nan, math.nan)
         rows = [_unfitted(cls, unknown, note) for cls in PARAMETRIC_FAMILIES]
         return CopulaComparison(rows, level)
-    data.warn_of_ties()
     tails = _data_tails(data.ranks, level)
     rows = [_row(cls, data, tails, level) for cls in PARAMETRIC_FAMILIES]
     return CopulaComparison(sorted(rows, key=lambda r: (math.isnan(r.aic), r.aic)), level)
@@ -84,7 +84,7 @@ def _row(
     try:
         copula, doubts = cls._estimate(data)
         copula = copula._labelled(data.ranks.labels)
-        likelihood = float(copula._log_densities(*data.levels).sum())
+        likelihood = copula._likelihood(data)
     except (OutOfRangeError, NoDensityError) as error:
         return _unfitted(cls, tails, error.args[0])
     aic, model = 2 * (copula._free_parameters - likelihood), copula._mean_tails(level)

@@ -100,3 +100,9 @@ def _log_expm1(x: Any) -> Any:
 
 def _log_f(x: Any) -> Any:
     return np.where(x > _FAR, -x, np.log(np.log1p(1 / np.expm1(x))))
+
+
+class JointSurvivalFrank(JointFrank):
+    """Beyond two variables it differs from Frank's own. Only the recommended model tries it."""
+
+    _TITLE, _TURNED = "survival Frank", True

@@ -7,10 +7,11 @@ import numpy as np
 
 from gridcop._engine.ranking import rank
 from gridcop._estimators.kendall import Kendall
-from gridcop._inputs.naming import listed
-from gridcop._inputs.warnings import doubt
 from gridcop._runtime.threads import thread_map
+from gridcop.copulas.joint.matching import matched_correlation
+from gridcop.copulas.joint.parametric.ties import TiedLikelihood
 from gridcop.copulas.joint.ranks import RankTable
+from gridcop.copulas.joint.scores import Scores
 from gridcop.kernels.compiling import Counts, Index, Matrix, Vector
 
 _HEAVY_TIES = 0.05  # the chance that two rows tie, from which a fitted tau is some 3 % too high
@@ -52,14 +53,17 @@ class Observations:
             first = first[first]
         return first
 
-    def warn_of_ties(self) -> None:
+    @cached_property
+    def has_heavy_ties(self) -> bool:
+        """Average ranks would then bias a fit, as if a column's values crowded at one level."""
         others = (self.ranks.up_to - self.ranks.below).mean(axis=1) - 1
-        heavy = others > max(_HEAVY_TIES * (self.rows - 1), 1)
-        if tied := [self.names[j] for j in np.flatnonzero(heavy)]:
-            doubt(
-                f"$name {'has' if len(tied) == 1 else 'have'} heavy ties, which bias a parametric "
-                "fit. $call with $setting allows for them.",
-                name=listed(tied),
-                call="fit_copula",
-                setting=("family", "auto"),
-            )
+        return bool((others > max(_HEAVY_TIES * (self.rows - 1), 1)).any())
+
+    @cached_property
+    def tied_likelihood(self) -> TiedLikelihood:
+        return TiedLikelihood(self.ranks, self.tied_correlation(math.inf))
+
+    def tied_correlation(self, df: float) -> Matrix:
+        """That of the t copula whose normal scores, given the data's ties, correlate alike."""
+        scores = Scores.of(self.ranks)
+        return matched_correlation(scores, scores.correlations(self.ranks), df)

@@ -1,6 +1,7 @@
 """The Student t copula of any dimension."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from gridcop.kernels.compiling import Counts, Matrix, Vector
 LEAST_DF, MOST_DF = 0.5, 1e12
 #: The df of data whose joint tails are no heavier than a Gaussian copula's.
 MOST_FITTED_DF = 1000.0
+_NEAR_ONE = 1 - 1e-9  # a correlation that leaves a density
 _LOG_FARTHEST = 300.0  # a quantile that can still be squared
 
 
@@ -32,9 +34,9 @@ class JointStudent(JointElliptical):
 
     @classmethod
     def _estimate(cls, data: Observations) -> tuple["JointStudent", list[DoubtfulResultWarning]]:
-        correlation, doubts = fitted_correlation(data)
         distinct = np.unique(data.originals)
         df = cls._likeliest_df(data, distinct) if len(distinct) > 1 else MOST_FITTED_DF
+        correlation, doubts = fitted_correlation(data, df)
         if df == LEAST_DF:
             text = (
                 f"df is at its least, {LEAST_DF:g}: the extremes coincide more often than a t "
@@ -47,7 +49,31 @@ class JointStudent(JointElliptical):
 
     @classmethod
     def _likeliest_df(cls, data: Observations, columns: Counts) -> float:
-        """By the sum of the sound blocks' likelihoods. With enough rows there is one block."""
+        of_df = (cls._tied_likelihood if data.has_heavy_ties else cls._block_likelihood)(
+            data, columns
+        )
+        low, high = math.asinh(1 / MOST_FITTED_DF), math.asinh(1 / LEAST_DF)
+        best = maximise(lambda x: of_df(1 / math.sinh(x)), low, high)
+        return {low: MOST_FITTED_DF, high: LEAST_DF}.get(best, 1 / math.sinh(best))
+
+    @classmethod
+    def _tied_likelihood(cls, data: Observations, columns: Counts) -> Callable[[float], float]:
+        own = Observations(data.ranks.take(columns))
+        # The correlation is smooth in 1 / df, and slow to find.
+        inverses = np.array([0, 0.15, 0.5, 1 / LEAST_DF])
+        matrices = [own.tied_correlation(1 / x if x else math.inf) for x in inverses]
+
+        def likelihood(df: float) -> float:
+            shares = [np.interp(1 / df, inverses, unit) for unit in np.eye(len(inverses))]
+            return cls(
+                np.tensordot(shares, matrices, 1).clip(-_NEAR_ONE, _NEAR_ONE), df
+            )._likelihood(own)
+
+        return likelihood
+
+    @classmethod
+    def _block_likelihood(cls, data: Observations, columns: Counts) -> Callable[[float], float]:
+        """The sum of the sound blocks' likelihoods. With enough rows there is one block."""
         levels, places = data.levels
         # Whole numbers, so that u and 1 - u share one quantile.
         steps = np.rint((levels - 0.5) * 2 * (data.rows + 1))
@@ -57,14 +83,12 @@ class JointStudent(JointElliptical):
             for block in sound_blocks(data, columns)
         ]
 
-        def likelihood(x: float) -> float:
-            members = [(block._with_df(1 / math.sinh(x)), at) for block, at in blocks]
+        def likelihood(df: float) -> float:
+            members = [(block._with_df(df), at) for block, at in blocks]
             quantiles = np.copysign(members[0][0]._quantiles(tails), steps)
             return sum(float(c._log_densities_of(quantiles, at).sum()) for c, at in members)
 
-        low, high = math.asinh(1 / MOST_FITTED_DF), math.asinh(1 / LEAST_DF)
-        best = maximise(likelihood, low, high)
-        return {low: MOST_FITTED_DF, high: LEAST_DF}.get(best, 1 / math.sinh(best))
+        return likelihood
 
     def _with_df(self, df: float) -> "JointStudent":
         twin = self._labelled(self._labels)  # which shares the factor

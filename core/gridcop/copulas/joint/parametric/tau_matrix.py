@@ -1,5 +1,7 @@
 """From sin(pi tau / 2) of each pair to a correlation matrix, and to blocks that df can trust."""
 
+import math
+
 import numpy as np
 
 from gridcop.copulas.joint.parametric.observations import Observations
@@ -8,18 +10,23 @@ from gridcop.kernels.compiling import Counts, Matrix
 from gridcop.kernels.triangular import cholesky, squared_distances
 
 _LARGE_REPAIR = 0.05  # a change of one correlation that deserves a warning
-_LEAST_EIGENVALUE = 1e-9
+_LEAST_EIGENVALUE, _NUDGE = 1e-9, 0.01
 _ROWS_A_COLUMN = 10  # with fewer, the noise in a block's matrix biases df
 _MOST_STRETCH = 1.25  # of the data's median squared distance, by a matrix that suits it
 _PROBED_ROWS = 2000
 
 
-def fitted_correlation(data: Observations) -> tuple[Matrix, list[DoubtfulResultWarning]]:
+def fitted_correlation(
+    data: Observations, df: float = math.inf
+) -> tuple[Matrix, list[DoubtfulResultWarning]]:
     """For the whole table: constants get 0, and columns with the same or reversed ranks 1 or -1."""
     distinct, copied = np.unique(data.originals, return_inverse=True)
-    matrix = raw = data.correlation[np.ix_(distinct, distinct)]
+    pairs = data.tied_correlation(df) if data.has_heavy_ties else data.correlation
+    matrix = raw = pairs[np.ix_(distinct, distinct)]
     if not _factor(raw)[1].diagonal().all():
-        matrix = _repaired(raw, _scores(data, distinct))
+        # Matched correlations lack only an inverse, and ties hide the scores' true variance.
+        nudged = raw + _NUDGE * (np.eye(len(raw)) - raw)
+        matrix = nudged if data.has_heavy_ties else _repaired(raw, _scores(data, distinct))
     signs = np.sign(data.correlation[np.arange(len(copied)), data.originals])
     whole = np.eye(data.dim)
     whole[np.ix_(data.columns, data.columns)] = matrix[np.ix_(copied, copied)] * np.outer(

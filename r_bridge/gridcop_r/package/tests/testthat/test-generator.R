@@ -10,14 +10,15 @@ plain_calls <- alist(
   pairwise(losses), paretoTail(x), pseudoObservations(x), ranks(x), rolling(x, y, 50),
   selectDrivers(losses[-1], x), setThreads(), spearmanRho(x, y), tailDependence(x, y),
   varBounds(losses, 0.9), xi(x, y), xi(x, y, method = "neighbor"), zeta1(x, y),
-  xiBracket(function(u, v) u * v, 4),
+  xiBracket(function(u, v) u * v, 4), fitModel(losses), modelCapital(fitModel(x)),
+  modelScenarios(fitModel(x), 5, seed = 1),
   independenceTest(x, y, "tau"), independenceTest(x, y, method = "chatterjee"),
   confidenceInterval(c(NA, x), c(1, y)), try(confidenceInterval(x, y, level = 2), silent = TRUE)
 )
 copula_calls <- alist(
   approximateCopula(copula::joeCopula(2), 4), bernsteinCopula(diag(2)), checkMinCopula(diag(2)),
   checkWCopula(diag(2)), checkerboardCopula(diag(2)), shuffleCopula(2:1), fitGridCopula(x, y),
-  fitJointCopula(losses), massMatrix(checkWCopula(diag(2))),
+  modelCopula(fitModel(losses)), fitJointCopula(losses), massMatrix(checkWCopula(diag(2))),
   conditionalCdf(c(0.2, 0.3), checkWCopula(diag(2))),
   conditionalQuantile(c(0.2, 0.3), checkWCopula(diag(2))),
   xi(copula::rotCopula(copula::normalCopula(0.5))),

@@ -1,5 +1,9 @@
 losses <- simulated_losses()
-midpoints <- (1:2000 - 0.5) / 2000
+edges <- 0:2000 / 2000
+
+expect_stratified <- function(values, bounds) {
+  testthat::expect_true(all(sort(values) >= bounds[-2001L] & sort(values) <= bounds[-1L]))
+}
 
 test_that("margins pair with the copula by name, and every kind is stratified", {
   skip_without_copula()
@@ -8,8 +12,8 @@ test_that("margins pair with the copula by name, and every kind is stratified", 
   capped <- function(p) min(qexp(p), 2)
   found <- simulateScenarios(model, list(storm = capped, fire = tail, flood = 1:4), 2000, seed = 1)
   expect_named(found, c("storm", "fire", "flood"))
-  expect_equal(sort(found$storm), pmin(qexp(midpoints), 2))
-  expect_equal(sort(found$fire), quantile(tail, midpoints, names = FALSE))
+  expect_stratified(found$storm, pmin(qexp(edges), 2))
+  expect_stratified(found$fire, quantile(tail, edges))
   expect_equal(as.vector(table(found$flood)), rep(500, 4))
   expect_identical(
     simulateScenarios(model, losses[3:1], 50, seed = 1)[3:1],
@@ -37,7 +41,7 @@ test_that("a stress gives the conditional law, whoever draws", {
   for (cop in list(ours, copula::gumbelCopula(2), copula::joeCopula(2))) {
     stressed <- function(given) simulateScenarios(cop, list(a = qunif, b = qunif), 2000, given, 1)
     found <- stressed(list(b = c(0.9, 1)))
-    expect_equal(sort(found$b), 0.9 + midpoints / 10)
+    expect_stratified(found$b, 0.9 + edges / 10)
     expected <- copula::prob(cop, c(0.8, 0.9), c(1, 1)) / 0.1
     expect_lt(abs(mean(found$a > 0.8) - expected), 0.04)
     expect_identical(stressed(list("2" = c(0.9, 1))), found)

@@ -4,18 +4,22 @@ A likelihood of average ranks would take a column that is mostly zero for one wh
 at one level, and so misjudge its dependence. Here the family is given the ties instead.
 """
 
+from __future__ import annotations
+
 import math
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from gridcop._runtime.threads import thread_map
-from gridcop.copulas.joint.auto.scores import Scores
-from gridcop.copulas.joint.parametric.archimedean import JointArchimedean
 from gridcop.copulas.joint.parametric.correlation import mean_off_diagonal
+from gridcop.copulas.joint.scores import Scores
 from gridcop.kernels.compiling import Matrix, Vector
 from gridcop.kernels.samples import cosines
+
+if TYPE_CHECKING:
+    from gridcop.copulas.joint.parametric.archimedean import JointArchimedean
 
 _NODES = 64
 _STEP = math.pi / _NODES

@@ -1,0 +1,184 @@
+"""From a table of losses to a risk model: margins, a copula, and a check on the data's totals."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gridcop._inputs.containers import is_dask
+from gridcop._inputs.labels import Labels
+from gridcop._inputs.options import check_choice
+from gridcop._risk.empirical import as_ascending
+from gridcop._risk.excesses import ties_at_cap
+from gridcop._risk.fitted_margin import FittedMargin
+from gridcop._risk.margins import MARGINS, Empirical, Margin, as_margin, fitted_margins
+from gridcop._risk.model import HISTORICAL, Makeup, RiskModel
+from gridcop._risk.own_rows import totals_of
+from gridcop._risk.scenarios import draw_scenarios
+from gridcop._risk.tables import unpacked, weighted_table
+from gridcop.copulas.joint.auto.model import Recommended
+from gridcop.copulas.joint.base import JointCopula
+from gridcop.copulas.joint.bivariate import as_joint
+from gridcop.copulas.joint.fitting import fit_copula
+from gridcop.copulas.joint.table import JOINT_FAMILIES
+from gridcop.errors import OptionError, OutOfRangeError, TooFewPairsError
+from gridcop.kernels.compiling import Matrix, Vector
+from gridcop.limits import MAX_JOINT_COLUMNS, MAX_JOINT_ROWS
+from gridcop.records import LossTable
+
+__all__ = ["fit_model"]
+
+_FEWEST_ROWS = 10
+_CHECKED_SHARE, _CHECK_SCENARIOS = 0.1, 20_000
+_FEWEST_CHECKED = 15  # rows; a short table is checked on more than its worst tenth
+_CLOSE_HEDGE = -0.5  # a correlation
+_LEAST_SHARE = 0.05  # of the scenarios; a part with less is left out
+
+
+def fit_model(
+    table: Any, *, weights: Any = None, family: Any = "auto", margins: Any = "auto", **options: Any
+) -> RiskModel:
+    """Fit a risk model to a table of losses. Print it for the capital, and how sure that is.
+
+    Each risk gets its own values with a Pareto tail beyond them, and the recommended copula joins
+    them. The model is then checked against the table's own weighted totals. As far as it misses
+    them, as with close hedges, its scenarios are whole rows of the table, scaled in the tail.
+
+    Parameters
+    ----------
+    table : table, path or LossTable
+        Anything that `loss_table` reads. One column is enough, and a model needs 10 rows.
+    weights : float, sequence, dict or pandas.Series, optional
+        What each risk is multiplied by, as in `capital`. Negative for a short position.
+    family : str or copula, default "auto"
+        A family of `fit_copula`, or a copula of your own: either is used as it is, without the
+        check. "historical" takes the rows themselves as the scenarios.
+    margins : str or dict, default "auto"
+        Under "auto", a tail's shape is drawn towards what is usual as far as the data leaves it
+        open. "pareto" takes the likeliest shape, "empirical" never exceeds the largest loss seen,
+        and "uniform" gives quantile levels. A dict gives some risks a margin of your own, of any
+        kind that `simulate` takes.
+    **options : optional
+        Those of `loss_table`, such as ``columns``, ``values`` and ``period``.
+
+    Returns
+    -------
+    RiskModel
+        Ask it for `capital` or `scenarios`.
+
+    Examples
+    --------
+    >>> losses = np.random.default_rng(0).lognormal(size=(1000, 3))
+    >>> result = gridcop.fit_model(losses).capital(0.99)
+    >>> result.es_interval[0] < result.es < result.es_interval[1]
+    True
+    """
+    own = margins if isinstance(margins, Mapping) else {}
+    kind = "auto" if isinstance(margins, Mapping) else check_choice("margins", margins, MARGINS)
+    if isinstance(family, str):
+        check_choice("family", family, (*JOINT_FAMILIES, HISTORICAL))
+    is_historical = isinstance(family, str) and family == HISTORICAL
+    found, weights = weighted_table(
+        table, weights, None if is_historical else MAX_JOINT_COLUMNS, **options
+    )
+    losses, labels = unpacked(found, "table")
+    found = replace(found, losses=losses, labels=labels.names, library=labels.library)
+    if is_historical:
+        if own or kind not in ("auto", "empirical"):
+            text = "$setting takes the rows as they are, so it has no use for $option."
+            raise OptionError(text, setting=("family", family), option="margins")
+        return RiskModel._of(found, weights, Makeup(HISTORICAL, "empirical", share=0.0))
+    _check_size(losses)
+    chosen = {
+        (j := labels.position(key, "margins")): _own(law, labels.name(j))
+        for key, law in own.items()
+    }
+    if chosen:
+        _check_unhedged(chosen, losses * weights, labels)
+    laws = fitted_margins(unpacked(found, "table", with_gaps=True).values, kind)
+    makeup = Makeup(family if isinstance(family, str) else "given", kind, laws, chosen)
+    if not isinstance(family, str):
+        joint = as_joint(family)
+        joint._labels.positions_of(labels, "the copula", "table")
+        return RiskModel._of(found, weights, makeup._replace(copula=family))
+    if np.count_nonzero(np.ptp(losses, axis=0)) < 2:
+        return RiskModel._of(found, weights, makeup)
+    if family != "auto":
+        return RiskModel._of(found, weights, makeup._replace(copula=fit_copula(found, family)))
+    copula = _recommended(losses, labels, weights < 0)
+    makeup = makeup._replace(copula=copula)
+    if kind != "uniform":
+        seen = laws if found.with_gaps is None else fitted_margins(losses, kind)
+        makeup = _checked(makeup, copula, seen, losses, weights)
+    return RiskModel._of(found, weights, makeup)
+
+
+def _check_size(losses: Any) -> None:
+    way = {"setting": ("family", HISTORICAL)}
+    if is_dask(losses) or len(losses) > MAX_JOINT_ROWS:
+        text = f"A model is fitted to at most {MAX_JOINT_ROWS:,} rows, in memory. So many need "
+        raise OutOfRangeError(f"{text}none: pass $setting.", **way)
+    if len(losses) < _FEWEST_ROWS:
+        raise TooFewPairsError(
+            f"A model needs at least {_FEWEST_ROWS} complete rows, but the table has "
+            f"{len(losses)}. Use shorter periods, or pass $setting for the rows as they are.",
+            **way,
+        )
+
+
+def _check_unhedged(own: Mapping[int, Margin], positions: Matrix, labels: Labels) -> None:
+    """A hedge that keeps its own amounts no longer covers a risk that is given others."""
+    rest = np.delete(positions, [*own], axis=1).sum(axis=1)
+    for j in own if np.ptp(rest) else ():
+        if np.ptp(positions[:, j]) and np.corrcoef(positions[:, j], rest)[0, 1] < _CLOSE_HEDGE:
+            raise OptionError(
+                "$name is closely hedged by other risks, which would not follow its new margin. "
+                "Give them margins in $option too, or net them off in one column.",
+                name=labels.name(j),
+                option="margins",
+            )
+
+
+def _own(law: Any, name: str) -> Margin:
+    checked = as_margin(law, name)
+    return Empirical(as_ascending(checked)) if isinstance(checked, np.ndarray) else checked
+
+
+def _recommended(losses: Matrix, labels: Labels, short: Any) -> JointCopula:
+    """Fitted to the positions, so that a short one gives the draws of a negative column."""
+    copula = fit_copula(LossTable(np.where(short, -losses, losses), labels.names))
+    assert isinstance(copula, Recommended)
+    return (copula._turned(short) if short.any() else copula)._labelled(labels)
+
+
+def _checked(
+    makeup: Makeup, copula: JointCopula, laws: list[FittedMargin], losses: Matrix, weights: Vector
+) -> Makeup:
+    """The copula keeps exp(-z^2 / 2) of the scenarios, for a miss of z in the totals' 90 % ES."""
+    rng, places = np.random.default_rng(0), list(range(len(laws)))
+    drawn = draw_scenarios(copula, laws, places, _CHECK_SCENARIOS, rng, {}, are_many=True)
+    totals = np.sort(totals_of(losses, weights))
+    worst = min(max(_CHECKED_SHARE, _FEWEST_CHECKED / len(totals)), 2 / 3)
+    (seen, error), (modelled, _) = (
+        _shortfall(x, worst) for x in (totals, np.sort(weights @ drawn))
+    )
+    error *= math.sqrt(1 + len(totals) / _CHECK_SCENARIOS)
+    # Totals that stop at a retention show that risks which have tails offset each other exactly.
+    is_retained = any(law.upper or law.lower for law in laws) and ties_at_cap(totals)
+    miss = (modelled - seen) / error if error and not is_retained else math.inf
+    share = round(math.exp(-(min(abs(miss), 10) ** 2) / 2), 2)
+    share = share if _LEAST_SHARE <= share <= 1 - _LEAST_SHARE else round(share)
+    total = FittedMargin._of(totals, makeup.kind, is_total=True)
+    return makeup._replace(share=float(share), miss=miss, total=total)
+
+
+def _shortfall(ascending: Vector, worst: float) -> tuple[float, float]:
+    """With its standard error."""
+    var = ascending[math.ceil((1 - worst) * len(ascending)) - 1]
+    excesses = np.maximum(ascending - var, 0) / worst
+    size = excesses.max() or 1.0  # so that no square overflows
+    return float(var + excesses.mean()), float(
+        size * (excesses / size).std() / len(excesses) ** 0.5
+    )

@@ -1,0 +1,78 @@
+"""The likelihood of a table with heavy ties, in which a tied entry stands for all its levels.
+
+A box of many dimensions has no closed chance, so the pairs' likelihoods are added up.
+"""
+
+from collections.abc import Callable
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from gridcop.copulas.base import Copula
+from gridcop.copulas.joint.ranks import RankTable
+from gridcop.kernels.compiling import Matrix, Vector
+
+_NARROW = 0.005  # a share of the rows; a tie that holds less counts as the point in its middle
+_MOST_PAIRS, _MOST_ROWS = 28, 100_000  # the rows of all those pairs together
+_LEAST_CHANCE = 1e-300
+
+
+class _Cells(NamedTuple):
+    """The distinct rows of two columns: their lowest and highest levels, as 2 x m."""
+
+    low: Matrix
+    high: Matrix
+    counts: Vector
+
+    @classmethod
+    def of(cls, ranks: RankTable, columns: list[int], step: int) -> "_Cells":
+        n = ranks.rows
+        below, up_to = (ends[columns, step // 2 :: step] for ends in (ranks.below, ranks.up_to))
+        keys = below[0].astype(np.int64) * n + below[1]
+        _, first, counts = np.unique(keys, return_index=True, return_counts=True)
+        below, up_to = below[:, first], up_to[:, first]
+        is_wide, middles = up_to - below > max(_NARROW * n, 1), (below + up_to + 1) / (2 * n + 2)
+        low, high = (np.where(is_wide, ends / n, middles) for ends in (below, up_to))
+        return cls(low, high, counts * n / len(keys))
+
+    def log_likelihood(self, pair: Copula) -> float:
+        """Of the mean density over each cell, so that independence has 0."""
+        (u0, v0), (u1, v1) = self.low, self.high
+        wide_u, wide_v, chances = u0 < u1, v0 < v1, np.empty(len(u0))
+        at = ~wide_u & ~wide_v
+        chances[at] = pair.pdf(u0[at], v0[at])
+        at = ~wide_u & wide_v
+        chances[at] = np.subtract(*pair.conditional_cdf(u0[at], [v1[at], v0[at]]))
+        at = wide_u & ~wide_v
+        chances[at] = np.subtract(*pair.transpose().conditional_cdf(v0[at], [u1[at], u0[at]]))
+        at = wide_u & wide_v
+        corners = pair.cdf([u1[at], u0[at]] * 2, [v1[at], v0[at], v0[at], v1[at]])
+        chances[at] = [1, 1, -1, -1] @ corners
+        sizes = np.where(self.low < self.high, self.high - self.low, 1).prod(axis=0)
+        return float(self.counts @ np.log(np.maximum(chances, _LEAST_CHANCE) / sizes))
+
+
+class TiedLikelihood:
+    """It is exact for two columns. For more, the sum over pairs is scaled to the whole table's.
+
+    Pairs repeat each other's evidence. The scale is what makes up for that under a Gaussian copula
+    with this correlation.
+    """
+
+    def __init__(self, ranks: RankTable, correlation: Matrix) -> None:
+        pairs = np.array(list(combinations(range(len(correlation)), 2)))
+        pairs = pairs[np.argsort(correlation[tuple(pairs.T)], kind="stable")]
+        count = min(len(pairs), _MOST_PAIRS)
+        chosen = pairs[(2 * np.arange(count) + 1) * len(pairs) // (2 * count)].tolist()
+        step = max(count * ranks.rows // _MOST_ROWS, 1)
+        self._cells = {(i, j): _Cells.of(ranks, [i, j], step) for i, j in chosen}
+        shrunk = 0.99 * correlation + 0.01 * np.eye(len(correlation))  # so that it has an inverse
+        of_pairs = np.log1p(-(shrunk[tuple(pairs.T)] ** 2)).sum()
+        overlap = np.linalg.slogdet(shrunk)[1] / of_pairs if of_pairs < -1e-9 else 1.0
+        self._scale = overlap * len(pairs) / count
+
+    def __call__(self, pair: Callable[[int, int], Copula]) -> float:
+        """The log-likelihood of a copula, which gives its pairs by their positions."""
+        terms = (cells.log_likelihood(pair(*both)) for both, cells in self._cells.items())
+        return float(self._scale * sum(terms))
