@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import math
 import textwrap
-from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from gridcop._inputs.labels import Labels
 from gridcop._risk.fitted_margin import FittedMargin
-from gridcop._risk.margins import Margin
 from gridcop._risk.pareto import ParetoTail
 from gridcop._risk.report import MOST_RISKS, aligned
 from gridcop._risk.stress import Stress
@@ -84,7 +82,6 @@ def why_no_interval(makeup: Makeup, stress: Stress) -> str | None:
 def about(
     table: LossTable,
     makeup: Makeup,
-    laws: Sequence[Margin],
     labels: Labels,
     stress: Stress,
     found: Capital,
@@ -109,11 +106,12 @@ def about(
         notes.append(f"The intervals allow for having only {rows:,} rows, taken as independent.")
     parts = [textwrap.fill(" ".join(sentences(makeup, labels.size)), _WIDTH)]
     if makeup.family != "historical" and makeup.kind in ("auto", "pareto"):
-        parts.insert(0, _tails(makeup, laws, titles))
+        parts.insert(0, _tails(makeup, titles))
     return heading, "\n".join(textwrap.fill(note, _WIDTH) for note in notes), "\n\n".join(parts)
 
 
-def _tails(makeup: Makeup, laws: Sequence[Margin], titles: list[str]) -> str:
+def _tails(makeup: Makeup, titles: list[str]) -> str:
+    laws = [makeup.own.get(j, law) for j, law in enumerate(makeup.laws)]
     named: list[tuple[str, Any]] = [*zip(titles, laws, strict=True)][:MOST_RISKS]
     named = [(title, law) for title, law in named if makeup.share]
     named += [("the total", makeup.total)] * (makeup.share < 1)

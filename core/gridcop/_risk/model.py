@@ -172,7 +172,7 @@ class RiskModel(Immutable):
             table = replace(self.table, losses=drawn.T, with_gaps=None)
             found = self._unbounded(capital_of(table, self.weights, level, is_model=True), stress)
         found = self._with_intervals(found, stress)
-        about = describing.about(self.table, self._makeup, self._laws, self._labels, stress, found)
+        about = describing.about(self.table, self._makeup, self._labels, stress, found)
         return replace(found, about=about)
 
     def scenarios(
