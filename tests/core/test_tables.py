@@ -109,7 +109,7 @@ def test_a_picture_takes_its_title_and_scale_from_the_table(name, table):
 
 def test_the_table_of_families_holds_every_public_family_with_its_parameters():
     classes = {c for _, c in inspect.getmembers(gridcop, inspect.isclass)}
-    built_on_others = {gridcop.Copula, gridcop.Mixture, gridcop.Survival}
+    built_on_others = {gridcop.Copula, gridcop.Mirrored, gridcop.Mixture, gridcop.Survival}
     families = {c for c in classes if issubclass(c, gridcop.Copula)} - built_on_others
     assert {family.cls for family in FAMILY_TABLE.values()} == families
     for family in FAMILY_TABLE.values():

@@ -47,4 +47,5 @@ def _show(
 
 
 def _reword(error: Exception, args: argparse.Namespace) -> str:
-    return f"{args.file}: " * isinstance(error, TableError) + FlagWording().of(error)
+    text = FlagWording().of(error)
+    return f"{args.file}: {text}" if isinstance(error, TableError) else text

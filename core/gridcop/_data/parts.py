@@ -136,7 +136,7 @@ def as_parts(data: Any, name: str, settings: Settings) -> Parts:
 
 
 def _parts_of_dask(table: Any, name: str, settings: Settings) -> Parts:
-    """Only a frame with columns of text is computed at all, and then only its first rows."""
+    """Only a frame with columns of text is computed at all, and then only its first chunk."""
     import dask
 
     kind = type(table)
@@ -146,7 +146,7 @@ def _parts_of_dask(table: Any, name: str, settings: Settings) -> Parts:
     if hasattr(kind, "divisions"):
         head = FrameSource(table._meta, name, settings)
         if any(head.stored_content(j) is None for j in range(head.labels.size)):
-            head = FrameSource(table.head(10_000), name, settings)
+            head = FrameSource(table.partitions[0].compute().head(10_000), name, settings)
     elif math.isnan(sum(table.shape[1:])):
         text = "$name has an unknown number of columns. Call .compute_chunk_sizes() on it."
         raise ValueError(Message(text, name=name))
