@@ -2,8 +2,8 @@
 #'
 #' Each risk gets its own values with a Pareto tail beyond them, and the recommended copula joins
 #' them. The model is then checked against the table's own weighted totals. As far as it misses
-#' them, as with close hedges, its scenarios are whole rows of the table, scaled in the tail. Python,
-#' the command and the worksheet give the same figures for the same seed.
+#' them, as with close hedges, its scenarios are whole rows of the table, scaled in the tail.
+#' Python, the command and the worksheet give the same figures for the same seed.
 #'
 #' @param data Anything that [lossTable()] reads, or its result. One column is enough.
 #' @param weights What each risk is multiplied by, as in [capital()].

@@ -53,8 +53,8 @@ of each risk's losses before its weight, and \code{modelCopula()} the copula, or
 \description{
 Each risk gets its own values with a Pareto tail beyond them, and the recommended copula joins
 them. The model is then checked against the table's own weighted totals. As far as it misses
-them, as with close hedges, its scenarios are whole rows of the table, scaled in the tail. Python,
-the command and the worksheet give the same figures for the same seed.
+them, as with close hedges, its scenarios are whole rows of the table, scaled in the tail.
+Python, the command and the worksheet give the same figures for the same seed.
 }
 \examples{
 model <- fitModel(EuStockMarkets, values = "prices", weights = 0.25)
