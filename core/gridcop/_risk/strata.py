@@ -55,7 +55,8 @@ def stratify(
     order = order_of(draws, low, high)
     for start in range(0, n, _CHUNK):
         rows = order[start : start + _CHUNK]
-        k, own = np.arange(start, start + len(rows)), (draws[rows] - low) / (high - low)
+        k, own = np.arange(float(start), start + len(rows)), draws.take(rows, mode="clip")
+        own = own if span == (0, 1) else (own - low) / (high - low)
         places = own * _FINE
         places -= np.floor(places)
         if start < _OUTER or start + len(rows) > n - _OUTER:
@@ -66,8 +67,10 @@ def stratify(
             if high == 1 and 0 < shapes[1] < 1:
                 places[k == n - 1] = 1 - _place_of_mean(shapes[1])
         # Clear of the stratum's edges, which may be those of two values of data.
-        levels = (k + places.clip(1e-7, 1 - 1e-7)) / n
-        put(draws, rows, quantiles(inside(low + (high - low) * levels)))
+        k += places.clip(1e-7, 1 - 1e-7, out=places)
+        k /= n
+        levels = k if span == (0, 1) else low + (high - low) * k
+        put(draws, rows, quantiles(levels.clip(_EDGE, 1 - _EDGE, out=levels)))
 
 
 def _place_of_mean(shape: float) -> float:

@@ -52,7 +52,8 @@ class RowSelection:
             footer = self._footer(self.rows)
         for reason in dict.fromkeys(reversed(footer.values())):
             self._skip(reason, [index for index in footer if footer[index] == reason])
-        self._skip(SUMMARY, np.intersect1d(self._summaries.unlabelled, self.rows))
+        if len(totals := self._summaries.unlabelled):
+            self._skip(SUMMARY, totals[np.isin(totals, self.rows)])
         if footer and not self._grid.is_range:
             text = "If a row skipped at the end is data, $option keeps it."
             self.notes.append(Message(text, option="last_row"))
