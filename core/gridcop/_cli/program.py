@@ -28,7 +28,7 @@ def run(argv: Sequence[str] | None) -> int:
         parser = command.add(partial(_show, command, module.run), name, module.SUMMARY)
         module.configure(parser)
         parser.add_argument("--json", action="store_true", help="print JSON at full precision")
-    return command.main(argv, (TableError, ValueError, OSError, ImportError), _reword)
+    return command.main(argv, (ValueError, OSError, ImportError), _reword)
 
 
 def _show(

@@ -67,7 +67,8 @@ def candidates(request: TableRequest, keys: list[int]) -> tuple[list[int], Other
                 **{name: request.advice(name, word) for name in ("zero", "missing")},
             )
     numeric = [j for j, content in contents.items() if content == NUMBERS and j < source.width]
-    others = {j: content for j, content in contents.items() if j not in set(numeric)}
+    taken = set(numeric)
+    others = {j: content for j, content in contents.items() if j not in taken}
     if not numeric:
         _refuse_no_risks(request, others)
     return numeric, others

@@ -12,11 +12,12 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from gridcop._data.cells.periods import SERIALS, are_serials, is_steady
-from gridcop._data.excerpt import RUN, Excerpt, Matrix, Rows, Vector
+from gridcop._data.excerpt import RUN, Excerpt, Rows, Vector
 from gridcop._data.related_columns import relations, total_column, twins
+from gridcop._data.sources import DATES
 from gridcop._inputs.naming import listed, sentence
 
-DATES, YEARS, PERIODS, ROW_NUMBERS = "dates", "years", "periods", "row numbers"
+YEARS, PERIODS, ROW_NUMBERS = "years", "periods", "row numbers"
 TIMES = (DATES, YEARS, PERIODS)
 IDENTIFIERS, TOTAL, SUBTOTAL = "identifiers", "the total of the others", "a subtotal"
 
@@ -168,7 +169,7 @@ def find_roles(names: Sequence[str | None], titles: Sequence[str], excerpt: Exce
         amounts = [j for j in rest if j not in others and j not in sums.doubts]
         states = sum(name is not None and len(name) == 2 and name.isupper() for name in names) > 2
         doubts = dict(sums.doubts)
-        beside = _Neighbours([columns[j] for j in amounts], excerpt.rows[:, amounts])
+        beside = _Neighbours([columns[j] for j in amounts])
         for j in amounts:
             named = not (states and len(names[j] or "") == 2)  # ID is Idaho, and NO is Norway
             if doubt := _doubt(columns[j], named, beside):
@@ -250,8 +251,8 @@ def _words_of(name: str | None) -> set[str]:
 class _Neighbours:
     """What the columns that may be risks are like. A column is doubted for standing apart."""
 
-    def __init__(self, columns: list[_Values], rows: Matrix) -> None:
-        self.columns, self.rows = columns, rows
+    def __init__(self, columns: list[_Values]) -> None:
+        self.columns = columns
 
     @cached_property
     def has_amounts(self) -> bool:

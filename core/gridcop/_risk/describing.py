@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from gridcop._inputs.labels import Labels
 from gridcop._risk.fitted_margin import FittedMargin
 from gridcop._risk.pareto import ParetoTail
-from gridcop._risk.report import MOST_RISKS, aligned
+from gridcop._risk.report import MOST_RISKS, aligned, brief_amount
 from gridcop._risk.stress import Stress
 from gridcop.copulas.joint.auto.explaining import describe_part
 from gridcop.copulas.joint.base import JointCopula
@@ -130,8 +130,7 @@ def _tails(makeup: Makeup, titles: list[str]) -> str:
 def _tail(tail: ParetoTail | None, sign: int) -> list[str]:
     if tail is None:
         return ["no tail", ""]
-    start = sign * tail.threshold + 0.0
-    return [f"{start:,.0f}" if 1000 <= abs(start) < 1e15 else f"{start:.4g}", f"{tail.shape:.2f}"]
+    return [brief_amount(sign * tail.threshold + 0.0), f"{tail.shape:.2f}"]
 
 
 def details(makeup: Makeup) -> str:

@@ -60,3 +60,7 @@ def aligned(rows: list[list[str]]) -> list[str]:
         "  ".join([title.ljust(first), *map(str.rjust, cells, others)]).rstrip()
         for title, *cells in rows
     ]
+
+
+def brief_amount(value: float) -> str:
+    return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"

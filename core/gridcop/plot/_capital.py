@@ -10,6 +10,7 @@ from gridcop._inputs.containers import refuse_lazy
 from gridcop._inputs.labels import Labels
 from gridcop._risk.capital import capital_of
 from gridcop._risk.levels import check_var_level
+from gridcop._risk.report import brief_amount
 from gridcop._risk.strata import MANY
 from gridcop._risk.tables import SCENARIOS, step_table, unpacked
 from gridcop.plot._canvas import LINES, axes_or_new, fonts, literal, set_title, shortened
@@ -64,10 +65,10 @@ def total(
     shares = 100 * counts / len(totals)
     ax.bar(edges[:-1], shares, np.diff(edges), align="edge", log=True, color=LINES[0], alpha=0.45)
     for name, value, style in (("VaR", result.var, "--"), ("ES", result.es, "-")):
-        ax.axvline(value, color=LINES[2], linestyle=style, label=f"{name} {_amount(value)}")
+        ax.axvline(value, color=LINES[2], linestyle=style, label=f"{name} {brief_amount(value)}")
     ax.legend(loc="upper right", framealpha=0.9)
     outside = [
-        f"{count:,} {side}, {reach} to {_amount(end)}"
+        f"{count:,} {side}, {reach} to {brief_amount(end)}"
         for count, side, reach, end in (
             ((totals < edges[0]).sum(), "lower", "down", totals.min()),
             ((totals > edges[-1]).sum(), "higher", "up", totals.max()),
@@ -126,7 +127,7 @@ def contributions(result: Capital, ax: Axes | None = None) -> Axes:
     ax.margins(x=0.35)
     ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderaxespad=0)
     ax.set_xlabel("Loss")
-    title = f"Contributions to the {100 * result.level:g} % ES of {_amount(result.es)}"
+    title = f"Contributions to the {100 * result.level:g} % ES of {brief_amount(result.es)}"
     _finished(ax, title).set_title(title, fontsize="medium", pad=24)
     return ax
 
@@ -137,7 +138,3 @@ def _finished(ax: Axes, title: str) -> Axes:
     ax.locator_params(axis="x", nbins=5)
     ax.spines[["top", "right"]].set_visible(False)
     return ax
-
-
-def _amount(value: float) -> str:
-    return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"
