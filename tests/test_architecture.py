@@ -55,7 +55,7 @@ PUBLIC = {
         check_not_input FAMILY_TABLE MEASURE_TABLE measure_of_cdf repeated_code
         tail_level warn_of_series DEFAULT_SCENARIOS DEFAULT_SEED JOINT_FAMILIES MARGINS as_data
         from_data named_margins total_column
-        SheetCells Layout data_rows weighted_table
+        SheetCells Layout data_rows weighted_table are_categories
     """,
     "gridcop.limits": """
         MAX_BERNSTEIN_DEGREE MAX_FILE_BYTES MAX_FILE_COLUMNS MAX_PAIRWISE_COLUMNS MAX_PERMUTATIONS
@@ -78,6 +78,7 @@ R_EXPORTS = """
     shuffleCopula spearmanRho tailDependence xi xiBracket zeta1 blomqvist footrule gini
     capital compareCopulas fitJointCopula nearestCorrelation paretoTail reorderScenarios
     simulateScenarios varBounds lossTable fitModel modelCapital modelCopula modelScenarios
+    markovProduct
 """
 
 WORKSHEET = {

@@ -72,7 +72,7 @@ class Race(NamedTuple):
     def on(
         self, name: str, pair: samples.Pair, targets: dict[str, float], same: bool = True
     ) -> None:
-        """Without `same`, the release's `xi` was wrong on such data, and is not compared."""
+        """Without `same`, `xi` of such data has changed since the release, and is not compared."""
         self.versions.define(x=pair[0], y=pair[1])
         for call, target in targets.items():
             work = f"`{call}`, {name}"
@@ -94,7 +94,7 @@ class Race(NamedTuple):
         once, call = self._replace(rounds=1), {'xi(x, y, method="neighbor")': 1}
         for rows in (n, 10 * n):
             table = np.random.default_rng(3).standard_normal((rows, 20))
-            once.on(f"{rows:,} x 20", (table, table[:, 0] + table[:, 1]), call)
+            once.on(f"{rows:,} x 20", (table, table[:, 0] + table[:, 1]), call, same=False)
         for rows in (n, 2 * n):
             x, y = samples.normal(rows)
             x[0] = 1e18

@@ -13,6 +13,7 @@ from gridcop._data.cells.numerals import is_missing, readings
 from gridcop._files.writing import check_not_input, write_whole
 
 if _typing.TYPE_CHECKING:
+    from gridcop._data.categories import are_categories
     from gridcop._data.cells.ranges import Layout, SheetCells, data_rows
     from gridcop._data.codes import repeated_code
     from gridcop._data.related_columns import total_column
@@ -35,7 +36,7 @@ __all__ = [
     "write_whole",
 ]
 __all__ += ["FAMILY_TABLE", "MEASURES", "MEASURE_TABLE", "METHODS", "measure_of_cdf", "warm_up"]
-__all__ += ["repeated_code", "tail_level", "warn_of_series"]
+__all__ += ["are_categories", "repeated_code", "tail_level", "warn_of_series"]
 __all__ += ["DEFAULT_SCENARIOS", "DEFAULT_SEED", "JOINT_FAMILIES", "MARGINS", "total_column"]
 __all__ += ["as_data", "from_data", "named_margins"]
 __all__ += ["Layout", "SheetCells", "data_rows", "weighted_table"]
@@ -50,6 +51,7 @@ _HOMES = {
     "weighted_table": "_risk.tables",
     "FAMILY_TABLE": "copulas.table",
     "measure_of_cdf": "copulas.foreign",
+    "are_categories": "_data.categories",
     "repeated_code": "_data.codes",
     "warn_of_series": "_inference.series",
     "warm_up": "_runtime.warmup",

@@ -156,3 +156,28 @@ def test_out_never_replaces_the_data(path, capsys):
     assert main(["rolling", path, *PAIR, "--window", "9", "--out", path]) == 1
     assert "is the input" in capsys.readouterr().err
     assert Path(path).read_bytes() == before
+
+
+@pytest.mark.parametrize("suffix", ["csv", "parquet"])
+def test_words_explain_y_as_categories_and_a_blank_is_one_of_them(suffix, rng, tmp_path, capsys):
+    codes, age = rng.integers(4, size=300), rng.integers(20, 65, size=300)
+    jobs = np.array(["nurse", "none", "Average", ""])[codes].tolist()
+    frame = pd.DataFrame({"id": [f"id{k}" for k in range(300)], "job": jobs, "age": age})
+    frame = frame.assign(weight=["12 kg", "13 kg"] * 150, pay=30 * (codes % 3) + age)
+    path = str(tmp_path / f"pay.{suffix}")
+    getattr(frame, f"to_{suffix}")(path, index=False)
+
+    def run(command, *flags):
+        assert main([command, path, "--y", "pay", *flags, "--json"]) == 0
+        return json.loads(capsys.readouterr().out)
+
+    found = run("drivers")
+    expected = gridcop.select_drivers(frame[["age", "job"]], frame.pay)
+    assert {step["column"]: step["xi"] for step in found["drivers"]} == expected
+    assert (list(expected), found["n"]) == (["job", "age"], 300)
+    assert found["columns_left_out"] == {"id": "text", "weight": "text"}
+    found = run("conditional", "--x", "job", "--given", "age")
+    assert found["conditional_xi"] == gridcop.conditional_xi(jobs, frame.pay, given=age)
+    for name, cause in (("id", "explains nothing"), ("weight", "holds text, not numbers")):
+        assert main(["drivers", path, "--y", "pay", "--columns", name]) == 1
+        assert cause in capsys.readouterr().err

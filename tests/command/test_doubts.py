@@ -99,7 +99,7 @@ def test_block_and_alpha_reach_the_library(run, frame):
     found = json.loads(run("interval --x a --y b --block AUTO --json").out)
     assert found["low"] == gridcop.confidence_interval(frame.a, frame.b, block="auto", rng=0).low
     for flag, alpha in (("none", None), ("1%", 0.01)):
-        found = json.loads(run(f"drivers --y noise --columns a b q --alpha {flag} --json").out)
-        expected = gridcop.select_drivers(frame[["a", "b", "q"]], frame.noise, alpha=alpha)
+        found = json.loads(run(f"drivers --y q --columns b flag --alpha {flag} --json").out)
+        expected = gridcop.select_drivers(frame[["b", "flag"]], frame.q, alpha=alpha)
         assert [step["column"] for step in found["drivers"]] == list(expected)
         assert (found["alpha"], bool(expected)) == (alpha, alpha is None)

@@ -101,25 +101,6 @@ def test_an_ignored_option_is_named(measure, option, value, pair):
         gridcop.rolling(*pair, 500, measure=measure, step=500, **{option: value})
 
 
-@pytest.mark.parametrize(
-    "call",
-    [
-        lambda table, y: gridcop.xi(table, y, method="neighbor"),
-        lambda table, y: gridcop.conditional_xi(table[["a"]], y, given=table[["b", "flag"]]),
-        lambda table, y: max(gridcop.select_drivers(table, y, alpha=None).values()),
-    ],
-)
-def test_neighbours_warn_of_a_column_that_one_far_value_flattens(call, rng):
-    a, b = rng.normal(size=(2, 2000))
-    others = {"flag": rng.random(2000) < 0.01, "zeros": rng.lognormal(size=2000) * (b > 2)}
-    table, y = pd.DataFrame({"a": a, "b": b} | others), a + 0.1 * rng.normal(size=2000)
-    assert call(table, y) > 0.8
-    table.loc[0, "a"] = 1e3
-    with doubts("far values set the scale of column 'a'( of x)?,"):
-        call(table, y)
-    assert call(gridcop.ranks(table), y) > 0.8
-
-
 def test_conditional_xi_warns_when_given_leaves_almost_nothing(rng):
     x, z = rng.normal(size=(2, 1000))
     with doubts("given explains so much of y"):

@@ -16,7 +16,7 @@ WITH_POSITIONS = [
     lambda: gridcop.pairwise(np.column_stack([RAMP, [1] * 4])),
     lambda: gridcop.pairwise([[1, None], [2, None], [None, 1], [None, 2]], nan_policy="omit"),
     lambda: gridcop.pairwise([[1, None], [2, None], [3, 1]], nan_policy="omit"),
-    lambda: gridcop.xi(np.column_stack([RAMP, [1, 2, 3, np.inf]]), RAMP, method="neighbor"),
+    lambda: gridcop.xi(np.column_stack([RAMP, GAP]), RAMP, method="neighbor"),
     lambda: gridcop.conditional_xi(np.column_stack([RAMP, RAMP]), RAMP[:3], given=RAMP),
     lambda: gridcop.confidence_interval([np.nan, *range(30)], range(31)),
     lambda: gridcop.Checkerboard([[1, -1], [1, 1]]),

@@ -53,8 +53,8 @@ def test_check_counts_the_rows_that_true_and_false_skip():
     assert said.startswith("6 pairs used. 2 rows skipped for TRUE or FALSE beside numbers (1, 8).")
 
 
-def test_check_counts_the_rows_that_drivers_uses_beside_a_column_of_names():
-    said = CHECK([["name", x] for x in X], Y)
+def test_check_counts_the_rows_that_drivers_uses_beside_a_column_of_written_dates():
+    said = CHECK([["31 Jan 2024", x] for x in X], Y)
     assert said.startswith("6 pairs used.")
     assert "without 1 column of x with no numbers" in said
 

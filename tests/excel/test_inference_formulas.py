@@ -99,7 +99,7 @@ def test_zeta1_equals_the_core():
         (DIV0, ("DRIVERS", ROWS, [1.0] * 200)),
         (DIV0, ("DRIVERS", [[1.0, 2.0]] * 200, CELLS)),
         (CellError.REF, ("DRIVERS", [*ROWS[1:], [1.0, CellError.REF, 1.0]], CELLS)),
-        (DIV0, ("CONDITIONAL_XI", X, Y, [[x, "text"] for x in CELLS])),
+        (DIV0, ("CONDITIONAL_XI", X, Y, [[x, "31 Jan 2024"] for x in CELLS])),
         (NA, ("CONDITIONAL_XI", X, Y, ROWS[1:])),
         (VALUE, ("XI", ROWS, CELLS)),
         (VALUE, ("XI", ROWS, CELLS, "neighbor", 5.0)),
@@ -110,3 +110,40 @@ def test_zeta1_equals_the_core():
 )
 def test_bad_input_gives_its_error_value(error, call):
     assert cop(*call) is error
+
+
+JOBS = [["nurse", "none", "Average", ""][k] for k in np.random.default_rng(4).integers(4, size=200)]
+TOWNS = [f"town {k}" for k in np.random.default_rng(5).integers(5, size=200)]
+PAY = TABLE[:, 0] + [len(job) for job in JOBS]
+
+
+@pytest.mark.parametrize("top", [0, 3])
+def test_words_explain_y_as_categories_and_a_blank_is_one_of_them(top):
+    def ranges(*columns):
+        return whole([[cell or None for cell in row] for row in zip(*columns, strict=True)], top)
+
+    job, town, age = ["job", *JOBS], ["town", *TOWNS], ["age", *TABLE[:, 0].tolist()]
+    names, days = (
+        ["id", *(f"id{k}" for k in range(200))],
+        ["day", *["1 Jan 2024", "2 Jan 2024"] * 100],
+    )
+    y, table = ranges(["pay", *PAY.tolist()]), {"job": JOBS, "age": TABLE[:, 0], "town": TOWNS}
+    reached = gridcop.select_drivers(table, PAY)
+    assert list(reached) == ["job", "age"]
+    assert dict(cop("DRIVERS", ranges(names, job, age, days, town), y)) == reached
+    assert cop("DRIVERS", ranges(town, job), y) == [["job", reached["job"]]]
+    assert cop("DRIVERS", ranges(job), y) == [["job", reached["job"]]]
+    assert cop("XI", ranges(job), y, "neighbor") == reached["job"]
+    assert cop("XI", ranges(job, age), y, "neighbor") == reached["age"]
+    expected = gridcop.conditional_xi(TABLE[:, 0], PAY, given=JOBS)
+    assert cop("CONDITIONAL_XI", ranges(age), y, ranges(job)) == expected
+    for said in (cop("CHECK", ranges(job), y), cop("CHECK", ranges(age), y, None, ranges(job))):
+        assert said.startswith("200 ")
+        assert "1 column of words can explain y" in said
+    assert cop("XI", ranges(job), y) is cop("XI", ranges(names), y, "neighbor") is DIV0
+
+
+def test_a_stray_word_among_numbers_skips_its_row_and_makes_no_categories():
+    x = [*TABLE[:50, 0].tolist(), "unknown", *TABLE[51:, 0].tolist()]
+    expected = gridcop.xi(*np.delete([TABLE[:, 0], TARGET], 50, axis=1), method="neighbor")
+    assert cop("XI", x, CELLS, "neighbor") == expected

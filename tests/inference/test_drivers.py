@@ -1,7 +1,7 @@
 """Several explaining columns, held to definitions that compare all pairs of rows."""
 
 import itertools
-from fractions import Fraction
+import math
 
 import numpy as np
 import pandas as pd
@@ -19,22 +19,24 @@ def neighbor(table, y, **options):
     return gridcop.xi(table, y, method="neighbor", **options)
 
 
-def neighbor_minima(table, y):
-    """Each row's mean min(R, R of a nearest row). Distances between integers are exact."""
-    if table.dtype.kind == "i":
-        n, table = len(y), table.astype(object)
-        weights = [Fraction(1, n * (c @ c) - c.sum() ** 2) for c in table.T]
-    else:
-        weights = 1 / table.var(axis=0)
-    distance = (table[:, None] - table) ** 2 @ np.array(weights)
+def neighbor_minima(table, y, categories=()):
+    """Each row's mean min(R, R of a nearest row), from exact distances between ranks."""
+    n, columns = len(y), [(2 * definitions.ranks(c, "average")).astype(int) for c in table.T]
+    spreads = [int(n * (c @ c) - c.sum() ** 2) for c in columns]
+    distance = np.zeros((n, n), object)
+    for c, spread in zip(columns, spreads, strict=True):
+        distance += ((c[:, None] - c) ** 2).astype(object) * (math.lcm(*spreads) // spread)
+    beyond = distance.max() + 1
+    for c in categories:
+        distance += (c[:, None] != c).astype(object) * beyond
     np.fill_diagonal(distance, np.inf)
     nearest = distance == distance.min(axis=1)[:, None]
     r = definitions.ranks(y, "max")
     return (np.minimum.outer(r, r) * nearest).sum(axis=1) / nearest.sum(axis=1)
 
 
-def by_definition(table, y):
-    return definitions.neighbor_from_minima(neighbor_minima(table, y), y)
+def by_definition(table, y, categories=()):
+    return definitions.neighbor_from_minima(neighbor_minima(table, y, categories), y)
 
 
 def forward_selection(table, y):
@@ -46,6 +48,10 @@ def forward_selection(table, y):
             break
         reached[best] = scores[best]
     return reached
+
+
+def normal_xi(r_squared):
+    return 3 / np.pi * np.arcsin((1 + r_squared) / 2) - 1 / 2
 
 
 def lattice(*sides):
@@ -107,29 +113,23 @@ def test_units_and_huge_offsets_change_nothing(rng):
     assert neighbor({"a": a.astype("datetime64[D]"), "b": (b - 15) * 2**59}, y) == expected
 
 
-@pytest.mark.parametrize("outlier", [1e6, 1e18, 1e200])
-def test_a_far_outlier_beside_a_flag_blurs_no_neighbours(outlier, rng, monkeypatch):
-    x, flag = rng.normal(size=3000), rng.random(3000) < 0.3
-    y = x + flag + 0.2 * rng.normal(size=3000)
-    x[0] = outlier
-    r, minima = definitions.ranks(y, "max"), np.empty(3000)
-    for row in range(3000):  # the nearest row has the same flag; for the outlier, see below
-        gaps = np.where((flag == flag[row]) & (np.arange(3000) != row), np.abs(x - x[row]), np.inf)
-        minima[row] = min(r[row], r[gaps.argmin()])
-    candidates, nearest = [], Search.nearest
-    monkeypatch.setattr(
-        Search, "nearest", lambda *args: candidates.append(len(args[1]) * args[2]) or nearest(*args)
-    )
-    # All rows are about equally far from the outlier, which moves xi by up to 6 / n.
-    expected = pytest.approx(definitions.neighbor_from_minima(minima, y), abs=6 / 3000)
-    assert neighbor(np.column_stack([x, flag]), y) == expected
-    assert sum(candidates) < 10 * 3000
+def test_an_increasing_transform_changes_no_bit(rng):
+    table = rng.normal(size=(400, 3)).round(2)
+    y = table[:, 0] + table[:, 1] + rng.normal(size=400) / 4
+    bent = np.where(table == table.max(axis=0), np.inf, np.exp(5 * table))
+    assert neighbor(bent, y) == neighbor(table, y)
+    assert select_drivers(bent, y) == select_drivers(table, y)
+    assert len({conditional_xi(t[:, 0], y, given=t[:, 1]) for t in (bent, table)}) == 1
 
 
-def test_rounded_values_beside_a_flag_keep_the_neighbours_they_had_in_the_first_release():
-    tenths, flag = np.tile(np.arange(150, 180), 2) / 10, np.repeat([0, 1], 30)
-    found = neighbor(np.column_stack([tenths, flag]), np.arange(60) * 37 % 61)
-    assert found == pytest.approx(-0.35704362322867444, abs=1e-12)
+def test_one_outlier_hides_neither_xi_nor_the_drivers():
+    for seed in range(10):
+        rng = np.random.default_rng(seed)
+        table = rng.normal(size=(2000, 6))
+        y = table[:, 0] + table[:, 1] + rng.normal(size=2000) / 4
+        table[0, 0] = 1e6
+        assert neighbor(table[:, :2], y) == pytest.approx(normal_xi(32 / 33), abs=0.03)
+        assert set(select_drivers(table, y)) == {0, 1}
 
 
 @pytest.mark.parametrize("name", TABLES)
@@ -149,9 +149,17 @@ def test_many_columns_are_scanned_unless_they_lie_along_a_line(rng):
     assert neighbor(table, y) == pytest.approx(by_definition(table, y), abs=1e-12)
 
 
-def test_a_lone_or_constant_column_adds_nothing(rng):
+@pytest.mark.parametrize("method", ["neighbor", "average"])
+def test_a_table_of_one_column_is_that_column(method, rng):
     x, y = rng.normal(size=(2, 50))
-    assert neighbor(x[:, None], y) == neighbor({"x": x, "c": np.ones(50)}, y) == neighbor(x, y)
+    forms = [lambda c: c[:, None], lambda c: {"c": c}, pd.DataFrame, lambda c: [[v] for v in c]]
+    found = {gridcop.xi(form(x), form(y), method=method) for form in forms}
+    assert found == {gridcop.xi(x, y, method=method)}
+
+
+def test_a_constant_column_adds_nothing(rng):
+    x, y = rng.normal(size=(2, 50))
+    assert neighbor({"x": x, "c": np.ones(50)}, y) == neighbor(gridcop.ranks(x), y)
     with pytest.warns(errors.ConstantInputWarning):
         assert np.isnan(neighbor(np.ones((50, 2)), y))
 
@@ -252,8 +260,6 @@ def test_omit_drops_a_row_that_is_missing_anywhere(rng):
 
 def test_bad_tables_and_options_are_refused(rng):
     table, y = rng.normal(size=(20, 2)), rng.normal(size=20)
-    with pytest.raises(errors.OutOfRangeError, match="infinite value"):
-        neighbor(np.where(table > 1, np.inf, table), y)
     with pytest.raises(ValueError, match='Only xi\\(method="neighbor"\\)'):
         gridcop.xi(table, y)
     with pytest.raises(errors.LengthMismatchError, match="19 values .* 20"):
@@ -266,3 +272,47 @@ def test_bad_tables_and_options_are_refused(rng):
         select_drivers(table, y, nan_policy="propagate")
     with pytest.raises(errors.OutOfRangeError, match="at least 1"):
         select_drivers(table, y, max_drivers=0)
+
+
+def test_several_responses_give_ansari_and_fuchss_t(rng):
+    x, noise = rng.normal(size=(80, 2)).round(1), rng.normal(size=(80, 3))
+    y = (x @ rng.normal(size=(2, 3)) + noise).round(1)
+    with_x = sum(by_definition(np.hstack([x, y[:, :k]]), y[:, k]) for k in range(3))
+    without_x = sum(by_definition(y[:, :k], y[:, k]) for k in (1, 2))
+    found, rows = neighbor(x, y), rng.permutation(80)
+    assert found == pytest.approx(1 - (3 - with_x) / (3 - without_x), abs=1e-12)
+    assert neighbor(x[rows], np.exp(y[rows])) == found
+
+
+@pytest.mark.parametrize("order", [(1, 2), (2, 1)])
+def test_t_of_a_normal_law_is_its_closed_form(order, rng):
+    cov = np.array([[1, 0.9, 0.2], [0.9, 1, 0.5], [0.2, 0.5, 1]])
+
+    def xi(given, k):
+        return normal_xi(cov[k, given] @ np.linalg.solve(cov[np.ix_(given, given)], cov[given, k]))
+
+    a, b = order
+    expected = 1 - (2 - xi([0], a) - xi([0, a], b)) / (2 - xi([a], b))
+    sample = rng.multivariate_normal([0, 0, 0], cov, 50_000)
+    assert neighbor(sample[:, 0], sample[:, order]) == pytest.approx(expected, abs=0.01)
+
+
+def test_t_is_0_under_independence_and_1_for_a_function(rng):
+    x, a, b = rng.normal(size=(3, 5000))
+    assert neighbor(x, {"a": a, "b": a + b}) == pytest.approx(0, abs=0.04)
+    assert neighbor(x, {"a": x**2, "b": np.sin(3 * x)}) > 0.99
+
+
+def test_each_response_is_checked(rng):
+    x, y = rng.normal(size=(2, 30))
+    gap = np.r_[np.nan, y[1:] ** 2]
+    found = neighbor(x, {"a": y, "b": gap}, nan_policy="omit")
+    assert found == neighbor(x[1:], {"a": y[1:], "b": gap[1:]})
+    with pytest.warns(errors.ConstantInputWarning, match="column 'b' of y is constant"):
+        assert np.isnan(neighbor(x, {"a": y, "b": 0 * y}))
+    with pytest.raises(TypeError, match="column 'b' of y holds text"):
+        neighbor(x, {"a": y, "b": ["p", "q"] * 15})
+    with pytest.raises(ValueError, match="different indexes"):
+        neighbor(pd.Series(x), {"a": pd.Series(y)[::-1], "b": y})
+    with pytest.raises(ValueError, match="neighbor.* as x or y"):
+        gridcop.xi(x, np.c_[y, y], method="chatterjee")

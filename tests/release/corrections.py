@@ -2,6 +2,7 @@
 
 _WIDE_X = "The grid's rows ignored a wide group of tied x."
 _WIDE_Y = "The adaptive estimate slighted the rows at the ends of x, where a tied y varies most."
+_RAW = "Distances between rows were taken on values, which one outlier could ruin, not on ranks."
 
 CORRECTED: dict[str, str] = {
     "xi(zeros, y, method='average')": _WIDE_X,
@@ -10,4 +11,16 @@ CORRECTED: dict[str, str] = {
     "measure FILE --x gaps --y zeros --method checkmin --resolution 5 --level 5%": _WIDE_X,
     "xi(y, grade, method='adaptive')": _WIDE_Y,
     "xi(x, zeros, method='adaptive')": _WIDE_Y,
+    "xi(table[:, [0, 2]], y, method='neighbor')": _RAW,
+    "conditional_xi(x, y, given=z)": _RAW,
+    "select_drivers(table[:, [0, 2]], y, max_drivers=1)": _RAW,
+    "drivers FILE --y y --columns x z --max-drivers 1": _RAW,
+    "conditional FILE --x x --y y --given z": _RAW,
+}
+
+# The same corrections among the cells of the saved workbook, and among R's calls.
+CORRECTED_CELLS: dict[str, str] = {"Sheet20!B1": _RAW, "Sheet21!A1": _RAW}
+CORRECTED_IN_R: dict[str, str] = {
+    "conditionalXi(x, y, z)": _RAW,
+    "selectDrivers(data.frame(x, z), y, maxDrivers = 1)": _RAW,
 }

@@ -7,6 +7,7 @@ from release.corrections import CORRECTED
 from release.test_release import assert_holds, frozen
 
 FOLDER = observing.HERE / "36cf032"
+XI_NAMES = ("xi", "xi_reverse", "conditional_xi", "gain", "0")  # "0" is a driver's position
 
 
 @pytest.mark.parametrize("key", CORRECTED)
@@ -19,8 +20,16 @@ def test_only_xi_has_changed(key):
     else:
         then = frozen(FOLDER, "python", "results")[key]
         now = observing.plain(eval(key, observing.variables(FOLDER)))
+    assert 1e-6 < largest_change(now, then) < 0.1
+
+
+def largest_change(now, then, name="xi"):
+    """Among the values of xi. All else must hold."""
     if isinstance(then, dict):
-        changed = now.pop("xi_reverse"), then.pop("xi_reverse")
-        assert_holds(now, then)
-        now, then = changed
-    assert 1e-6 < abs(now - then) < 0.1
+        return max((largest_change(now[key], then[key], key) for key in then), default=0)
+    if isinstance(then, list):
+        return max((largest_change(*both, name) for both in zip(now, then, strict=True)), default=0)
+    if name in XI_NAMES:
+        return abs(now - then)
+    assert_holds(now, then, name)
+    return 0

@@ -14,7 +14,7 @@ from gridcop_excel._sheet.cells import Block
 from r.conftest import copula, library, r  # noqa: F401  (fixtures)
 from r.r_sessions import rscript, searching
 from release import observing
-from release.corrections import CORRECTED
+from release.corrections import CORRECTED, CORRECTED_CELLS, CORRECTED_IN_R
 
 RELEASES = sorted(path.parent for path in observing.HERE.glob("*/python.json"))
 each_release = pytest.mark.parametrize("folder", RELEASES, ids=lambda folder: folder.name)
@@ -137,7 +137,7 @@ def test_a_formula_takes_the_arguments_and_words_it_took(folder, key, then):
 @each_release
 def test_a_saved_workbook_recalculates_to_its_stored_results(folder):
     outcome = check_workbook(folder / "workbook.xlsx", partial(_calc.recalculate, timeout=600))
-    assert outcome.passed, outcome.differences
+    assert [text for text in outcome.differences if text.split()[0] not in CORRECTED_CELLS] == []
     assert outcome.compared > 100
 
 
@@ -158,9 +158,11 @@ def test_r_exports_take_their_arguments_and_give_their_results(request, folder, 
           old <- seq_along(then$arguments[[name]])
           stopifnot(identical(now[old], then$arguments[[name]]), as.character(now[-old]) != "")
         }
-        same(lapply(then$calls, eval, read.csv("sample.csv")), then$results)
+        kept <- !vapply(then$calls, deparse1, "") %in% corrected
+        same(lapply(then$calls[kept], eval, read.csv("sample.csv")), then$results[kept])
         cat(length(then$arguments))
     """
+    code = f"corrected <- c({', '.join(map(json.dumps, CORRECTED_IN_R))})\n{code}"
     assert int(in_r(code, request, folder, tmp_path)) >= 26
 
 

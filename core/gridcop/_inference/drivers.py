@@ -3,44 +3,49 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gridcop._data.categories import as_explaining
+from gridcop._engine.neighbors import Axis
 from gridcop._engine.ranking import rank
-from gridcop._estimators.spatial import Axis, axes_of, joint_xi, warn_of_flattened
+from gridcop._estimators.spatial import axes_of, joint_xi
 from gridcop._inference.series import warn_of_series_in
 from gridcop._inference.steps import first_pick, is_gain
-from gridcop._inputs import as_column, as_table
+from gridcop._inputs import Column, as_column, as_table
+from gridcop._inputs.column import Categories
 from gridcop._inputs.options import check_number, check_whole, refusal
-from gridcop._inputs.pairs import complete_rows
-from gridcop._inputs.tables import complete_groups
+from gridcop._inputs.tables import Table, as_group, complete_groups, sole_column
 from gridcop._inputs.warnings import doubt, warn, warn_if_constant
 from gridcop._runtime.progress import progress_bar
 from gridcop._runtime.threads import thread_map
 from gridcop.errors import ConstantInputWarning, OptionError, OutOfRangeError
+from gridcop.kernels.compiling import Counts
 
 __all__ = ["conditional_xi", "select_drivers"]
 
 _LEAST_ALPHA = 0.001  # the first step takes 2 / alpha permutations of every column
+_REFINEMENTS = 3
 
 
 def conditional_xi(x: Any, y: ArrayLike, *, given: Any, nan_policy: str = "raise") -> float:
     """How much of what `given` leaves unexplained in y is explained by x.
 
     It tends to 0 if y is independent of x once `given` is known, and to 1 if y is a function of
-    both together. Columns are standardised. There is a warning if `given` leaves
-    too little of y unexplained to be measured on so many rows.
+    both together. Rows are near if they share their categories and are close in ranks. There is a
+    warning if `given` leaves too little of y unexplained to be measured on so many rows.
 
     Parameters
     ----------
     x : array_like or data frame
-        The explaining column, or a table of them.
+        The explaining column, or a table of them. Unordered categories and words will do too.
     y : array_like
         The explained column.
     given : array_like or data frame
-        What is known already: a column or a table.
+        What is known already: a column or a table, like `x`.
     nan_policy : {"raise", "omit", "propagate"}, default "raise"
         What a missing value in any column does: raise an error, drop its row, or make the result
         NaN.
@@ -62,7 +67,8 @@ def conditional_xi(x: Any, y: ArrayLike, *, given: Any, nan_policy: str = "raise
     >>> gridcop.conditional_xi(b, a + b, given=a) > 0.9
     True
     """
-    groups = complete_groups(nan_policy, y, x=x, given=given)
+    explaining = as_group(x, "x", as_explaining), as_group(given, "given", as_explaining)
+    groups = complete_groups(nan_policy, _explained(y), *explaining)
     if groups is None or warn_if_constant(*groups[0]):
         return math.nan
     added, known = axes_of(groups[1]), axes_of(groups[2])
@@ -70,20 +76,28 @@ def conditional_xi(x: Any, y: ArrayLike, *, given: Any, nan_policy: str = "raise
         return math.nan
     target = rank(groups[0][0].values)
     before, after = joint_xi(known, target), joint_xi(known + added, target)
-    warn_of_flattened(known + added)
     if before == 1:
         warn(ConstantInputWarning("y is constant where given is, so nothing is left to explain."))
         return math.nan
-    if before > 0.5:
-        # In the space of all the columns, even a column of `given` seems partly unexplained.
-        blur = 1 - joint_xi(known + added, known[0].ranking)
-        if blur > (1 - before) / 2:
-            doubt(
-                f"$option explains so much of y (xi {before:.3f}) that there are too few rows to "
-                "measure the rest. The result can be far too low, even below 0.",
-                option="given",
-            )
+    # In the space of all the columns, even a column of `given` seems partly unexplained.
+    if before > 0.5 and _blur(known, added) > (1 - before) / 2:
+        doubt(
+            f"$option explains so much of y (xi {before:.3f}) that there are too few rows to "
+            "measure the rest. The result can be far too low, even below 0.",
+            option="given",
+        )
     return (after - before) / (1 - before)
+
+
+def _explained(y: Any) -> Table:
+    y = sole_column(y)
+    return Table([as_column(y, "y")], None, y)
+
+
+def _blur(known: list[Axis], added: list[Axis]) -> float:
+    """How much of a known column the nearest rows in all the columns fail to show."""
+    first = next((axis for axis in known if axis.is_ordered), None)
+    return 0.0 if first is None else 1 - joint_xi(known + added, first.ranking)
 
 
 def select_drivers(
@@ -103,7 +117,8 @@ def select_drivers(
     Parameters
     ----------
     X : array_like or data frame
-        The candidates, one to a column. They are standardised.
+        The candidates, one to a column. Unordered categories and words will do too. Rows are near
+        if they share their categories and are close in ranks.
     y : array_like
         The column to be explained.
     max_drivers : int, optional
@@ -118,7 +133,7 @@ def select_drivers(
     -------
     dict
         In order of selection, each chosen column's label, or else its position, and the
-        ``xi(method="neighbor")`` reached with it.
+        ``xi(method="neighbor")`` reached with it, from distances on ranks.
 
     See Also
     --------
@@ -141,22 +156,21 @@ def select_drivers(
         raise refusal("alpha", f"lie between {_LEAST_ALPHA} and 0.5", alpha, OutOfRangeError)
     if nan_policy == "propagate":
         raise OptionError('A selection cannot be NaN, so nan_policy must be "raise" or "omit".')
-    table = as_table(X)
+    table = as_table(X, as_explaining)
     labels = list(range(len(table.columns))) if table.labels is None else table.labels
     if len(set(labels)) < len(labels):
         twice = next(label for label in labels if labels.count(label) > 1)
         raise ValueError(f"X has more than one column labelled {twice!r}. Rename them.")
-    rows = complete_rows([as_column(y, "y"), *table.columns], [y, *[X] * len(labels)], nan_policy)
-    assert rows is not None
-    if warn_if_constant(rows[0]):
+    groups = complete_groups(nan_policy, _explained(y), table)
+    assert groups is not None
+    (y_in_order,), columns = groups
+    if warn_if_constant(y_in_order):
         return {}
-    y_in_order, in_order = rows[0], dict(zip(labels, rows[1:], strict=True))
-    if alpha is not None:  # so that the order of the rows cannot change a shuffle
-        order = np.lexsort([column.values for column in rows])
-        rows = [column.take(order) for column in rows]
-    target = rank(rows[0].values)
-    named = zip(labels, rows[1:], strict=True)
-    left = {label: Axis(column) for label, column in named if not warn_if_constant(column)}
+    in_order = dict(zip(labels, columns, strict=True))
+    explained, *columns = _in_standard_order([y_in_order, *columns])
+    target = rank(explained.values)
+    named = zip(labels, columns, strict=True)
+    left = {label: axis for label, column in named for axis in axes_of([column])}
     chosen: list[Axis] = []
     reached: dict[Any, float] = {}
     with progress_bar(desc="selecting", unit=" columns") as bar:
@@ -178,6 +192,40 @@ def select_drivers(
             label = list(left)[best]
             reached[label] = scores[best]
             chosen.append(left.pop(label))
-    warn_of_flattened([*chosen, *left.values()])
-    warn_of_series_in([y_in_order, *(in_order[label] for label in reached)])
+    ordered = [label for label, axis in zip(reached, chosen, strict=True) if axis.is_ordered]
+    warn_of_series_in([y_in_order, *(in_order[label] for label in ordered)])
     return reached
+
+
+def _in_standard_order(columns: Sequence[Column]) -> list[Column]:
+    """Rows and categories in an order that the data alone sets, so that nothing moves a shuffle.
+
+    A category is known by the rows that it holds, and a row by its values and its categories.
+    The categories are then numbered at random: the tests of the first pick look at adjacent ones,
+    which must be no more alike in y than any others.
+    """
+    rng, n = np.random.default_rng(0), len(columns[0].values)
+    unordered = {k: c.values for k, c in enumerate(columns) if isinstance(c, Categories)}
+    keys = [np.zeros(n, np.int64) if k in unordered else c.values for k, c in enumerate(columns)]
+    for _ in range(_REFINEMENTS if unordered else 0):
+        marks = rng.integers(2**63, size=n)[_row_levels(keys)]
+        for k, codes in unordered.items():
+            sums = np.zeros(codes.max() + 1, np.int64)
+            np.add.at(sums, codes, marks)
+            keys[k] = sums[codes]
+    columns = list(columns)
+    for k, codes in unordered.items():
+        levels = _row_levels([codes, keys[k]])
+        keys[k] = rng.permutation(levels.max() + 1)[levels]
+        columns[k] = Categories(columns[k].name, keys[k])
+    order = np.lexsort(keys)
+    return [column.take(order) for column in columns]
+
+
+def _row_levels(keys: Sequence[np.ndarray]) -> Counts:
+    """The dense rank of each row, by the last key first."""
+    order = np.lexsort(keys)
+    steps = np.any([key[order[1:]] != key[order[:-1]] for key in keys], axis=0)
+    levels = np.zeros(len(order), np.int64)
+    levels[order[1:]] = steps.cumsum()
+    return levels

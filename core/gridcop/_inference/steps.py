@@ -5,9 +5,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from gridcop._engine.neighbors import Axis
 from gridcop._engine.ranking import Ranking
 from gridcop._estimators.adaptive import Adaptive, windows_of
-from gridcop._estimators.spatial import Axis, joint_xi
+from gridcop._estimators.spatial import joint_xi
 from gridcop._runtime.threads import thread_map
 
 _ROUNDING = 1e-12

@@ -84,6 +84,14 @@ class Column:
         return Column(self.name, self.values, mask_or_none(missing), self.levels)
 
 
+class Categories(Column):
+    """Unordered categories: the values are codes, and only their ties mean anything."""
+
+    def take(self, rows: np.ndarray | slice) -> "Categories":
+        taken = super().take(rows)
+        return Categories(self.name, taken.values, taken.missing)
+
+
 def mask_or_none(mask: np.ndarray) -> np.ndarray | None:
     return mask if mask.any() else None
 

@@ -105,7 +105,7 @@ def _check_one_column(shape: tuple[int, ...], name: str) -> None:
         raise ValueError(
             f"{name} must be one column, but has shape {shape}. "
             'Select a column, or use pairwise for a table. Only xi(method="neighbor") takes '
-            "several columns as x."
+            "several columns as x or y."
         )
 
 

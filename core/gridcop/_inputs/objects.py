@@ -64,15 +64,20 @@ def _fits_float(value: Exact) -> bool:
         return False
 
 
+def is_absent(item: Any) -> bool:
+    """Whether an item is None, NaN or another library's mark for a missing value."""
+    if item is None or item is np.ma.masked or (isinstance(item, float) and item != item):
+        return True
+    pandas = sys.modules.get("pandas")
+    return pandas is not None and (item is pandas.NA or item is pandas.NaT)
+
+
 def _exact_values(items: Sequence[Any], name: str) -> list[Exact | None]:
     """Each item as an exact number, None if missing. All must lie on one scale."""
-    markers = {id(None), id(np.ma.masked)}
-    if pandas := sys.modules.get("pandas"):
-        markers |= {id(pandas.NA), id(pandas.NaT)}
     values: list[Exact | None] = []
     first_scale = None
     for position, item in enumerate(items):
-        scale, value = ("", None) if id(item) in markers else _reading(item, name, position)
+        scale, value = ("", None) if is_absent(item) else _reading(item, name, position)
         values.append(value)
         if value is not None and scale != first_scale:
             if first_scale is not None:

@@ -1,9 +1,15 @@
 """The errors for values that have no order."""
 
+_AS_THEY_ARE = (
+    'Unordered categories can only explain y, in xi(method="neighbor"), conditional xi and the '
+    "selection of drivers."
+)
+
 
 def text_error(name: str, example: str = "") -> TypeError:
     return TypeError(
-        f"{name} holds text{example}. Convert it to numbers or dates, or to ordered categories."
+        f"{name} holds text{example}. Convert it to numbers or dates, or to ordered categories. "
+        + _AS_THEY_ARE
     )
 
 
@@ -14,7 +20,9 @@ def complex_error(name: str) -> TypeError:
 
 
 def unordered_error(name: str, remedy: str) -> TypeError:
-    return TypeError(f"{name} holds unordered categories. Give them an order with {remedy}.")
+    return TypeError(
+        f"{name} holds unordered categories. Give them an order with {remedy}. {_AS_THEY_ARE}"
+    )
 
 
 def kind_error(name: str, kind: object, place: str = "") -> TypeError:

@@ -1,19 +1,21 @@
 """Tables: several columns of one length, each with its own dtype."""
 
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from gridcop._inputs.column import Column
-from gridcop._inputs.containers import as_column, is_row, refuse_lazy, split_frame
+from gridcop._inputs.containers import as_column, is_dask, is_row, refuse_lazy, split_frame
 from gridcop._inputs.frames import is_from
 from gridcop._inputs.naming import joined, place
 from gridcop._inputs.pairs import check_aligned, complete_rows
 from gridcop.errors import LengthMismatchError
 from gridcop.records import LossTable
+
+Read = Callable[[Any, str], Column]
 
 
 @dataclass(slots=True, eq=False)
@@ -50,13 +52,21 @@ def is_table(data: Any) -> bool:
     return isinstance(data, Mapping | LossTable) or len(getattr(data, "shape", ())) == 2
 
 
-def as_table(table: Any) -> Table:
+def sole_column(data: Any) -> Any:
+    """The column of a table that has only one. Anything else stays as it is."""
+    if is_dask(data) or not is_table(data) or getattr(data, "shape", ())[1:] not in ((), (1,)):
+        return data
+    columns = split_table(data)[1]
+    return columns[0] if len(columns) == 1 else data
+
+
+def as_table(table: Any, read: Read = as_column) -> Table:
     """Check a table and put each of its columns in the kernels' form."""
     labels, sources = split_table(table)
     if not sources:
         raise ValueError("The table has no columns. Pass one column for each variable.")
     columns = [
-        as_column(source, place("column", j) if labels is None else f"column {labels[j]!r}")
+        read(source, place("column", j) if labels is None else f"column {labels[j]!r}")
         for j, source in enumerate(sources)
     ]
     if isinstance(table, Mapping):
@@ -114,19 +124,24 @@ def _shape_error(shape: tuple[int, ...]) -> ValueError:
     )
 
 
-def complete_groups(nan_policy: str, y: Any, **others: Any) -> list[list[Column]] | None:
-    """The columns of y, then of each other argument, on the rows that all of them fill."""
-    groups = [[as_column(y, "y")]]
-    for name, data in others.items():
-        columns = as_table(data).columns if is_table(data) else [as_column(data, name)]
-        for column in columns if is_table(data) else ():
-            column.name = joined(" of ", [column.name, name])
-        groups.append(columns)
-    sources = [
-        data for data, group in zip([y, *others.values()], groups, strict=True) for _ in group
-    ]
-    rows = complete_rows([column for group in groups for column in group], sources, nan_policy)
-    if rows is None:
+def as_group(data: Any, name: str, read: Read = as_column) -> Table:
+    """An argument that may be one column or a table of them."""
+    if not is_table(data):
+        return Table([read(data, name)], None, data)
+    return as_table(data, lambda source, own: read(source, joined(" of ", [own, name])))
+
+
+def complete_groups(nan_policy: str, *groups: Table) -> list[list[Column]] | None:
+    """The columns of each group, on the rows that all of them fill."""
+    columns = [column for group in groups for column in group.columns]
+    sources = [source for group in groups for source in _indexed(group)]
+    if (rows := complete_rows(columns, sources, nan_policy)) is None:
         return None
     kept = iter(rows)
-    return [[next(kept) for _ in group] for group in groups]
+    return [[next(kept) for _ in group.columns] for group in groups]
+
+
+def _indexed(table: Table) -> list[Any]:
+    """For each column, what holds its pandas index if it has one."""
+    source = table.source
+    return list(source.values()) if isinstance(source, Mapping) else [source] * len(table.columns)

@@ -8,17 +8,16 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from gridcop._engine.binning import joint_counts
-from gridcop._engine.ranking import rank
 from gridcop._engine.tabulating import tabulate
 from gridcop._estimators.base import Estimator, prepare_all
 from gridcop._estimators.concordance import Blomqvist, Footrule, Gini
 from gridcop._estimators.grid import BinnedEstimator
 from gridcop._estimators.kendall import Kendall
-from gridcop._estimators.spatial import axes_of, joint_xi, warn_of_flattened
+from gridcop._estimators.spatial import needs_neighbors, neighbor_xi
 from gridcop._estimators.spearman import Spearman
 from gridcop._estimators.zeta1 import Zeta1
-from gridcop._inputs import as_pair, is_table
-from gridcop._inputs.tables import complete_groups
+from gridcop._inputs import as_pair
+from gridcop._inputs.tables import sole_column
 from gridcop._inputs.warnings import warn_if_constant
 from gridcop._measures.table import tail_estimator, xi_estimator
 from gridcop.records import Measures, TailDependence
@@ -37,8 +36,8 @@ __all__ = [
 
 
 def xi(
-    x: ArrayLike,
-    y: ArrayLike,
+    x: Any,
+    y: Any,
     *,
     method: str = "average",
     kappa: float = 1 / 3,
@@ -55,9 +54,11 @@ def xi(
     ----------
     x : array_like
         The explaining column: numbers, booleans, dates or ordered categories. For "neighbor" it may
-        be a table, whose columns are standardised.
+        also be unordered categories or words, or a table, whose columns explain y together. Rows
+        of a table are near if they share their categories and are close in ranks.
     y : array_like
-        The explained column, as long as `x`.
+        The explained column, as long as `x`. For "neighbor" it may be a table of ordered columns.
+        The result is then Ansari and Fuchs's T, which depends on the order of those columns.
     method : str, default "average"
         "checkerboard" and "checkmin" are xi of those copulas fitted to the data, and "average" is
         their mean (Rockel). "chatterjee" is Chatterjee's rank coefficient and "neighbor" that of
@@ -86,6 +87,8 @@ def xi(
     * S. Chatterjee, "A new coefficient of correlation", arXiv:1909.10140.
     * M. Azadkia and S. Chatterjee, "A simple measure of conditional dependence", Annals of
       Statistics 49(6), 2021, doi:10.1214/21-AOS2073.
+    * J. Ansari and S. Fuchs, "A direct extension of Azadkia & Chatterjee's rank correlation to
+      multi-response vectors", arXiv:2212.01621, as in the R package didec.
 
     Examples
     --------
@@ -94,13 +97,9 @@ def xi(
     (0.82, 0.22)
     """
     estimator = xi_estimator(method, kappa, resolution)
-    if method == "neighbor" and is_table(x):
-        groups = complete_groups(nan_policy, y, x=x)
-        if groups is None or warn_if_constant(*groups[0]) or not (axes := axes_of(groups[1])):
-            return math.nan
-        value = joint_xi(axes, rank(groups[0][0].values))
-        warn_of_flattened(axes)
-        return value
+    x, y = sole_column(x), sole_column(y)
+    if method == "neighbor" and needs_neighbors(x, y):
+        return neighbor_xi(x, y, nan_policy)
     return _measure(estimator, x, y, nan_policy)
 
 

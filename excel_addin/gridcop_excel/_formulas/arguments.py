@@ -5,7 +5,8 @@ from typing import Any
 
 from gridcop.frontend import FAMILY_TABLE, MEASURES, METHODS
 
-from .._sheet.data import ROW_OPTIONS, read_column, read_table, read_variables
+from .._sheet.data import ROW_OPTIONS, read_column, read_table
+from .._sheet.explaining import read_explaining
 from .._sheet.options import options_reader, read_matrix, read_number, word_reader
 from .catalogue import Argument
 
@@ -24,7 +25,7 @@ def words(*choices: str) -> dict[str, str]:
 X = Argument("x", "The explaining variable: one column or row.", read_column, is_data=True)
 Y = Argument("y", "The explained variable, with as many cells as x.", read_column, is_data=True)
 XS = Argument(
-    "x", "The explaining variables: one column or row, or a table.", read_variables, is_data=True
+    "x", "The explaining variables: one column or row, or a table.", read_explaining, is_data=True
 )
 TABLE = Argument(
     "table", "One variable to a column, with or without headers.", read_table, is_data=True

@@ -1,8 +1,9 @@
 """COP_CHECK: what the other functions make of a range, in words."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import compress
 
 import numpy as np
 
@@ -23,6 +24,7 @@ from .._sheet.data import (
     read_column,
     read_table,
 )
+from .._sheet.explaining import observations
 from .._sheet.options import read_matrix
 from . import check_losses, doubts
 from .arguments import GIVEN, LEVEL, XS, Y
@@ -111,6 +113,8 @@ def _of_rectangle(
 
 
 def _pair(x: Area, y: Area, level: float | None) -> str:
+    if isinstance(observations(x, y)[0][0], list):
+        return f"{_data(x, y, words=[x])} Other formulas give #DIV/0!."
     said = _data(x, y, doubts_of=partial(doubts.of_pair, level=level))
     if (pairs := complete(x, y).shape[1]) < 2:
         return said
@@ -120,12 +124,20 @@ def _pair(x: Area, y: Area, level: float | None) -> str:
 
 
 def _conditional(xs: list[Area], target: Area, given: list[Area]) -> str:
-    return _data(*xs, *given, target, doubts_of=partial(doubts.of_conditional, added=len(xs)))
+    columns = [*xs, *given, target]
+    observed = observations(*columns)[0]
+    doubts_of = partial(doubts.of_conditional, observed, len(xs))
+    return _data(*columns, words=_worded(columns, observed), doubts_of=doubts_of)
+
+
+def _worded(columns: list[Area], observed: list[object]) -> list[Area]:
+    return [c for c, values in zip(columns, observed, strict=True) if isinstance(values, list)]
 
 
 def _table_and_target(xs: list[Area], target: Area) -> str:
-    filled = [column for column in xs if not np.isnan(column.numbers).all()]
-    said = [_data(*filled, target)]
+    observed = observations(*xs, target)[0][:-1]
+    filled = [c for c, values in zip(xs, observed, strict=True) if values is not None]
+    said = [_data(*filled, target, words=_worded(xs, observed))]
     if empty := len(xs) - len(filled):
         said.append(
             f"That is without {_count(empty, 'column')} of x with no numbers: COP_DRIVERS passes "
@@ -135,16 +147,21 @@ def _table_and_target(xs: list[Area], target: Area) -> str:
 
 
 def _data(
-    *columns: Area, doubts_of: Callable[[Numbers, list[str]], list[str]] = doubts.of_table
+    *columns: Area,
+    words: Sequence[Area] = (),
+    doubts_of: Callable[[Numbers, list[str]], list[str]] = doubts.of_table,
 ) -> str:
+    """The columns among `words` hold categories, and so cost no row."""
     first, values, layout = aligned(*columns)
+    numeric = [not any(column is other for other in words) for column in columns]
+    columns, values = tuple(compress(columns, numeric)), values[numeric]
     gaps = np.asarray(np.isnan(values).any(axis=0))
     used = values[:, ~gaps]
     worded, logical = np.zeros_like(gaps), np.zeros_like(gaps)
     for column in columns:
         for rows, places in ((worded, column.words), (logical, column.logicals)):
             rows[[sum(place) + sum(column.offset) - first for place in places]] = True
-    unit = {1: "value", 2: "pair"}.get(len(columns), "row")
+    unit = {1: "value", 2: "pair"}.get(len(numeric), "row")
     said = [f"{_count(used.shape[1], unit)} used."]
     if layout.header is not None:
         said.append(f"Row {first + layout.header + 1} is the header.")
@@ -162,6 +179,11 @@ def _data(
             said.append(f"{_count(len(positions), 'row')} skipped for {why} ({listed(positions)}).")
     if gaps.sum() == (layout.header is not None):
         said.append("No rows skipped.")
+    if words:
+        said.append(
+            f"{_count(len(words), 'column')} of words can explain y as categories, in COP_DRIVERS, "
+            'COP_CONDITIONAL_XI and COP_XI with the method "neighbor".'
+        )
     if converted := sum(len(column.converted) for column in columns):
         said.append(f"{_count(converted, 'number')} read from text.")
     if used.shape[1] < 2:

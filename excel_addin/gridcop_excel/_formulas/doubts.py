@@ -4,12 +4,14 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
+from typing import Any
 
 import gridcop
 from gridcop.errors import ConstantInputWarning, DoubtfulResultWarning
 from gridcop.frontend import warn_of_series
 
 from .._sheet.data import Numbers
+from .._sheet.explaining import as_table
 from .catalogue import SheetWording
 
 _MOST_COLUMNS = 200  # a check should not take longer than a glance
@@ -33,9 +35,11 @@ def of_pair(columns: Numbers, names: Sequence[str], level: float | None) -> list
     return of_table(columns, names) + _heard(*(partial(f, *columns) for f in measures))
 
 
-def of_conditional(columns: Numbers, names: Sequence[str], added: int) -> list[str]:
-    """The first `added` columns explain the last, given the others."""
-    x, given, y = columns[:added].T, columns[added:-1].T, columns[-1]
+def of_conditional(
+    observed: list[Any], added: int, columns: Numbers, names: Sequence[str]
+) -> list[str]:
+    """The first `added` of the `observed` columns explain the last, given the others."""
+    x, given, y = as_table(observed[:added]), as_table(observed[added:-1]), observed[-1]
     return of_table(columns, names) + _heard(lambda: gridcop.conditional_xi(x, y, given=given))
 
 

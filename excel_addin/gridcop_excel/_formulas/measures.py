@@ -12,6 +12,7 @@ from .._sheet import results
 from .._sheet.areas import Area
 from .._sheet.cells import Cell, CellError, FormulaError, Result
 from .._sheet.data import SheetTable, complete
+from .._sheet.explaining import as_table, observations
 from .._sheet.options import read_number
 from .._sheet.texts import is_label
 from .arguments import LEVEL, MEASURE, METHOD, OPTIONS, TABLE, XS, X, Y, choice, words
@@ -28,7 +29,9 @@ ZETA1_RESOLUTION = replace(
     help="Strips on each side of the grid. By default the square root of the number of distinct "
     "values in x or y, whichever has fewer.",
 )
-X_OR_TABLE = replace(XS, help=f'{X.help} With the method "neighbor", also several columns.')
+X_OR_TABLE = replace(
+    XS, help=f'{X.help} With the method "neighbor", also several columns, or words.'
+)
 SIDE = choice("side", "The tail", words("lower", "upper"), "lower")
 
 
@@ -36,13 +39,17 @@ SIDE = choice("side", "The tail", words("lower", "upper"), "lower")
 def cop_xi(x: list[Area], y: Area, method: str, resolution: int | None) -> Result:
     """Chatterjee's xi: how far y is a function of x, from 0 (independent) to 1.
 
-    Several columns as x are standardised, and a row with a gap in any of them is skipped.
+    Several columns as x count by their ranks, and a column of words as unordered categories. A row
+    with a gap in a column of numbers is skipped.
     """
     if len(x) > 1 and method != "neighbor":
         raise FormulaError(CellError.VALUE, 'Several columns as x need the method "neighbor".')
-    values = complete(*x, y)
-    explaining = values[0] if len(x) == 1 else values[:-1].T
-    return results.number(gridcop.xi(explaining, values[-1], method=method, resolution=resolution))
+    *columns, explained = observations(*x, y)[0]
+    if isinstance(columns[0], list) and method != "neighbor":
+        raise FormulaError(CellError.DIV0, 'x holds words, which need the method "neighbor".')
+    return results.number(
+        gridcop.xi(as_table(columns), explained, method=method, resolution=resolution)
+    )
 
 
 @formula(X, Y, ZETA1_RESOLUTION, OPTIONS, example="A:A, B:B")

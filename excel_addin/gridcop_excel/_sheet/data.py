@@ -168,27 +168,29 @@ class SheetTable:
             area.name, values, (area.shape[0], 1), (top, 0), {}, {}, {}, {}, options=area.options
         )
         named = zip(values.T, self.labels, strict=True)
-        return [replace(bare, numbers=column[:, None], header=label) for column, label in named]
-
-
-def read_variables(block: Block, name: str, options: Options) -> list[Area]:
-    """One row or column of cells, or each column of a table."""
-    if 1 in block.shape:
-        return [read_column(block, name, options)]
-    return read_table(block, name, options).columns
+        return [
+            replace(bare, numbers=column[:, None], texts={}, header=label)
+            for column, label in named
+        ]
 
 
 def read_numbers(block: Block, name: str, options: Options) -> Area:
-    area = read_area(block, name).as_observations(options)
+    return _with_numbers(read_area(block, name).as_observations(options))
+
+
+def _with_numbers(area: Area) -> Area:
     if np.isnan(area.numbers).all():
         area.refuse_faults()
-        raise FormulaError(CellError.DIV0, f"{name} holds no numbers.")
+        raise FormulaError(CellError.DIV0, f"{area.name} holds no numbers.")
     return area
 
 
 def read_table(block: Block, name: str, options: Options) -> SheetTable:
-    area = read_numbers(block, name, options)
-    given = area.numbers
+    return table_of(read_area(block, name).as_observations(options), options)
+
+
+def table_of(area: Area, options: Options) -> SheetTable:
+    given = _with_numbers(area).numbers
     if area.shape[0] == 1:  # a single row is one variable, which may start with its header
         _, values, layout = aligned(area)
         area.words |= {at: text for at, text in area.converted.items() if at[1] == layout.header}

@@ -85,6 +85,20 @@ def copula_mass(copula: Description) -> Any:
 
 
 @operation
+def copula_markov_product(a: Description, b: Description) -> Description:
+    return describe(_checkerboard(a, "a").markov_product(_checkerboard(b, "b")))
+
+
+def _checkerboard(copula: Description, name: str) -> gridcop.Checkerboard:
+    if copula["family"] != "cdf" and isinstance(built := build(copula), gridcop.Checkerboard):
+        return built
+    raise TypeError(
+        f"The Markov product needs two checkerboard copulas, and {name} is not one. "
+        f"Use approximateCopula({name}, resolution)."
+    )
+
+
+@operation
 def copula_evaluate(copula: Description, method: str, points: Any, log: bool = False) -> Any:
     """A method's value at each row of `points`. A row with a missing entry gives NaN."""
     missing = np.isnan(points).any(axis=1)

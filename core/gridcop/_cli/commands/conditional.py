@@ -25,9 +25,9 @@ def run(args: argparse.Namespace) -> Report:
     width = len(columns.chosen(table, args.x)) + 1 + len(columns.chosen(table, args.given))
     capacity.require_memory(args, table, width)
     x, y, given = (
-        columns.named(table, args.x),
+        columns.explaining(table, args.x),
         table.column(args.y),
-        columns.named(table, args.given),
+        columns.explaining(table, args.given),
     )
     names = [column.name for column in [*x, y, *given]]
     if twice := [name for name in names if names.count(name) > 1]:
@@ -36,7 +36,7 @@ def run(args: argparse.Namespace) -> Report:
     used, n = dict(zip(names, values, strict=True)), len(values[0])
     added, known = ({column.name: used[column.name] for column in group} for group in (x, given))
     xi = gridcop.conditional_xi(added, used[y.name], given=known)
-    warn_of_series(used)
+    warn_of_series({name: column for name, column in used.items() if column.dtype != object})
 
     warnings = rows.constant_warnings(used, "so it carries no information")
     if math.isnan(xi) and not warnings:

@@ -26,11 +26,12 @@ def run(args: argparse.Namespace) -> Report:
     table = options.open_table(args, [args.y, *args.columns])
     capacity.require_memory(args, table, 1 + columns.width(table, args.columns))
     y = table.column(args.y)
-    found, left_out = columns.named_or_all(table, args.columns)
+    found, left_out = columns.explaining_or_all(table, args.columns)
     left_out.pop(y.name, None)
     if not (candidates := [column for column in found if column.name != y.name]):
         raise TableError(
-            f"drivers needs a column of numbers besides {y.name!r}. {columns.advice(left_out)}"
+            f"drivers needs a column of numbers or words besides {y.name!r}. "
+            + columns.advice(left_out)
         )
     (target, *values), skipped = rows.complete_rows(table, [y, *candidates])
     used = {column.name: kept for column, kept in zip(candidates, values, strict=True)}

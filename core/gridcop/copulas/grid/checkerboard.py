@@ -1,9 +1,14 @@
 """The checkerboard copula."""
 
+import numpy as np
+
 from gridcop.copulas.grid.cellwise import CellwiseCopula
+from gridcop.copulas.grid.mass import refilled
 from gridcop.copulas.grid.positivity import is_stochastically_increasing, is_tp2
+from gridcop.errors import OutOfRangeError
 from gridcop.kernels import cells, checkerboard
 from gridcop.kernels.compiling import Vector
+from gridcop.limits import MAX_RESOLUTION
 
 
 class Checkerboard(CellwiseCopula):
@@ -54,6 +59,46 @@ class Checkerboard(CellwiseCopula):
         0.375
         """
         return checkerboard.zeta1(self.mass)
+
+    def markov_product(self, other: "Checkerboard") -> "Checkerboard":
+        """The copula of (U, W), if this is that of (U, V) and `other` that of (V, W).
+
+        U and W are taken to be independent once V is known, as in a Markov chain. The result is
+        exact, also where the two grids cut V into different strips.
+
+        Parameters
+        ----------
+        other : Checkerboard
+            The second step of the chain.
+
+        Returns
+        -------
+        Checkerboard
+            With this copula's strips of u, and `other`'s strips of v.
+
+        Examples
+        --------
+        >>> c = gridcop.Checkerboard([[3, 1], [1, 3]])
+        >>> c.markov_product(c)
+        Checkerboard(mass=[[0.3125, 0.1875], [0.1875, 0.3125]])
+        >>> round(c.transpose().markov_product(c).footrule(), 12) == c.xi()
+        True
+        """
+        if not isinstance(other, Checkerboard):
+            raise TypeError(
+                f"The Markov product needs two checkerboard copulas, not {type(other).__name__}. "
+                "Use Checkerboard.approximate(copula, resolution)."
+            )
+        if (strips := max(*self.mass.shape, *other.mass.shape)) > MAX_RESOLUTION:
+            raise OutOfRangeError(
+                f"A grid has {strips:,} strips a side, past the limit of {MAX_RESOLUTION:,} for a "
+                "Markov product. Approximate it at a lower resolution."
+            )
+        # Both sets of grid lines cut V into pieces, whose ends are whole in units of 1 / (n p).
+        n, p = self.mass.shape[1], len(other.mass)
+        ends = np.union1d(np.arange(n + 1) * p, np.arange(p + 1) * n)
+        mass = (self.mass[:, ends[:-1] // p] * np.diff(ends)) @ other.mass[ends[:-1] // n]
+        return Checkerboard(refilled(mass))
 
     def is_tp2(self) -> bool:
         """Whether the density is totally positive: no 2 x 2 minor of `mass` is negative.

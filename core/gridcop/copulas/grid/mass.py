@@ -105,11 +105,13 @@ def mass_of_cdf_grid(grid: Matrix, name: str, way_out: str) -> Matrix:
             way_out=way_out,
         )
     mass[mass < 4 * np.finfo(float).eps * exact[1:, 1:]] = 0.0  # rounding, left by differencing
-    return mass if margin_error(mass) <= 1e-12 else _refill(mass)
+    return refilled(mass)
 
 
-def _refill(mass: Matrix) -> Matrix:
+def refilled(mass: Matrix) -> Matrix:
     """Mend margins that are off by a trace: trim the heavy lines, then top up the light ones."""
+    if margin_error(mass) <= 1e-12:
+        return mass
     m, n = mass.shape
     mass /= np.maximum(m * mass.sum(axis=1, keepdims=True), 1)
     mass /= np.maximum(n * mass.sum(axis=0, keepdims=True), 1)

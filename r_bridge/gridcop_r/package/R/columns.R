@@ -1,6 +1,7 @@
 # From R's vectors and tables to plain numbers with the same order, ties and gaps.
 
-as_column <- function(x, name) {
+# With `categories`, text and unordered factors pass, as words.
+as_column <- function(x, name, categories = FALSE) {
   if (length(dim(x)) > 1L) {
     if (any(dim(x)[-1L] != 1L)) {
       refuse_type(
@@ -9,8 +10,11 @@ as_column <- function(x, name) {
       )
     }
     if (is.data.frame(x)) {
-      return(as_column(x[[1L]], name))
+      return(as_column(x[[1L]], name, categories))
     }
+  }
+  if (categories && is_unordered(x)) {
+    return(as_words(x))
   }
   if (inherits(x, "POSIXlt")) {
     x <- as.POSIXct(x)
@@ -25,18 +29,38 @@ as_column <- function(x, name) {
   x
 }
 
+is_unordered <- function(x) {
+  is.character(x) || (is.factor(x) && !is.ordered(x))
+}
+
+# The core refuses text that looks like numbers, but a factor's levels may look like anything.
+as_words <- function(x) {
+  words <- if (is.factor(x)) paste("level", seq_len(nlevels(x)))[without_class(x)] else unclass(x)
+  if (length(words) == 1L) list(words) else as.vector(words) # one would arrive as a scalar
+}
+
+as_they_are <- paste(
+  'Unordered categories can only explain y, in xi(method = "neighbor"), conditionalXi and',
+  "selectDrivers."
+)
+
 check_rankable <- function(x, name) {
   if (is.null(x)) {
     refuse_type("%s is NULL. If it is a column of a data frame, check its name.", name)
   }
   if (is.character(x)) {
-    refuse_type("%s holds text. Convert it with as.numeric(), as.Date() or ordered().", name)
+    refuse_type(
+      "%s holds text. Convert it with as.numeric(), as.Date() or ordered(). %s", name, as_they_are
+    )
   }
   if (is.complex(x)) {
     refuse_type("%s holds complex numbers, which have no order. Pass Re() or Mod() of them.", name)
   }
   if (is.factor(x) && !is.ordered(x)) {
-    refuse_type("%s is an unordered factor. Give it an order with ordered(..., levels = ).", name)
+    refuse_type(
+      "%s is an unordered factor. Give it an order with ordered(..., levels = ). %s",
+      name, as_they_are
+    )
   }
   if (!typeof(x) %in% c("double", "integer", "logical") || inherits(x, c("booltype", "bit"))) {
     refuse_type(
@@ -61,7 +85,7 @@ without_class <- function(x) {
 }
 
 # A matrix as it is, or else a list of columns under the distinct names that messages use.
-as_table <- function(table, name) {
+as_table <- function(table, name, categories = FALSE) {
   if (is_loss_table(table)) {
     table <- table$losses
   }
@@ -73,15 +97,21 @@ as_table <- function(table, name) {
   }
   labels <- colnames(table)
   if (is.matrix(table)) {
-    check_rankable(table, name)
-    if (is.null(labels) && !is.object(table)) {
+    if (!(categories && is.character(table))) {
+      check_rankable(table, name)
+    }
+    if (is_bare_numbers(table)) {
       return(table)
     }
     table <- matrix_columns(table)
   }
   labels <- distinct_labels(labels, length(table))
-  columns <- Map(as_column, as.list(table), sprintf("column '%s'", labels))
+  columns <- Map(as_column, as.list(table), sprintf("column '%s'", labels), categories)
   stats::setNames(columns, labels)
+}
+
+is_bare_numbers <- function(table) {
+  is.null(colnames(table)) && !is.object(table) && !is.character(table)
 }
 
 distinct_labels <- function(labels, size) {
@@ -91,8 +121,8 @@ distinct_labels <- function(labels, size) {
 }
 
 # For an argument that may be one variable or a table of them.
-as_columns <- function(x, name) {
-  if (is_wide(x)) as_table(x, name) else as_column(x, name)
+as_columns <- function(x, name, categories = FALSE) {
+  if (is_wide(x)) as_table(x, name, categories) else as_column(x, name, categories)
 }
 
 is_wide <- function(x) {
@@ -113,16 +143,16 @@ nan_policy <- function(na.rm, otherwise = "propagate") {
 }
 
 # Run an operation of the core on two columns, with the options in `...`.
-core_on_pair <- function(.operation, x, y, na.rm, ..., .read_x = as_column) {
+core_on_pair <- function(.operation, x, y, na.rm, ...) {
   pair <- as_pair(x, y)
   core(
     .operation,
-    x = .read_x(pair$x, "x"), y = as_column(pair$y, "y"), nan_policy = nan_policy(na.rm), ...
+    x = as_column(pair$x, "x"), y = as_column(pair$y, "y"), nan_policy = nan_policy(na.rm), ...
   )
 }
 
 # x and y as they were given, or else the two columns of x.
-as_pair <- function(x, y) {
+as_pair <- function(x, y, categories = FALSE) {
   if (!missing(y)) {
     if (is_wide(x) && length(y) == 1L && nrow(x) > 1L) {
       refuse_type("x is a table, so the next argument is taken for y. Give that argument's name.")
@@ -135,7 +165,7 @@ as_pair <- function(x, y) {
   if (ncol(x) != 2L) {
     refuse_type("x has %d columns. Select two, or use pairwise for every pair.", ncol(x))
   }
-  as_table(x, "x") # refuses a column by its own name
+  as_table(x, "x", categories) # refuses a column by its own name
   if (is.data.frame(x)) list(x = x[[1L]], y = x[[2L]]) else list(x = x[, 1L], y = x[, 2L])
 }
 

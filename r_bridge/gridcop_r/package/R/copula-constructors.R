@@ -156,6 +156,27 @@ approximateCopula <- function(copula, resolution, family = "checkerboard") {
   )
 }
 
+#' The Markov product of two checkerboard copulas
+#'
+#' If `a` is the copula of (U, V) and `b` that of (V, W), this is the copula of (U, W) when U and W
+#' are independent once V is known. It is exact, also for grids of different shapes.
+#'
+#' @param a,b Bivariate checkerboard copulas. [approximateCopula()] makes one of any other copula.
+#' @return A checkerboard copula, with the strips of u of `a` and the strips of v of `b`.
+#' @examples
+#' if (requireNamespace("copula", quietly = TRUE)) {
+#'   cop <- fitGridCopula(faithful)
+#'   transposed <- checkerboardCopula(t(massMatrix(cop)))
+#'   c(footrule(markovProduct(transposed, cop)), xi(cop))
+#' }
+#' @export
+markovProduct <- function(a, b) {
+  need_copula()
+  copula_from_description(
+    core("copula_markov_product", a = copula_description(a), b = copula_description(b))
+  )
+}
+
 fitted_description <- function(x, y, family, resolution, na.rm) {
   core(
     "copula_fit",

@@ -3,7 +3,8 @@
 #' Azadkia and Chatterjee's forward selection: columns are chosen one at a time, while one raises xi
 #' by more than chance would.
 #'
-#' @param x A data frame or a matrix, with one column for each candidate. They are standardised.
+#' @param x A data frame or a matrix, with one column for each candidate. Factors and words will do
+#'   too. Rows are near if they share their categories and are close in ranks.
 #' @param y The explained variable, with one value for each row.
 #' @param maxDrivers Stop after this many.
 #' @param na.rm Whether to drop every row that has a missing value. A selection cannot be `NA`, so
@@ -17,9 +18,10 @@
 #' set.seed(1)
 #' factors <- matrix(rnorm(5000), ncol = 5, dimnames = list(NULL, letters[1:5]))
 #' selectDrivers(factors, factors[, "b"] * factors[, "d"])
+#' selectDrivers(iris[-3], iris$Petal.Length)
 #' @export
 selectDrivers <- function(x, y, maxDrivers = NULL, na.rm = FALSE, alpha = 0.05) {
-  table <- as_table(x, "x")
+  table <- as_table(x, "x", categories = TRUE)
   named <- colnames(x)[!is.na(colnames(x)) & colnames(x) != ""]
   if (anyDuplicated(named)) {
     twice <- named[anyDuplicated(named)]
@@ -40,7 +42,8 @@ selectDrivers <- function(x, y, maxDrivers = NULL, na.rm = FALSE, alpha = 0.05) 
 #' be negative.
 #'
 #' @param x,given Each a variable (see [gridcop-package]), or a data frame or matrix of them.
-#'   Columns are standardised.
+#'   Factors and words will do too. Rows are near if they share their categories and are close in
+#'   ranks.
 #' @param y The explained variable.
 #' @param na.rm Whether to drop every row that has a missing value. If `FALSE`, one gives `NA`.
 #' @return One number.
@@ -50,7 +53,7 @@ selectDrivers <- function(x, y, maxDrivers = NULL, na.rm = FALSE, alpha = 0.05) 
 conditionalXi <- function(x, y, given, na.rm = FALSE) {
   or_missing(core(
     "conditional_xi",
-    x = as_columns(x, "x"), y = as_column(y, "y"), given = as_columns(given, "given"),
-    nan_policy = nan_policy(na.rm)
+    x = as_columns(x, "x", categories = TRUE), y = as_column(y, "y"),
+    given = as_columns(given, "given", categories = TRUE), nan_policy = nan_policy(na.rm)
   ))
 }

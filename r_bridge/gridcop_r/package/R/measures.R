@@ -5,11 +5,13 @@
 #' order of the rows nor on a random draw.
 #'
 #' @param x The explaining variable: see [gridcop-package] for what a variable may be. For
-#'   `"neighbor"` it may be a data frame or a matrix, whose columns are standardised and explain
-#'   `y` together. Or, with no other argument, a bivariate copula of this package or of the
-#'   `copula` package.
+#'   `"neighbor"` it may also be a factor, words, or a data frame or matrix whose columns explain
+#'   `y` together: rows are near if they share their categories and are close in ranks. Or, with no
+#'   other argument, a bivariate copula of this package or of the `copula` package.
 #' @param y The explained variable, as long as `x`. Leave it out if `x` is a table of two columns:
-#'   the first then explains the second.
+#'   the first then explains the second. For `"neighbor"` it may be a data frame or a matrix. The
+#'   result is then Ansari and Fuchs's T, as in the package `didec`, which depends on the order of
+#'   those columns.
 #' @param method `"checkerboard"` and `"checkmin"` are xi of those copulas fitted to the data, and
 #'   `"average"` is their mean. `"chatterjee"` is Chatterjee's rank coefficient and `"neighbor"`
 #'   that of Azadkia and Chatterjee; these two can be negative. `"adaptive"` averages over as many
@@ -25,22 +27,28 @@
 #' xi(x^2, x) # but not the other way round
 #' xi(airquality$Temp, airquality$Ozone, method = "chatterjee", na.rm = TRUE)
 #' xi(trees[c("Girth", "Height")], trees$Volume, method = "neighbor")
+#' xi(iris$Species, iris[c("Petal.Length", "Petal.Width")], method = "neighbor")
 #' @export
 xi <- function(x, y, method = "average", kappa = 1 / 3, resolution = NULL, na.rm = FALSE) {
   if (is_lone_copula(x, nargs())) {
     return(copula_xi(x))
   }
-  several <- is_wide(x) && !missing(y)
-  if (several && length(y) > 1L && !isTRUE(method == "neighbor")) {
-    refuse_type(
-      'x must be one column, but is %d x %d. Select one, or pass method = "neighbor" to use all.',
-      nrow(x), ncol(x)
-    )
+  by_neighbors <- is.character(method) && isTRUE(method == "neighbor")
+  pair <- as_pair(x, y, by_neighbors)
+  read <- function(name) {
+    data <- pair[[name]]
+    if (is_wide(data) && !by_neighbors) {
+      refuse_type(
+        '%s must be one column, but is %d x %d. Select one, or pass method = "neighbor" for all.',
+        name, nrow(data), ncol(data)
+      )
+    }
+    as_columns(data, name, categories = by_neighbors && name == "x")
   }
-  or_missing(core_on_pair(
-    "xi", x, y, na.rm,
-    method = method, kappa = kappa, resolution = resolution,
-    .read_x = if (several && isTRUE(method == "neighbor")) as_table else as_column
+  or_missing(core(
+    "xi",
+    x = read("x"), y = read("y"), method = method, kappa = kappa, resolution = resolution,
+    nan_policy = nan_policy(na.rm)
   ))
 }
 
@@ -52,6 +60,8 @@ xi <- function(x, y, method = "average", kappa = 1 / 3, resolution = NULL, na.rm
 #' @inheritParams tailDependence
 #' @param x The explaining variable: see [gridcop-package] for what a variable may be. Or, with
 #'   no other argument, a bivariate copula of this package or of the `copula` package.
+#' @param y The explained variable, as long as `x`. Leave it out if `x` is a table of two columns:
+#'   the first then explains the second.
 #' @return A named vector: `xi` (`x` explains `y`), `xi_reverse` (`y` explains `x`), `rho`, `tau`,
 #'   `lambda_lower`, `lambda_upper` and, for a sample, the number of pairs `n`.
 #' @examples

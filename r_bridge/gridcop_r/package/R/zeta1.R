@@ -3,7 +3,7 @@
 #' How far `y` is a function of `x`, from 0 to 1: like [xi()], but from absolute and not squared
 #' distances. For data it is zeta1 of the fitted checkerboard copula.
 #'
-#' @inheritParams xi
+#' @inheritParams measures
 #' @param x The explaining variable (see [gridcop-package]). Or, with no other argument, a
 #'   checkerboard copula.
 #' @param resolution The number of strips a side. By default that of qad: the square root of the

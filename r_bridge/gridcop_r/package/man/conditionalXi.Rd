@@ -8,7 +8,8 @@ conditionalXi(x, y, given, na.rm = FALSE)
 }
 \arguments{
 \item{x, given}{Each a variable (see \link{gridcop-package}), or a data frame or matrix of them.
-Columns are standardised.}
+Factors and words will do too. Rows are near if they share their categories and are close in
+ranks.}
 
 \item{y}{The explained variable.}
 

@@ -7,7 +7,8 @@
 selectDrivers(x, y, maxDrivers = NULL, na.rm = FALSE, alpha = 0.05)
 }
 \arguments{
-\item{x}{A data frame or a matrix, with one column for each candidate. They are standardised.}
+\item{x}{A data frame or a matrix, with one column for each candidate. Factors and words will do
+too. Rows are near if they share their categories and are close in ranks.}
 
 \item{y}{The explained variable, with one value for each row.}
 
@@ -31,6 +32,7 @@ by more than chance would.
 set.seed(1)
 factors <- matrix(rnorm(5000), ncol = 5, dimnames = list(NULL, letters[1:5]))
 selectDrivers(factors, factors[, "b"] * factors[, "d"])
+selectDrivers(iris[-3], iris$Petal.Length)
 }
 \seealso{
 \code{\link[=conditionalXi]{conditionalXi()}} for what one column adds to others.

@@ -8,12 +8,14 @@ xi(x, y, method = "average", kappa = 1/3, resolution = NULL, na.rm = FALSE)
 }
 \arguments{
 \item{x}{The explaining variable: see \link{gridcop-package} for what a variable may be. For
-\code{"neighbor"} it may be a data frame or a matrix, whose columns are standardised and explain
-\code{y} together. Or, with no other argument, a bivariate copula of this package or of the
-\code{copula} package.}
+\code{"neighbor"} it may also be a factor, words, or a data frame or matrix whose columns explain
+\code{y} together: rows are near if they share their categories and are close in ranks. Or, with no
+other argument, a bivariate copula of this package or of the \code{copula} package.}
 
 \item{y}{The explained variable, as long as \code{x}. Leave it out if \code{x} is a table of two columns:
-the first then explains the second.}
+the first then explains the second. For \code{"neighbor"} it may be a data frame or a matrix. The
+result is then Ansari and Fuchs's T, as in the package \code{didec}, which depends on the order of
+those columns.}
 
 \item{method}{\code{"checkerboard"} and \code{"checkmin"} are xi of those copulas fitted to the data, and
 \code{"average"} is their mean. \code{"chatterjee"} is Chatterjee's rank coefficient and \code{"neighbor"}
@@ -40,6 +42,7 @@ xi(x, x^2) # x determines its square
 xi(x^2, x) # but not the other way round
 xi(airquality$Temp, airquality$Ozone, method = "chatterjee", na.rm = TRUE)
 xi(trees[c("Girth", "Height")], trees$Volume, method = "neighbor")
+xi(iris$Species, iris[c("Petal.Length", "Petal.Width")], method = "neighbor")
 }
 \seealso{
 \code{\link[=measures]{measures()}} for every measure at once, \code{\link[=pairwise]{pairwise()}} for a table.

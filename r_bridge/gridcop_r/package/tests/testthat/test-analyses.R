@@ -73,6 +73,51 @@ test_that("conditional xi is the share of the unexplained that x explains", {
   expect_gt(conditionalXi(x, y, given = known$d), 0.7)
 })
 
+test_that("factors and words explain y, whatever their levels are called", {
+  width <- iris$Petal.Width
+  ranks <- rank(width, ties.method = "max")
+  above <- rank(-width, ties.method = "max")
+  near <- outer(iris$Species, iris$Species, "==") - diag(150)
+  least <- rowSums(near * outer(ranks, ranks, pmin)) / rowSums(near)
+  found <- xi(iris$Species, width, method = "neighbor")
+  expect_equal(found, sum(150 * least - above^2) / sum(above * (150 - above)))
+  words <- as.character(iris$Species)
+  for (same in list(words, factor(words, labels = 3:1), iris[5], cbind(words, words))) {
+    expect_identical(xi(same, width, method = "neighbor"), found)
+  }
+  expect_identical(xi(iris[c(5, 4)], method = "neighbor"), found)
+  expect_identical(selectDrivers(iris[c(2, 5)], width, 1), c(Species = found))
+  both <- xi(iris[c(3, 5)], width, method = "neighbor")
+  expect_equal(conditionalXi(iris[3], width, iris$Species), (both - found) / (1 - found))
+  for (gap in list(replace(words, 1, NA), addNA(factor(replace(words, 1, NA))))) {
+    expect_identical(xi(gap, width, method = "neighbor"), NA_real_)
+  }
+  expect_warning(xi("a", 1, method = "neighbor"), class = "gridcop_too_few_pairs")
+  expect_error(xi(as.character(width), width, method = "neighbor"), class = "gridcop_bad_type")
+  expect_error(xi(width, iris$Species, method = "neighbor"), "y is an unordered factor")
+})
+
+test_that("several responses give Ansari and Fuchs's T", {
+  neighbor <- function(x, y) xi(x, y, method = "neighbor")
+  with_x <- neighbor(factors[, 1:2], y) + neighbor(cbind(factors[, 1:2], y), factors[, 4])
+  expected <- 1 - (2 - with_x) / (2 - neighbor(rank(y), factors[, 4]))
+  expect_equal(neighbor(factors[, 1:2], cbind(y, factors[, 4])), expected)
+  expect_identical(neighbor(x, data.frame(y)), neighbor(x, y))
+  expect_error(xi(x, factors, "chatterjee"), '^y must .*"neighbor"', class = "gridcop_bad_type")
+})
+
+test_that("xi is the footrule of the Markov product of the transpose with the copula", {
+  skip_without_copula()
+  cop <- checkerboardCopula(lopsided)
+  product <- markovProduct(checkerboardCopula(t(lopsided)), cop)
+  expect_equal(massMatrix(product), 3 * crossprod(lopsided / 24))
+  expect_equal(footrule(product), xi(cop))
+  expect_equal(massMatrix(markovProduct(cop, copula::indepCopula())), matrix(1 / 3, 3, 1))
+  for (other in list(checkMinCopula(lopsided), copula::joeCopula(2))) {
+    expect_error(markovProduct(cop, other), "approximateCopula.b", class = "gridcop_bad_type")
+  }
+})
+
 test_that("zeta1 of data on the diagonal of a K x K grid is 1 - 1 / (2K)", {
   expect_equal(zeta1(1:100, 1:100), 0.95)
   expect_equal(zeta1(1:100, 1:100, resolution = 2), 0.75)
@@ -102,7 +147,7 @@ test_that("errors use R's names", {
   expect_error(selectDrivers(factors, y, maxDrivers = 0), "^maxDrivers ")
   expect_error(selectDrivers(cbind(x, x), y), "more than one column named 'x'")
   expect_error(xi(factors, y), 'method = "neighbor"', class = "gridcop_bad_type")
-  expect_error(conditionalXi(x, y, iris), "'Species' is an unordered factor")
+  expect_error(xi(iris$Species, iris$Petal.Width), 'unordered factor.*method = "neighbor"')
   expect_error(rolling(x, y, 601), class = "gridcop_too_few_pairs")
 })
 

@@ -19,6 +19,7 @@ copula_calls <- alist(
   approximateCopula(copula::joeCopula(2), 4), bernsteinCopula(diag(2)), checkMinCopula(diag(2)),
   checkWCopula(diag(2)), checkerboardCopula(diag(2)), shuffleCopula(2:1), fitGridCopula(x, y),
   modelCopula(fitModel(losses)), fitJointCopula(losses), massMatrix(checkWCopula(diag(2))),
+  markovProduct(checkerboardCopula(diag(2)), checkerboardCopula(diag(2))),
   conditionalCdf(c(0.2, 0.3), checkWCopula(diag(2))),
   conditionalQuantile(c(0.2, 0.3), checkWCopula(diag(2))),
   xi(copula::rotCopula(copula::normalCopula(0.5))),
