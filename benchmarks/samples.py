@@ -27,6 +27,19 @@ def sorted_by_x(n: int) -> Pair:
     return x[order], y[order]
 
 
+def fast_season(n: int) -> Pair:
+    """A trend, and a season of about 60 rows."""
+    rng = np.random.default_rng(1)
+    x = rng.random(n)
+    return x, x + 0.1 * np.sin(x * n / 10) + 0.05 * rng.standard_normal(n)
+
+
+def rare_flag(n: int) -> Pair:
+    """Normal x, and a flag that it makes likely, in 2 % of the rows."""
+    x, y = normal(n)
+    return x, (y > special.ndtri(0.98)).astype(float)
+
+
 def _with_margins(transform: Callable[[np.ndarray], np.ndarray]) -> Callable[[int], Pair]:
     def sample(n: int) -> Pair:
         x, y = normal(n)

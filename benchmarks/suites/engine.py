@@ -32,9 +32,16 @@ class Measure(NamedTuple):
         return partial(getattr(gridcop, self.function), **self.options)
 
 
-DEFAULT_XI = Measure("xi", {}, "chatterjee", 40)
+DEFAULT_XI = Measure("xi", {}, "chatterjee", 35)
+AVERAGE = Measure("xi", {"method": "average"}, "chatterjee", 40)
 CHATTERJEE = Measure("xi", {"method": "chatterjee"}, "chatterjee", 8)
-MEASURES = (DEFAULT_XI, CHATTERJEE, Measure("rho", {}, "rho", 6), Measure("tau", {}, "tau", 4))
+MEASURES = (
+    DEFAULT_XI,
+    AVERAGE,
+    CHATTERJEE,
+    Measure("rho", {}, "rho", 6),
+    Measure("tau", {}, "tau", 4),
+)
 OTHER_MEASURES = (
     *(Measure("xi", {"method": method}) for method in ("neighbor", "adaptive")),
     *(Measure(name, {}) for name in ("tail_dependence", "footrule", "gini", "blomqvist", "zeta1")),
@@ -54,15 +61,19 @@ LOOPED_PAIRS = 200
 
 
 def run(report: Report, quick: bool) -> None:
-    n, table_shape = (20_000, (300, 20)) if quick else (10**6, (2500, 200))
+    n, table_shape = (20_000, (300, 20)) if quick else (10**6, (2500, 60))
     report.note("## Engine")
     report.note(
         "Simulated data. Each time is the best of several calls, input checks included. "
-        "hyper-corr is called without p-values. Both forms of `xi` race the peers' Chatterjee xi."
+        "hyper-corr is called without p-values. All forms of `xi` race the peers' Chatterjee xi."
     )
     report.race_table(f"{n:,} pairs")
     for name, sample, share in SHAPES:
         race_measures(report, name, sample(n), share)
+    for name, sample in (("fast season", samples.fast_season), ("rare flag", samples.rare_flag)):
+        pair, peers = sample(n), peers_for("chatterjee")
+        seconds = {peer: best_time(call, *pair).seconds for peer, call in peers.items()}
+        report.race(f"`xi`, {name}", best_time(gridcop.xi, *pair, runs=5).seconds, seconds, 6)
     race_ranks(report, samples.normal(n)[0])
     report.race_table("1,000 pairs")
     race_measures(report, "normal", samples.normal(1000), None)
@@ -87,7 +98,7 @@ def race_measures(report: Report, name: str, pair: samples.Pair, share: float | 
         ours = best_time(measure.call, *pair, runs=5)
         seconds = {peer: timing.seconds for peer, timing in peers.items()}
         report.race(work, ours.seconds, seconds, 1 if share is None else share * measure.target)
-        if measure is not DEFAULT_XI and not (measure is CHATTERJEE and tied_x):
+        if measure not in (DEFAULT_XI, AVERAGE) and not (measure is CHATTERJEE and tied_x):
             for peer, timing in peers.items():
                 report.compare(work, ours.answer, peer, timing.answer)
 
@@ -110,7 +121,7 @@ def race_pairwise(report: Report, table: np.ndarray) -> None:
 
     counts = []
     for measure, job, every_pair, target in (
-        ("xi", "chatterjee", list(itertools.permutations(range(d), 2)), 100),
+        ("xi", "chatterjee", list(itertools.permutations(range(d), 2)), 8),
         ("tau", "tau", list(itertools.combinations(range(d), 2)), 8),
     ):
         work = f"`{measure}`, peer looped"

@@ -1,4 +1,4 @@
-"""Intervals and the adaptive estimate on flags and mostly-zero columns.
+"""Intervals and the default xi on flags and mostly-zero columns.
 
 The methods were shaped on Gaussian copulas, so the copulas here are others.
 """
@@ -12,7 +12,7 @@ import gridcop
 
 from ..report import Report
 from ..settings import Draw, covers
-from .accuracy import rmse
+from .accuracy import estimates
 
 MARGINS: dict[str, Callable[[Any], Any]] = {
     "2 % flag": lambda u: u > 0.98,
@@ -43,12 +43,13 @@ def tied(copula: gridcop.Copula, margin: Callable[[Any], Any], place: str) -> Dr
 
 
 def errors(report: Report, times: int, many: int) -> None:
-    report.table(f"RMSE of adaptive over Chatterjee's, {GUMBEL}, n = {N:,}", "Margin", *PLACES)
+    report.table(f"RMSE of the default over Chatterjee's, {GUMBEL}, n = {N:,}", "Margin", *PLACES)
     for seed, (name, margin) in enumerate(MARGINS.items()):
         rng, ratios = np.random.default_rng([7, seed]), []
         for draw in (tied(GUMBEL, margin, place) for place in PLACES):
             truth = gridcop.xi(*draw(rng, many), method="chatterjee")
-            ours, theirs = rmse(draw, N, truth, ("adaptive", "chatterjee"), times, rng)
+            found = estimates(draw, N, ("auto", "chatterjee"), times, rng)
+            ours, theirs = np.sqrt(np.square(found - truth).mean(axis=0))
             ratios.append(f"{ours / theirs:.2f}")
         report.row(name, *ratios)
 

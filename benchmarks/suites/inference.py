@@ -1,4 +1,4 @@
-"""The speed of the adaptive estimator and of rolling windows."""
+"""The speed of the adaptive estimator, of rolling windows and of the test of independence."""
 
 from collections.abc import Callable
 from functools import partial
@@ -8,7 +8,7 @@ import numpy as np
 import gridcop
 
 from .. import samples
-from ..peers import PEERS
+from ..peers import PEERS, peers_for
 from ..report import Report
 from ..timing import best_time
 
@@ -31,9 +31,16 @@ WINDOW = 250
 
 def run(report: Report, quick: bool) -> None:
     report.note("## Inference")
-    report.note("Simulated data. Every form of `xi` races scipy's `chatterjeexi`.")
+    report.note("Simulated data. Every form of `xi` races the peers' `chatterjeexi`.")
     race_adaptive(report, 20_000 if quick else 10**6)
     race_rolling(report, 400 if quick else 10_000)
+    report.race_table("`independence_test`, against its time with the paper's estimator")
+    for n in (100, 1000) if quick else (100, 1000, 10**4, 10**5):
+        ours, papers = (
+            best_time(partial(gridcop.independence_test, method=method), *samples.normal(n))
+            for method in ("auto", "average")
+        )
+        report.race(f"{n:,} pairs", ours.seconds, {"average": papers.seconds}, 0.33)
 
 
 def race_adaptive(report: Report, n: int) -> None:
@@ -55,7 +62,10 @@ def race_rolling(report: Report, n: int) -> None:
     for name, (options, job) in ROLLED.items():
         ours = best_time(partial(gridcop.rolling, **options), *pair, WINDOW)
         report.race(name, ours.seconds, {"scipy, looped": loops[job].seconds}, 20)
-        if options:  # scipy has no grid estimator
+        if not options:
+            other = best_time(looped, peers_for(job)["hyper-corr"], *pair)
+            report.race(name, ours.seconds, {"hyper-corr, looped": other.seconds}, 25)
+        else:
             report.compare(f"rolling {name}", ours.answer[WINDOW - 1 :], "scipy", loops[job].answer)
 
 

@@ -12,8 +12,9 @@ from ..report import Report
 from ..timing import in_new_process
 from ..versions import RELEASE, Versions, both_versions, folders
 
-XI, CHATTERJEE = "xi(x, y)", 'xi(x, y, method="chatterjee")'
+XI, CHATTERJEE = 'xi(x, y, method="average")', 'xi(x, y, method="chatterjee")'
 RANKED = (CHATTERJEE, "rho(x, y)", "tau(x, y)")
+PAIRWISE = ('method="average"', '"rho"', '"tau"')
 OTHER_SHAPES = {
     "Pareto(0.8)": samples.pareto,
     "70 % zeros": samples.mostly_zero,
@@ -24,7 +25,7 @@ OTHER_SHAPES = {
 COMMAND = """
 import pathlib, sys
 from gridcop._cli import main
-code = main(["measure", {path!r}, "--x", "c1", "--y", "c2", "--json"])
+code = main(["measure", {path!r}, "--x", "c1", "--y", "c2", "--method=average", "--json"])
 status = pathlib.Path("/proc/self/status")
 print(status.read_text().split("VmHWM:")[1].split()[0] if status.exists() else "nan")
 sys.exit(code)
@@ -56,7 +57,7 @@ def run(report: Report, quick: bool) -> None:
             race.on("normal", samples.normal(size), dict.fromkeys((XI, *RANKED), 1))
         report.race_table("`pairwise`")
         table = samples.normal_table(*((300, 20) if quick else (2500, 200)))
-        race.on("normal", (table, table), {f'pairwise(x, "{m}")': 1 for m in ("xi", "rho", "tau")})
+        race.on("normal", (table, table), {f"pairwise(x, {m})": 1 for m in PAIRWISE})
         race.neighbors(200 if quick else 2000)
     report.race_table("`gridcop measure`, in a new process")
     with tempfile.TemporaryDirectory() as folder:
@@ -83,7 +84,8 @@ class Race(NamedTuple):
 
     def inference(self, n: int) -> None:
         self.report.race_table(f"{n:,} pairs or points")
-        calls = "confidence_interval(x, y, rng=0)[:2]", "independence_test(x, y, rng=0)[:2]"
+        test = 'independence_test(x, y, method="average", rng=0)[:2]'
+        calls = "confidence_interval(x, y, rng=0)[:2]", test
         self.on("normal", samples.normal(n), dict.fromkeys(calls, 2))
         x, y = np.random.default_rng(2).random((2, n))
         targets = {"StudentT(0.6, 4).cdf(x, y)": 15, "StudentT(0.6, 4).pdf(x, y)": 5}

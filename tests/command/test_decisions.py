@@ -84,7 +84,7 @@ def test_the_interval_comes_with_its_own_estimate(run, frame, measure):
     a, y = frame.dropna()[["a", "y"]].to_numpy().T
     result = run("interval", *PAIR, "--measure", measure, "--level", "90%")
     ends = gridcop.confidence_interval(a, y, measure=measure, level=0.9, rng=0)
-    estimate = gridcop.measures(a, y, method="adaptive")._asdict()[measure]
+    estimate = gridcop.measures(a, y)._asdict()[measure]
     assert (result["low"], result["high"]) == ends
     assert ends.low < result["estimate"] == estimate < ends.high
 

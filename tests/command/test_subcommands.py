@@ -28,7 +28,7 @@ def run_json(capsys):
 
 def test_real_claims_give_the_reference_values(run_json, shared):
     argv = ["measure", str(shared / "data" / "loss.csv"), "--x", "loss", "--y", "alae"]
-    result = run_json(*argv)
+    result = run_json(*argv, "--method", "average")
     found = [result["xi"], result["rho"], result["tau"]]
     assert found == pytest.approx([0.136055, 0.451872, 0.315417], abs=5e-7)
     assert run_json(*argv, "--method", "chatterjee")["xi"] == pytest.approx(0.128097, abs=5e-7)

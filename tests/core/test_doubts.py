@@ -1,7 +1,5 @@
 """A result that could mislead comes with a warning, and an ordinary one with none."""
 
-from functools import partial
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -143,23 +141,16 @@ def test_rolling_reads_the_order_of_dates_held_as_text(pair):
 
 
 @pytest.mark.parametrize("rare", [lambda x: x > 2, lambda x: np.maximum(x, 2)])
-def test_the_grid_warns_where_it_would_miss_a_rare_y(rare, pair):
+def test_a_rare_y_is_explained_everywhere_without_a_warning(rare, pair):
     x, y = pair[0], rare(pair[0])
-    measures = partial(gridcop.measures, level=0.5)
-    for call in (gridcop.xi, measures, lambda x, y: gridcop.rolling(x, y, 1000)):
-        with doubts('So few rows of y differ .* method="adaptive"'):
-            call(x, y)
-    with doubts("So few rows of column 'b'"):
-        gridcop.pairwise({"a": x, "b": y})
-    assert gridcop.xi(x, y, method="adaptive") > 0.9
-    assert gridcop.xi(y, x) > 0
-    assert gridcop.xi(x > 2, y) > 0.5
-    assert gridcop.xi(x, y, resolution=200) > 0.8
+    assert gridcop.xi(x, y) > 0.9
+    assert gridcop.measures(x, y, level=0.5).xi == gridcop.xi(x, y)
+    assert gridcop.rolling(x, y, 1000)[-1] == gridcop.pairwise(np.c_[x, y])[0, 1] > 0.9
 
 
-def test_a_rare_y_gets_no_warning_where_each_value_of_x_has_its_own_strips():
+def test_a_rare_y_is_exact_on_a_grid_where_each_value_of_x_has_its_own_strips():
     row = np.arange(64_000)  # 40 strips; y is 1 in half the rows of one of the 20 values of x
-    assert gridcop.xi(row % 20, row % 40 == 3) == pytest.approx(19 / 39)
+    assert gridcop.xi(row % 20, row % 40 == 3, method="average") == pytest.approx(19 / 39)
 
 
 def test_a_flag_that_gets_no_warning_loses_little_to_the_grid():

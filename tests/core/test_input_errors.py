@@ -76,7 +76,7 @@ def test_arrow_chunks_must_agree_on_their_categories():
 @pytest.mark.parametrize("x", [np.eye(3), np.ones((1, 3)), [[1, 2]] * 3, pd.DataFrame(np.eye(3))])
 def test_a_table_is_not_a_column(x):
     with pytest.raises(ValueError, match="x must be one column, but has shape"):
-        gridcop.xi(x, [1, 2, 3])
+        gridcop.rho(x, [1, 2, 3])
 
 
 def test_missing_values_are_counted_and_located():

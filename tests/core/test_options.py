@@ -28,9 +28,9 @@ def test_the_resolution_is_floored_exactly(n, kappa):
     assert gridcop.xi(x, y, kappa=float(Fraction(kappa))) == gridcop.xi(x, y, resolution=resolution)
 
 
-def test_the_default_is_the_average_at_the_cube_root():
+def test_the_papers_grid_is_the_cube_root():
     x, y = shapes.pair("normal", "normal", 1000)
-    assert gridcop.xi(x, y) == gridcop.xi(x, y, method="average", resolution=10)
+    assert gridcop.xi(x, y, method="average") == gridcop.xi(x, y, resolution=10)
 
 
 def test_kappa_one_gives_a_cell_for_each_rank():

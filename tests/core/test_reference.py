@@ -26,7 +26,7 @@ def test_sorted_claims_give_the_same_figures_as_shuffled_ones(dataset, rng):
     claims = dataset("loss.csv")
     for rows in (claims, rng.permutation(claims)):
         x, y = rows["loss"], rows["alae"]
-        record = gridcop.measures(x, y)
+        record = gridcop.measures(x, y, method="average")
         found = record.xi, record.rho, record.tau, gridcop.xi(x, y, method="chatterjee")
         assert found == pytest.approx((0.136055, 0.451872, 0.315417, 0.128097), abs=5e-7)
         assert record.n == 1500

@@ -46,8 +46,8 @@ def test_pairwise_rolling_and_dask_cut_rows_alike(rng):
     x = np.where(rng.random(40_000) < 0.95, 0, rng.lognormal(size=40_000))
     y = 3 * x + rng.normal(size=len(x))
     expected = pytest.approx(definitions.xi(x, y), abs=1e-12)
-    assert gridcop.pairwise(np.column_stack([y, x]))[1, 0] == expected
-    assert gridcop.measures(y, x).xi_reverse == expected
-    assert gridcop.xi(da.from_array(x, 7000), da.from_array(y, 7000)) == expected
-    window = gridcop.rolling(x[:900], y[:900], 500)[-1]
+    assert gridcop.pairwise(np.column_stack([y, x]), method="average")[1, 0] == expected
+    assert gridcop.measures(y, x, method="average").xi_reverse == expected
+    assert gridcop.xi(da.from_array(x, 7000), da.from_array(y, 7000), method="average") == expected
+    window = gridcop.rolling(x[:900], y[:900], 500, method="average")[-1]
     assert window == pytest.approx(definitions.xi(x[400:900], y[400:900]), abs=1e-12)

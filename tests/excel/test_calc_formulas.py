@@ -135,4 +135,4 @@ def test_xi_of_the_loss_data_by_whole_columns(tmp_path, dataset):
     loss = dataset("loss.csv")
     cells = {"A1": ["loss", *loss["loss"]], "B1": ["alae", *loss["alae"]]}
     [xi] = evaluate(tmp_path, cells, [f"=COP_XI({XY})"]).values()
-    assert xi == pytest.approx(0.136055, abs=5e-7)
+    assert xi == pytest.approx(gridcop.xi(loss["loss"], loss["alae"]), abs=1e-12)

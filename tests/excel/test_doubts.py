@@ -35,8 +35,6 @@ def call(name, *arguments):
         ((np.c_[A.cumsum(), NOISE], B.cumsum()), "strongly autocorrelated"),
         ((A, 1.0 * (B > 0)), "zeta1 gets a 2 x 2 grid"),
         ((A, np.maximum(B, 0.5)), "One value fills most of y."),
-        ((A, 1.0 * (B > 2)), "So few rows of y differ"),
-        ((np.c_[A, B > 2],), "So few rows of column "),
         ((NOISE, A + NOISE / 100, None, A), "given explains so much of y"),
     ],
 )

@@ -37,7 +37,7 @@ def test_a_call_without_arguments_gives_an_error_value(name):
 def test_xi_of_the_loss_data_under_its_header(dataset):
     data = dataset("loss.csv")
     x, y = ([name, *data[name].tolist()] for name in data.dtype.names[:2])
-    assert cop("XI", x, y) == pytest.approx(0.136055, abs=5e-7)
+    assert cop("XI", x, y, "average") == pytest.approx(0.136055, abs=5e-7)
 
 
 @pytest.mark.parametrize(

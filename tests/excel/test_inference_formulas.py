@@ -101,7 +101,7 @@ def test_zeta1_equals_the_core():
         (CellError.REF, ("DRIVERS", [*ROWS[1:], [1.0, CellError.REF, 1.0]], CELLS)),
         (DIV0, ("CONDITIONAL_XI", X, Y, [[x, "31 Jan 2024"] for x in CELLS])),
         (NA, ("CONDITIONAL_XI", X, Y, ROWS[1:])),
-        (VALUE, ("XI", ROWS, CELLS)),
+        (VALUE, ("XI", ROWS, CELLS, "average")),
         (VALUE, ("XI", ROWS, CELLS, "neighbor", 5.0)),
         (NUM, ("ZETA1", X, Y, 0.0)),
         (VALUE, ("GRID", MASS, "checkmin", "zeta1")),
@@ -133,14 +133,14 @@ def test_words_explain_y_as_categories_and_a_blank_is_one_of_them(top):
     assert dict(cop("DRIVERS", ranges(names, job, age, days, town), y)) == reached
     assert cop("DRIVERS", ranges(town, job), y) == [["job", reached["job"]]]
     assert cop("DRIVERS", ranges(job), y) == [["job", reached["job"]]]
-    assert cop("XI", ranges(job), y, "neighbor") == reached["job"]
+    assert cop("XI", ranges(job), y) == reached["job"]
     assert cop("XI", ranges(job, age), y, "neighbor") == reached["age"]
     expected = gridcop.conditional_xi(TABLE[:, 0], PAY, given=JOBS)
     assert cop("CONDITIONAL_XI", ranges(age), y, ranges(job)) == expected
     for said in (cop("CHECK", ranges(job), y), cop("CHECK", ranges(age), y, None, ranges(job))):
         assert said.startswith("200 ")
         assert "1 column of words can explain y" in said
-    assert cop("XI", ranges(job), y) is cop("XI", ranges(names), y, "neighbor") is DIV0
+    assert cop("XI", ranges(job), y, "average") is cop("XI", ranges(names), y, "neighbor") is DIV0
 
 
 def test_a_stray_word_among_numbers_skips_its_row_and_makes_no_categories():

@@ -68,7 +68,8 @@ def test_cells_formatted_as_dates_are_their_numbers(either):
 def test_whole_columns_of_claims_give_the_known_xi(either, dataset):
     claims = dataset("loss.csv")
     either.fill("A1", [["loss", "alae"], *([float(c["loss"]), float(c["alae"])] for c in claims)])
-    assert either('COP_XI(Range("A:A"), Range("B:B"))') == pytest.approx(0.136055, abs=5e-7)
+    found = either('COP_XI(Range("A:A"), Range("B:B"), "average")')
+    assert found == pytest.approx(0.136055, abs=5e-7)
 
 
 def test_only_filled_rows_are_sent_however_far_the_sheet_is_used(excel):

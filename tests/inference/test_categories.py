@@ -143,7 +143,7 @@ def test_text_that_may_stand_for_values_is_refused(values):
 
 @pytest.mark.parametrize("jobs", [JOBS, pd.Categorical(JOBS)])
 def test_elsewhere_categories_are_refused_with_the_way_out(jobs):
-    way_out = 'can only explain y, in xi.method="neighbor"'
+    way_out = "can only explain y: in conditional xi"
     with pytest.raises(TypeError, match=f"^x holds .*{way_out}"):
         gridcop.xi(jobs, range(5), method="chatterjee")
     with pytest.raises(TypeError, match=f"^y holds .*{way_out}"):

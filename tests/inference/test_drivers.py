@@ -260,8 +260,8 @@ def test_omit_drops_a_row_that_is_missing_anywhere(rng):
 
 def test_bad_tables_and_options_are_refused(rng):
     table, y = rng.normal(size=(20, 2)), rng.normal(size=20)
-    with pytest.raises(ValueError, match='Only xi\\(method="neighbor"\\)'):
-        gridcop.xi(table, y)
+    with pytest.raises(ValueError, match="Only xi takes several columns"):
+        gridcop.xi(table, y, resolution=4)
     with pytest.raises(errors.LengthMismatchError, match="19 values .* 20"):
         select_drivers(table, y[1:])
     with pytest.raises(ValueError, match="different indexes"):
@@ -314,5 +314,5 @@ def test_each_response_is_checked(rng):
         neighbor(x, {"a": y, "b": ["p", "q"] * 15})
     with pytest.raises(ValueError, match="different indexes"):
         neighbor(pd.Series(x), {"a": pd.Series(y)[::-1], "b": y})
-    with pytest.raises(ValueError, match="neighbor.* as x or y"):
+    with pytest.raises(ValueError, match="as x or y, by default or with"):
         gridcop.xi(x, np.c_[y, y], method="chatterjee")

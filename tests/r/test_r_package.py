@@ -156,7 +156,7 @@ def test_rscript_gives_the_reference_xi_of_the_liability_claims(r, library, shar
     code = """
         library(gridcop)
         loss <- read.csv(Sys.getenv("CLAIMS"))
-        cat(sprintf("%.6f", xi(loss$loss, loss$alae)))
+        cat(sprintf("%.6f", xi(loss$loss, loss$alae, "average")))
     """
     claims = shared / "data" / "loss.csv"
     assert rscript(r, code, tmp_path, CLAIMS=claims, **searching(library)) == "0.136055"

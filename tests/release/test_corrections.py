@@ -7,7 +7,7 @@ from release.corrections import CORRECTED
 from release.test_release import assert_holds, frozen
 
 FOLDER = observing.HERE / "36cf032"
-XI_NAMES = ("xi", "xi_reverse", "conditional_xi", "gain", "0")  # "0" is a driver's position
+XI_NAMES = ("xi", "xi_reverse", "conditional_xi", "estimate", "gain", "0")  # "0": a driver
 
 
 @pytest.mark.parametrize("key", CORRECTED)
@@ -31,5 +31,6 @@ def largest_change(now, then, name="xi"):
         return max((largest_change(*both, name) for both in zip(now, then, strict=True)), default=0)
     if name in XI_NAMES:
         return abs(now - then)
-    assert_holds(now, then, name)
+    if name != "method":
+        assert_holds(now, then, name)
     return 0

@@ -25,7 +25,8 @@ NAMES = list(shapes.SHAPES)
 def results(x, y, **options):
     mass = gridcop.Checkerboard.fit(x, y, resolution=(7, 12), **options).mass
     tails = gridcop.tail_dependence(x, y, **options)
-    return [gridcop.xi(x, y, **options), *tails, *mass.ravel()]
+    xis = [gridcop.xi(x, y, method=method, **options) for method in ("auto", "average")]
+    return [*xis, *tails, *mass.ravel()]
 
 
 def assert_close(found, expected):
@@ -125,7 +126,7 @@ def test_columns_of_one_frame_stay_paired_when_its_row_order_is_not_repeatable(f
 
     lazy = dd.from_map(read, [0, 750], meta=frame.iloc[:0])
     assert_close(gridcop.xi(lazy.x, lazy.y), gridcop.xi(frame.x, frame.y))
-    assert len(reads) == 2 * 4
+    assert len(reads) == 2 * 3
 
 
 def test_columns_of_a_join_stay_paired(frame):
@@ -209,12 +210,14 @@ def test_each_chunk_is_read_four_times_and_shared_work_is_done_once(frame):
         return block
 
     table = da.from_array(frame.values, (500, 2)).map_blocks(read, meta=np.empty((0, 0)))
-    gridcop.xi(table[:, 0], table[:, 1])
+    gridcop.xi(table[:, 0], table[:, 1], method="average")
     assert reads == [500] * 3 * 4
 
 
 def test_few_distinct_values_take_three_passes(passes):
-    gridcop.xi(*(da.from_array(c, 500) for c in shapes.pair("five values", "binary", N)))
+    gridcop.xi(
+        *(da.from_array(c, 500) for c in shapes.pair("five values", "binary", N)), method="average"
+    )
     assert len(passes) == 3
 
 
@@ -227,7 +230,8 @@ def test_a_value_that_fills_most_of_a_column_is_never_fetched(passes, monkeypatc
         monkeypatch.setattr(
             "gridcop._engine.chunked.survey.sample_keys", lambda *_: np.zeros(1, "int64")
         )
-    assert_close(gridcop.xi(da.from_array(x, 30_000), da.from_array(y, 30_000)), gridcop.xi(x, y))
+    found = gridcop.xi(da.from_array(x, 30_000), da.from_array(y, 30_000), method="average")
+    assert_close(found, gridcop.xi(x, y, method="average"))
     fetched = [len(keys) for both in passes[1:-1] for keys in both if np.ndim(keys) == 1]
     assert max(fetched, default=0) <= 2000
     assert len(passes) <= 7

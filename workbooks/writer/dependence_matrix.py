@@ -38,7 +38,6 @@ def fill(book: Book) -> None:
         "E4",
         "In the simulated data, frost and heat both bring claims, and volatility rises",
         "with moves either way. Xi sees these links; rho does not.",
-        "A grid estimate of xi stays below 1, even for a column against itself.",
     )
     calls = [Call("COP_MATRIX", table, measure, method) for measure in measures]
     first, second = (

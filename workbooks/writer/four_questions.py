@@ -42,7 +42,7 @@ def _show(sheet: Sheet, row: int, call: Call) -> None:
 def _test(sheet: Sheet, data: DataSheet) -> None:
     x, y = data["B:B"], data["A:A"]
     sheet.put("B5", [["Estimator of xi"], ["Significance level"], ["Seed"]], styles.LABEL)
-    method = sheet.choice("C5", "adaptive", *ESTIMATORS[:-1])
+    method = sheet.choice("C5", *ESTIMATORS)
     level = sheet.number("C6", 0.05, 0.002, 0.5, "0.0%")
     seed = sheet.number("C7", 0, 0, 1_000_000_000, "0")
     sheet.header("B9", "Test of independence", "Statistic", "p-value", "Link found?")
@@ -74,7 +74,7 @@ def _interval(sheet: Sheet, data: DataSheet) -> None:
     level = sheet.number("C5", 0.95, 0.5, 0.999, "0.0%")
     seed = sheet.number("C6", 0, 0, 1_000_000_000, "0")
     sheet.header("B8", "Confidence interval", "Low", "Estimate", "High")
-    estimates = [Call("COP_XI", x, y, "adaptive"), Call("COP_RHO", x, y), Call("COP_TAU", x, y)]
+    estimates = [Call("COP_XI", x, y), Call("COP_RHO", x, y), Call("COP_TAU", x, y)]
     calls = [Call("COP_INTERVAL", x, y, measure, level, seed) for measure in MEASURES]
     for k, label in enumerate(MEASURES.values()):
         sheet.put(f"B{9 + k}", label, styles.LABEL)
@@ -84,7 +84,7 @@ def _interval(sheet: Sheet, data: DataSheet) -> None:
     sheet.notes(
         "B13",
         "At a level of 95%, about 19 such intervals in 20 hold the true value.",
-        "The estimate of xi is the adaptive one. The rows must be independent.",
+        "The rows must be independent.",
         "If the link changes over time, these figures describe the period as a whole.",
     )
     _show(sheet, 17, calls[0])
@@ -101,7 +101,7 @@ def _rolling(sheet: Sheet, data: DataSheet) -> None:
     step = sheet.formula("C6", text, (len(y.rows) - 1 - window.value) // STEPS, styles.AMOUNT)
     sheet.header("B8", "Window ends in row", MEASURES["xi"], MEASURES["rho"])
     calls = [
-        Call("COP_ROLLING", x, y, window, "xi", step, "adaptive", gaps=True),
+        Call("COP_ROLLING", x, y, window, "xi", step, gaps=True),
         Call("COP_ROLLING", x, y, window, "rho", step, gaps=True),
     ]
     first, last = 9, 9 + STEPS
@@ -131,7 +131,7 @@ def _rolling(sheet: Sheet, data: DataSheet) -> None:
         "Neighbouring windows share most of their rows, so chance alone makes slow waves.",
         "",
         "For a value at every row, enter this as an array formula in row 1 of the sheet Data:",
-        f'=COP_ROLLING(B:B,A:A,{window.value},"xi",1,"adaptive")',
+        f"=COP_ROLLING(B:B,A:A,{window.value})",
     )
     data.report(
         sheet, "G29:G39", x, y, also={f"C5>COUNT({y})": "The window is longer than the data."}
@@ -157,7 +157,7 @@ def _drivers(sheet: Sheet, data: DataSheet) -> None:
         shown = {"B": (str(data[f"{column}1"]), data[f"{column}1"].value)}
         others = [
             Call("COP_RHO", x, y),
-            Call("COP_XI", x, y, "adaptive"),
+            Call("COP_XI", x, y),
             Call("COP_CONDITIONAL_XI", x, y, known),
         ]
         for at, other in zip("CDE", others, strict=True):

@@ -142,6 +142,7 @@ def _estimators(book: Book) -> None:
     sheet.put("B5", "Exact xi", styles.LABEL)
     exact = 3 / math.pi * math.asin(3 / 4) - 1 / 2
     sheet.formula("C5", "3/PI()*ASIN(3/4)-1/2", exact, styles.EXACT)
+    sheet.notes("B6", 'The paper recommends "average". The default, "auto", is not from the paper.')
     sheet.header("B7", "Estimator", "Estimate", "Error")
     for row, name in enumerate(METHODS, 8):
         method = sheet.put(f"B{row}", name, styles.LABEL)

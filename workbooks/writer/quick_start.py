@@ -8,7 +8,7 @@ from .sheets import Book, Call
 from .simulated import risk_drivers
 
 METHODS = ("average", "checkerboard", "checkmin", "chatterjee", "neighbor")
-ESTIMATORS = (*METHODS, "adaptive")
+ESTIMATORS = ("auto", *METHODS, "adaptive")
 
 
 def fill(book: Book) -> None:

@@ -14,7 +14,7 @@ BYTES_PER_CELL = 50  # its value, the copy without gaps, its ranks and the room 
 _RESERVE = 200_000_000  # for further kernels and their threads
 _TRIFLE = 10_000_000  # reading in chunks would take no less
 _WAY_OUT = (
-    "Out of core, measure and pairwise give xi by the grid methods and tail dependence. "
+    "Out of core, measure and pairwise give tail dependence, and xi by default or by a grid. "
     "For the rest, use a sample of the rows or more memory."
 )
 

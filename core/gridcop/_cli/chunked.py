@@ -14,12 +14,15 @@ from gridcop._cli import capacity
 from gridcop._data.cells.table import FileTable
 from gridcop._engine.binning import Classes, Tabulation
 from gridcop._engine.tabulating import tabulate
+from gridcop._estimators.auto import Auto
 from gridcop._estimators.grid import BinnedEstimator
 from gridcop._files.parquet.census import Census, take_census
 from gridcop._files.parquet.extra import require_dask_extra
 from gridcop._files.parquet.table import ParquetTable
 from gridcop._runtime.executors import run_on
 from gridcop._runtime.progress import progress_bar
+
+OutOfCore = Auto | BinnedEstimator
 
 
 def read(
@@ -52,19 +55,27 @@ def read(
     return list(map(lazy, fields)), census
 
 
-def joint_table(x: Any, y: Any, estimators: Sequence[BinnedEstimator]) -> Tabulation:
-    """One table that is fine enough for all `estimators`."""
+def measure(
+    estimators: Sequence[OutOfCore], x: Any, y: Any
+) -> tuple[list[tuple[float, float]], Tabulation]:
+    """Each measure both ways, and the one table that serves all those with a fixed grid."""
 
     def lines(n: int) -> list[NDArray[np.int64]]:
-        return [np.unique(np.concatenate([estimator.lines(n) for estimator in estimators]))] * 2
+        own = [e.lines(n) for e in estimators if isinstance(e, BinnedEstimator)]
+        return [np.unique(np.concatenate(own or [np.zeros(1, np.int64)]))] * 2
 
     joint = tabulate(x, y, lines, "omit")
     assert joint is not None
-    return joint
 
+    def both_ways(estimator: OutOfCore) -> tuple[float, float]:
+        if joint.constant:
+            return math.nan, math.nan
+        if isinstance(estimator, BinnedEstimator):
+            return estimator.both_of_counts(*joint[:3])
+        forward = estimator.of_data(x, y, "omit")
+        return forward, forward if x is y else estimator.of_data(y, x, "omit")
 
-def both_ways(estimator: BinnedEstimator, joint: Tabulation) -> tuple[float, float]:
-    return (math.nan, math.nan) if joint.constant else estimator.both_of_counts(*joint[:3])
+    return list(map(both_ways, estimators)), joint
 
 
 def is_constant(side: Classes) -> bool:
@@ -72,7 +83,7 @@ def is_constant(side: Classes) -> bool:
 
 
 def matrix(
-    estimator: BinnedEstimator, arrays: Sequence[Any], shared: NDArray[Any]
+    estimator: OutOfCore, arrays: Sequence[Any], shared: NDArray[Any]
 ) -> tuple[NDArray[Any], NDArray[np.bool_]]:
     """The measure of each two columns, given the rows they share, and which are constant."""
     d = len(arrays)
@@ -80,8 +91,8 @@ def matrix(
     pairs = [pair for pair in combinations_with_replacement(range(d), 2) if shared[pair] >= 2]
     with progress_bar(pairs, desc="pairwise", unit=" pairs") as bar:
         for i, j in bar:
-            joint = joint_table(arrays[i], arrays[j], [estimator])
-            values[i, j], values[j, i] = both_ways(estimator, joint)
+            (both,), joint = measure([estimator], arrays[i], arrays[j])
+            values[i, j], values[j, i] = both
             if i == j:
                 constant[i] = joint.constant
     return values, constant

@@ -11,7 +11,7 @@ from gridcop._data.cells.settings import DECIMALS, DELIMITERS, Settings
 from gridcop._data.cells.table import FileTable
 from gridcop._files.parquet.table import ParquetTable
 from gridcop._files.reading import read_table
-from gridcop._measures.table import MEASURE_TABLE, MEASURES, METHODS, named_measure
+from gridcop._measures.table import MEASURE_TABLE, MEASURES, METHODS, method_meant, named_measure
 from gridcop.errors import OptionError, TableError
 
 SEED = 0
@@ -54,13 +54,15 @@ def rows_assumed(args: argparse.Namespace) -> str:
 
 def add_method(parser: argparse._ActionsContainer) -> None:
     parser.add_argument(
-        "--method", type=str.lower, choices=METHODS, default="average", help="estimator of xi"
+        "--method", type=str.lower, choices=METHODS, default="auto", help="estimator of xi"
     )
 
 
 def method_of(args: argparse.Namespace, measure: str) -> str | None:
     """`--method`, if the measure has methods."""
-    return args.method if "method" in MEASURE_TABLE[measure].parameters else None
+    if "method" not in MEASURE_TABLE[measure].parameters:
+        return None
+    return method_meant(args.method, vars(args).get("kappa"), vars(args).get("resolution"))
 
 
 def measure_data(args: argparse.Namespace) -> dict[str, Any]:
@@ -68,15 +70,15 @@ def measure_data(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def method_note(args: argparse.Namespace, measure: str = "") -> str:
-    return f" (method: {args.method})" if method_of(args, measure or args.measure) else ""
+    return f" (method: {method})" if (method := method_of(args, measure or args.measure)) else ""
 
 
 def add_estimator(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("estimating")
     add_method(group)
     add = group.add_argument
-    add("--resolution", type=int, metavar="K", help="grid size (default for xi: n ** kappa)")
-    add("--kappa", type=fraction, default=1 / 3, help="growth of the grid with n (default: 1/3)")
+    add("--resolution", type=int, metavar="K", help="grid size, for zeta1 or the paper's xi")
+    add("--kappa", type=fraction, help="grid size as a power of n, for the paper's xi")
     add(
         "--level",
         type=fraction,

@@ -42,7 +42,7 @@ def save_pair(
     panels = figure.subplots(1, 1 + defined, squeeze=False)[0]
     plot.scatter(x, y, ax=panels[0])
     if defined:
-        resolution = args.resolution or default_resolution(len(x), args.kappa)
+        resolution = args.resolution or default_resolution(len(x), args.kappa or 1 / 3)
         plot.mass(gridcop.Checkerboard.fit(x, y, resolution=resolution), panels[1])
         figure.suptitle("    ".join(f"{key} = {result[key]:.3f}" for key in list(result)[:3]))
     for ax in panels:

@@ -42,10 +42,6 @@ class Estimator(ABC, Generic[Prepared]):
     def examine(self, n: int, columns: Sequence[Column]) -> None:
         """Warn if values from n rows of these columns could mislead. Out of core there are none."""
 
-    def examine_one_way(self, n: int, pair: Sequence[Column]) -> None:
-        """The same, where only the first column explains the second."""
-        self.examine(n, pair)
-
     def measure(self, x: Column, y: Column) -> float:
         return self.value(*thread_map(self.prepare, (x, y), len(x.values)))
 

@@ -29,7 +29,6 @@ from gridcop.kernels import rolling
 from gridcop.kernels.compiling import Counts, Index, Matrix, Vector
 
 _FEWEST_IN_TAIL = 5
-_FEWEST_STRIPS = 2  # a flag that fills this many loses at most an eighth of its xi to the grid
 
 
 class BinnedEstimator(Estimator[Binning]):
@@ -75,24 +74,6 @@ class GridXi(BinnedEstimator):
 
     def check_size(self, n: int) -> None:
         self.size(n)
-
-    def examine(self, n: int, columns: Sequence[Column]) -> None:
-        self._warn_of_rare(n, columns, columns)
-
-    def examine_one_way(self, n: int, pair: Sequence[Column]) -> None:
-        self._warn_of_rare(n, pair[:1], pair[1:])
-
-    def _warn_of_rare(self, n: int, xs: Sequence[Column], ys: Sequence[Column]) -> None:
-        """A strip of x hides where in it the few rows lie at which y is not its usual value."""
-        size = self.size(n)
-        rare = [y for y in ys if max(1 - _FEWEST_STRIPS / size, 0) < y.majority_share() < 1]
-        if rare and not all(x.has_at_most(size) for x in xs):
-            doubt(
-                "So few rows of $name differ from the commonest value that a grid can make xi far "
-                "too low there. To explain such a column, use $setting.",
-                name=listed([y.name for y in rare]),
-                setting=("method", "adaptive"),
-            )
 
     def lines(self, n: int) -> Counts:
         return grid_lines(n, self.size(n))

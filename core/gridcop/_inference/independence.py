@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from gridcop._engine.binning import Binning
 from gridcop._engine.ranking import Ranking, rank
+from gridcop._estimators.auto import Auto, Evidence, groups_along
 from gridcop._estimators.base import Estimator
 from gridcop._inference.null_laws import asymptotic_pvalue
 from gridcop._inference.resampling import repeat
@@ -24,6 +25,7 @@ from gridcop._inputs.warnings import warn_if_constant
 from gridcop._measures.table import MEASURE_TABLE, named_estimator
 from gridcop._runtime.executors import check_executor
 from gridcop._runtime.threads import thread_map
+from gridcop.kernels.compiling import Index
 from gridcop.limits import MAX_PERMUTATIONS
 from gridcop.records import IndependenceTest
 
@@ -37,7 +39,7 @@ def independence_test(
     y: ArrayLike,
     *,
     measure: str = "xi",
-    method: str = "average",
+    method: str = "auto",
     permutations: int | None = None,
     block: int | str | None = None,
     rng: int | np.random.Generator | None = None,
@@ -59,8 +61,9 @@ def independence_test(
     measure : str, default "xi"
         "xi", "rho", "tau", "lambda_lower", "lambda_upper", "zeta1", "footrule", "gini" or
         "blomqvist".
-    method : str, default "average"
-        The estimator of xi, as in `xi`.
+    method : str, default "auto"
+        The estimator of xi, as in `xi`. The p-value of "auto" comes from whichever of five
+        resolutions shows the dependence best, and allows for that choice.
     permutations : int, optional
         How many to draw. By default the limit law is used where it holds (rho, tau and
         "chatterjee", on enough data with few enough ties), and 999 permutations elsewhere. Their
@@ -104,7 +107,7 @@ def independence_test(
     n = len(pair[0].values)
     rankings = thread_map(lambda column: rank(column.values), pair, n)
     statistic = estimator.value(*map(estimator.from_ranking, pair, rankings))
-    estimator.examine_one_way(n, pair)
+    estimator.examine(n, pair)
     length = block_length(block, pair, rankings)
     if permutations is None and length is None:
         pvalue = asymptotic_pvalue(method if measure == "xi" else measure, statistic, *rankings)
@@ -112,9 +115,17 @@ def independence_test(
             return IndependenceTest(statistic, max(pvalue, sys.float_info.min))
     permutations = permutations or _PERMUTATIONS
 
-    first, second = map(estimator.prepare, pair if length else map(_sorted, pair, rankings))
-    trial = partial(_shuffled_value, estimator, first, second, n, length)
-    values, observed = repeat(trial, permutations, n, generator, "permuting", executor), statistic
+    if isinstance(estimator, Auto):
+        evidence = Evidence(*rankings)
+        observed = evidence(groups_along(*rankings))
+        if length:
+            trial = partial(_evidence_in_blocks, evidence, rankings[0], rankings[1], length)
+        else:
+            trial = partial(_shuffled_evidence, evidence, np.sort(rankings[0].level))
+    else:
+        first, second = map(estimator.prepare, pair if length else map(_sorted, pair, rankings))
+        trial, observed = partial(_shuffled_value, estimator, first, second, n, length), statistic
+    values = repeat(trial, permutations, n, generator, "permuting", executor)
     if MEASURE_TABLE[measure].signed:
         values, observed = np.abs(values), abs(observed)
     reached = np.count_nonzero(values >= observed - 1e-12)  # a tie, up to rounding, counts
@@ -124,6 +135,16 @@ def independence_test(
 def _sorted(column: Column, ranking: Ranking) -> Column:
     """Shuffling starts from sorted columns, so that row order cannot change a seeded p-value."""
     return Column(column.name, column.values[ranking.order], None, column.levels)
+
+
+def _shuffled_evidence(evidence: Evidence, groups: Index, rng: np.random.Generator) -> float:
+    return evidence(shuffled(groups, rng))
+
+
+def _evidence_in_blocks(
+    evidence: Evidence, x: Ranking, y: Ranking, length: int, rng: np.random.Generator
+) -> float:
+    return evidence(groups_along(x, y.moved(shuffled_blocks(len(x.level), length, rng))))
 
 
 def _shuffled_value(

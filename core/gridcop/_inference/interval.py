@@ -18,6 +18,7 @@ from numpy.typing import ArrayLike
 from gridcop._engine.pairing import levels_along
 from gridcop._engine.ranking import Ranking, rank, restricted
 from gridcop._estimators.adaptive import Windows, has_wide_ties, windows_of
+from gridcop._estimators.auto import Auto
 from gridcop._estimators.base import Estimator
 from gridcop._estimators.spearman import Spearman
 from gridcop._inference.rare import count_unusual, with_more_joint_rows
@@ -60,8 +61,8 @@ def confidence_interval(
     fails for xi (Dalitz and others). Without `block` it assumes independent rows, and warns if both
     columns are strongly autocorrelated.
 
-    The interval for xi is built on a nearly unbiased estimate, close to ``method="adaptive"``. The
-    grid estimates are biased low under strong dependence, and can then lie below it.
+    The interval for xi holds the default estimate. The paper's estimates are biased low under
+    strong dependence, and can then lie below it.
 
     Parameters
     ----------
@@ -152,7 +153,11 @@ def confidence_interval(
     # Even a sample in perfect order leaves room for about 3 of its telling rows that are not.
     low = min(low, 1 + math.log1p(-level) / telling)
     high = max(high, least - math.log1p(-level) / n)
-    return ConfidenceInterval(max(low, least), min(high + shortfall, 1.0))
+    low, high = max(low, least), min(high + shortfall, 1.0)
+    if measure == "xi":
+        default = Auto().value(*rankings)
+        low, high = min(low, default), max(high, default)
+    return ConfidenceInterval(low, high)
 
 
 def _of_rankings(estimator: Estimator[Any], *pair: Ranking) -> float:

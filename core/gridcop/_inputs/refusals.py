@@ -1,8 +1,8 @@
 """The errors for values that have no order."""
 
 _AS_THEY_ARE = (
-    'Unordered categories can only explain y, in xi(method="neighbor"), conditional xi and the '
-    "selection of drivers."
+    "Unordered categories can only explain y: in conditional xi, the selection of drivers, and xi "
+    'by default or with the method "neighbor".'
 )
 
 

@@ -9,7 +9,9 @@ from numpy.typing import ArrayLike
 
 from gridcop._engine.binning import joint_counts
 from gridcop._engine.tabulating import tabulate
+from gridcop._estimators.auto import Auto
 from gridcop._estimators.base import Estimator, prepare_all
+from gridcop._estimators.chatterjee import Neighbor
 from gridcop._estimators.concordance import Blomqvist, Footrule, Gini
 from gridcop._estimators.grid import BinnedEstimator
 from gridcop._estimators.kendall import Kendall
@@ -39,33 +41,36 @@ def xi(
     x: Any,
     y: Any,
     *,
-    method: str = "average",
-    kappa: float = 1 / 3,
+    method: str = "auto",
+    kappa: float | None = None,
     resolution: int | None = None,
     nan_policy: str = "raise",
 ) -> float:
     """Chatterjee's xi: how far y is a function of x, from 0 (independent) to 1.
 
-    It sees any relation, monotone or not. Ties are averaged over exactly, so the result never
-    depends on row order. The three grid methods also take Dask arrays and columns, and give the
-    same result out of core.
+    It sees any relation, monotone or not, and the result never depends on row order. The default
+    and the paper's three methods also take Dask arrays and columns, and give the same result out of
+    core. Where the default would have to sort over 4 million such rows, it stops.
 
     Parameters
     ----------
     x : array_like
-        The explaining column: numbers, booleans, dates or ordered categories. For "neighbor" it may
-        also be unordered categories or words, or a table, whose columns explain y together. Rows
-        of a table are near if they share their categories and are close in ranks.
+        The explaining column: numbers, booleans, dates or ordered categories. It may also be
+        unordered categories or words, or a table, whose columns explain y together. Rows of a table
+        are near if they share their categories and are close in ranks.
     y : array_like
-        The explained column, as long as `x`. For "neighbor" it may be a table of ordered columns.
-        The result is then Ansari and Fuchs's T, which depends on the order of those columns.
-    method : str, default "average"
+        The explained column, as long as `x`. It may be a table of ordered columns. The result is
+        then Ansari and Fuchs's T, which depends on the order of those columns.
+    method : str, default "auto"
+        "auto" is a checkerboard that chooses its own resolution, and suits any shape. For tables
+        and unordered categories it is "neighbor", the only other method that takes them.
         "checkerboard" and "checkmin" are xi of those copulas fitted to the data, and "average" is
         their mean (Rockel). "chatterjee" is Chatterjee's rank coefficient and "neighbor" that of
-        Azadkia and Chatterjee; these two can be negative. "adaptive" averages over as many
-        neighbours as suit the data, and is the most accurate overall.
-    kappa : float, default 1/3
-        The grid of the first three methods has ``max(2, floor(n ** kappa))`` strips a side.
+        Azadkia and Chatterjee; these two can be negative. "adaptive" is Chatterjee's coefficient
+        over as many neighbours as suit the data.
+    kappa : float, optional
+        The grid of Rockel's methods has ``max(2, floor(n ** kappa))`` strips a side, with a kappa
+        of 1/3 unless it is given. With `kappa` or `resolution`, "auto" stands for "average".
     resolution : int, optional
         The number of strips, in place of that rule.
     nan_policy : {"raise", "omit", "propagate"}, default "raise"
@@ -94,12 +99,14 @@ def xi(
     --------
     >>> x = np.linspace(-1, 1, 1001)
     >>> round(gridcop.xi(x, x**2), 2), round(gridcop.xi(x**2, x), 2)
-    (0.82, 0.22)
+    (1.0, 0.22)
     """
     estimator = xi_estimator(method, kappa, resolution)
     x, y = sole_column(x), sole_column(y)
-    if method == "neighbor" and needs_neighbors(x, y):
+    if isinstance(estimator, Auto | Neighbor) and needs_neighbors(x, y):
         return neighbor_xi(x, y, nan_policy)
+    if isinstance(estimator, Auto):
+        return estimator.of_data(x, y, nan_policy)
     return _measure(estimator, x, y, nan_policy)
 
 
@@ -303,8 +310,8 @@ def measures(
     x: ArrayLike,
     y: ArrayLike,
     *,
-    method: str = "average",
-    kappa: float = 1 / 3,
+    method: str = "auto",
+    kappa: float | None = None,
     resolution: int | None = None,
     level: float | None = None,
     nan_policy: str = "raise",
@@ -317,12 +324,12 @@ def measures(
         The explaining column: numbers, booleans, dates or ordered categories.
     y : array_like
         The explained column, as long as `x`.
-    method : str, default "average"
+    method : str, default "auto"
         The estimator of xi, as in `xi`.
-    kappa : float, default 1/3
-        The grid for xi has ``max(2, floor(n ** kappa))`` strips a side.
+    kappa : float, optional
+        Sets the grid of the paper's estimators of xi, as in `xi`.
     resolution : int, optional
-        The number of strips, in place of that rule.
+        The number of strips a side of that grid.
     level : float, optional
         The share of the data that counts as a tail, as in `tail_dependence`.
     nan_policy : {"raise", "omit", "propagate"}, default "raise"
@@ -396,10 +403,10 @@ def zeta1(
 
 def _measure(estimator: Estimator[Any], x: ArrayLike, y: ArrayLike, nan_policy: str) -> float:
     if isinstance(estimator, BinnedEstimator):  # only these work out of core
-        table = tabulate(x, y, estimator.both_lines, nan_policy, estimator.examine_one_way)
+        table = tabulate(x, y, estimator.both_lines, nan_policy, estimator.examine)
         return math.nan if table is None or table.constant else estimator.of_counts(*table[:3])
     pair = as_pair(x, y, nan_policy)
     if pair is None or warn_if_constant(*pair):
         return math.nan
-    estimator.examine_one_way(len(pair[0].values), pair)
+    estimator.examine(len(pair[0].values), pair)
     return estimator.measure(*pair)

@@ -32,8 +32,8 @@ def pairwise(
     table: Any,
     measure: str = "xi",
     *,
-    method: str = "average",
-    kappa: float = 1 / 3,
+    method: str = "auto",
+    kappa: float | None = None,
     resolution: int | None = None,
     level: float | None = None,
     nan_policy: str = "raise",
@@ -52,10 +52,10 @@ def pairwise(
     measure : str, default "xi"
         "xi", "rho", "tau", "lambda_lower", "lambda_upper", "zeta1", "footrule", "gini" or
         "blomqvist".
-    method : str, default "average"
+    method : str, default "auto"
         The estimator of xi, as in `xi`.
-    kappa : float, default 1/3
-        The grid for xi has ``max(2, floor(n ** kappa))`` strips a side.
+    kappa : float, optional
+        Sets the grid of the paper's estimators of xi, as in `xi`.
     resolution : int, optional
         The number of strips a side for xi or zeta1, in place of their own rules.
     level : float, optional

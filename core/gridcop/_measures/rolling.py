@@ -24,7 +24,7 @@ from gridcop.kernels.compiling import Counts, Vector
 
 __all__ = ["rolling"]
 
-_BATCH_ROWS = 2**15  # the rankings of a batch stay in cache
+_BATCH_ROWS = 2**16  # the rankings of a batch stay in cache
 
 
 def rolling(
@@ -34,8 +34,8 @@ def rolling(
     *,
     measure: str = "xi",
     step: int = 1,
-    method: str = "average",
-    kappa: float = 1 / 3,
+    method: str = "auto",
+    kappa: float | None = None,
     resolution: int | None = None,
     level: float | None = None,
     min_pairs: int = 2,
@@ -58,10 +58,10 @@ def rolling(
         "blomqvist".
     step : int, default 1
         Only every `step`-th window is measured, starting with the first.
-    method : str, default "average"
+    method : str, default "auto"
         The estimator of xi, as in `xi`.
-    kappa : float, default 1/3
-        The grid for xi has ``max(2, floor(n ** kappa))`` strips a side.
+    kappa : float, optional
+        Sets the grid of the paper's estimators of xi, as in `xi`.
     resolution : int, optional
         The number of strips a side for xi or zeta1, in place of their own rules.
     level : float, optional
@@ -117,7 +117,7 @@ def rolling(
     least = window if nan_policy == "propagate" else min_pairs * (min_pairs > 2)
     starts, pairs = starts[pairs >= least], pairs[pairs >= least]
     whole = pairs == window
-    estimator.examine_one_way(max(int(pairs.min(initial=window)), 2), pair)
+    estimator.examine(max(int(pairs.min(initial=window)), 2), pair)
     _warn_if_backwards(x, y)
     stacked = whole & (window < thresholds.BUCKET_RANKING) & hasattr(estimator, "of_windows")
     out = np.full(n, np.nan)

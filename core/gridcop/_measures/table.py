@@ -8,6 +8,7 @@ from types import MappingProxyType
 from typing import Any
 
 from gridcop._estimators.adaptive import Adaptive
+from gridcop._estimators.auto import Auto
 from gridcop._estimators.base import Estimator
 from gridcop._estimators.chatterjee import Chatterjee, Neighbor
 from gridcop._estimators.concordance import Blomqvist, Footrule, Gini
@@ -22,15 +23,20 @@ from gridcop.limits import MAX_RESOLUTION
 
 _GRID_WEIGHTS = {"average": 0.5, "checkerboard": 0.0, "checkmin": 1.0}
 _BY_RANKS: Any = {"chatterjee": Chatterjee(), "neighbor": Neighbor(), "adaptive": Adaptive()}
-_DEFAULTS = {"method": "average", "kappa": 1 / 3, "resolution": None, "level": None}
-METHODS = (*_GRID_WEIGHTS, *_BY_RANKS)
+METHODS = (*_GRID_WEIGHTS, *_BY_RANKS, "auto")
 
 
-def xi_estimator(
-    method: Any = "average", kappa: Any = 1 / 3, resolution: Any = None
-) -> Estimator[Any]:
-    check_choice("method", method, METHODS)
-    if not 0 < (kappa := check_number("kappa", kappa)) <= 1:
+def method_meant(method: str, kappa: Any, resolution: Any) -> str:
+    """Whoever sets a grid, and no method, means the paper's estimator."""
+    sets_grid = kappa is not None or resolution is not None
+    return "average" if method == "auto" and sets_grid else method
+
+
+def xi_estimator(method: Any = "auto", kappa: Any = None, resolution: Any = None) -> Estimator[Any]:
+    method = method_meant(check_choice("method", method, METHODS), kappa, resolution)
+    if method == "auto":
+        return Auto()
+    if not 0 < (kappa := 1 / 3 if kappa is None else check_number("kappa", kappa)) <= 1:
         raise refusal("kappa", "be above 0 and at most 1", kappa, OutOfRangeError)
     if resolution is not None:
         resolution = check_whole("resolution", resolution, 2, MAX_RESOLUTION)
@@ -152,7 +158,7 @@ def named_estimators(names: Sequence[Any], **options: Any) -> dict[str, Estimato
     ignored = {key: value for key, value in options.items() if key not in taken}
     tail_estimator(ignored.get("level"))  # an ignored option must still be valid
     xi_estimator(**{key: value for key, value in ignored.items() if key != "level"})
-    for key in (key for key, value in ignored.items() if value != _DEFAULTS[key]):
+    for key in (key for key, value in ignored.items() if value not in (None, "auto")):
         doubt(f"$option does not apply to {' or '.join(rows)}, and was ignored.", option=key)
     return {
         name: row._estimator(**{key: options[key] for key in row.parameters if key in options})

@@ -58,6 +58,7 @@ def _large_samples() -> None:
     rng = np.random.default_rng(0)
     x, y = rng.random((2, thresholds.ROUND_TRIP))
     gridcop.ranks(x)
+    gridcop.xi(x, y)
     gridcop.tau(x.round(5), y.round(5))
     gridcop.tau(x, y)
     gridcop.xi(rng.random((2000, 10)), y[:2000], method="neighbor")

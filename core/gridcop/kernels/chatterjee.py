@@ -43,7 +43,7 @@ def gaps_within(ranks: Index, start: int, stop: int) -> float:
 
 
 @kernel
-def _gaps_to(ranks: Index, start: int, stop: int, other: int) -> float:
+def gaps_to(ranks: Index, start: int, stop: int, other: int) -> float:
     """The sum of |a - other| over one run."""
     total = 0
     for i in range(start, stop):
@@ -93,9 +93,9 @@ def successor_gaps(ranks: Index, x_bounds: Index, first: int, out: Vector) -> No
         elif size == next_size == 1:
             onward = abs(float(ranks[unsigned(middle)]) - float(ranks[unsigned(start)]))
         elif size == 1:
-            onward = _gaps_to(ranks, middle, stop, ranks[start]) / next_size
+            onward = gaps_to(ranks, middle, stop, ranks[start]) / next_size
         elif next_size == 1:
-            onward = _gaps_to(ranks, start, middle, ranks[middle]) / size
+            onward = gaps_to(ranks, start, middle, ranks[middle]) / size
         else:
             onward = _gaps_between(ranks, start, middle, stop) / (float(size) * next_size)
         out[k] = onward + 2 * gaps_within(ranks, start, middle) / size if size > 1 else onward

@@ -4,13 +4,15 @@ import numpy as np
 
 from . import distances
 from .binning import classify_ranking
+from .buckets import key_of
 from .chatterjee import chatterjee_xi, levels_to_ranks
-from .compiling import Counts, Flags, Index, Keys, Vector, kernel
+from .compiling import Counts, Flags, Index, Keys, Vector, kernel, signed
 from .grid import corner_mass, count_pairs, grid_xi
 from .kendall import tau_of_levels
 from .pairing import levels_along
-from .ranking import rank_short
+from .ranking import group_ties, rank_short
 from .spearman import correlation, score_products, score_squares
+from .strips import all_cuts, xi_of_cuts
 
 Stack = tuple[Index, Index, Index, Counts]  # order, level, bounds, and the number of groups
 
@@ -18,9 +20,45 @@ Stack = tuple[Index, Index, Index, Counts]  # order, level, bounds, and the numb
 @kernel
 def rank_windows(bits: Keys, floating: int, starts: Counts, stack: Stack) -> None:
     order, level, bounds, groups = stack
+    n = order.shape[1]
+    keys = np.empty((2, n), np.int64)
     for k, start in enumerate(starts):
-        window = bits[start : start + order.shape[1]]
-        groups[k] = rank_short(window, floating, order[k], level[k], bounds[k])
+        window, own = bits[start : start + n], keys[k % 2]
+        if k and start == starts[k - 1] + 1:
+            new = key_of(window[-1], floating)
+            _slide(
+                keys[1 - k % 2], order[k - 1], level[k - 1, 0], bounds[k - 1], new, own, order[k]
+            )
+            groups[k] = group_ties(own, order[k], signed(0), signed(0), level[k], bounds[k])
+        else:
+            groups[k] = rank_short(window, floating, order[k], level[k], bounds[k])
+            for i in range(n):
+                own[i] = key_of(window[order[k, i]], floating)
+
+
+@kernel
+def _slide(
+    keys: Keys, order: Index, group: int, bounds: Index, new: int, new_keys: Keys, new_order: Index
+) -> None:
+    """Sorted keys and rows, once the first row, of this tie group, has left and a key has come."""
+    n, gone, place = len(keys), signed(bounds[group]), 0
+    while order[gone]:
+        gone += 1
+    for i in range(n):
+        place += keys[i] <= new
+    place -= place > gone
+    low, high = min(gone, place), max(gone, place)
+    down = signed(gone < place)  # the keys between move one place down, or else up
+    for start, stop, by in (
+        (0, low, 0),
+        (low + 1 - down, high + 1 - down, 2 * down - 1),
+        (high + 1, n, 0),
+    ):
+        old_keys, old_rows = keys[start + by : stop + by], order[start + by : stop + by]
+        moved_keys, moved_rows = new_keys[start:stop], new_order[start:stop]
+        for i in range(stop - start):
+            moved_keys[i], moved_rows[i] = old_keys[i], old_rows[i] - 1
+    new_keys[place], new_order[place] = new, n - 1
 
 
 @kernel
@@ -76,6 +114,15 @@ def chatterjee(x: Stack, y: Stack, windows: Counts, out: Vector) -> None:
         _along(x, y, k, ranks)
         levels_to_ranks(ranks, _bounds(y, k))
         out[k] = chatterjee_xi(ranks, _bounds(x, k), _bounds(y, k))
+
+
+@kernel
+def auto(x: Stack, y: Stack, windows: Counts, out: Vector, widths: Counts) -> None:
+    n = x[0].shape[1]
+    untied = all_cuts(np.arange(n + 1).astype(x[0].dtype), widths, True)
+    for k in windows:
+        cuts = untied if x[3][k] == n else all_cuts(_bounds(x, k), widths, True)
+        out[k] = xi_of_cuts(x[1][k], cuts, y[0][k], _bounds(y, k))
 
 
 @kernel

@@ -41,7 +41,7 @@ MASS = Argument(
     "mass", "A mass matrix, as from COP_FIT: rows are strips of u, columns of v.", read_matrix
 )
 
-METHOD = choice("method", "The estimator of xi", words(*METHODS), "average")
+METHOD = choice("method", "The estimator of xi", words(*METHODS), "auto")
 MEASURE = choice("measure", "The measure", words(*MEASURES), "xi")
 FAMILY = choice(
     "family",

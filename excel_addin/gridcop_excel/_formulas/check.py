@@ -181,8 +181,8 @@ def _data(
         said.append("No rows skipped.")
     if words:
         said.append(
-            f"{_count(len(words), 'column')} of words can explain y as categories, in COP_DRIVERS, "
-            'COP_CONDITIONAL_XI and COP_XI with the method "neighbor".'
+            f"{_count(len(words), 'column')} of words can explain y as categories, in COP_XI, "
+            "COP_CONDITIONAL_XI and COP_DRIVERS."
         )
     if converted := sum(len(column.converted) for column in columns):
         said.append(f"{_count(converted, 'number')} read from text.")
@@ -232,7 +232,7 @@ def _rectangle(block: Block, table: SheetTable) -> str:
     said += _skipped(table.layout, table.area.offset[0])
     said += _as_warning([*map(SheetWording().of, table.layout.doubts)])
     if table.header is not None or rows > columns:  # and so hardly a mass matrix
-        said += _as_warning(doubts.of_matrix(values.T, table.labels))
+        said += _as_warning(doubts.of_table(values.T, table.labels))
     if gaps := np.isnan(values).sum():
         said.append(f"{_count(gaps, 'cell')} without a number, skipped pair by pair.")
     flat = [

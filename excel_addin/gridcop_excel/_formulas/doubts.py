@@ -14,7 +14,6 @@ from .._sheet.data import Numbers
 from .._sheet.explaining import as_table
 from .catalogue import SheetWording
 
-_MOST_COLUMNS = 200  # a check should not take longer than a glance
 _WARNINGS = (DoubtfulResultWarning, ConstantInputWarning)
 
 
@@ -22,16 +21,9 @@ def of_table(columns: Numbers, names: Sequence[str]) -> list[str]:
     return _heard(lambda: warn_of_series(dict(zip(names, columns, strict=True))))
 
 
-def of_matrix(columns: Numbers, names: Sequence[str]) -> list[str]:
-    said, named = of_table(columns, names), dict(zip(names, columns, strict=True))
-    if 1 < len(named) <= _MOST_COLUMNS and columns.shape[1] > 1:
-        said += _heard(lambda: gridcop.pairwise(named, nan_policy="omit"))
-    return said
-
-
 def of_pair(columns: Numbers, names: Sequence[str], level: float | None) -> list[str]:
     tails = partial(gridcop.tail_dependence, level=level)
-    measures = (gridcop.xi, tails, gridcop.zeta1, gridcop.blomqvist)
+    measures = (tails, gridcop.zeta1, gridcop.blomqvist)
     return of_table(columns, names) + _heard(*(partial(f, *columns) for f in measures))
 
 

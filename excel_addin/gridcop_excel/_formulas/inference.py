@@ -65,8 +65,8 @@ def cop_interval(x: Area, y: Area, measure: str, level: float, seed: Any, block:
     """A confidence interval for a measure: the labelled low and high ends.
 
     Without `block` it assumes independent rows. It gives `#DIV/0!` on fewer than 20 pairs, or if
-    fewer than 8 values of a column differ from its commonest. The interval for xi lies around the
-    `"adaptive"` estimate. Under strong dependence the default estimate can lie below it.
+    fewer than 8 values of a column differ from its commonest. The interval for xi holds the
+    default estimate.
     """
     ends = gridcop.confidence_interval(
         *complete(x, y), measure=measure, level=level, block=block, rng=seed

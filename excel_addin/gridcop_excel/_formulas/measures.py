@@ -20,7 +20,8 @@ from .catalogue import Argument, formula, undefined_cells
 
 RESOLUTION = Argument(
     "resolution",
-    "Strips on each side of the grid. By default the cube root of the number of pairs.",
+    "Strips on each side of the paper's grid, by default the cube root of the number of pairs. "
+    "Without a method, it selects the paper's estimator.",
     read_number,
     None,
 )
@@ -30,8 +31,9 @@ ZETA1_RESOLUTION = replace(
     "values in x or y, whichever has fewer.",
 )
 X_OR_TABLE = replace(
-    XS, help=f'{X.help} With the method "neighbor", also several columns, or words.'
+    XS, help=f'{X.help} By default or with "neighbor", also several columns, or words.'
 )
+_LEAVE_OUT = "Leave out the method and the resolution."
 SIDE = choice("side", "The tail", words("lower", "upper"), "lower")
 
 
@@ -42,11 +44,12 @@ def cop_xi(x: list[Area], y: Area, method: str, resolution: int | None) -> Resul
     Several columns as x count by their ranks, and a column of words as unordered categories. A row
     with a gap in a column of numbers is skipped.
     """
-    if len(x) > 1 and method != "neighbor":
-        raise FormulaError(CellError.VALUE, 'Several columns as x need the method "neighbor".')
+    numbers_only = method not in ("auto", "neighbor") or resolution is not None
+    if len(x) > 1 and numbers_only:
+        raise FormulaError(CellError.VALUE, f"x has several columns. {_LEAVE_OUT}")
     *columns, explained = observations(*x, y)[0]
-    if isinstance(columns[0], list) and method != "neighbor":
-        raise FormulaError(CellError.DIV0, 'x holds words, which need the method "neighbor".')
+    if isinstance(columns[0], list) and numbers_only:
+        raise FormulaError(CellError.DIV0, f"x holds words. {_LEAVE_OUT}")
     return results.number(
         gridcop.xi(as_table(columns), explained, method=method, resolution=resolution)
     )

@@ -19,7 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_block(parser)
     options.add_seed(parser)
     options.add_file(parser)
-    parser.set_defaults(method="adaptive")  # a grid estimate can lie outside the interval
+    parser.set_defaults(method="auto")
 
 
 def run(args: argparse.Namespace) -> Report:
@@ -34,8 +34,7 @@ def run(args: argparse.Namespace) -> Report:
         rng=args.seed,
         executor=args.cluster.executor(),
     )
-    keywords = {"method": args.method} if options.method_of(args, args.measure) else {}
-    estimate = getattr(gridcop, args.measure)(x, y, **keywords)
+    estimate = getattr(gridcop, args.measure)(x, y)
     span = "" if pair.constant else f"to {number(ends.high)}"
     lines = [
         (args.measure, number(estimate), options.method_note(args).strip()),

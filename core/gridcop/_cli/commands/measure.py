@@ -10,7 +10,6 @@ from gridcop._cli.report import Report, aligned, number
 from gridcop._data.cells.table import FileTable
 from gridcop._engine.ranking import rank_once
 from gridcop._estimators.base import Estimator, prepare_all
-from gridcop._estimators.grid import BinnedEstimator
 from gridcop._inference.series import warn_of_ranked_series
 from gridcop._inputs import as_column
 from gridcop._measures.table import MEASURE_TABLE, named_estimators
@@ -38,7 +37,7 @@ def run(args: argparse.Namespace) -> Report:
         return _out_of_core(args, table, chosen, cause)
     pair = rows.pair_of(args, table)
     table.close()
-    found, method = values(chosen, pair), args.method if "xi" in chosen else None
+    found, method = values(chosen, pair), _method(args, chosen)
     if args.plot:
         pictures.save_pair(
             args, list(pair.roles.values()), pair.values, {m: found[m] for m in chosen}
@@ -62,6 +61,10 @@ def values(chosen: Mapping[str, Estimator[Any]], pair: rows.Pair) -> dict[str, f
     return _by_key(chosen, (estimator.both_ways(x, y) for estimator, (x, y) in prepared))
 
 
+def _method(args: argparse.Namespace, chosen: Iterable[str]) -> str | None:
+    return options.method_of(args, "xi") if "xi" in chosen else None
+
+
 def _keys(name: str) -> list[str]:
     return [name, f"{name}_reverse"][: 1 + MEASURE_TABLE[name].directed]
 
@@ -76,15 +79,14 @@ def _out_of_core(
 ) -> Report:
     if args.plot:
         capacity.refuse("--plot", cause, "Leave it out.")
-    binned = {name: e for name, e in chosen.items() if isinstance(e, BinnedEstimator)}
+    binned = {name: e for name, e in chosen.items() if isinstance(e, chunked.OutOfCore)}
     if not binned:
         capacity.refuse(next(iter(chosen)), cause)
     x, y = table.full_name(args.x), table.full_name(args.y)
     (first, second), census = chunked.read(args, table, [x, y])
     rows.require_two_rows([x, y], int(census.pairs[0, 1]))
-    joint = chunked.joint_table(first, second, [*binned.values()])
-    found = _by_key(binned, (chunked.both_ways(e, joint) for e in binned.values()))
-    method = args.method if "xi" in chosen else None
+    both_ways, joint = chunked.measure([*binned.values()], first, second)
+    found, method = _by_key(binned, both_ways), _method(args, chosen)
     keys = [key for name in chosen for key in _keys(name)]
     reason = f"{capacity.FULL_RANKS}, and {cause}"
     left_out = {key: reason for key in keys if key not in found}

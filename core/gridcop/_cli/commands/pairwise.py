@@ -14,7 +14,6 @@ from gridcop._cli.columns import LeftOut, advice, chosen, listing, named_or_all,
 from gridcop._cli.report import Report, aligned, number
 from gridcop._data.cells.table import FileTable
 from gridcop._engine.gaps import shared_rows
-from gridcop._estimators.grid import BinnedEstimator
 from gridcop._files.parquet.table import ParquetTable
 from gridcop._inference.series import warn_of_series
 from gridcop._inputs.options import check_matrix_size
@@ -88,7 +87,7 @@ def _in_memory(args: argparse.Namespace, table: FileTable) -> _Result:
 def _out_of_core(args: argparse.Namespace, table: FileTable, cause: str) -> _Result:
     assert isinstance(table, ParquetTable)
     estimator = named_estimator(args.measure, **options.estimator(args))
-    if not isinstance(estimator, BinnedEstimator):
+    if not isinstance(estimator, chunked.OutOfCore):
         capacity.refuse(args.measure + options.method_note(args), cause)
     names, left_out = (chosen(table, args.columns), {}) if args.columns else table.number_names()
     _check_columns(len(names), left_out)

@@ -1,6 +1,7 @@
 """From two chunked columns to the joint counts of their classes."""
 
 from collections.abc import Callable, Sequence
+from operator import add
 from typing import Any
 
 import numpy as np
@@ -51,6 +52,18 @@ def tabulate_chunks(
         check_unchanged(np.array_equal(counts.sum(axis), np.diff(classes.bounds)))
     constant = [name for name, column in zip("xy", columns, strict=True) if column.is_constant]
     return Tabulation(counts, x_classes, y_classes, warn_of_constants(constant))
+
+
+def collect_chunks(x: Any, y: Any) -> list[Any]:
+    """The complete pairs, in memory."""
+    survey(chunks := Chunks(x, y))  # which aligns them
+    parts = chunks.total(_complete, add, None)
+    return [np.concatenate(side) for side in zip(*parts, strict=True)]
+
+
+def _complete(x: Any, y: Any, plan: None) -> list[list[Any]]:
+    values = complete_values(x, y)[0]
+    return [values] if len(values[0]) else []  # an empty chunk may have another type
 
 
 def _answer(x: Any, y: Any, requests: Sequence[Request | None]) -> list[Counts | None]:

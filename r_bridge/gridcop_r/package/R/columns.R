@@ -40,8 +40,8 @@ as_words <- function(x) {
 }
 
 as_they_are <- paste(
-  'Unordered categories can only explain y, in xi(method = "neighbor"), conditionalXi and',
-  "selectDrivers."
+  "Unordered categories can only explain y: in conditionalXi, selectDrivers, and xi by default or",
+  'with method = "neighbor".'
 )
 
 check_rankable <- function(x, name) {

@@ -11,7 +11,7 @@
 #' values, an ordered factor, or a matrix or data frame with one such column. Two variables are
 #' paired by position. Values are ranked exactly, infinities as the largest and smallest. Text,
 #' unordered factors, complex numbers and lists are refused. But words and unordered factors can
-#' explain `y` in `xi(method = "neighbor")`, [conditionalXi()] and [selectDrivers()].
+#' explain `y` in [xi()], [conditionalXi()] and [selectDrivers()].
 #'
 #' `NA` and `NaN` are missing, and so is a factor's `NA` level. They give `NA` unless
 #' `na.rm = TRUE`. A constant variable gives `NA` and a warning, and so does a measure of fewer than

@@ -19,7 +19,7 @@
 #' independenceTest(quakes$long, quakes$depth, seed = 1)
 #' independenceTest(cars$speed, cars$dist, measure = "tau")$p.value
 #' @export
-independenceTest <- function(x, y, measure = "xi", method = "average", permutations = NULL,
+independenceTest <- function(x, y, measure = "xi", method = "auto", permutations = NULL,
                              seed = NULL, na.rm = FALSE, block = NULL) {
   data <- deparse(substitute(x), nlines = 1L)
   if (!missing(y)) data <- paste(data, "and", deparse(substitute(y), nlines = 1L))
@@ -46,8 +46,8 @@ independenceTest <- function(x, y, measure = "xi", method = "average", permutati
 #'
 #' An interval for the population's value. Without `block`, it assumes independent rows.
 #'
-#' The interval for xi is built on a nearly unbiased estimate, close to `method = "adaptive"` of
-#' [xi()]. The grid estimates are biased low under strong dependence, and can then lie below it.
+#' The interval for xi holds the default estimate of [xi()]. The paper's estimates are biased low
+#' under strong dependence, and can then lie below it.
 #'
 #' @inheritParams independenceTest
 #' @param measure `"xi"`, `"rho"`, `"tau"`, `"footrule"`, `"gini"` or `"blomqvist"`.

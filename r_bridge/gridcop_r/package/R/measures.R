@@ -4,19 +4,21 @@
 #' relation is monotone. Ties are averaged over exactly, so the result depends neither on the
 #' order of the rows nor on a random draw.
 #'
-#' @param x The explaining variable: see [gridcop-package] for what a variable may be. For
-#'   `"neighbor"` it may also be a factor, words, or a data frame or matrix whose columns explain
-#'   `y` together: rows are near if they share their categories and are close in ranks. Or, with no
-#'   other argument, a bivariate copula of this package or of the `copula` package.
+#' @param x The explaining variable: see [gridcop-package] for what a variable may be. It may
+#'   also be a factor, words, or a data frame or matrix whose columns explain `y` together: rows
+#'   are near if they share their categories and are close in ranks. Or, with no other argument, a
+#'   bivariate copula of this package or of the `copula` package.
 #' @param y The explained variable, as long as `x`. Leave it out if `x` is a table of two columns:
-#'   the first then explains the second. For `"neighbor"` it may be a data frame or a matrix. The
-#'   result is then Ansari and Fuchs's T, as in the package `didec`, which depends on the order of
-#'   those columns.
-#' @param method `"checkerboard"` and `"checkmin"` are xi of those copulas fitted to the data, and
-#'   `"average"` is their mean. `"chatterjee"` is Chatterjee's rank coefficient and `"neighbor"`
-#'   that of Azadkia and Chatterjee; these two can be negative. `"adaptive"` averages over as many
-#'   neighbours as suit the data, and is the most accurate overall.
-#' @param kappa The grid has `max(2, floor(n^kappa))` strips a side.
+#'   the first then explains the second. It may be a data frame or a matrix. The result is then
+#'   Ansari and Fuchs's T, as in the package `didec`, which depends on the order of those columns.
+#' @param method `"auto"` is a checkerboard that chooses its own resolution, and suits any shape.
+#'   For tables and factors it is `"neighbor"`, the only other method that takes them.
+#'   `"checkerboard"` and `"checkmin"` are xi of those copulas fitted to the data, and `"average"`
+#'   is their mean (Rockel). `"chatterjee"` is Chatterjee's rank coefficient and `"neighbor"` that
+#'   of Azadkia and Chatterjee; these two can be negative. `"adaptive"` is Chatterjee's coefficient
+#'   over as many neighbours as suit the data.
+#' @param kappa The grid of Rockel's methods has `max(2, floor(n^kappa))` strips a side, with a
+#'   `kappa` of 1/3 unless it is given. With `kappa` or `resolution`, `"auto"` is `"average"`.
 #' @param resolution The number of strips, in place of that rule.
 #' @param na.rm Whether to drop incomplete pairs. If `FALSE`, a missing value gives `NA`.
 #' @return One number.
@@ -26,20 +28,21 @@
 #' xi(x, x^2) # x determines its square
 #' xi(x^2, x) # but not the other way round
 #' xi(airquality$Temp, airquality$Ozone, method = "chatterjee", na.rm = TRUE)
-#' xi(trees[c("Girth", "Height")], trees$Volume, method = "neighbor")
-#' xi(iris$Species, iris[c("Petal.Length", "Petal.Width")], method = "neighbor")
+#' xi(trees[c("Girth", "Height")], trees$Volume)
+#' xi(iris$Species, iris[c("Petal.Length", "Petal.Width")])
 #' @export
-xi <- function(x, y, method = "average", kappa = 1 / 3, resolution = NULL, na.rm = FALSE) {
+xi <- function(x, y, method = "auto", kappa = NULL, resolution = NULL, na.rm = FALSE) {
   if (is_lone_copula(x, nargs())) {
     return(copula_xi(x))
   }
-  by_neighbors <- is.character(method) && isTRUE(method == "neighbor")
+  by_neighbors <- is.character(method) && isTRUE(method %in% c("auto", "neighbor")) &&
+    is.null(c(kappa, resolution))
   pair <- as_pair(x, y, by_neighbors)
   read <- function(name) {
     data <- pair[[name]]
     if (is_wide(data) && !by_neighbors) {
       refuse_type(
-        '%s must be one column, but is %d x %d. Select one, or pass method = "neighbor" for all.',
+        "%s must be one column, but is %d x %d. Select one, or leave out the method and its grid.",
         name, nrow(data), ncol(data)
       )
     }
@@ -67,7 +70,7 @@ xi <- function(x, y, method = "average", kappa = 1 / 3, resolution = NULL, na.rm
 #' @examples
 #' round(measures(faithful$waiting, faithful$eruptions), 3)
 #' @export
-measures <- function(x, y, method = "average", kappa = 1 / 3, resolution = NULL, level = NULL,
+measures <- function(x, y, method = "auto", kappa = NULL, resolution = NULL, level = NULL,
                      na.rm = FALSE) {
   if (is_lone_copula(x, nargs())) {
     return(copula_measures(x))
@@ -153,7 +156,7 @@ tailDependence <- function(x, y, level = NULL, na.rm = FALSE) {
 #' round(pairwise(airquality[1:4], na.rm = TRUE), 2)
 #' pairwise(trees, measure = "tau")
 #' @export
-pairwise <- function(x, measure = "xi", method = "average", kappa = 1 / 3, resolution = NULL,
+pairwise <- function(x, measure = "xi", method = "auto", kappa = NULL, resolution = NULL,
                      level = NULL, na.rm = FALSE) {
   result <- or_missing(core(
     "pairwise",

@@ -15,7 +15,7 @@
 #' returns <- diff(log(EuStockMarkets))
 #' plot(rolling(returns[, "DAX"], returns[, "CAC"], window = 250), ylab = "xi")
 #' @export
-rolling <- function(x, y, window, measure = "xi", step = 1, method = "average", kappa = 1 / 3,
+rolling <- function(x, y, window, measure = "xi", step = 1, method = "auto", kappa = NULL,
                     resolution = NULL, level = NULL, na.rm = FALSE, minPairs = 2) {
   pair <- as_pair(x, y)
   values <- core_on_pair(

@@ -37,8 +37,8 @@ A named vector: \code{low} and \code{high}.
 An interval for the population's value. Without \code{block}, it assumes independent rows.
 }
 \details{
-The interval for xi is built on a nearly unbiased estimate, close to \code{method = "adaptive"} of
-\code{\link[=xi]{xi()}}. The grid estimates are biased low under strong dependence, and can then lie below it.
+The interval for xi holds the default estimate of \code{\link[=xi]{xi()}}. The paper's estimates are biased low
+under strong dependence, and can then lie below it.
 }
 \examples{
 confidenceInterval(faithful$waiting, faithful$eruptions, seed = 1)

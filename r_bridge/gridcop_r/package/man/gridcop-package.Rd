@@ -17,7 +17,7 @@ A variable is a vector of numbers, logicals, dates, times, time differences or \
 values, an ordered factor, or a matrix or data frame with one such column. Two variables are
 paired by position. Values are ranked exactly, infinities as the largest and smallest. Text,
 unordered factors, complex numbers and lists are refused. But words and unordered factors can
-explain \code{y} in \code{xi(method = "neighbor")}, \code{\link[=conditionalXi]{conditionalXi()}} and \code{\link[=selectDrivers]{selectDrivers()}}.
+explain \code{y} in \code{\link[=xi]{xi()}}, \code{\link[=conditionalXi]{conditionalXi()}} and \code{\link[=selectDrivers]{selectDrivers()}}.
 
 \code{NA} and \code{NaN} are missing, and so is a factor's \code{NA} level. They give \code{NA} unless
 \code{na.rm = TRUE}. A constant variable gives \code{NA} and a warning, and so does a measure of fewer than

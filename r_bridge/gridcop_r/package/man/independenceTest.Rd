@@ -8,7 +8,7 @@ independenceTest(
   x,
   y,
   measure = "xi",
-  method = "average",
+  method = "auto",
   permutations = NULL,
   seed = NULL,
   na.rm = FALSE,
@@ -22,10 +22,12 @@ independenceTest(
 \item{measure}{\code{"xi"}, \code{"rho"}, \code{"tau"}, \code{"lambda_lower"}, \code{"lambda_upper"}, \code{"zeta1"},
 \code{"footrule"}, \code{"gini"} or \code{"blomqvist"}.}
 
-\item{method}{\code{"checkerboard"} and \code{"checkmin"} are xi of those copulas fitted to the data, and
-\code{"average"} is their mean. \code{"chatterjee"} is Chatterjee's rank coefficient and \code{"neighbor"}
-that of Azadkia and Chatterjee; these two can be negative. \code{"adaptive"} averages over as many
-neighbours as suit the data, and is the most accurate overall.}
+\item{method}{\code{"auto"} is a checkerboard that chooses its own resolution, and suits any shape.
+For tables and factors it is \code{"neighbor"}, the only other method that takes them.
+\code{"checkerboard"} and \code{"checkmin"} are xi of those copulas fitted to the data, and \code{"average"}
+is their mean (Rockel). \code{"chatterjee"} is Chatterjee's rank coefficient and \code{"neighbor"} that
+of Azadkia and Chatterjee; these two can be negative. \code{"adaptive"} is Chatterjee's coefficient
+over as many neighbours as suit the data.}
 
 \item{permutations}{How many to draw. By default the limit law is used where it holds (rho, tau
 and \code{"chatterjee"}, on enough data with few enough ties), and 999 permutations elsewhere.

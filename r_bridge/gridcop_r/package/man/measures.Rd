@@ -7,8 +7,8 @@
 measures(
   x,
   y,
-  method = "average",
-  kappa = 1/3,
+  method = "auto",
+  kappa = NULL,
   resolution = NULL,
   level = NULL,
   na.rm = FALSE
@@ -21,12 +21,15 @@ no other argument, a bivariate copula of this package or of the \code{copula} pa
 \item{y}{The explained variable, as long as \code{x}. Leave it out if \code{x} is a table of two columns:
 the first then explains the second.}
 
-\item{method}{\code{"checkerboard"} and \code{"checkmin"} are xi of those copulas fitted to the data, and
-\code{"average"} is their mean. \code{"chatterjee"} is Chatterjee's rank coefficient and \code{"neighbor"}
-that of Azadkia and Chatterjee; these two can be negative. \code{"adaptive"} averages over as many
-neighbours as suit the data, and is the most accurate overall.}
+\item{method}{\code{"auto"} is a checkerboard that chooses its own resolution, and suits any shape.
+For tables and factors it is \code{"neighbor"}, the only other method that takes them.
+\code{"checkerboard"} and \code{"checkmin"} are xi of those copulas fitted to the data, and \code{"average"}
+is their mean (Rockel). \code{"chatterjee"} is Chatterjee's rank coefficient and \code{"neighbor"} that
+of Azadkia and Chatterjee; these two can be negative. \code{"adaptive"} is Chatterjee's coefficient
+over as many neighbours as suit the data.}
 
-\item{kappa}{The grid has \code{max(2, floor(n^kappa))} strips a side.}
+\item{kappa}{The grid of Rockel's methods has \code{max(2, floor(n^kappa))} strips a side, with a
+\code{kappa} of 1/3 unless it is given. With \code{kappa} or \code{resolution}, \code{"auto"} is \code{"average"}.}
 
 \item{resolution}{The number of strips, in place of that rule.}
 

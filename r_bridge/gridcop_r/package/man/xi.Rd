@@ -4,25 +4,27 @@
 \alias{xi}
 \title{Chatterjee's xi}
 \usage{
-xi(x, y, method = "average", kappa = 1/3, resolution = NULL, na.rm = FALSE)
+xi(x, y, method = "auto", kappa = NULL, resolution = NULL, na.rm = FALSE)
 }
 \arguments{
-\item{x}{The explaining variable: see \link{gridcop-package} for what a variable may be. For
-\code{"neighbor"} it may also be a factor, words, or a data frame or matrix whose columns explain
-\code{y} together: rows are near if they share their categories and are close in ranks. Or, with no
-other argument, a bivariate copula of this package or of the \code{copula} package.}
+\item{x}{The explaining variable: see \link{gridcop-package} for what a variable may be. It may
+also be a factor, words, or a data frame or matrix whose columns explain \code{y} together: rows
+are near if they share their categories and are close in ranks. Or, with no other argument, a
+bivariate copula of this package or of the \code{copula} package.}
 
 \item{y}{The explained variable, as long as \code{x}. Leave it out if \code{x} is a table of two columns:
-the first then explains the second. For \code{"neighbor"} it may be a data frame or a matrix. The
-result is then Ansari and Fuchs's T, as in the package \code{didec}, which depends on the order of
-those columns.}
+the first then explains the second. It may be a data frame or a matrix. The result is then
+Ansari and Fuchs's T, as in the package \code{didec}, which depends on the order of those columns.}
 
-\item{method}{\code{"checkerboard"} and \code{"checkmin"} are xi of those copulas fitted to the data, and
-\code{"average"} is their mean. \code{"chatterjee"} is Chatterjee's rank coefficient and \code{"neighbor"}
-that of Azadkia and Chatterjee; these two can be negative. \code{"adaptive"} averages over as many
-neighbours as suit the data, and is the most accurate overall.}
+\item{method}{\code{"auto"} is a checkerboard that chooses its own resolution, and suits any shape.
+For tables and factors it is \code{"neighbor"}, the only other method that takes them.
+\code{"checkerboard"} and \code{"checkmin"} are xi of those copulas fitted to the data, and \code{"average"}
+is their mean (Rockel). \code{"chatterjee"} is Chatterjee's rank coefficient and \code{"neighbor"} that
+of Azadkia and Chatterjee; these two can be negative. \code{"adaptive"} is Chatterjee's coefficient
+over as many neighbours as suit the data.}
 
-\item{kappa}{The grid has \code{max(2, floor(n^kappa))} strips a side.}
+\item{kappa}{The grid of Rockel's methods has \code{max(2, floor(n^kappa))} strips a side, with a
+\code{kappa} of 1/3 unless it is given. With \code{kappa} or \code{resolution}, \code{"auto"} is \code{"average"}.}
 
 \item{resolution}{The number of strips, in place of that rule.}
 
@@ -41,8 +43,8 @@ x <- seq(-1, 1, length.out = 1000)
 xi(x, x^2) # x determines its square
 xi(x^2, x) # but not the other way round
 xi(airquality$Temp, airquality$Ozone, method = "chatterjee", na.rm = TRUE)
-xi(trees[c("Girth", "Height")], trees$Volume, method = "neighbor")
-xi(iris$Species, iris[c("Petal.Length", "Petal.Width")], method = "neighbor")
+xi(trees[c("Girth", "Height")], trees$Volume)
+xi(iris$Species, iris[c("Petal.Length", "Petal.Width")])
 }
 \seealso{
 \code{\link[=measures]{measures()}} for every measure at once, \code{\link[=pairwise]{pairwise()}} for a table.

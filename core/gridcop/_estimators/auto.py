@@ -1,0 +1,176 @@
+"""The default estimator of xi: a checkerboard that chooses its own resolution.
+
+`kernels.strips` has the method. A long sample is first tried in one table, which takes no sort
+(`kernels.probes`).
+"""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import lru_cache
+from operator import length_hint
+from typing import Any
+
+import numpy as np
+
+from gridcop._engine.binning import Classes, bin_ranking, joint_counts
+from gridcop._engine.chunked.passes import collect_chunks
+from gridcop._engine.ranking import Ranking, rank
+from gridcop._engine.tabulating import tabulate
+from gridcop._estimators.base import RankEstimator
+from gridcop._estimators.chatterjee import ranks_along
+from gridcop._inputs import as_pair, is_dask
+from gridcop._inputs.warnings import warn_if_constant
+from gridcop._runtime import thresholds
+from gridcop._runtime.threads import map_runs, thread_map
+from gridcop.errors import OptionError
+from gridcop.kernels import rolling
+from gridcop.kernels import strips as kernels
+from gridcop.kernels.compiling import Counts, Index, Matrix, Vector
+from gridcop.kernels.lookups import take
+from gridcop.kernels.probes import CELL_ROWS, PROBE_ROWS, table_xi
+
+TABLED = 500_000  # rows from which one table is tried
+_WIDEST_PER_ROOT = 4.5  # over sqrt(n); wider strips would add no precision
+_MOST_PROBES = 1024
+_MOST_COLLECTED = 4_000_000  # rows of chunked columns that may be loaded to sort them
+_TESTED_WIDTHS = 5
+
+
+class _TooShortError(Exception):
+    """The complete pairs, once counted, are too few for the table."""
+
+
+class Auto(RankEstimator):
+    def of_data(self, x: Any, y: Any, nan_policy: str) -> float:
+        """From the columns as a user gives them, in memory or in chunks."""
+        if (lazy := is_dask(x) or is_dask(y)) or length_hint(x) >= TABLED:
+            with suppress(_TooShortError):
+                table = tabulate(x, y, _table_lines, nan_policy)
+                if table is None or table.constant:
+                    return math.nan
+                if not math.isnan(value := _of_table(*table[:3])):
+                    return value
+                if lazy and table.x.bounds[-1] > _MOST_COLLECTED:
+                    raise _refusal()
+            if lazy:
+                x, y = collect_chunks(x, y)
+        pair = as_pair(x, y, nan_policy)
+        if pair is None or warn_if_constant(*pair):
+            return math.nan
+        return _of_strips(*thread_map(rank, [c.values for c in pair], len(pair[0].values)))
+
+    def value(self, x: Ranking, y: Ranking) -> float:
+        if (n := len(x.level)) >= TABLED:
+            rows, columns = map(bin_ranking, (x, y), _table_lines(n))
+            value = _of_table(joint_counts(rows, columns), rows.classes, columns.classes)
+            if not math.isnan(value):
+                return value
+        return _of_strips(x, y)
+
+    def of_windows(self, x: rolling.Stack, y: rolling.Stack, windows: Counts, out: Vector) -> None:
+        rolling.auto(x, y, windows, out, _widths(x[0].shape[1]))
+
+    def matrix(self, columns: Sequence[Ranking], n: int, split: int = 0) -> Matrix:
+        if n >= TABLED:
+            return super().matrix(columns, n, split)
+        d = len(columns)
+        orders, ranks = np.stack([c.order for c in columns]), np.empty((d, n))
+        for column, own in zip(columns, ranks, strict=True):
+            kernels.ascending_ranks(column.bounds, own)
+        scales, out = np.array([kernels.scales(c.bounds) for c in columns]), np.zeros((d, d))
+
+        def fill_row(i: int) -> None:
+            ys = slice(split, d) if i < split else slice(split or d)
+            x = columns[i].level, kernels.all_cuts(columns[i].bounds, _widths(n), True)
+            kernels.auto_xi_row(*x, orders[ys], ranks[ys], scales[ys], out[i, ys])
+
+        thread_map(fill_row, range(d), n * d)
+        return out
+
+
+@lru_cache(maxsize=64)
+def _widths(n: int) -> Counts:
+    widest = max(min(_WIDEST_PER_ROOT * math.sqrt(n), n / 2), 3)
+    return np.array([3**k for k in range(1, 12) if 3**k <= widest], np.int64)
+
+
+def _of_strips(x: Ranking, y: Ranking) -> float:
+    widths = _widths(n := len(x.level))
+    if n >= TABLED:  # it was sorted for its fine structure, which the two narrowest cuts show
+        along, halves = ranks_along(x, y), np.empty((2, 3))
+        thread_map(
+            lambda k: kernels.summarize_narrow(along, x.bounds, widths[k], halves[k]), (1, 0), n
+        )
+        summaries = halves.repeat(2, axis=0)
+    elif n >= thresholds.THREADED:
+        given, summaries = (groups_along(x, y), _ranks(y), x.bounds), np.empty((2 * len(widths), 3))
+        thread_map(
+            lambda k: kernels.summarize_cut(*given, widths[k // 2], k % 2 == 1, summaries[k]),
+            range(len(summaries)),
+            n,
+        )
+    else:
+        return kernels.auto_xi(x.level, x.bounds, y.order, y.bounds, widths)
+    return kernels.weigh_widths(summaries, n, x.groups, kernels.scales(y.bounds))
+
+
+def groups_along(x: Ranking, y: Ranking) -> Index:
+    """The rows' tie groups of x, in ascending order of y."""
+    groups = np.empty_like(x.level)
+    map_runs(lambda run: take(x.level, y.order[run], groups[run]), len(groups))
+    return groups
+
+
+def _ranks(y: Ranking) -> Vector:
+    kernels.ascending_ranks(y.bounds, ranks := np.empty(len(y.level)))
+    return ranks
+
+
+def _probes(n: int) -> int:
+    return min(math.isqrt(n) // 6, _MOST_PROBES)
+
+
+@lru_cache(maxsize=8)
+def _table_lines(n: int) -> list[Counts]:
+    """Probes at uneven places, so that no season keeps step with them; y is finest at its ends."""
+    if n < TABLED:
+        raise _TooShortError
+    probes = _probes(n)
+    k = np.arange(probes, dtype=np.int64)
+    starts = k * n // probes + (k * k * 389 % 1021) * (n // probes) // 4096
+    cells = np.arange(0, PROBE_ROWS + 1, CELL_ROWS)
+    steps = probes // 8 + 20
+    y = [n * j * j * (3 * steps - 2 * j) // steps**3 for j in range(1, steps)]
+    return [np.add.outer(starts, cells).ravel(), np.array(y, np.int64)]
+
+
+def _of_table(counts: Index, x: Classes, y: Classes) -> float:
+    return table_xi(counts, *x, *y, _probes(x.bounds.item(-1)))
+
+
+def _refusal() -> OptionError:
+    return OptionError(
+        "Out of core, xi comes from a grid. Here a grid may miss how y depends on x, since y "
+        "changes within its strips or seldom changes at all. Load the columns, or a random sample "
+        f"of up to {_MOST_COLLECTED:,} rows. Or accept a figure that may be far too low, with "
+        "$setting.",
+        setting=("method", "average"),
+    )
+
+
+class Evidence:
+    """The statistic of a test of independence: xi in units of its noise, at its best width.
+
+    The estimate itself would be a weak one, since it is often exactly 0.
+    """
+
+    def __init__(self, x: Ranking, y: Ranking) -> None:
+        n = len(x.level)
+        widths = np.unique(np.geomspace(3, max(n / 3, 3), _TESTED_WIDTHS).round()).astype(np.int64)
+        cuts = kernels.all_cuts(x.bounds, widths, False)
+        self._given = _ranks(y), kernels.scales(y.bounds)[0], cuts
+
+    def __call__(self, groups: Index) -> float:
+        """From what `groups_along` gives."""
+        return kernels.strongest_evidence(groups, *self._given)
