@@ -8,7 +8,6 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import lru_cache
-from operator import length_hint
 from typing import Any
 
 import numpy as np
@@ -19,7 +18,7 @@ from gridcop._engine.ranking import Ranking, rank
 from gridcop._engine.tabulating import tabulate
 from gridcop._estimators.base import RankEstimator
 from gridcop._estimators.chatterjee import ranks_along
-from gridcop._inputs import as_pair, is_dask
+from gridcop._inputs import Column, as_columns, as_pair, is_dask
 from gridcop._inputs.warnings import warn_if_constant
 from gridcop._runtime import thresholds
 from gridcop._runtime.threads import map_runs, thread_map
@@ -28,7 +27,7 @@ from gridcop.kernels import rolling
 from gridcop.kernels import strips as kernels
 from gridcop.kernels.compiling import Counts, Index, Matrix, Vector
 from gridcop.kernels.lookups import take
-from gridcop.kernels.probes import CELL_ROWS, PROBE_ROWS, table_xi
+from gridcop.kernels.probes import CELL_ROWS, FEW_VALUES, PROBE_ROWS, is_rare, table_xi
 
 TABLED = 500_000  # rows from which one table is tried
 _WIDEST_PER_ROOT = 4.5  # over sqrt(n); wider strips would add no precision
@@ -44,7 +43,9 @@ class _TooShortError(Exception):
 class Auto(RankEstimator):
     def of_data(self, x: Any, y: Any, nan_policy: str) -> float:
         """From the columns as a user gives them, in memory or in chunks."""
-        if (lazy := is_dask(x) or is_dask(y)) or length_hint(x) >= TABLED:
+        if not (lazy := is_dask(x) or is_dask(y)):
+            x, y = as_columns(x, y)
+        if lazy or _is_worth_a_table(x, y):
             with suppress(_TooShortError):
                 table = tabulate(x, y, _table_lines, nan_policy)
                 if table is None or table.constant:
@@ -129,6 +130,15 @@ def _ranks(y: Ranking) -> Vector:
 
 def _probes(n: int) -> int:
     return min(math.isqrt(n) // 6, _MOST_PROBES)
+
+
+def _is_worth_a_table(x: Column, y: Column) -> bool:
+    """False where `table_xi` is sure to give none. NaN is looked for only if it may matter."""
+    if (n := len(y.values)) < TABLED:
+        return False
+    if not is_rare(Column(y.name, y.values).majority_share(), _probes(n)):
+        return True
+    return x.missing is not None or y.missing is not None or x.has_at_most(FEW_VALUES)
 
 
 @lru_cache(maxsize=8)

@@ -17,6 +17,8 @@ def as_column(data: Any, name: str) -> Column:
     """Check one variable and put it in the kernels' form. `name` is for messages."""
     if type(data) is np.ndarray and data.ndim == 1:
         return from_array(data, name)
+    if isinstance(data, Column):
+        return data
     if isinstance(data, list | tuple):
         return _from_sequence(data, name)
     if isinstance(data, np.ndarray):

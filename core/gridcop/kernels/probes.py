@@ -15,6 +15,7 @@ _MOST_BLUR = 0.004  # the xi that joining adjacent strips may lose
 _HIDDEN_LIMIT = 3.5  # standard deviations for a flag as y, and over 5 without ties
 _TRIFLE = 0.001  # of xi
 _FEWEST_UNUSUAL = 1000  # rows in the probes where y is not its commonest value
+FEW_VALUES = 200  # of x; with no more, the probes have nothing to find
 
 
 @kernel
@@ -69,13 +70,19 @@ def _probe(
 
 
 @kernel
+def is_rare(commonest_share: float, probes: int) -> bool:
+    """Whether y changes too seldom for the probes to tell."""
+    return probes * PROBE_ROWS * (1 - commonest_share) < _FEWEST_UNUSUAL
+
+
+@kernel
 def table_xi(
     counts: Index, x_bounds: Counts, x_tied: Flags, y_bounds: Counts, y_tied: Flags, probes: int
 ) -> float:
     """Xi, or NaN if the table may have blurred y.
 
     It has if joining adjacent strips loses xi, or if the rows of a probe or of a cell are more
-    alike than those of its strip. Where y seldom changes, the probes cannot tell.
+    alike than those of its strip.
     """
     n, commonest, weights = y_bounds[-1], 0, np.zeros(len(y_bounds))
     for j in range(len(y_tied)):  # the trapezoid rule, which is exact for a tie group
@@ -85,8 +92,10 @@ def table_xi(
         commonest = max(commonest, size * y_tied[j])
     below, previous = np.empty(len(weights)), np.zeros(len(weights))
     left, blur, in_cells, in_probes, squares, start, after_strip = 0.0, 0.0, 0.0, 0.0, 0.0, 0, 0
+    most_values = 0
     for k in range(len(x_tied)):
         size = x_bounds[k + 1] - x_bounds[k]
+        most_values += 1 if x_tied[k] else size
         if k + 1 == len(x_tied) or min(size, n - x_bounds[k + 1]) > CELL_ROWS:
             _count_below(counts, start, k + 1, below)  # with the small classes before it
             left, start = left + _unexplained(below, weights), k + 1
@@ -106,9 +115,9 @@ def table_xi(
         below[j] = y_bounds[j]
     whole = _unexplained(below, weights)
     blur, noise = max(blur / whole, 0.0), math.sqrt(squares) / whole
-    is_sharp = not after_strip or (
+    is_sharp = (
         blur <= _MOST_BLUR
-        and probes * PROBE_ROWS * (1 - commonest / n) >= _FEWEST_UNUSUAL
+        and (most_values <= FEW_VALUES or not is_rare(commonest / n, probes))
         and _is_noise(in_cells / whole, blur, noise, CELL_ROWS)
         and _is_noise(in_probes / whole, blur, noise, PROBE_ROWS)
     )
