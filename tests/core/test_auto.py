@@ -46,7 +46,7 @@ def test_a_function_of_x_without_noise_scores_about_one(rng, shape):
     assert np.mean(values) > 0.97
 
 
-@pytest.mark.parametrize("n", [9, 10, 30, 31, 1000, 40_000])
+@pytest.mark.parametrize("n", [3, 4, 7, 8, 9, 10, 30, 31, 1000, 40_000])
 def test_a_column_explains_itself_fully(rng, n):
     for x in (rng.random(n), np.arange(n) % 3, np.arange(n) < 2):
         assert gridcop.xi(x, x) == gridcop.xi(x, -1.0 * x) == 1
@@ -110,7 +110,7 @@ def test_a_cut_keeps_ties_together_and_its_summary_follows_the_definition(rng, w
                 assert found == expected
 
 
-@pytest.mark.parametrize("n", [2, 3, 5, 30, 251, 2000, 40_000])
+@pytest.mark.parametrize("n", [2, 8, 9, 30, 251, 2000, 40_000])
 def test_row_order_scale_and_the_sign_of_x_change_no_bit(rng, n):
     for _ in range(20 if n < 1000 else 2):
         x = messy(rng, n)
@@ -121,11 +121,13 @@ def test_row_order_scale_and_the_sign_of_x_change_no_bit(rng, n):
             assert value == gridcop.xi(x[order], y[order]) == gridcop.xi(-x, np.exp(y))
 
 
-def test_sliding_windows_equal_single_calls_with_and_without_ties(rng):
+@pytest.mark.filterwarnings("ignore::gridcop.errors.ConstantInputWarning")
+@pytest.mark.parametrize("window", [7, 60])
+def test_sliding_windows_equal_single_calls_with_and_without_ties(rng, window):
     x = np.concatenate([rng.normal(size=150), messy(rng, 150)])
     y = np.concatenate([messy(rng, 100), rng.normal(size=200)]) + x.round()
-    single = [gridcop.xi(x[k : k + 60], y[k : k + 60]) for k in range(241)]
-    assert gridcop.rolling(x, y, 60)[59:].tolist() == single
+    single = [gridcop.xi(x[k : k + window], y[k : k + window]) for k in range(301 - window)]
+    np.testing.assert_array_equal(gridcop.rolling(x, y, window)[window - 1 :], single)
 
 
 @pytest.mark.parametrize("grid", [{"kappa": 1 / 3}, {"kappa": 0.5}, {"resolution": 7}])

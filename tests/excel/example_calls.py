@@ -10,6 +10,8 @@ import numpy as np
 
 from gridcop_excel._formulas import Argument, Function
 from gridcop_excel._formulas.capital import LOSS_OPTIONS
+from gridcop_excel._sheet.data import read_table
+from gridcop_excel._sheet.explaining import read_candidates
 from gridcop_excel._sheet.losses import read_losses
 from gridcop_excel._sheet.per_risk import read_stress
 
@@ -46,7 +48,7 @@ def calls(function: Function, data: list[Sample]) -> Iterator[tuple[Any, ...]]:
 
 
 def _role(argument: Argument) -> str:
-    if argument.read is read_losses or argument.name in ("table", "given"):
+    if argument.read in (read_table, read_candidates, read_losses) or argument.name == "given":
         return "table"
     return argument.name if argument.name in ("x", "y") else ""
 

@@ -17,7 +17,7 @@ from gridcop._engine.chunked.passes import collect_chunks
 from gridcop._engine.ranking import Ranking, rank
 from gridcop._engine.tabulating import tabulate
 from gridcop._estimators.base import RankEstimator
-from gridcop._estimators.chatterjee import ranks_along
+from gridcop._estimators.chatterjee import Chatterjee, ranks_along
 from gridcop._inputs import Column, as_columns, as_pair, is_dask
 from gridcop._inputs.warnings import warn_if_constant
 from gridcop._runtime import thresholds
@@ -30,6 +30,7 @@ from gridcop.kernels.lookups import take
 from gridcop.kernels.probes import CELL_ROWS, FEW_VALUES, PROBE_ROWS, is_rare, table_xi
 
 TABLED = 500_000  # rows from which one table is tried
+_FEWEST = 8  # rows that can be cut into strips
 _WIDEST_PER_ROOT = 4.5  # over sqrt(n); wider strips would add no precision
 _MOST_PROBES = 1024
 _MOST_COLLECTED = 4_000_000  # rows of chunked columns that may be loaded to sort them
@@ -70,10 +71,13 @@ class Auto(RankEstimator):
         return _of_strips(x, y)
 
     def of_windows(self, x: rolling.Stack, y: rolling.Stack, windows: Counts, out: Vector) -> None:
-        rolling.auto(x, y, windows, out, _widths(x[0].shape[1]))
+        if (n := x[0].shape[1]) >= _FEWEST:
+            return rolling.auto(x, y, windows, out, _widths(n))
+        for k in windows:
+            out[k] = _of_few(*(Ranking(s[0][k], s[1][k], s[2][k, : s[3][k] + 1]) for s in (x, y)))
 
     def matrix(self, columns: Sequence[Ranking], n: int, split: int = 0) -> Matrix:
-        if n >= TABLED:
+        if not _FEWEST <= n < TABLED:
             return super().matrix(columns, n, split)
         d = len(columns)
         orders, ranks = np.stack([c.order for c in columns]), np.empty((d, n))
@@ -92,12 +96,14 @@ class Auto(RankEstimator):
 
 @lru_cache(maxsize=64)
 def _widths(n: int) -> Counts:
-    widest = max(min(_WIDEST_PER_ROOT * math.sqrt(n), n / 2), 3)
+    widest = min(_WIDEST_PER_ROOT * math.sqrt(n), n / 2)
     return np.array([3**k for k in range(1, 12) if 3**k <= widest], np.int64)
 
 
 def _of_strips(x: Ranking, y: Ranking) -> float:
-    widths = _widths(n := len(x.level))
+    if (n := len(x.level)) < _FEWEST:
+        return _of_few(x, y)
+    widths = _widths(n)
     if n >= TABLED:  # it was sorted for its fine structure, which the two narrowest cuts show
         along, halves = ranks_along(x, y), np.empty((2, 3))
         thread_map(
@@ -114,6 +120,12 @@ def _of_strips(x: Ranking, y: Ranking) -> float:
     else:
         return kernels.auto_xi(x.level, x.bounds, y.order, y.bounds, widths)
     return kernels.weigh_widths(summaries, n, x.groups, kernels.scales(y.bounds))
+
+
+def _of_few(x: Ranking, y: Ranking) -> float:
+    """Chatterjee's coefficient, over what y reaches with itself. Two rows show nothing."""
+    value, ceiling = Chatterjee().value(x, y), Chatterjee().value(y, y)
+    return min(max(value / ceiling, 0.0), 1.0) if ceiling > 0 else 0.0
 
 
 def groups_along(x: Ranking, y: Ranking) -> Index:

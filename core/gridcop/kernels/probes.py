@@ -13,7 +13,7 @@ from .compiling import Counts, Flags, Index, Vector, kernel, signed
 CELL_ROWS, PROBE_ROWS = 8, 64
 _MOST_BLUR = 0.004  # the xi that joining adjacent strips may lose
 _HIDDEN_LIMIT = 3.5  # standard deviations for a flag as y, and over 5 without ties
-_TRIFLE = 0.001  # of xi
+_TRIFLE, _MOST_HIDDEN = 0.001, 0.01  # of xi: the least and the most that pass as noise
 _FEWEST_UNUSUAL = 1000  # rows in the probes where y is not its commonest value
 FEW_VALUES = 200  # of x; with no more, the probes have nothing to find
 
@@ -127,5 +127,5 @@ def table_xi(
 @kernel
 def _is_noise(hidden: float, blur: float, noise: float, rows: int) -> bool:
     """A probe lies at the edge of its strip, so shows up to three times the blur of a trend."""
-    pairs = PROBE_ROWS * (rows - 1) / 2
-    return abs(hidden) <= _TRIFLE + 3 * blur + _HIDDEN_LIMIT * noise / math.sqrt(pairs)
+    by_chance = _HIDDEN_LIMIT * noise / math.sqrt(PROBE_ROWS * (rows - 1) / 2)
+    return abs(hidden) <= 3 * blur + min(_TRIFLE + by_chance, _MOST_HIDDEN)
