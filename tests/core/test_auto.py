@@ -52,6 +52,18 @@ def test_a_column_explains_itself_fully(rng, n):
         assert gridcop.xi(x, x) == gridcop.xi(x, -1.0 * x) == 1
 
 
+@pytest.mark.parametrize("events", [1, 2, 3, 5, 11, 12, 13, 16])
+def test_a_few_events_that_x_decides_score_high_at_any_number_of_rows(rng, events):
+    for n in range(991, 1001):
+        x = rng.permutation(n)
+        for y in (x >= n - events, np.maximum(x, n - events - 1)):
+            value = gridcop.xi(x, y)
+            assert value > 0.85
+            assert value == gridcop.pairwise(np.c_[x, y])[0, 1] == gridcop.rolling(x, y, n)[-1]
+    assert gridcop.independence_test(x, y, rng=0).pvalue < 0.01
+    assert np.mean([gridcop.xi(x, rng.permutation(y)) for _ in range(100)]) < 0.03
+
+
 def test_the_size_of_a_claim_explains_whether_it_is_censored(dataset):
     claims = dataset("loss.csv")
     assert gridcop.xi(claims["loss"], claims["censored"]) == pytest.approx(0.36, abs=0.05)
@@ -110,7 +122,7 @@ def test_a_cut_keeps_ties_together_and_its_summary_follows_the_definition(rng, w
                 assert found == expected
 
 
-@pytest.mark.parametrize("n", [2, 8, 9, 30, 251, 2000, 40_000])
+@pytest.mark.parametrize("n", [2, 60, 251, 2000, 40_000])
 def test_row_order_scale_and_the_sign_of_x_change_no_bit(rng, n):
     for _ in range(20 if n < 1000 else 2):
         x = messy(rng, n)

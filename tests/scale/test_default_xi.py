@@ -23,8 +23,13 @@ def test_a_fast_season_with_gaps_gives_the_same_bits(rng, n):
 def test_too_many_rows_to_sort_give_the_same_bits_or_a_stop(rng, monkeypatch):
     monkeypatch.setattr(auto, "_MOST_COLLECTED", auto.TABLED)
     x, noise = rng.random(auto.TABLED + 1), rng.normal(size=auto.TABLED + 1)
-    for pair in ((x, x + noise), (x.round(3), np.maximum(x + noise, 1)), (x // 0.2, x + noise > 3)):
+    for pair in (
+        (x, x),
+        (x, x + noise),
+        (x.round(3), np.maximum(x + noise, 1)),
+        (x // 0.2, x + noise > 3),
+    ):
         assert gridcop.xi(*lazy(*pair)) == gridcop.xi(*pair)
     for y in (np.sin(1e4 * x) + noise, x > 0.999):
-        with pytest.raises(gridcop.errors.OptionError, match='method="average"'):
+        with pytest.raises(gridcop.errors.OptionError, match='of y on x.*method="average"'):
             gridcop.xi(*lazy(x, y))

@@ -144,7 +144,7 @@ def _estimators(book: Book) -> None:
     sheet.formula("C5", "3/PI()*ASIN(3/4)-1/2", exact, styles.EXACT)
     sheet.notes("B6", 'The paper recommends "average". The default, "auto", is not from the paper.')
     sheet.header("B7", "Estimator", "Estimate", "Error")
-    for row, name in enumerate(METHODS, 8):
+    for row, name in enumerate((*METHODS, "auto"), 8):
         method = sheet.put(f"B{row}", name, styles.LABEL)
         estimate = sheet.call(f"C{row}", Call("COP_XI", z, x, method), styles.EXACT)
         sheet.formula(f"D{row}", f"C{row}-C5", estimate.value - exact, styles.EXACT)

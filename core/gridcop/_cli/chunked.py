@@ -56,7 +56,7 @@ def read(
 
 
 def measure(
-    estimators: Sequence[OutOfCore], x: Any, y: Any
+    estimators: Sequence[OutOfCore], x: Any, y: Any, names: Sequence[str]
 ) -> tuple[list[tuple[float, float]], Tabulation]:
     """Each measure both ways, and the one table that serves all those with a fixed grid."""
 
@@ -72,8 +72,9 @@ def measure(
             return math.nan, math.nan
         if isinstance(estimator, BinnedEstimator):
             return estimator.both_of_counts(*joint[:3])
-        forward = estimator.of_data(x, y, "omit")
-        return forward, forward if x is y else estimator.of_data(y, x, "omit")
+        called = [f"column {name!r}" for name in names]
+        forward = estimator.of_data(x, y, "omit", called)
+        return forward, forward if x is y else estimator.of_data(y, x, "omit", called[::-1])
 
     return list(map(both_ways, estimators)), joint
 
@@ -83,7 +84,7 @@ def is_constant(side: Classes) -> bool:
 
 
 def matrix(
-    estimator: OutOfCore, arrays: Sequence[Any], shared: NDArray[Any]
+    estimator: OutOfCore, arrays: Sequence[Any], names: Sequence[str], shared: NDArray[Any]
 ) -> tuple[NDArray[Any], NDArray[np.bool_]]:
     """The measure of each two columns, given the rows they share, and which are constant."""
     d = len(arrays)
@@ -91,7 +92,7 @@ def matrix(
     pairs = [pair for pair in combinations_with_replacement(range(d), 2) if shared[pair] >= 2]
     with progress_bar(pairs, desc="pairwise", unit=" pairs") as bar:
         for i, j in bar:
-            (both,), joint = measure([estimator], arrays[i], arrays[j])
+            (both,), joint = measure([estimator], arrays[i], arrays[j], (names[i], names[j]))
             values[i, j], values[j, i] = both
             if i == j:
                 constant[i] = joint.constant

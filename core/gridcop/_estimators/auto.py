@@ -19,6 +19,7 @@ from gridcop._engine.tabulating import tabulate
 from gridcop._estimators.base import RankEstimator
 from gridcop._estimators.chatterjee import Chatterjee, ranks_along
 from gridcop._inputs import Column, as_columns, as_pair, is_dask
+from gridcop._inputs.naming import joined
 from gridcop._inputs.warnings import warn_if_constant
 from gridcop._runtime import thresholds
 from gridcop._runtime.threads import map_runs, thread_map
@@ -30,10 +31,10 @@ from gridcop.kernels.lookups import take
 from gridcop.kernels.probes import CELL_ROWS, FEW_VALUES, PROBE_ROWS, is_rare, table_xi
 
 TABLED = 500_000  # rows from which one table is tried
-_FEWEST = 8  # rows that can be cut into strips
 _WIDEST_PER_ROOT = 4.5  # over sqrt(n); wider strips would add no precision
 _MOST_PROBES = 1024
 _MOST_COLLECTED = 4_000_000  # rows of chunked columns that may be loaded to sort them
+_MOST_BLUR = (0.004, 0.015)  # of xi, in a table of up to that many rows and of more
 _TESTED_WIDTHS = 5
 
 
@@ -42,7 +43,7 @@ class _TooShortError(Exception):
 
 
 class Auto(RankEstimator):
-    def of_data(self, x: Any, y: Any, nan_policy: str) -> float:
+    def of_data(self, x: Any, y: Any, nan_policy: str, names: Sequence[str] = "xy") -> float:
         """From the columns as a user gives them, in memory or in chunks."""
         if not (lazy := is_dask(x) or is_dask(y)):
             x, y = as_columns(x, y)
@@ -54,7 +55,7 @@ class Auto(RankEstimator):
                 if not math.isnan(value := _of_table(*table[:3])):
                     return value
                 if lazy and table.x.bounds[-1] > _MOST_COLLECTED:
-                    raise _refusal()
+                    raise _refusal(names)
             if lazy:
                 x, y = collect_chunks(x, y)
         pair = as_pair(x, y, nan_policy)
@@ -71,13 +72,10 @@ class Auto(RankEstimator):
         return _of_strips(x, y)
 
     def of_windows(self, x: rolling.Stack, y: rolling.Stack, windows: Counts, out: Vector) -> None:
-        if (n := x[0].shape[1]) >= _FEWEST:
-            return rolling.auto(x, y, windows, out, _widths(n))
-        for k in windows:
-            out[k] = _of_few(*(Ranking(s[0][k], s[1][k], s[2][k, : s[3][k] + 1]) for s in (x, y)))
+        rolling.auto(x, y, windows, out, _widths(x[0].shape[1]))
 
     def matrix(self, columns: Sequence[Ranking], n: int, split: int = 0) -> Matrix:
-        if not _FEWEST <= n < TABLED:
+        if not kernels.FEWEST < n < TABLED:
             return super().matrix(columns, n, split)
         d = len(columns)
         orders, ranks = np.stack([c.order for c in columns]), np.empty((d, n))
@@ -89,7 +87,10 @@ class Auto(RankEstimator):
             ys = slice(split, d) if i < split else slice(split or d)
             x = columns[i].level, kernels.all_cuts(columns[i].bounds, _widths(n), True)
             kernels.auto_xi_row(*x, orders[ys], ranks[ys], scales[ys], out[i, ys])
+            for j in few:
+                out[i, j] = _of_few(columns[i], columns[j])
 
+        few = [j for j in range(d) if kernels.has_few_unusual(columns[j].bounds)]
         thread_map(fill_row, range(d), n * d)
         return out
 
@@ -101,9 +102,9 @@ def _widths(n: int) -> Counts:
 
 
 def _of_strips(x: Ranking, y: Ranking) -> float:
-    if (n := len(x.level)) < _FEWEST:
+    if kernels.has_few_unusual(y.bounds):
         return _of_few(x, y)
-    widths = _widths(n)
+    widths = _widths(n := len(x.level))
     if n >= TABLED:  # it was sorted for its fine structure, which the two narrowest cuts show
         along, halves = ranks_along(x, y), np.empty((2, 3))
         thread_map(
@@ -123,9 +124,7 @@ def _of_strips(x: Ranking, y: Ranking) -> float:
 
 
 def _of_few(x: Ranking, y: Ranking) -> float:
-    """Chatterjee's coefficient, over what y reaches with itself. Two rows show nothing."""
-    value, ceiling = Chatterjee().value(x, y), Chatterjee().value(y, y)
-    return min(max(value / ceiling, 0.0), 1.0) if ceiling > 0 else 0.0
+    return kernels.over_ceiling(Chatterjee().value(x, y), Chatterjee().value(y, y))
 
 
 def groups_along(x: Ranking, y: Ranking) -> Index:
@@ -168,15 +167,17 @@ def _table_lines(n: int) -> list[Counts]:
 
 
 def _of_table(counts: Index, x: Classes, y: Classes) -> float:
-    return table_xi(counts, *x, *y, _probes(x.bounds.item(-1)))
+    n = x.bounds.item(-1)
+    return table_xi(counts, *x, *y, _probes(n), _MOST_BLUR[n > _MOST_COLLECTED])
 
 
-def _refusal() -> OptionError:
+def _refusal(names: Sequence[str]) -> OptionError:
     return OptionError(
-        "Out of core, xi comes from a grid. Here a grid may miss how y depends on x, since y "
-        "changes within its strips or seldom changes at all. Load the columns, or a random sample "
-        f"of up to {_MOST_COLLECTED:,} rows. Or accept a figure that may be far too low, with "
-        "$setting.",
+        "Out of core, xi comes from a grid, which may miss the dependence of $name: the first "
+        "changes within the grid's strips, or seldom changes at all. Measure a random sample of up "
+        f"to {_MOST_COLLECTED:,} rows, or all of them in memory. Or accept a figure that may be "
+        "far too low, with $setting.",
+        name=joined(" on ", names[::-1]),
         setting=("method", "average"),
     )
 

@@ -26,6 +26,7 @@ from gridcop._measures.table import MEASURE_TABLE, named_estimator
 from gridcop._runtime.executors import check_executor
 from gridcop._runtime.threads import thread_map
 from gridcop.kernels.compiling import Index
+from gridcop.kernels.strips import has_few_unusual
 from gridcop.limits import MAX_PERMUTATIONS
 from gridcop.records import IndependenceTest
 
@@ -115,7 +116,7 @@ def independence_test(
             return IndependenceTest(statistic, max(pvalue, sys.float_info.min))
     permutations = permutations or _PERMUTATIONS
 
-    if isinstance(estimator, Auto):
+    if isinstance(estimator, Auto) and not has_few_unusual(rankings[1].bounds):
         evidence = Evidence(*rankings)
         observed = evidence(groups_along(*rankings))
         if length:

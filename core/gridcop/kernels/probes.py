@@ -11,10 +11,9 @@ import numpy as np
 from .compiling import Counts, Flags, Index, Vector, kernel, signed
 
 CELL_ROWS, PROBE_ROWS = 8, 64
-_MOST_BLUR = 0.004  # the xi that joining adjacent strips may lose
 _HIDDEN_LIMIT = 3.5  # standard deviations for a flag as y, and over 5 without ties
 _TRIFLE, _MOST_HIDDEN = 0.001, 0.01  # of xi: the least and the most that pass as noise
-_FEWEST_UNUSUAL = 1000  # rows in the probes where y is not its commonest value
+_FEWEST_UNUSUAL = 400  # rows in the probes where y is not its commonest value
 FEW_VALUES = 200  # of x; with no more, the probes have nothing to find
 
 
@@ -77,12 +76,18 @@ def is_rare(commonest_share: float, probes: int) -> bool:
 
 @kernel
 def table_xi(
-    counts: Index, x_bounds: Counts, x_tied: Flags, y_bounds: Counts, y_tied: Flags, probes: int
+    counts: Index,
+    x_bounds: Counts,
+    x_tied: Flags,
+    y_bounds: Counts,
+    y_tied: Flags,
+    probes: int,
+    most_blur: float,
 ) -> float:
     """Xi, or NaN if the table may have blurred y.
 
-    It has if joining adjacent strips loses xi, or if the rows of a probe or of a cell are more
-    alike than those of its strip.
+    It has if joining adjacent strips loses over `most_blur`, or if the rows of a probe or of a cell
+    are more alike than those of its strip.
     """
     n, commonest, weights = y_bounds[-1], 0, np.zeros(len(y_bounds))
     for j in range(len(y_tied)):  # the trapezoid rule, which is exact for a tie group
@@ -116,12 +121,14 @@ def table_xi(
     whole = _unexplained(below, weights)
     blur, noise = max(blur / whole, 0.0), math.sqrt(squares) / whole
     is_sharp = (
-        blur <= _MOST_BLUR
+        blur <= most_blur
         and (most_values <= FEW_VALUES or not is_rare(commonest / n, probes))
         and _is_noise(in_cells / whole, blur, noise, CELL_ROWS)
         and _is_noise(in_probes / whole, blur, noise, PROBE_ROWS)
     )
-    return min(max(1 - left / whole + blur, 0.0), 1.0) if is_sharp else math.nan
+    # The strips blur as much as joining them does if y jumps or has no noise, and else a third.
+    restored = blur * (2 + min(blur * whole / max(left, 1e-300), 1.0)) / 3
+    return min(max(1 - left / whole + restored, 0.0), 1.0) if is_sharp else math.nan
 
 
 @kernel

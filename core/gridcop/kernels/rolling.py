@@ -12,7 +12,7 @@ from .kendall import tau_of_levels
 from .pairing import levels_along
 from .ranking import group_ties, rank_short
 from .spearman import correlation, score_products, score_squares
-from .strips import all_cuts, xi_of_cuts
+from .strips import all_cuts, has_few_unusual, over_ceiling, xi_of_cuts
 
 Stack = tuple[Index, Index, Index, Counts]  # order, level, bounds, and the number of groups
 
@@ -108,21 +108,29 @@ def tau(x: Stack, y: Stack, windows: Counts, out: Vector) -> None:
 
 
 @kernel
+def _chatterjee(x: Stack, y: Stack, k: int, ranks: Index) -> float:
+    _along(x, y, k, ranks)
+    levels_to_ranks(ranks, _bounds(y, k))
+    return chatterjee_xi(ranks, _bounds(x, k), _bounds(y, k))
+
+
+@kernel
 def chatterjee(x: Stack, y: Stack, windows: Counts, out: Vector) -> None:
     ranks = x[0][0].copy()
     for k in windows:
-        _along(x, y, k, ranks)
-        levels_to_ranks(ranks, _bounds(y, k))
-        out[k] = chatterjee_xi(ranks, _bounds(x, k), _bounds(y, k))
+        out[k] = _chatterjee(x, y, k, ranks)
 
 
 @kernel
 def auto(x: Stack, y: Stack, windows: Counts, out: Vector, widths: Counts) -> None:
-    n = x[0].shape[1]
+    n, ranks = x[0].shape[1], x[0][0].copy()
     untied = all_cuts(np.arange(n + 1).astype(x[0].dtype), widths, True)
     for k in windows:
-        cuts = untied if x[3][k] == n else all_cuts(_bounds(x, k), widths, True)
-        out[k] = xi_of_cuts(x[1][k], cuts, y[0][k], _bounds(y, k))
+        if has_few_unusual(_bounds(y, k)):
+            out[k] = over_ceiling(_chatterjee(x, y, k, ranks), _chatterjee(y, y, k, ranks))
+        else:
+            cuts = untied if x[3][k] == n else all_cuts(_bounds(x, k), widths, True)
+            out[k] = xi_of_cuts(x[1][k], cuts, y[0][k], _bounds(y, k))
 
 
 @kernel

@@ -16,6 +16,7 @@ from .lookups import take
 
 # For several cuts: each tie group's strip, the strips' sizes, and where those of each cut end.
 Cuts = tuple[Index, Index, Counts]
+FEWEST = 12  # rows where y is not its commonest value, for strips to resolve them
 
 # Fitted for the least error on simulated laws. `benchmarks/suites/accuracy.py` has other ones.
 _NOISE = 4.6  # a gain whose square is this many nominal variances counts half
@@ -24,6 +25,20 @@ _CARRIED = 0.63  # the share of one width's gain that the next narrower is expec
 _DOUBT = 1.7  # the error of that expectation, as a share of it
 _FEW_ROWS = 40.0  # with fewer, no gain can be told from noise, so most of it is kept
 _BEYOND = (0.27, 0.14, 2.4, 0.2)  # the terms of `_beyond`
+
+
+@kernel
+def has_few_unusual(y_bounds: Index) -> bool:
+    commonest = 0
+    for group in range(len(y_bounds) - 1 if len(y_bounds) <= FEWEST + 1 else 0):
+        commonest = max(commonest, signed(y_bounds[group + 1] - y_bounds[group]))
+    return commonest > 0 and y_bounds[-1] - commonest < FEWEST
+
+
+@kernel
+def over_ceiling(chatterjee: float, with_itself: float) -> float:
+    """Xi where y has few unusual rows. With only two rows in all, the ceiling is 0."""
+    return min(max(chatterjee / with_itself, 0.0), 1.0) if with_itself > 0 else 0.0
 
 
 @kernel
@@ -211,10 +226,8 @@ def all_cuts(x_bounds: Index, widths: Counts, both: bool) -> Cuts:
     """A cut at each width, and with `both` also its mirror image."""
     count = len(widths) * (1 + both)
     strip_of = np.empty((count, len(x_bounds) - 1), x_bounds.dtype)
-    sizes, ends = (
-        np.empty(count * (x_bounds[-1] // 2), x_bounds.dtype),
-        np.zeros(count + 1, np.int64),
-    )
+    sizes = np.empty(count * (x_bounds[-1] // 2), x_bounds.dtype)
+    ends = np.zeros(count + 1, np.int64)
     for k in range(count):
         width, mirrored = widths[k // (1 + both)], both and k % 2 == 1
         ends[k + 1] = ends[k] + cut_strips(x_bounds, width, mirrored, strip_of[k], sizes[ends[k] :])

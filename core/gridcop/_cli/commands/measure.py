@@ -85,7 +85,7 @@ def _out_of_core(
     x, y = table.full_name(args.x), table.full_name(args.y)
     (first, second), census = chunked.read(args, table, [x, y])
     rows.require_two_rows([x, y], int(census.pairs[0, 1]))
-    both_ways, joint = chunked.measure([*binned.values()], first, second)
+    both_ways, joint = chunked.measure([*binned.values()], first, second, (x, y))
     found, method = _by_key(binned, both_ways), _method(args, chosen)
     keys = [key for name in chosen for key in _keys(name)]
     reason = f"{capacity.FULL_RANKS}, and {cause}"

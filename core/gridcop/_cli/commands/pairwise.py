@@ -93,7 +93,7 @@ def _out_of_core(args: argparse.Namespace, table: FileTable, cause: str) -> _Res
     _check_columns(len(names), left_out)
     arrays, census = chunked.read(args, table, names)
     _check_rows(census.pairs)
-    matrix, constant = chunked.matrix(estimator, arrays, census.pairs)
+    matrix, constant = chunked.matrix(estimator, arrays, names, census.pairs)
     estimator.examine(max(int(census.pairs.min()), 2), ())
     used = table.size - census.unpaired.total
     table.notes.append(f"Measured out of core: {cause}.")
