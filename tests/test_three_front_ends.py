@@ -85,7 +85,7 @@ def cases(table):
         f"COP_RANKS({TABLE})": ("pseudoObservations(stocks)", gridcop.pseudo_observations(table)),
         f"COP_ZETA1({PAIR})": ("zeta1(x, y)", gridcop.zeta1(x, y)),
         # A day apart the returns are nearly independent, so the p-value depends on the seed.
-        'COP_TEST(data!A2:A1001,data!B3:B1002,"xi","average",499,7)': (
+        'COP_TEST(data!A2:A1001,data!B3:B1002,"xi",,499,7)': (
             "independenceTest(x[1:1000], y[2:1001], permutations = 499, seed = 7)[1:2]",
             gridcop.independence_test(x[:1000], y[1:1001], permutations=499, rng=7),
         ),

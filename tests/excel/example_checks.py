@@ -88,7 +88,7 @@ def four_questions(book):
 
     page = "How sure"
     level, seed = book(page, "C5:C6")
-    estimates = gridcop.xi(x, y, method="adaptive"), gridcop.rho(x, y), gridcop.tau(x, y)
+    estimates = gridcop.xi(x, y), gridcop.rho(x, y), gridcop.tau(x, y)
     for row, measure, estimate in zip((9, 10, 11), measures, estimates, strict=True):
         low, high = gridcop.confidence_interval(x, y, measure=measure, level=level, rng=int(seed))
         book.expect(page, f"C{row}:E{row}", [low, estimate, high])
@@ -97,7 +97,7 @@ def four_questions(book):
     window = book(page, "C5")
     ends = window + (len(x) - window) // 30 * np.arange(31)
     pairs = [(x[end - window : end], y[end - window : end]) for end in ends]
-    values = [[gridcop.xi(*pair, method="adaptive"), gridcop.rho(*pair)] for pair in pairs]
+    values = [[gridcop.xi(*pair), gridcop.rho(*pair)] for pair in pairs]
     book.expect(page, "B9:D39", np.c_[ends + 1, values])
     assert book(page, "C7") == len(x) - ends[-1]
 
@@ -107,7 +107,7 @@ def four_questions(book):
     assert list(book(page, "B8:B11")) == [*names[list(reached)], *["(no more)"] * spare]
     book.expect(page, "C8:C11", np.pad(list(reached.values()), (0, spare), "edge"))
     for row, z in enumerate(others, 14):
-        alone = [gridcop.rho(z, y), gridcop.xi(z, y, method="adaptive")]
+        alone = [gridcop.rho(z, y), gridcop.xi(z, y)]
         book.expect(page, f"C{row}:E{row}", [*alone, gridcop.conditional_xi(z, y, given=x)])
 
 

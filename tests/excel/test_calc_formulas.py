@@ -82,7 +82,7 @@ CASES = {
     '=COP_XI(data!P:Q,data!B:B,"neighbor")': gridcop.xi(np.c_[X, Z], Y, method="neighbor"),
     "=COP_CONDITIONAL_XI(data!A:A,data!B:B,data!Q:Q)": gridcop.conditional_xi(X, Y, given=Z),
     "=COP_CONDITIONAL_XI(data!D1:D4,data!R1:R4,data!C1:C4)": "#N/A",
-    "=COP_DRIVERS(data!P:Q,data!B:B,1)": [["x", gridcop.xi(X[:, None], Y, method="neighbor")]],
+    "=COP_DRIVERS(data!P:Q,data!B:B,1)": [["x", gridcop.select_drivers(X[:, None], Y)[0]]],
     '=COP_ROLLING(data!R:R,data!D:D,2,"tau")': [["#N/A"], ["#DIV/0!"], [1.0], [1.0]],
     '=COP_ROLLING({1,2,3},{1,3,2},2,"tau")': [["#N/A", 1.0, -1.0]],
 }

@@ -46,7 +46,7 @@ def test_a_worker_killed_in_the_middle_of_a_pass_changes_nothing(client, tmp_pat
     x = da.from_array(X, 50_000).map_blocks(read, meta=np.empty(0))
     workers = set(client.run(os.getpid).values())
     with Client(client.cluster), ThreadPoolExecutor(1) as caller:
-        run = caller.submit(gridcop.xi, x, da.from_array(Y, 50_000))
+        run = caller.submit(gridcop.xi, x, da.from_array(Y, 50_000), method="average")
         until = time.monotonic() + 120
         while not (stalled.exists() or run.done() or time.monotonic() > until):
             time.sleep(0.02)
@@ -54,7 +54,8 @@ def test_a_worker_killed_in_the_middle_of_a_pass_changes_nothing(client, tmp_pat
         victim = int(log.read_text(encoding="utf-8").split()[1])
         assert victim in workers
         psutil.Process(victim).kill()
-        assert run.result(timeout=120) == pytest.approx(gridcop.xi(X, Y), abs=1e-12)
+        expected = gridcop.xi(X, Y, method="average")
+        assert run.result(timeout=120) == pytest.approx(expected, abs=1e-12)
     readers = [int(pid) for pid in log.read_text(encoding="utf-8").split()]
     assert len(readers) >= 5  # four passes, and the read that was lost
     assert victim not in readers[2:]

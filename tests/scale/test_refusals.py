@@ -13,6 +13,7 @@ import pytest
 
 import gridcop
 from gridcop import errors
+from gridcop._estimators.auto import TABLED
 
 pytestmark = pytest.mark.usefixtures("passes")
 RAMP = da.arange(6, chunks=3)
@@ -141,14 +142,15 @@ def test_chunks_without_one_common_order_are_refused(first, second, message):
         gridcop.xi(column(first, second), RAMP)
 
 
-def test_data_that_changes_between_passes_is_refused(rng):
-    x = da.zeros(2000, chunks=1000).map_blocks(lambda b: rng.random(len(b)), meta=np.empty(0))
+@pytest.mark.parametrize(("method", "n"), [("average", 2000), ("auto", TABLED)])
+def test_data_that_changes_between_passes_is_refused(rng, method, n):
+    x = da.zeros(n, chunks=n // 2).map_blocks(lambda b: rng.random(len(b)), meta=np.empty(0))
     with pytest.raises(ValueError, match="changed from one pass"):
-        gridcop.xi(x, np.arange(2000))
+        gridcop.xi(x, np.arange(n), method=method)
 
 
 def test_data_that_shrinks_between_passes_is_refused():
     sizes = iter([2000, 10])
     x = dd.from_map(lambda _: pd.Series(np.arange(next(sizes))), [0], meta=(None, "int64"))
     with pytest.raises(ValueError, match="changed from one pass"):
-        gridcop.xi(x, x)
+        gridcop.xi(x, x, method="average")

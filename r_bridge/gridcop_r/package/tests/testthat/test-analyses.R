@@ -8,7 +8,7 @@ test_that("the test is an htest, with the p-value of cor.test for tau", {
   expect_s3_class(test, "htest")
   expect_identical(test$statistic, c(xi = xi(x, y)))
   expect_identical(test$p.value, 0.01)
-  expect_output(print(test), "by xi \\(average\\).*x and y.*true xi is greater than 0")
+  expect_output(print(test), "by xi \\(auto\\).*x and y.*true xi is greater than 0")
   test <- independenceTest(x, y, "tau")
   expect_equal(test$p.value, cor.test(x, y, method = "kendall")$p.value, tolerance = 0.01)
   expect_output(print(test), "by tau\n.*true tau is not equal to 0")
@@ -103,7 +103,8 @@ test_that("several responses give Ansari and Fuchs's T", {
   expected <- 1 - (2 - with_x) / (2 - neighbor(rank(y), factors[, 4]))
   expect_equal(neighbor(factors[, 1:2], cbind(y, factors[, 4])), expected)
   expect_identical(neighbor(x, data.frame(y)), neighbor(x, y))
-  expect_error(xi(x, factors, "chatterjee"), '^y must .*"neighbor"', class = "gridcop_bad_type")
+  expect_identical(xi(x, factors), neighbor(x, factors))
+  expect_error(xi(x, factors, "chatterjee"), "^y must .*leave out", class = "gridcop_bad_type")
 })
 
 test_that("xi is the footrule of the Markov product of the transpose with the copula", {
@@ -146,8 +147,8 @@ test_that("errors use R's names", {
   }
   expect_error(selectDrivers(factors, y, maxDrivers = 0), "^maxDrivers ")
   expect_error(selectDrivers(cbind(x, x), y), "more than one column named 'x'")
-  expect_error(xi(factors, y), 'method = "neighbor"', class = "gridcop_bad_type")
-  expect_error(xi(iris$Species, iris$Petal.Width), 'unordered factor.*method = "neighbor"')
+  expect_error(xi(factors, y, "average"), "leave out the method", class = "gridcop_bad_type")
+  expect_error(xi(iris$Species, iris$Petal.Width, "average"), "unordered factor")
   expect_error(rolling(x, y, 601), class = "gridcop_too_few_pairs")
 })
 

@@ -51,8 +51,8 @@ test_that("one-column tables are columns, and wider ones are refused", {
   expected <- xi(cars$speed, cars$dist)
   expect_identical(xi(cars["speed"], as.matrix(cars["dist"])), expected)
   expect_identical(xi(scale(cars$speed), array(cars$dist)), expected)
-  expect_error(xi(cars, cars$dist), "is 50 x 2", class = "gridcop_bad_type")
-  expect_error(xi(t(1:3), 1:3), "is 1 x 3", class = "gridcop_bad_type")
+  expect_error(spearmanRho(cars, cars$dist), "is 50 x 2", class = "gridcop_bad_type")
+  expect_error(spearmanRho(t(1:3), 1:3), "is 1 x 3", class = "gridcop_bad_type")
   expect_error(xi(trees), "use pairwise", class = "gridcop_error")
 })
 

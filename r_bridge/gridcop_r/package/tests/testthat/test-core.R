@@ -43,7 +43,7 @@ test_that("messages use R's words and count from 1", {
   expect_error(xi(1:4, 1:4, resolution = TRUE), "not TRUE.", fixed = TRUE)
   expect_error(xi(1:4, 1:4, resolution = c(2, NA)), "not c(2, NA).", fixed = TRUE)
   expect_error(xi(1:4, 1:4, method = c("a", "b")), "not c('a', 'b').", fixed = TRUE)
-  expect_error(xi(1:4, 1:4, kappa = NULL), "not NULL.", fixed = TRUE)
+  expect_error(xi(1:4, 1:4, method = NULL), "not NULL.", fixed = TRUE)
   expect_error(xi(1:4, 1:4, method = "None"), "not 'None'.", fixed = TRUE)
 })
 
