@@ -13,7 +13,7 @@ import gridcop
 from gridcop import errors
 
 OPTIONS = [
-    *({"method": method} for method in (*definitions.METHODS, "adaptive")),
+    *({"method": method} for method in ("auto", *definitions.METHODS, "adaptive")),
     *({"measure": measure} for measure in ("rho", "tau", "lambda_lower", "lambda_upper")),
     {"resolution": 50},
     {"kappa": 0.6},
@@ -83,7 +83,9 @@ def test_a_long_gap_is_nan(options, rng):
 
 
 @each_measure
-@pytest.mark.parametrize(("window", "step"), [(250, 97), (15_999, 5000), (31_000, 1000)])
+@pytest.mark.parametrize(
+    ("window", "step"), [(250, 97), (323, 131), (324, 131), (15_999, 5000), (31_000, 1000)]
+)
 def test_many_batches_and_large_windows_equal_the_single_call(options, window, step, rng, threads):
     x, noise = rng.normal(size=(2, 33_000))
     y = (x + noise).round(3)

@@ -122,6 +122,8 @@ def rolling(
     stacked = whole & (window < thresholds.BUCKET_RANKING) & hasattr(estimator, "of_windows")
     out = np.full(n, np.nan)
     size = max(_BATCH_ROWS // window, 1)
+    if size >= 128:  # an odd multiple of 64 fills whole vectors, and spreads rows over the cache
+        size = size // 128 * 128 + 64
 
     with progress_bar(total=len(starts), desc="rolling") as bar:
 
@@ -173,13 +175,13 @@ def _single(estimator: Estimator[Any], x: Column, y: Column) -> float:
 
 
 def _stacked(estimator: Any, pair: tuple[Column, Column], starts: Counts, window: int) -> Vector:
-    stacks = []
-    for column in pair:
-        order, level = np.empty((2, len(starts), window), np.uint32)
-        bounds = np.empty((len(starts), window + 1), np.uint32)
-        stacks.append((order, level, bounds, np.empty(len(starts), np.int64)))
+    # The allocator keeps one large block for the next batch, but would give several back.
+    stacks, count = [], len(starts)
+    for column, room in zip(pair, np.empty((2, 3, count * (window + 1)), np.uint32), strict=True):
+        order, level = (part[: count * window].reshape(count, window) for part in room[:2])
+        stacks.append((order, level, room[2].reshape(count, -1), np.empty(count, np.int64)))
         kernels.rank_windows(*as_bits(column.values), starts, stacks[-1])
-    out = np.full(len(starts), np.nan)
+    out = np.full(count, np.nan)
     varying = np.flatnonzero((stacks[0][3] > 1) & (stacks[1][3] > 1))
     estimator.of_windows(*stacks, varying, out)
     return out

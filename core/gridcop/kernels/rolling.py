@@ -6,15 +6,24 @@ from . import distances
 from .binning import classify_ranking
 from .buckets import key_of
 from .chatterjee import chatterjee_xi, levels_to_ranks
-from .compiling import Counts, Flags, Index, Keys, Vector, kernel, signed
+from .compiling import Counts, Flags, Index, Keys, Vector, kernel, signed, unsigned
 from .grid import corner_mass, count_pairs, grid_xi
 from .kendall import tau_of_levels
 from .pairing import levels_along
 from .ranking import group_ties, rank_short
 from .spearman import correlation, score_products, score_squares
-from .strips import all_cuts, has_few_unusual, over_ceiling, xi_of_cuts
+from .strips import (
+    all_cuts,
+    auto_xi,
+    has_few_unusual,
+    over_ceiling,
+    scales,
+    summarize_side_by_side,
+    weigh_widths,
+)
 
 Stack = tuple[Index, Index, Index, Counts]  # order, level, bounds, and the number of groups
+_WIDEST_COMPARED = 27  # the widest strip in which comparing all pairs of rows pays
 
 
 @kernel
@@ -123,14 +132,33 @@ def chatterjee(x: Stack, y: Stack, windows: Counts, out: Vector) -> None:
 
 @kernel
 def auto(x: Stack, y: Stack, windows: Counts, out: Vector, widths: Counts) -> None:
-    n, ranks = x[0].shape[1], x[0][0].copy()
-    untied = all_cuts(np.arange(n + 1).astype(x[0].dtype), widths, True)
+    ranks, untied, count = x[0][0].copy(), np.empty_like(windows), 0
     for k in windows:
         if has_few_unusual(_bounds(y, k)):
             out[k] = over_ceiling(_chatterjee(x, y, k, ranks), _chatterjee(y, y, k, ranks))
+        elif x[3][k] < len(ranks) or widths[-1] > _WIDEST_COMPARED:
+            out[k] = auto_xi(x[1][k], _bounds(x, k), y[0][k], _bounds(y, k), widths)
         else:
-            cuts = untied if x[3][k] == n else all_cuts(_bounds(x, k), widths, True)
-            out[k] = xi_of_cuts(x[1][k], cuts, y[0][k], _bounds(y, k))
+            untied[count], count = k, count + 1
+    if count:
+        _auto_of_untied(x, y, untied[:count], out, widths)
+
+
+@kernel
+def _auto_of_untied(x: Stack, y: Stack, windows: Counts, out: Vector, widths: Counts) -> None:
+    """Windows with no ties in x share their cuts, so they are summarized side by side."""
+    n, x_order, y_level, y_bounds = x[0].shape[1], x[0], y[1], y[2]
+    ranks = np.empty((n, len(windows)), np.int32)
+    for w, k in enumerate(windows):
+        for i in range(n):
+            ranks[i, w] = y_bounds[k, y_level[k, x_order[k, i]] + unsigned(1)]
+    _, sizes, ends = all_cuts(_bounds(x, windows[0]), widths, True)
+    summaries = np.empty((len(windows), len(ends) - 1, 3))
+    for cut in range(len(ends) - 1):
+        own = sizes[ends[cut] : ends[cut + 1]]
+        summarize_side_by_side(ranks, own, cut % 2 == 1, summaries[:, cut])
+    for w, k in enumerate(windows):
+        out[k] = weigh_widths(summaries[w], n, n, scales(_bounds(y, k)))
 
 
 @kernel

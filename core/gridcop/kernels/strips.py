@@ -176,6 +176,30 @@ def summarize_narrow(ranks: Index, x_bounds: Index, width: int, out: Vector) -> 
 
 
 @kernel
+def summarize_side_by_side(ranks: Index, sizes: Index, mirrored: bool, out: Matrix) -> None:
+    """The same for many short samples with one cut. Each is a column of `ranks`, in order of x.
+
+    All pairs of a strip are compared, but vector instructions do that for many samples at once.
+    """
+    n, samples = ranks.shape
+    gaps, squares, totals = np.zeros(samples), np.zeros(samples), np.zeros(samples, np.int32)
+    start = 0
+    for size in sizes:
+        first, rows = n - start - size if mirrored else start, float(size)
+        for i in range(first, first + size):
+            for j in range(first, i):
+                for k in range(samples):
+                    one, other = ranks[unsigned(i), k], ranks[unsigned(j), k]
+                    totals[k] += max(one, other) - min(one, other)
+        for k in range(samples):
+            gap = 2.0 * totals[k] / (rows * (rows - 1))
+            gaps[k], squares[k], totals[k] = gaps[k] + rows * gap, squares[k] + gap * gap, 0
+        start += size
+    for k in range(samples):
+        out[k, 0], out[k, 1], out[k, 2] = gaps[k] / n, squares[k] / len(sizes), len(sizes)
+
+
+@kernel
 def scales(y_bounds: Index) -> tuple[float, float]:
     """The mean gap of any two rows, and how much y is like a flag: from 0 without ties, to 1."""
     n, spread, squares = float(y_bounds[-1]), rank_spread(y_bounds), 0.0
@@ -244,8 +268,10 @@ def summarize_all(places: Index, ranks: Vector, cuts: Cuts, sums: Vector) -> Mat
 
 
 @kernel
-def xi_of_cuts(x_level: Index, cuts: Cuts, y_order: Index, y_bounds: Index) -> float:
-    n = len(x_level)
+def auto_xi(
+    x_level: Index, x_bounds: Index, y_order: Index, y_bounds: Index, widths: Counts
+) -> float:
+    n, cuts = len(x_level), all_cuts(x_bounds, widths, True)
     groups, ranks = np.empty_like(x_level), np.empty(n)
     take(x_level, y_order, groups)
     ascending_ranks(y_bounds, ranks)
@@ -254,17 +280,10 @@ def xi_of_cuts(x_level: Index, cuts: Cuts, y_order: Index, y_bounds: Index) -> f
 
 
 @kernel
-def auto_xi(
-    x_level: Index, x_bounds: Index, y_order: Index, y_bounds: Index, widths: Counts
-) -> float:
-    return xi_of_cuts(x_level, all_cuts(x_bounds, widths, True), y_order, y_bounds)
-
-
-@kernel
 def auto_xi_row(
     x_level: Index, cuts: Cuts, orders: Index, ranks: Matrix, scale: Matrix, out: Vector
 ) -> None:
-    """`xi_of_cuts` of one x and many y."""
+    """`auto_xi` of one x and many y."""
     strip_of, sizes, ends = cuts
     n, of_row = len(x_level), np.empty((len(strip_of), len(x_level)), strip_of.dtype)
     for k in range(len(strip_of)):
