@@ -15,7 +15,14 @@ from gridcop._risk.margins import Margin, as_margins
 from gridcop._risk.quantile_function import QuantileFunction
 from gridcop._risk.rearranging import rearranged
 from gridcop._risk.strata import MANY, order_of, stratify, transform
-from gridcop._risk.stress import Stress, as_stress, draw_stressed, warn_of_blunt_stress
+from gridcop._risk.stress import (
+    Stress,
+    as_stress,
+    draw_stressed,
+    split_total,
+    warn_of_blunt_stress,
+    within_total,
+)
 from gridcop._runtime.threads import thread_map
 from gridcop.copulas.base import Copula
 from gridcop.copulas.joint.base import JointCopula, check_draws
@@ -55,9 +62,10 @@ def simulate(
     given : dict, optional
         A stress test, as ``{column: (low, high)}``: only scenarios in which these columns lie
         between these quantile levels. A column is a label, or a position in the result. A column
-        that is stressed alone is stratified, and no other is. A stress that needs more than
-        ``gridcop.limits.MAX_STRESS_TRIES`` draws is refused, where n counts as at least 1,000 for
-        each stressed column.
+        that is stressed alone is stratified, and no other is. ``{"total": (0.995, 1)}`` is a
+        reverse stress test: only the scenarios with the worst 0.5 % of row sums. All levels are
+        those without any stress. A stress that needs more than ``gridcop.limits.MAX_STRESS_TRIES``
+        draws is refused, where n counts as at least 1,000 for each stressed column.
     rng : int or numpy.random.Generator, optional
         A seed or a generator. Without one, each call draws afresh.
 
@@ -91,12 +99,20 @@ def simulate(
     joint = as_joint(copula)
     n, generator = check_draws(n, joint.dim), check_rng(rng)
     laws, labels, places = as_margins(margins, joint._labels)
+    given, band = split_total(given, labels)
     stress = as_stress(given, labels)
-    scenarios = draw_scenarios(joint, laws, places, n, generator, stress, n >= MANY)
+
+    def draw(count: int, rng: np.random.Generator, stress: Stress | None = None) -> Matrix:
+        return draw_scenarios(joint, laws, places, count, rng, stress or {}, n >= MANY and not band)
+
+    if band is None:
+        scenarios = draw(n, generator, stress)
+    else:
+        scenarios = within_total(draw, np.ones(joint.dim), band, n, generator, stress)
     for j, law in enumerate(laws):
         if j in stress:
             warn_of_blunt_stress(law, labels.name(j), *stress[j])
-        _warn_of_no_mean(law, labels.name(j), *stress.get(j, (0.0, 1.0)))
+        _warn_of_no_mean(law, labels.name(j), *stress.get(j, band or (0.0, 1.0)))
     return labels.rows(scenarios.T)
 
 

@@ -1,4 +1,4 @@
-"""Stress tests: only the draws in which some columns lie between given quantile levels."""
+"""Stress tests: only the draws in which some columns, or their total, lie between given levels."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -15,7 +15,7 @@ from gridcop._risk.margins import Empirical, Margin
 from gridcop._risk.strata import inside
 from gridcop.copulas.joint.drawing import Box, block_generators, block_rows, map_blocks
 from gridcop.errors import Message, OptionError, OutOfRangeError
-from gridcop.kernels.compiling import Matrix
+from gridcop.kernels.compiling import Matrix, Vector
 from gridcop.limits import MAX_STRESS_TRIES
 
 Stress = dict[int, tuple[float, float]]  # the levels, by a column's position in the result
@@ -28,6 +28,9 @@ _HELD = 8  # a round's draws, which wait to be copied, are one part in so many o
 _FEWEST_VALUES = 5  # of data, between the levels of a stress
 _PROBES = 101
 _DIGITS = 14  # of a chance that is a difference, beyond which there is only rounding
+_TOTAL = "total"
+_VALUES_AT_ONCE = 2**20  # in a block of scenarios whose totals are searched
+_DEVIATIONS = 6  # by which the rank of a band's edge may still move
 
 
 def as_stress(given: Any, labels: Labels) -> Stress:
@@ -44,6 +47,24 @@ def as_stress(given: Any, labels: Labels) -> Stress:
             raise OptionError("$option names $name twice.", option="given", name=labels.name(j))
         stress[j] = _check_levels(levels, labels.name(j))
     return {j: levels for j, levels in sorted(stress.items()) if levels != (0, 1)}
+
+
+def split_total(given: Any, labels: Labels) -> tuple[Any, tuple[float, float] | None]:
+    """`given` without the total, and the total's checked levels unless they leave it free.
+
+    If a risk is labelled "total", the word means that risk.
+    """
+    if not isinstance(given, Mapping) or any(map(_is_total, labels.names or ())):
+        return given, None
+    bands = [_check_levels(levels, "the total") for key, levels in given.items() if _is_total(key)]
+    if len(bands) > 1:
+        raise OptionError("$option names the total twice.", option="given")
+    others = {key: levels for key, levels in given.items() if not _is_total(key)}
+    return others, bands[0] if bands and bands[0] != (0, 1) else None
+
+
+def _is_total(label: Any) -> bool:
+    return isinstance(label, str) and label.strip().casefold() == _TOTAL
 
 
 def _check_levels(levels: Any, name: str) -> tuple[float, float]:
@@ -133,6 +154,118 @@ def draw_stressed(
             filled += taken
         tried, blocks = tried + count * tries, blocks + count
     return out
+
+
+def within_total(
+    draw: Callable[..., Matrix],
+    weights: Vector,
+    levels: tuple[float, float],
+    n: int,
+    rng: np.random.Generator,
+    stress: Stress | None = None,
+) -> Matrix:
+    """d x n scenarios in random order, whose weighted total lies between two of its quantiles.
+
+    `draw(count, rng)` gives d x count scenarios. Each must have the model's exact law: a block
+    whose outermost value is its stratum's mean (`are_many`) would cut a heavy tail short.
+
+    Like those of a risk, the levels are those without any stress. So with a `stress` on risks as
+    well, `draw(count, rng)` finds the band, and `draw(count, rng, stress)` fills it.
+    """
+    dim, width = len(weights), round(levels[1] - levels[0], _DIGITS)
+    tries, size = _tries_for(levels, n), max(_VALUES_AT_ONCE // dim, block_rows(dim))
+    if not n:
+        return np.empty((dim, 0))
+    band, blocks = _Band(weights, levels), math.ceil(tries / size)
+    for _ in range(blocks):
+        is_wanted = not stress and band.seen * width < n
+        band.add(draw(math.ceil(tries / blocks), rng), rng, is_wanted)
+    parts = [band.close()]
+
+    # Fresh draws make up what is missing. Under a stress that is all of them.
+    stressed = 1 + len(stress or ())
+    bound = min((high - low for low, high in (stress or {}).values()), default=1.0)
+    least = max(n, _LEAST_WANTED * stressed) / MAX_STRESS_TRIES
+    count = min(size, max(n, _LEAST_WANTED) if stress else tries)
+    filled, tried = parts[0].shape[1], 0
+    while filled < n:
+        if stress and tried >= max(_EVIDENCE / least, _FEWEST_TRIES):
+            _judge(filled, tried, least, n, stressed)
+        block = draw(count, rng, stress) if stress else draw(count, rng)
+        parts.append(block[:, band.holds(band.keys(block, rng))])
+        filled, tried = filled + parts[-1].shape[1], tried + round(count / bound)
+    return np.hstack(parts).take(rng.permutation(filled)[:n], axis=1)
+
+
+def _tries_for(levels: tuple[float, float], n: int) -> int:
+    """Enough for n scenarios in the band, and to place its edges within 3 % of its width."""
+    width = round(levels[1] - levels[0], _DIGITS)
+    variance = max(level * (1 - level) for level in levels)
+    for_edges = _LEAST_WANTED * max(variance / width, 1) / width if width else math.inf
+    if for_edges > MAX_STRESS_TRIES:
+        raise OutOfRangeError(
+            "The levels of the total in $option are too close together: the limit of "
+            f"{MAX_STRESS_TRIES:,} tries cannot tell their quantiles apart. Widen the levels.",
+            option="given",
+        )
+    if n / width > MAX_STRESS_TRIES:
+        _refuse_rare(f"has a chance of {width:.2g}", width, n, 1)
+    return math.ceil(max(n / width, for_edges))
+
+
+class _Band:
+    """Two quantiles of a stream of totals in one pass, with the scenarios between them.
+
+    Only totals that may yet end up in the band are held. A key is a complex number, which NumPy
+    orders by its real part first: the total, and then a random number that breaks its ties.
+    """
+
+    def __init__(self, weights: Vector, levels: tuple[float, float]) -> None:
+        self.seen = self._below = 0
+        self._weights, self._levels = weights, levels
+        self._edges = [complex(-math.inf, -1), complex(math.inf, 2)]
+        self._held = np.empty(0, complex)
+        self._parts: list[tuple[np.ndarray, Matrix]] = []  # keys, and their scenarios
+        self._narrowed_at = 0
+
+    def keys(self, block: Matrix, rng: np.random.Generator) -> np.ndarray:
+        keys = np.empty(block.shape[1], complex)
+        keys.real, keys.imag = np.einsum("j,jk->k", self._weights, block), rng.random(len(keys))
+        return keys
+
+    def holds(self, keys: np.ndarray) -> np.ndarray:
+        return (keys > self._edges[0]) & (keys <= self._edges[1])
+
+    def add(self, block: Matrix, rng: np.random.Generator, keeps_scenarios: bool) -> None:
+        keys = self.keys(block, rng)
+        is_held = self.holds(keys)
+        self.seen += len(keys)
+        self._below += np.count_nonzero(keys <= self._edges[0])
+        self._held = np.concatenate([self._held, keys[is_held]])
+        if self.seen >= 1.25 * self._narrowed_at:
+            self._narrow(_DEVIATIONS)
+            is_held = self.holds(keys)
+        if keeps_scenarios:
+            self._parts.append((keys[is_held], block[:, is_held]))
+
+    def close(self) -> Matrix:
+        """Settle the edges, and hand over the scenarios that were kept between them."""
+        self._narrow(0)
+        parts, self._parts = self._parts, []
+        return np.hstack([np.empty((len(self._weights), 0)), *(part for _, part in parts)])
+
+    def _narrow(self, deviations: float) -> None:
+        held = np.sort(self._held)
+        for side, level in enumerate(self._levels):
+            slack = deviations * (math.sqrt(self.seen * level * (1 - level)) + deviations)
+            rank = round(self.seen * level + (slack if side else -slack)) - self._below
+            if 0 < level < 1 and 0 < rank <= len(held):
+                self._edges[side] = held[rank - 1]
+        self._below += np.count_nonzero(held <= self._edges[0])
+        self._held, self._narrowed_at = held[self.holds(held)], self.seen
+        for k, (keys, part) in enumerate(self._parts):
+            is_held = self.holds(keys)
+            self._parts[k] = keys[is_held], part[:, is_held]
 
 
 def _judge(hits: int, tried: int, least: float, n: int, stressed: int) -> None:
