@@ -115,6 +115,7 @@ def _copulas() -> None:
 def _joint_copulas() -> None:
     table = gridcop.joint_copula("t", 3, correlation=0.5, df=4).sample(50, rng=0)
     gridcop.compare_copulas(table)
+    gridcop.goodness_of_fit("t", table, replicates=1, rng=0)
     for family in ("auto", "checkerboard", "checkmin", "bernstein", "t"):
         copula = gridcop.fit_copula(table, family)
         gridcop.simulate(copula, table, 10, given={0: (0.5, 1)}, rng=0)

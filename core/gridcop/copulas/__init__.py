@@ -12,6 +12,7 @@ from gridcop.copulas.grid.checkmin import CheckMin
 from gridcop.copulas.grid.checkw import CheckW
 from gridcop.copulas.joint.base import JointCopula
 from gridcop.copulas.joint.fitting import fit_copula
+from gridcop.copulas.joint.goodness import goodness_of_fit
 from gridcop.copulas.joint.parametric.building import joint_copula
 from gridcop.copulas.joint.parametric.comparison import compare_copulas
 from gridcop.copulas.joint.parametric.correlation import nearest_correlation
@@ -30,5 +31,5 @@ __all__ = ["Copula", "xi_bracket", "xi_from_cdf"]
 __all__ += ["Bernstein", "CheckMin", "CheckW", "Checkerboard"]
 __all__ += ["Clayton", "Frank", "Gaussian", "Gumbel", "StudentT"]
 __all__ += ["Mirrored", "Mixture", "PerfectDependence", "Shuffle"]
-__all__ += ["JointCopula", "fit_copula"]
+__all__ += ["JointCopula", "fit_copula", "goodness_of_fit"]
 __all__ += ["Survival", "compare_copulas", "joint_copula", "nearest_correlation"]

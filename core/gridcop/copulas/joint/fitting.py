@@ -77,12 +77,12 @@ def fit_copula(
         raise OptionError(text, setting=("family", family), option="resolution")
     ranks = as_rank_table(table, nan_policy, to_fit=True)
     if not issubclass(cls, Parameterless):
-        _check_constants(ranks, needs_pair=issubclass(cls, JointParametric))
+        check_constants(ranks, needs_pair=issubclass(cls, JointParametric))
     options = {} if resolution is None else {"resolution": resolution}
     return cls._fit(ranks, **options)._labelled(ranks.labels)
 
 
-def _check_constants(ranks: RankTable, needs_pair: bool) -> None:
+def check_constants(ranks: RankTable, needs_pair: bool) -> None:
     names = [ranks.labels.name(j) for j in np.flatnonzero(~ranks.varying).tolist()]
     said = f"$name {'is' if len(names) == 1 else 'are'} constant"
     if needs_pair and ranks.labels.size - len(names) < 2:

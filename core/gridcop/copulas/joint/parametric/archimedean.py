@@ -13,7 +13,7 @@ from gridcop._inputs.naming import listed
 from gridcop.copulas.base import Copula
 from gridcop.copulas.joint.drawing import Box
 from gridcop.copulas.joint.parameterless import Independence
-from gridcop.copulas.joint.parametric.base import JointParametric, in_slices, maximise
+from gridcop.copulas.joint.parametric.base import JointParametric, climb, in_slices, maximise
 from gridcop.copulas.joint.parametric.frailty import log_sum_exp
 from gridcop.copulas.joint.parametric.observations import Observations
 from gridcop.copulas.parametric.archimedean import Archimedean
@@ -205,6 +205,21 @@ class JointArchimedean(JointParametric):
                 choices=["comonotone"] if rises else ["auto", "gaussian", "t"],
             )
         return cls(data.dim, independent + math.sinh(best)), _doubts_of_twins(data, cls._TITLE)
+
+    def _refit(self: _Family, data: Observations) -> _Family:
+        cls, independent = type(self), self._BIVARIATE._INDEPENDENT
+
+        def likelihood(x: float) -> float:
+            member = cls(len(data.columns), independent + math.sinh(x))
+            if data.has_heavy_ties:
+                return data.tied_likelihood.of_one(member._pair(0, 1))
+            return member._likelihood(data)
+
+        high = math.asinh(_MOST_TIED_THETA if data.has_heavy_ties else MOST_THETA)
+        best = climb(likelihood, min(math.asinh(max(self._strength, 0.0)), high), 0.0, high)
+        if best == high or (best == 0 and data.dim == 2):  # no fit, or perhaps a negative one
+            return self._estimate(data)[0]
+        return cls(data.dim, independent + math.sinh(best))
 
 
 def _doubts_of_twins(data: Observations, title: str) -> list[DoubtfulResultWarning]:

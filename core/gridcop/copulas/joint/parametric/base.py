@@ -1,7 +1,9 @@
 """What the parametric families of any dimension share."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Callable
+from functools import cache
 from typing import TypeVar
 
 import numpy as np
@@ -19,6 +21,7 @@ _Family = TypeVar("_Family", bound="JointParametric")
 
 _SLICE_VALUES = 2**16
 _FEWEST_POINTS = 128
+_STEP = 0.1  # of `climb`; its peak is then right to about 1e-4
 
 
 class JointParametric(JointCopula):
@@ -41,6 +44,10 @@ class JointParametric(JointCopula):
         cls: type[_Family], data: Observations
     ) -> tuple[_Family, list[DoubtfulResultWarning]]:
         """The fit, and the doubts about it. OutOfRangeError says why the family has none."""
+
+    def _refit(self: _Family, data: Observations) -> _Family:
+        """The fit to a table that was drawn from this copula, so that the search can start here."""
+        return self._estimate(data)[0]
 
     @abstractmethod
     def _log_densities(self, levels: Vector, places: Index) -> Vector:
@@ -95,3 +102,25 @@ def maximise(function: Callable[[float], float], low: float, high: float) -> flo
         lambda x: -function(x), bounds=(low, high), method="bounded", options={"xatol": 1e-7}
     )
     return float(found.x)
+
+
+def climb(function: Callable[[float], float], start: float, low: float, high: float) -> float:
+    """`maximise` in four or five calls, for a smooth function whose peak is near `start`.
+
+    It walks up a fixed grid, and takes the peak of the cubic through the four highest nodes.
+    """
+    last = math.ceil((high - low) / _STEP)
+    step = (high - low) / last
+    height = cache(lambda k: function(low + k * step))
+    k = round((start - low) / step)
+    for way in (1, -1):
+        while 0 <= k + way <= last and height(k + way) > height(k):
+            k += way
+    if not 2 <= k <= last - 2:  # a likelihood may bend sharply towards an end
+        return maximise(function, max(low, low + (k - 1) * step), min(high, low + (k + 1) * step))
+    way = 1 if height(k + 1) > height(k - 1) else -1
+    behind, ahead, beyond = (height(k + way * j) - height(k) for j in (-1, 1, 2))
+    square, cube = (ahead + behind) / 2, (beyond - 3 * ahead - behind) / 6
+    slope = (ahead - behind) / 2 - cube
+    bend = math.sqrt(max(square**2 - 3 * cube * slope, 0.0)) - square
+    return low + (k + (way * slope / bend if bend > 0 else 0.0)) * step

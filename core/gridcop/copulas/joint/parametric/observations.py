@@ -61,9 +61,13 @@ class Observations:
 
     @cached_property
     def tied_likelihood(self) -> TiedLikelihood:
-        return TiedLikelihood(self.ranks, self.tied_correlation(math.inf))
+        return TiedLikelihood(self.ranks, lambda: self.tied_correlation(math.inf))
 
     def tied_correlation(self, df: float) -> Matrix:
         """That of the t copula whose normal scores, given the data's ties, correlate alike."""
+        return matched_correlation(*self._scored, df)
+
+    @cached_property
+    def _scored(self) -> tuple[Scores, Matrix]:
         scores = Scores.of(self.ranks)
-        return matched_correlation(scores, scores.correlations(self.ranks), df)
+        return scores, scores.correlations(self.ranks)

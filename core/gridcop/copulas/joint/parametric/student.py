@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from gridcop.copulas.base import Copula
-from gridcop.copulas.joint.parametric.base import maximise
+from gridcop.copulas.joint.parametric.base import climb, maximise
 from gridcop.copulas.joint.parametric.elliptical import JointElliptical
 from gridcop.copulas.joint.parametric.observations import Observations
 from gridcop.copulas.joint.parametric.tau_matrix import fitted_correlation, sound_blocks
@@ -34,8 +34,7 @@ class JointStudent(JointElliptical):
 
     @classmethod
     def _estimate(cls, data: Observations) -> tuple["JointStudent", list[DoubtfulResultWarning]]:
-        distinct = np.unique(data.originals)
-        df = cls._likeliest_df(data, distinct) if len(distinct) > 1 else MOST_FITTED_DF
+        df = cls._likeliest_df(data)
         correlation, doubts = fitted_correlation(data, df)
         if df == LEAST_DF:
             text = (
@@ -47,13 +46,26 @@ class JointStudent(JointElliptical):
             )
         return cls(correlation, df), doubts
 
+    def _refit(self, data: Observations) -> "JointStudent":
+        df = self._likeliest_df(data, min(max(self._df, LEAST_DF), MOST_FITTED_DF))
+        return JointStudent(fitted_correlation(data, df)[0], df)
+
     @classmethod
-    def _likeliest_df(cls, data: Observations, columns: Counts) -> float:
+    def _likeliest_df(cls, data: Observations, near: float | None = None) -> float:
+        if len(columns := np.unique(data.originals)) < 2:
+            return MOST_FITTED_DF
         of_df = (cls._tied_likelihood if data.has_heavy_ties else cls._block_likelihood)(
             data, columns
         )
         low, high = math.asinh(1 / MOST_FITTED_DF), math.asinh(1 / LEAST_DF)
-        best = maximise(lambda x: of_df(1 / math.sinh(x)), low, high)
+
+        def likelihood(x: float) -> float:
+            return of_df(1 / math.sinh(x))
+
+        if near is None:
+            best = maximise(likelihood, low, high)
+        else:
+            best = climb(likelihood, math.asinh(1 / near), low, high)
         return {low: MOST_FITTED_DF, high: LEAST_DF}.get(best, 1 / math.sinh(best))
 
     @classmethod

@@ -4,6 +4,7 @@ A box of many dimensions has no closed chance, so the pairs' likelihoods are add
 """
 
 from collections.abc import Callable
+from functools import cache, cached_property
 from itertools import combinations
 from typing import NamedTuple
 
@@ -40,15 +41,15 @@ class _Cells(NamedTuple):
         """Of the mean density over each cell, so that independence has 0."""
         (u0, v0), (u1, v1) = self.low, self.high
         wide_u, wide_v, chances = u0 < u1, v0 < v1, np.empty(len(u0))
-        at = ~wide_u & ~wide_v
-        chances[at] = pair.pdf(u0[at], v0[at])
-        at = ~wide_u & wide_v
-        chances[at] = np.subtract(*pair.conditional_cdf(u0[at], [v1[at], v0[at]]))
-        at = wide_u & ~wide_v
-        chances[at] = np.subtract(*pair.transpose().conditional_cdf(v0[at], [u1[at], u0[at]]))
-        at = wide_u & wide_v
-        corners = pair.cdf([u1[at], u0[at]] * 2, [v1[at], v0[at], v0[at], v1[at]])
-        chances[at] = [1, 1, -1, -1] @ corners
+        if (at := ~wide_u & ~wide_v).any():
+            chances[at] = pair.pdf(u0[at], v0[at])
+        if (at := ~wide_u & wide_v).any():
+            chances[at] = np.subtract(*pair.conditional_cdf(u0[at], [v1[at], v0[at]]))
+        if (at := wide_u & ~wide_v).any():
+            chances[at] = np.subtract(*pair.transpose().conditional_cdf(v0[at], [u1[at], u0[at]]))
+        if (at := wide_u & wide_v).any():
+            corners = pair.cdf([u1[at], u0[at]] * 2, [v1[at], v0[at], v0[at], v1[at]])
+            chances[at] = [1, 1, -1, -1] @ corners
         sizes = np.where(self.low < self.high, self.high - self.low, 1).prod(axis=0)
         return float(self.counts @ np.log(np.maximum(chances, _LEAST_CHANCE) / sizes))
 
@@ -60,19 +61,32 @@ class TiedLikelihood:
     with this correlation.
     """
 
-    def __init__(self, ranks: RankTable, correlation: Matrix) -> None:
-        pairs = np.array(list(combinations(range(len(correlation)), 2)))
-        pairs = pairs[np.argsort(correlation[tuple(pairs.T)], kind="stable")]
-        count = min(len(pairs), _MOST_PAIRS)
-        chosen = pairs[(2 * np.arange(count) + 1) * len(pairs) // (2 * count)].tolist()
-        step = max(count * ranks.rows // _MOST_ROWS, 1)
-        self._cells = {(i, j): _Cells.of(ranks, [i, j], step) for i, j in chosen}
+    def __init__(self, ranks: RankTable, correlation: Callable[[], Matrix]) -> None:
+        self._correlation = cache(correlation)  # it is slow to find, and `of_one` may do without
+        self._pairs = chosen = np.array(list(combinations(range(len(ranks.below)), 2)))
+        if len(chosen) > _MOST_PAIRS:
+            rising = chosen[np.argsort(self._correlation()[tuple(chosen.T)], kind="stable")]
+            chosen = rising[(2 * np.arange(_MOST_PAIRS) + 1) * len(rising) // (2 * _MOST_PAIRS)]
+        step = max(len(chosen) * ranks.rows // _MOST_ROWS, 1)
+        self._cells = {(i, j): _Cells.of(ranks, [i, j], step) for i, j in chosen.tolist()}
+
+    @cached_property
+    def _scale(self) -> float:
+        correlation = self._correlation()
         shrunk = 0.99 * correlation + 0.01 * np.eye(len(correlation))  # so that it has an inverse
-        of_pairs = np.log1p(-(shrunk[tuple(pairs.T)] ** 2)).sum()
+        of_pairs = np.log1p(-(shrunk[tuple(self._pairs.T)] ** 2)).sum()
         overlap = np.linalg.slogdet(shrunk)[1] / of_pairs if of_pairs < -1e-9 else 1.0
-        self._scale = overlap * len(pairs) / count
+        return float(overlap * len(self._pairs) / len(self._cells))
+
+    @cached_property
+    def _pooled(self) -> _Cells:
+        return _Cells(*map(np.hstack, zip(*self._cells.values(), strict=True)))
 
     def __call__(self, pair: Callable[[int, int], Copula]) -> float:
         """The log-likelihood of a copula, which gives its pairs by their positions."""
         terms = (cells.log_likelihood(pair(*both)) for both, cells in self._cells.items())
         return float(self._scale * sum(terms))
+
+    def of_one(self, pair: Copula) -> float:
+        """The same up to the scale, and quicker, for a copula whose pairs are all this one."""
+        return self._pooled.log_likelihood(pair)
