@@ -20,7 +20,7 @@ _SIZES = (50, 40_000)
 _MASS = [[2.0, 1.0, 0.0], [1.0, 1.0, 1.0], [0.0, 1.0, 2.0]]
 # In place of the example's values: the same kernels, with far fewer repeats.
 _QUICK: dict[str, list[Any]] = {"permutations": [2.0], "window": [20.0], "step": [10_000.0]}
-_QUICK["n"] = [1000.0]
+_QUICK |= {"n": [1000.0], "replicates": [2.0]}
 _TOKEN = re.compile(r'\{[^}]*\}|"[^"]*"|[^,\s]+')
 
 Sample = dict[str, Any]

@@ -5,16 +5,19 @@ from dataclasses import replace
 from typing import Any
 
 import gridcop
+from gridcop.frontend import FAMILY_TABLE, JOINT_FAMILIES
 
 from .._sheet import results
 from .._sheet.cells import Cell, CellError, FormulaError, Result
 from .._sheet.correlations import Correlations, read_correlations
 from .._sheet.losses import LossRange, SheetLosses
+from .._sheet.options import read_number, word_reader
 from . import captions
 from .arguments import SEED
 from .capital import LOSS_OPTIONS, LOSSES, VAR_LEVEL, under_headers
 from .catalogue import Argument, formula
 from .copulas import DF
+from .inference import FIXED_SEED
 from .models import FIGURES, check_several, complete_rows, most_risks
 
 MATRIX = Argument(
@@ -25,6 +28,19 @@ CORRELATION = Argument(
     "One number for every pair, or a matrix. Its labels, if any, are matched to the headers.",
     read_correlations,
 )
+_UNTESTED = ("auto", *(name for name, family in FAMILY_TABLE.items() if family.kind == "grid"))
+_TESTED = {name: title for name, title in JOINT_FAMILIES.items() if name not in _UNTESTED}
+_SPELLINGS = {
+    word: name
+    for name, title in _TESTED.items()
+    for word in (name, title, *(FAMILY_TABLE[name].aliases if name in FAMILY_TABLE else ()))
+}
+TESTED = Argument(
+    "family",
+    "The family to test: {}.".format(", ".join(f'"{name}"' for name in _TESTED)),
+    word_reader(_SPELLINGS),
+)
+REPLICATES = Argument("replicates", "How many tables to draw. By default 999.", read_number, 999)
 _PARAMETERS = ("theta", "df")
 _FIGURES = {
     "log_likelihood": "Log-likelihood",
@@ -58,6 +74,24 @@ def cop_compare(cells: LossRange) -> Result:
         shown: list[Cell] = ["" if math.isnan(value) else float(value) for value in parameters]
         rows.append([fit.family, *shown, *figures, captions.noted(fit.note)])
     return results.padded([*rows, ["Tail level", fits.level], *_footer(table, doubts)])
+
+
+@formula(LOSSES, TESTED, REPLICATES, FIXED_SEED, LOSS_OPTIONS, example='A:F, "gumbel"')
+def cop_goodness(cells: LossRange, family: str, replicates: Any, seed: Any) -> Result:
+    """A test of whether a copula family fits the table. A small p-value says that it does not.
+
+    The rows are `statistic`, `pvalue`, `Rows used`, `Left out` and `Warning`. The statistic is the
+    Cramer-von Mises distance from the fit to the data. It is set against that of tables which are
+    drawn from the fit, with the data's ties. The rows must be independent of each other. The
+    p-value is never below 1 / (replicates + 1).
+    """
+    table = cells.read(None, most_risks())
+    check_several(table)
+    test, doubts = FIGURES.recall(
+        (table.key, "goodness", family, replicates, seed),
+        lambda: gridcop.goodness_of_fit(family, table.table, replicates=replicates, rng=seed),
+    )
+    return [*results.labelled(test._asdict()), *_footer(table, doubts)]
 
 
 @formula(
