@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+from scipy import stats
 
 from gridcop import joint_copula, nearest_correlation
 from gridcop.errors import DoubtfulResultWarning
@@ -24,6 +25,23 @@ FRAME = pd.DataFrame(VALID, list("abc"), list("abc"))
         ("t", {"correlation": VALID}, "needs df"),
         ("gaussian", {"dim": 3}, "needs correlation"),
         ("gumbel", {"theta": 2}, "needs dim"),
+        ("gumbel", {"dim": 3}, "needs theta or tau"),
+        ("gumbel", {"dim": 3, "theta": 2, "tau": 0.5}, "theta or tau, not both"),
+        ("gumbel", {"dim": 3, "correlation": 0.5}, "takes no correlation"),
+        ("frank", {"tau": pl.DataFrame(VALID)}, "one tau for all pairs"),
+        ("gumbel", {"tau": VALID}, "one tau for all pairs"),
+        ("gumbel", {"dim": 2, "tau": -0.1}, "tau must lie between 0 and 0.99"),
+        ("clayton", {"dim": 3, "tau": -0.1}, "tau must lie between 0 and 0.99"),
+        ("frank", {"dim": 2, "tau": 1}, "tau must lie between -0.99"),
+        ("frank", {"dim": 2, "tau": np.nan}, "tau must"),
+        ("independence", {"dim": 3, "tau": 0}, "takes no tau"),
+        ("gaussian", {"tau": 0.5}, "One tau for all pairs needs dim"),
+        ("gaussian", {"dim": 3, "tau": -0.4}, "tau must lie between -0.333333 and 1"),
+        ("gaussian", {"dim": 3, "tau": 30}, "tau must lie between"),
+        ("gaussian", {"tau": [[1, 1.5], [1.5, 1]]}, r"tau\[0, 1\] is 1.5, outside"),
+        ("gaussian", {"tau": [[1, 0.5], [0.4, 1]]}, "symmetric"),
+        ("gaussian", {"tau": 1.4 * np.eye(3) - 0.4}, "contradict each other.*sin"),
+        ("gaussian", {"dim": 4, "tau": VALID}, "the tau matrix has 3 columns"),
         ("gaussian", {"correlation": 0.5}, "needs dim"),
         ("gaussian", {"correlation": VALID, "df": 4}, "takes no df"),
         ("comonotone", {"dim": 3, "theta": 2}, "takes no theta"),
@@ -111,3 +129,28 @@ def test_the_nearest_correlation_is_accepted_and_optimal(d, rng):
 def test_a_matrix_that_is_not_of_correlations_is_repaired_with_a_warning(matrix):
     with pytest.warns(DoubtfulResultWarning, match="far from what was meant"):
         assert joint_copula("gaussian", correlation=nearest_correlation(matrix)).dim == 3
+
+
+@pytest.mark.parametrize(("dim", "tau"), [(3, 0.4), (3, 0), (2, -0.3), (2, 0.95)])
+@pytest.mark.parametrize(
+    "family", ["gaussian", "t", "clayton", "gumbel", "frank", "survival_clayton", "survival_gumbel"]
+)
+def test_the_draws_of_every_family_have_the_tau_that_was_given(family, dim, tau):
+    tau = abs(tau) if "gumbel" in family else tau
+    copula = joint_copula(family, dim, tau=tau, df=3 if family == "t" else None)
+    draws = copula.sample(20_000, rng=0)
+    assert stats.kendalltau(draws[:, 0], draws[:, -1]).statistic == pytest.approx(tau, abs=0.015)
+    assert copula.pair(0, 1).tau() == pytest.approx(tau, abs=1e-12)
+
+
+@pytest.mark.parametrize("form", [FRAME, pl.DataFrame(FRAME.to_dict("list"))])
+def test_a_matrix_of_taus_keeps_its_labels(form):
+    copula = joint_copula("t", tau=form, df=4)
+    assert copula.labels == ("a", "b", "c")
+    np.testing.assert_allclose(copula.pairwise("tau"), VALID)
+
+
+def test_the_ends_of_the_range_of_tau_can_be_drawn_from():
+    for family, dim, tau in [("gaussian", 3, 1), ("gaussian", 2, -1), ("clayton", 2, -1)]:
+        draws = joint_copula(family, dim, tau=tau).sample(100, rng=0)
+        assert stats.kendalltau(*draws.T[:2]).statistic == pytest.approx(tau)
