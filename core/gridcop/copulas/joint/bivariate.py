@@ -1,4 +1,4 @@
-"""Any bivariate copula as a joint one of dimension 2."""
+"""Any bivariate copula as a joint one of dimension 2, and any copula as a joint one."""
 
 from functools import cached_property
 from typing import Any, NoReturn
@@ -11,6 +11,7 @@ from gridcop.copulas.base import Copula
 from gridcop.copulas.joint.base import JointCopula
 from gridcop.copulas.joint.drawing import Box
 from gridcop.copulas.joint.ranks import RankTable
+from gridcop.copulas.joint.vine import WrappedVine, is_vine
 from gridcop.errors import Message
 from gridcop.kernels.compiling import Matrix, Vector
 
@@ -80,17 +81,21 @@ def _pieces(n: int) -> list[int]:
 
 
 def as_joint(copula: Any) -> JointCopula:
-    """A joint copula as it is, or a bivariate one as a joint one."""
+    """A joint copula as it is, or a bivariate one or a vine as a joint one."""
     if isinstance(copula, JointCopula):
         return copula
     if isinstance(copula, Copula):
         return WrappedPair(copula)
+    if is_vine(copula):
+        return WrappedVine(copula)
     kind, call = type(copula).__name__, "fit_copula"
     if isinstance(copula, str):
         cause = "is the name $value. Make a copula of that family with fit_copula or $call"
         call = "joint_copula"
     elif isinstance(copula, type):
         cause = f"is the class {copula.__name__}. Call it with its parameters, or use $call"
+    elif is_vine(getattr(copula, "vinecop", None)):
+        cause = f"is a {kind}, which has margins too. Pass its vinecop"
     elif is_table(copula) or isinstance(copula, list | tuple):
         cause = f"is data ({kind}). Check the order of the arguments, or fit one to it with $call"
     else:
