@@ -10,12 +10,16 @@ import numpy as np
 from gridcop._inputs.containers import split_frame
 from gridcop._inputs.frames import is_from, is_pandas_column
 from gridcop.kernels.compiling import Counts
+from gridcop.records import LossTable
 
 _EXACT_IN_FLOAT = 2**53
 
 
 def rearranged(table: Any, rows: Counts) -> Any:
     """Entry [i, j] comes from row `rows[j, i]` of column j."""
+    if isinstance(table, LossTable):
+        kept = {name: getattr(table, name) for name in ("has_header", "library", "period")}
+        return LossTable(rearranged(table.losses, rows), table.labels, table.left_out, **kept)
     if isinstance(table, Mapping):
         return dict(zip(table, map(_taken, table.values(), rows), strict=True))
     if (frame := split_frame(table)) is not None:

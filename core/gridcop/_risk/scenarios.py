@@ -23,12 +23,15 @@ from gridcop._risk.stress import (
     warn_of_blunt_stress,
     within_total,
 )
+from gridcop._risk.trees import is_tree, joined_by_totals, read_branches
 from gridcop._runtime.threads import thread_map
 from gridcop.copulas.base import Copula
 from gridcop.copulas.joint.base import JointCopula, check_draws
 from gridcop.copulas.joint.bivariate import WrappedPair, as_joint
 from gridcop.copulas.joint.drawing import Box, draw_in_blocks
+from gridcop.errors import LengthMismatchError
 from gridcop.kernels.compiling import Matrix
+from gridcop.records import LossTable
 
 __all__ = ["reorder", "simulate"]
 
@@ -50,8 +53,9 @@ def simulate(
 
     Parameters
     ----------
-    copula : JointCopula or Copula
-        From `fit_copula` or `joint_copula`, or any bivariate copula.
+    copula : JointCopula, Copula or vine
+        From `fit_copula` or `joint_copula`, any bivariate copula, or a ``Vinecop`` or ``Bicop`` of
+        pyvinecopulib, whose variables pair by position.
     margins : table, LossTable, list or dict
         A table of data, which is read as by `loss_table`. Or one entry for each column: data of
         any length, a `ParetoTail`, a scipy distribution or any object with ``ppf`` or ``icdf``,
@@ -162,26 +166,33 @@ def _warn_of_no_mean(law: Margin, name: str, low: float, high: float) -> None:
 def reorder(
     scenarios: Any, copula: JointCopula | Copula, *, rng: int | np.random.Generator | None = None
 ) -> Any:
-    """Give scenarios a copula's dependence, by moving values within their columns.
+    """Give scenarios a copula's dependence, by moving values within columns, or rows within tables.
 
     It joins risks that were simulated apart. Each column keeps its values exactly, and takes the
     order of the copula's draws. The order of the rows that come in changes nothing.
 
+    A dict of tables is a node of an aggregation tree. The copula then joins the tables' totals,
+    and whole rows move, so the dependence within each table stays. The result can be a table of the
+    next node, and `capital` gives every risk's contribution.
+
     Parameters
     ----------
-    scenarios : array_like, dict or data frame
+    scenarios : table, or dict of tables
         One row for each scenario and one column for each risk, with no value missing. Labels that
-        the copula also has pair by label, in any order.
-    copula : JointCopula or Copula
-        From `fit_copula` or `joint_copula`, or any bivariate copula.
+        the copula also has pair by label, in any order. In a dict of tables, plain columns may
+        stand beside them, and all need the same number of rows. Each table is read as by
+        `capital`, which leaves out totals and identifiers.
+    copula : JointCopula, Copula or vine
+        As in `simulate`. For a dict, it has one variable for each entry.
     rng : int or numpy.random.Generator, optional
         A seed or a generator. Without one, each call draws afresh.
 
     Returns
     -------
-    ndarray, dict or data frame
+    ndarray, dict, data frame or LossTable
         Like `scenarios`, with its labels and dtypes, and rows numbered afresh. A list of rows
-        gives an array.
+        gives an array. A dict of tables gives a `LossTable` of all their risks. A label that two
+        tables share becomes "life.lapse", and the columns of an array "life.1", "life.2" and so on.
 
     References
     ----------
@@ -193,8 +204,14 @@ def reorder(
     >>> together = gridcop.CheckMin([[1]])
     >>> sorted(gridcop.reorder([[1, 30], [2, 10], [3, 20]], together, rng=0).tolist())
     [[1, 10], [2, 20], [3, 30]]
+    >>> life = {"death": [9.5, 0.5, 2.0], "lapse": [0.0, 4.0, 5.0]}
+    >>> tree = gridcop.reorder({"life": life, "market": [10, 30, 20]}, together, rng=0)
+    >>> tree.labels, sorted(tree.losses.tolist())
+    (('death', 'lapse', 'market'), [[0.5, 4.0, 10.0], [2.0, 5.0, 20.0], [9.5, 0.0, 30.0]])
     """
     joint, generator = as_joint(copula), check_rng(rng)
+    if is_tree(scenarios):
+        return _reorder_tables(scenarios, joint, generator)
     table = as_table(scenarios)
     labels = Labels.of(scenarios, table.labels, len(table.columns))
     places = joint._labels.positions_of(labels, "the copula", "scenarios")
@@ -210,6 +227,22 @@ def reorder(
 
     thread_map(fill, range(joint.dim if n else 0), n * joint.dim)
     return rearranged(scenarios, rows)
+
+
+def _reorder_tables(
+    tree: Mapping[Any, Any], joint: JointCopula, rng: np.random.Generator
+) -> LossTable:
+    if len(tree) != joint.dim:
+        raise LengthMismatchError(
+            f"The copula has {joint.dim:,} variables, but needs one for each table or column in "
+            f"$option, of which there are {len(tree):,}. It joins their totals, not their risks.",
+            option="scenarios",
+        )
+    places = joint._labels.positions_of(Labels(len(tree), tuple(tree)), "the copula", "scenarios")
+    branches = read_branches(tree)
+    shapes = [table.losses.shape for table in branches.values()]
+    n = check_draws(shapes[0][0], sum(width for _, width in shapes))
+    return joined_by_totals(branches, _draws(joint, places, n, rng, {}), rng)
 
 
 def _draws(

@@ -189,7 +189,7 @@ def within_total(
     count = min(size, max(n, _LEAST_WANTED) if stress else tries)
     filled, tried = parts[0].shape[1], 0
     while filled < n:
-        if stress and tried >= max(_EVIDENCE / least, _FEWEST_TRIES):
+        if (stress or not filled) and tried >= max(_EVIDENCE / least, _FEWEST_TRIES):
             _judge(filled, tried, least, n, stressed)
         block = draw(count, rng, stress) if stress else draw(count, rng)
         parts.append(block[:, band.holds(band.keys(block, rng))])
@@ -240,7 +240,7 @@ class _Band:
         keys = self.keys(block, rng)
         is_held = self.holds(keys)
         self.seen += len(keys)
-        self._below += np.count_nonzero(keys <= self._edges[0])
+        self._below += int(np.count_nonzero(keys <= self._edges[0]))
         self._held = np.concatenate([self._held, keys[is_held]])
         if self.seen >= 1.25 * self._narrowed_at:
             self._narrow(_DEVIATIONS)
@@ -261,7 +261,7 @@ class _Band:
             rank = round(self.seen * level + (slack if side else -slack)) - self._below
             if 0 < level < 1 and 0 < rank <= len(held):
                 self._edges[side] = held[rank - 1]
-        self._below += np.count_nonzero(held <= self._edges[0])
+        self._below += int(np.count_nonzero(held <= self._edges[0]))
         self._held, self._narrowed_at = held[self.holds(held)], self.seen
         for k, (keys, part) in enumerate(self._parts):
             is_held = self.holds(keys)
