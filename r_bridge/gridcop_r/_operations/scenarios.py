@@ -6,6 +6,7 @@ has said so far of a quantile function.
 """
 
 import dataclasses
+import math
 import warnings
 import zlib
 from typing import Any
@@ -24,6 +25,8 @@ from .tables import as_table, left_out
 Stress = dict[int, Any]  # the levels, by a column's position
 
 _EDGE = 2.0**-53  # a draw may round to 0 or 1, where a quantile may be infinite
+_FEWEST_IN_BAND = 1000  # so that its edges lie within 3 % of its width
+_MOST_VALUES_FOR_TOTAL = 50_000_000  # that pass between R and the core
 
 
 class _QuantilesInR:
@@ -43,11 +46,12 @@ class _QuantilesInR:
 
 @operation
 def joint_simulate(
-    copula: Description, margins: Any, n: Any, given: Any = None, seed: Any = None
+    copula: Description, margins: Any, n: Any, given: Any = None, seed: Any = None, band: Any = None
 ) -> dict[str, Any]:
     """The `scenarios` and their `labels`, or else the levels that each margin `needs` from R.
 
     R then asks again with the same seed, and so the core checks R's functions as it does Python's.
+    `band` is from `total_band`, and says which of the n scenarios to keep.
     """
     names = list(margins) if isinstance(margins, dict) else None
     if isinstance(margins, np.ndarray):
@@ -66,7 +70,42 @@ def joint_simulate(
         return {"needs": needs}
     for warning in {str(found.message): found.message for found in caught}.values():
         warnings.warn(warning, stacklevel=1)
+    if band is not None:
+        rows = np.argsort(scenarios.sum(axis=1), kind="stable")
+        rows = rows[round(band["low"] * n) : math.ceil(band["high"] * n)]
+        scenarios = scenarios[np.random.default_rng(int(seed)).permutation(rows)[: int(band["n"])]]
     return {"scenarios": scenarios, "labels": labels}
+
+
+@operation
+def total_band(dim: int, names: Any, n: Any, given: Any, seed: Any) -> dict[str, Any] | None:
+    """For a stress on the total, where R holds a margin or the copula: how many `tries` it takes.
+
+    The core cannot ask R block by block, so all the tries are made at once, without a stress.
+    """
+    names = None if names is None else np.atleast_1d(names).tolist()
+    is_risk = any(name.strip().casefold() == "total" for name in names or ())
+    totals = [key for key in given or () if key.strip().casefold() == "total"]
+    if is_risk or not totals:
+        return None
+    free, uniform = gridcop.joint_copula("independence", dim), [lambda levels: levels] * dim
+    gridcop.simulate(free, _table(uniform, names), 0, given=by_position(given, names, dim))
+    gridcop.simulate(free, uniform, n, rng=seed)
+    low, high = map(float, given[totals[0]])
+    ways = "Give the margins as data or as a $call, with a copula that gridcop draws itself"
+    if len(given) > 1:
+        text = "With a quantile function or a copula that only R has, $option cannot stress both "
+        raise OptionError(f"{text}the total and a risk. {ways}.", option="given", call="ParetoTail")
+    variance = max(low * (1 - low), high * (1 - high))
+    tries = math.ceil(max(n, _FEWEST_IN_BAND * max(variance / (high - low), 1)) / (high - low)) + 1
+    if tries * dim > _MOST_VALUES_FOR_TOTAL:
+        raise OutOfRangeError(
+            f"The stress in $option needs {tries * dim:,} values from R, past the limit of "
+            f"{_MOST_VALUES_FOR_TOTAL:,}. {ways}; or widen the levels, or lower n.",
+            option="given",
+            call="ParetoTail",
+        )
+    return {"low": low, "high": high, "n": n, "tries": tries}
 
 
 @operation
@@ -95,6 +134,37 @@ def joint_reorder(scenarios: Any, copula: Description, seed: Any = None) -> Any:
     for taken, (before, after) in zip(rows, pairs, strict=True):
         taken[np.argsort(after, kind="stable")] = np.argsort(before, kind="stable") + 1
     return rows.T
+
+
+@operation
+def join_tables(tables: dict[str, Any], copula: Description, seed: Any = None) -> dict[str, Any]:
+    """A node of a tree, as the fields of a table of losses."""
+    tree, source = {name: _branch(table) for name, table in tables.items()}, source_of(copula)
+    if isinstance(source, np.ndarray):
+        free = gridcop.joint_copula("independence", source.shape[1])
+        found = gridcop.reorder(tree, free, rng=seed)
+        rng, draws = np.random.default_rng(int(seed)), source[: len(found.losses)].T
+        losses = np.hstack(
+            [_in_order(*pair, rng) for pair in zip(tree.values(), draws, strict=True)]
+        )
+    else:
+        losses = (found := gridcop.reorder(tree, source, rng=seed)).losses
+    return {"losses": losses, "labels": found.labels, "left_out": left_out(found.left_out)}
+
+
+def _branch(table: Any) -> Any:
+    """A table, even if R sent one column."""
+    table = as_table(table)
+    if isinstance(table, dict | gridcop.LossTable) or np.shape(table)[1:] not in ((), (1,)):
+        return table
+    return gridcop.LossTable(np.reshape(table, (-1, 1)))
+
+
+def _in_order(table: Any, draws: np.ndarray, rng: np.random.Generator) -> Any:
+    """A table's losses, with their totals in the order of the draws."""
+    pair = {0: table, 1: np.arange(len(draws))}
+    rows = gridcop.reorder(pair, gridcop.joint_copula("comonotone", 2), rng=rng).losses
+    return rows[rows[:, -1].argsort()[draws.argsort().argsort()], :-1]
 
 
 @operation

@@ -1,5 +1,59 @@
 # Copulas of any dimension. `model` is the core's plain data, and `about` what a printout needs.
 
+#' A copula of any dimension, from given parameters
+#'
+#' For dependence that is judged, not fitted. Kendall's `tau` means the same in every family, so one
+#' judgement can be tried under several.
+#'
+#' @inheritSection checkerboardCopula Use with the copula package
+#' @param family `"gaussian"`, `"t"`, `"clayton"`, `"gumbel"`, `"frank"`, `"survival_clayton"`,
+#'   `"survival_gumbel"`, `"independence"` or `"comonotone"`. Gumbel and survival Clayton join the
+#'   large values.
+#' @param dim The number of variables, from 2. A matrix makes it needless.
+#' @param correlation For `"gaussian"` and `"t"`: one number for all pairs, or a positive
+#'   semi-definite matrix, whose names the copula keeps. See [nearestCorrelation()].
+#' @param df For `"t"`: the degrees of freedom, from 0.5.
+#' @param theta For the Clayton, Gumbel and Frank families.
+#' @param tau Kendall's tau, in place of `correlation` or `theta`: one number for all pairs, or for
+#'   `"gaussian"` and `"t"` also a matrix like `correlation`.
+#' @return A copula object, as from [fitJointCopula()].
+#' @seealso [simulateScenarios()] and [reorderScenarios()].
+#' @examples
+#' if (requireNamespace("copula", quietly = TRUE)) {
+#'   jointCopula("t", 3, tau = 0.25, df = 4)
+#' }
+#' @export
+jointCopula <- function(family, dim = NULL, correlation = NULL, df = NULL, theta = NULL,
+                        tau = NULL) {
+  need_copula()
+  judged <- Map(as_judged, list(correlation = correlation, tau = tau), c("correlation", "tau"))
+  description <- core(
+    "joint_given",
+    family = family, dim = dim, df = df, theta = theta, correlation = judged$correlation,
+    tau = judged$tau
+  )
+  labels <- c(colnames(judged$correlation), colnames(judged$tau))
+  if (!is.null(labels)) {
+    description$arguments$labels <- as.list(distinct_labels(labels, length(labels)))
+  }
+  copula_from_description(description)
+}
+
+# A matrix of numbers with its names on the columns. Anything else is left for the core to check.
+as_judged <- function(x, name) {
+  if (length(dim(x)) != 2L) {
+    return(x)
+  }
+  x <- as.matrix(x)
+  rows <- rownames(x)
+  if (any(rows %in% colnames(x)) && nrow(x) == ncol(x) && !identical(rows, colnames(x))) {
+    text <- sprintf("The rows of %s are not named like its columns. Put both in one order.", name)
+    refuse(text, "gridcop_length_mismatch")
+  }
+  labels <- if (is.null(colnames(x)) && nrow(x) == ncol(x)) rows else colnames(x)
+  array(plain_numbers(x, name), dim(x), list(NULL, labels))
+}
+
 is_joint <- function(x) {
   methods::is(x, "jointCopula")
 }

@@ -119,3 +119,69 @@ test_that("reordering keeps each column's values and type", {
     expect_error(reorderScenarios(rbind(losses, NA), cop), "position 301")
   }
 })
+
+test_that("a copula from tau has the parameter that the copula package gives", {
+  skip_without_copula()
+  for (family in c("clayton", "gumbel", "frank")) {
+    theta <- summary(jointCopula(family, 3, tau = 0.4))$parameters$theta
+    expect_equal(theta, copula::iTau(copula::archmCopula(family), 0.4), tolerance = 1e-6)
+  }
+  taus <- matrix(c(1, 0.6, 0, 0.6, 1, -0.2, 0, -0.2, 1), 3, dimnames = rep(list(names(losses)), 2))
+  for (form in list(taus, as.data.frame(taus), `colnames<-`(taus, NULL))) {
+    found <- reorderScenarios(losses[3:1], jointCopula("t", tau = form, df = 5), seed = 1)
+    expect_lt(max(abs(cor(found[3:1], method = "kendall") - taus)), 0.1)
+  }
+  expect_error(jointCopula("gaussian", tau = taus[3:1, ]), "not named like its columns")
+  expect_error(jointCopula("gumbel", tau = taus), "one tau for all pairs")
+  expect_error(jointCopula("gumbel", 3), "needs theta or tau")
+  expect_error(jointCopula("gumbel", 3, tau = -0.1), class = "gridcop_out_of_range")
+})
+
+test_that("a list of tables is joined by its totals, whoever draws, and calls nest", {
+  skip_without_copula()
+  life <- data.frame(death = losses$fire^2, storm = rev(losses$flood))
+  kept <- cbind(scenario = 1:300, life, total = rowSums(life))
+  by_first <- function(x) unname(as.matrix(x)[order(x[, 1L]), ])
+  for (cop in list(jointCopula("gumbel", 2, tau = 0.7), copula::joeCopula(5.46))) {
+    node <- reorderScenarios(list(nonlife = losses, life = kept), cop, seed = 1)
+    found <- as.data.frame(node)
+    expect_named(found, c("fire", "flood", "nonlife.storm", "death", "life.storm"))
+    expect_identical(by_first(found[1:3]), by_first(losses))
+    expect_identical(by_first(found[4:5]), by_first(life))
+    expect_lt(abs(cor(rowSums(found[1:3]), rowSums(found[4:5]), method = "kendall") - 0.7), 0.07)
+    expect_identical(node$left_out$which, c("life.scenario", "life.total"))
+    tree <- reorderScenarios(list(rest = node, other = losses$storm), cop, seed = 2)
+    expect_named(capital(tree, 0.9)$contributions, c(names(found), "other"))
+    expect_output(print(tree), "300 rows of 6 risks")
+    columns <- reorderScenarios(list(a = losses$fire, b = unname(as.matrix(life))), cop, seed = 1)
+    expect_identical(columns$labels, c("a", "b.1", "b.2"))
+    expect_error(reorderScenarios(list(a = losses, b = life[1:100, ]), cop), "'b' has 100")
+    gap <- transform(life, death = replace(death, 7L, NA))
+    expect_error(reorderScenarios(list(a = losses, b = gap), cop), "In 'b'.*'death'.*position 7")
+    expect_error(reorderScenarios(list(a = losses), cop), "one for each table")
+    expect_error(reorderScenarios(list(losses, life), cop), "needs a name")
+  }
+})
+
+test_that("a stress on the total has the closed form of normal risks, whoever computes", {
+  skip_without_copula()
+  gaussian <- jointCopula("gaussian", 2, correlation = 0.5)
+  functions <- list(a = qnorm, b = function(p) 2 * qnorm(p))
+  data <- lapply(functions, function(f) f(ppoints(20000)))
+  in_r <- copula::mixCopula(list(copula::normalCopula(0.5), copula::normalCopula(0.5)))
+  for (case in list(list(gaussian, data), list(gaussian, functions), list(in_r, functions))) {
+    stressed <- function(given) simulateScenarios(case[[1L]], case[[2L]], 3000, given, seed = 1)
+    found <- stressed(list(total = c(0.95, 1)))
+    expect_identical(dim(found), c(3000L, 2L))
+    expect_lt(max(abs(colMeans(found) - c(2, 5) / sqrt(7) * dnorm(qnorm(0.95)) / 0.05)), 0.07)
+    expect_lt(abs(cor(rowSums(found), 1:3000)), 0.07)
+    expect_error(stressed(list(Total = c(95, 100))), "pass c\\(0.95, 1\\)")
+    expect_error(stressed(list(total = c(1 - 1e-9, 1))), class = "gridcop_out_of_range")
+  }
+  both <- list(total = c(0.9, 1), a = c(0, 0.8))
+  expect_lt(max(simulateScenarios(gaussian, data, 100, both, 1)$a), qnorm(0.801))
+  expect_error(simulateScenarios(gaussian, functions, 100, both), "both the total and a risk")
+  expect_error(simulateScenarios(in_r, functions, 1e6, list(total = c(0.99, 1))), "values from R")
+  named <- simulateScenarios(gaussian, list(total = qunif, b = qnorm), 50, both[1L], 1)
+  expect_gt(min(named$total), 0.9)
+})
