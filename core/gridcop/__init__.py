@@ -26,7 +26,6 @@ if _typing.TYPE_CHECKING:
     from ._risk.capital import *
     from ._risk.fitted_margin import *
     from ._risk.model import *
-    from ._risk.model_fitting import *
     from ._risk.pareto import *
     from ._risk.scenarios import *
     from ._risk.tables import *
@@ -48,7 +47,6 @@ _HOMES = (
     *("_inference.interval", "_inference.drivers", "copulas"),
     *("_risk.pareto", "_risk.tables", "_risk.scenarios"),
     *("_risk.capital", "_risk.bounds", "_risk.fitted_margin", "_risk.model"),
-    "_risk.model_fitting",
     "_study.running",
 )
 

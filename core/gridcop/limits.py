@@ -21,6 +21,11 @@ MAX_SCENARIO_VALUES = 2_000_000_000
 #: Draws that a stress test may try, in search of the scenarios that meet it.
 MAX_STRESS_TRIES = 1_000_000_000
 
+#: Rows that are summed into one scenario of a horizon.
+MAX_HORIZON = 100_000
+#: Rows of a table of losses whose dates are read. Those of returns and prices always are.
+MAX_DATED_ROWS = 100_000
+
 #: Values, periods times risks, in a table that is summed by period.
 MAX_PERIOD_VALUES = 200_000_000
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 __all__ = ["CopulaMeasures", "Measures", "TailDependence", "XiBracket"]
-__all__ += ["ConfidenceInterval", "IndependenceTest", "Study"]
+__all__ += ["Backtest", "ConfidenceInterval", "GoodnessOfFit", "IndependenceTest", "Study"]
 __all__ += ["Capital", "CopulaComparison", "FamilyFit", "LeftOut", "LossTable", "VarBounds"]
 
 
@@ -98,6 +98,21 @@ class IndependenceTest(NamedTuple):
         The measure.
     pvalue : float
         The chance of one as extreme if x and y were independent.
+    """
+
+    statistic: float
+    pvalue: float
+
+
+class GoodnessOfFit(NamedTuple):
+    """The result of `gridcop.goodness_of_fit`.
+
+    Attributes
+    ----------
+    statistic : float
+        The Cramer-von Mises distance between the copula and the data's empirical copula.
+    pvalue : float
+        The chance of one as large if the copula were right.
     """
 
     statistic: float
@@ -199,6 +214,11 @@ class LossTable:
         "pandas" or "polars" if the table was such a frame, which results then are too.
     period : str or None
         What one row is, such as "week" or "event", if the table's dates or its options show it.
+    times : ndarray of datetime64, or None
+        When each row is, those with a gap included, if the table has dates. NaT is a date that was
+        not read: one that is missing or ambiguous, or past ``gridcop.limits.MAX_DATED_ROWS``.
+    values : str or None
+        "losses", "returns" or "prices", if that was said.
     """
 
     losses: Any
@@ -210,6 +230,8 @@ class LossTable:
     has_header: bool = True
     library: str | None = None
     period: str | None = None
+    times: Any = None
+    values: str | None = None
 
     def __repr__(self) -> str:
         n, d = self.losses.shape
@@ -235,6 +257,8 @@ class Capital:
         `RiskModel` they are the whole error: each interval's width over 3.29, or NaN without one.
     contributions : ndarray or pandas.Series
         Each risk's share of `es`. They sum to it, and a hedge's is negative.
+    var_contributions : ndarray or pandas.Series
+        Each risk's share of `var`: its mean loss when the total is about the VaR. They sum to it.
     standalone_var, standalone_es : ndarray or pandas.Series
         The value at risk and the expected shortfall of each risk by itself.
     diversification : float
@@ -253,6 +277,9 @@ class Capital:
         allow for having only its data. None where there is no honest one.
     about : tuple of str, or None
         From a `RiskModel`: the printout's heading, its notes, and its account of the model.
+    less_mean : bool
+        Whether the VaR, the ES and each risk's figures are given less their means. `mean` is then
+        what was taken off the total.
     """
 
     var: float
@@ -271,9 +298,80 @@ class Capital:
     var_interval: tuple[float, float] | None = None
     es_interval: tuple[float, float] | None = None
     about: tuple[str, str, str] | None = None
+    var_contributions: Any = None
+    less_mean: bool = False
+
+    def to_frame(self) -> Any:
+        """The figures of each risk, and in a last row those of the total. It needs pandas.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Its columns are `var_contribution`, `es_contribution`, `standalone_var` and
+            `standalone_es`. The row "Total" holds their sums, so its first two are the VaR and ES.
+
+        Examples
+        --------
+        >>> frame = gridcop.capital({"fire": np.arange(1000.0) ** 2}, 0.9).to_frame()
+        >>> float(frame.loc["Total", "var_contribution"])
+        808201.0
+        """
+        from gridcop._risk.printout import as_frame
+
+        return as_frame(self)
 
     def __repr__(self) -> str:
-        from gridcop._risk.report import as_text
+        from gridcop._risk.printout import as_text
+
+        return as_text(self)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Backtest:
+    """How a `RiskModel`'s forecasts of the VaR fared. It prints its verdict.
+
+    Attributes
+    ----------
+    exceedances : int
+        The rows whose total loss exceeded the VaR that was forecast for them.
+    expected : float
+        How many a right VaR would have on average.
+    kupiec_pvalue : float
+        Of Kupiec's test that there are neither too many nor too few.
+    independence_pvalue : float
+        Of Christoffersen's test that one makes another in the next row no more or less likely.
+    passed : bool
+        Whether both p-values exceed 0.01.
+    traffic_light : {"green", "yellow", "red"}
+        The Basel zone of the last 250 forecasts. At 99 %, yellow starts at 5 and red at 10.
+    var, es, losses : ndarray or pandas.Series
+        The forecasts and the total loss of each row after the first `window`, in order of time.
+    times : ndarray of datetime64, or None
+        When those rows are, if the table has dates.
+    level : float
+        The level of the VaR and the ES.
+    window : int
+        The number of rows that each forecast was fitted to.
+    volatility : float or None
+        The decay of the model's volatility filter.
+    """
+
+    exceedances: int
+    expected: float
+    kupiec_pvalue: float
+    independence_pvalue: float
+    passed: bool
+    traffic_light: str
+    var: Any
+    es: Any
+    losses: Any
+    times: Any
+    level: float
+    window: int
+    volatility: float | None
+
+    def __repr__(self) -> str:
+        from gridcop._risk.backtest import as_text
 
         return as_text(self)
 

@@ -205,7 +205,8 @@ def test_the_record_pickles_and_prints_a_row_for_each_risk():
     lines = repr(result).splitlines()
     assert "99.5 %" in lines[0]
     assert lines[1].split()[:2] == ["VaR", f"{result.var:,.0f}"]
-    figures = result.contributions, result.standalone_var, result.standalone_es
+    shares = result.var_contributions, result.contributions
+    figures = *shares, result.standalone_var, result.standalone_es
     assert lines[-1].split() == ["c", *(f"{figure['c']:,.0f}" for figure in figures)]
 
 

@@ -11,7 +11,8 @@ import gridcop
 from gridcop._cli import options
 from gridcop._cli.risks import FileRisks
 from gridcop._inputs.options import check_rng, check_whole
-from gridcop._risk.model import DEFAULT_SCENARIOS, DEFAULT_SEED, HISTORICAL
+from gridcop._risk.model import DEFAULT_SCENARIOS, DEFAULT_SEED
+from gridcop._risk.model_scenarios import HISTORICAL
 from gridcop.limits import MAX_SAMPLE
 
 #: The flags of a simulation. Each is None in `args` unless it was given.

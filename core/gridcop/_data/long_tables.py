@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gridcop._data.cells.grid import folded, is_gap, label
 from gridcop._data.cells.periods import as_times, from_serial
@@ -15,6 +16,8 @@ from gridcop._data.sources import NUMBERS, Source
 from gridcop._inputs.naming import option, setting
 from gridcop.errors import OptionError, OutOfRangeError, TableError
 from gridcop.limits import MAX_PERIOD_VALUES
+
+Times = NDArray[np.datetime64]
 
 UNITS = {"year": 12, "quarter": 3, "month": 1}  # in months
 _DAYS = {"week": (7, 7), "month": (27, 34), "quarter": (88, 94), "year": (362, 368)}
@@ -55,6 +58,7 @@ class Pivot(NamedTuple):
     risks: list[str] | None
     note: str
     is_summed: bool
+    times: Times | None
 
 
 def find_period(request: TableRequest) -> Period:
@@ -96,7 +100,8 @@ def row_period(request: TableRequest, period: Period | None, others: dict[int, s
     """What one row of the losses is, by the first few of the table's times."""
     source = request.source
     if period is not None:
-        return period.title
+        name = folded(source.name(period.column) or "")
+        return name if name in UNITS and period.holds != "times" else period.title
     timed = sorted((what != DATES, j) for j, what in others.items() if what in TIMES)
     if not timed or source.size < _FEWEST_TIMES:
         return None
@@ -179,7 +184,18 @@ def pivot(request: TableRequest, amounts: list[int], period: Period) -> Pivot:
         note += f", from {_shown(keys[0], period)} to {_shown(keys[-1], period)}"
     if empty := shape[0] - len(keys):
         note += f". Of these, {empty:,} have no row, and count as zero"
-    return Pivot(values, None if risk is None else risks, f"{note}.", len(sums) < sum(parts.sizes))
+    times = _starts(keys, places, period) if shape[0] == places[-1] + 1 else None
+    is_summed = len(sums) < sum(parts.sizes)
+    return Pivot(values, None if risk is None else risks, f"{note}.", is_summed, times)
+
+
+def _starts(keys: np.ndarray, places: Rows, period: Period) -> Times | None:
+    """When each period starts. One without a row lies evenly between those that have one."""
+    if not period.months and period.holds != "times":
+        return None
+    steps = np.interp(np.arange(places[-1] + 1), places, keys.astype(np.int64)).round()
+    unit = f"{period.months}M" if period.months else "D"
+    return steps.astype(np.int64).astype(f"datetime64[{unit}]").astype("datetime64[us]")
 
 
 def _of_part(

@@ -1,35 +1,60 @@
-"""Prices and returns: their order in time, and the loss from one price to the next."""
+"""When the rows of a table are, and the loss from one price to the next."""
 
 import re
+from contextlib import suppress
 
 import numpy as np
 
 from gridcop._data.excerpt import Matrix, Rows
-from gridcop._data.long_tables import cycle
+from gridcop._data.long_tables import Times, cycle
 from gridcop._data.request import TableRequest
 from gridcop._data.roles import DATES, PERIODS, YEARS, is_time_name
-from gridcop._data.sources import TEXT
+from gridcop._data.sources import NUMBERS, TEXT
 from gridcop._inputs.naming import option, sentence, setting
 from gridcop.errors import OutOfRangeError, TableError
+from gridcop.limits import MAX_DATED_ROWS
 
+_DAYS = {"month": 365.25 / 12, "quarter": 365.25 / 4, "week": 7}
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 
 
-def time_order(request: TableRequest) -> Rows:
-    """The rows from the earliest on. Prices need each row to have a time of its own."""
+def row_times(request: TableRequest) -> Times | None:
+    """By the table's dates, or by its years and any months, quarters or weeks within them."""
     parts, roles = request.parts, request.times
-    timed = [j for j, what in roles.items() if what != PERIODS]
-    if not timed:
+    if (j := _time_column(request)) is None:
+        return None
+    (times,) = parts.each(lambda part, kept: part.times(j)[kept])
+    for k in roles if roles[j] == YEARS else ():
+        if (unit := cycle(request, k)) and request.source.content(k) == NUMBERS:
+            (counts,) = parts.each(lambda part, kept: part.numbers([k])[kept, 0])  # noqa: B023
+            return times + ((counts - 1) * _DAYS[unit] * 86_400).astype("timedelta64[s]")
+    return times
+
+
+def times_if_cheap(request: TableRequest) -> Times | None:
+    """Losses need no dates to be read, so none that are ambiguous or very many stop or slow it."""
+    if request.parts.lazy or request.use.argument or _time_column(request) is None:
+        return None
+    if (rows := sum(request.parts.sizes)) <= MAX_DATED_ROWS:
+        with suppress(TableError):
+            return row_times(request)
+    return np.broadcast_to(np.datetime64("NaT", "us"), rows)
+
+
+def _time_column(request: TableRequest) -> int | None:
+    timed = [(what != DATES, j) for j, what in request.times.items() if what != PERIODS]
+    return min(timed)[1] if timed else None
+
+
+def time_order(request: TableRequest, times: Times | None) -> Rows:
+    """The rows from the earliest on. Prices need each row to have a time of its own."""
+    parts, j = request.parts, _time_column(request)
+    if times is None or j is None:
         is_reversed = request.options.values == "prices" and _is_newest_first(request)
         return np.arange(sum(parts.sizes))[:: -1 if is_reversed else 1]
-    j = min(timed, key=lambda j: roles[j] != DATES)
-    (times,) = parts.each(lambda part, kept: part.times(j)[kept])
     order = np.argsort(times, kind="stable")
     repeats = order[1:][times[order][1:] == times[order][:-1]]
-    if roles[j] == YEARS and len(repeats):
-        if (within := next((k for k in roles if cycle(request, k)), None)) is not None:
-            (months,) = parts.each(lambda part, kept: part.numbers([within])[kept, 0])
-            return np.lexsort((months, times))
+    if request.times[j] == YEARS and len(repeats):
         return np.arange(len(times))[:: -1 if times[0] > times[-1] else 1]
     faults = [*np.flatnonzero(np.isnat(times))[:1], *repeats[:1]]
     if faults and request.options.values == "prices":

@@ -37,6 +37,7 @@ class _Losses(NamedTuple):
     has_gaps: bool
     risks: list[str] | None = None
     notes: tuple[str, ...] = ()
+    times: long_tables.Times | None = None
 
 
 def read_losses(parts: Parts, options: Options, use: Use) -> LossTable:
@@ -86,6 +87,8 @@ def read_losses(parts: Parts, options: Options, use: Use) -> LossTable:
         source.has_names or bool(found.risks),
         source.labels.library,
         None if use.argument else long_tables.row_period(request, period, others),
+        found.times,
+        options.values,
     )
 
 
@@ -150,10 +153,13 @@ def _by_row(request: TableRequest, chosen: list[int], excerpt: Excerpt, blank_ro
     parts, options = request.parts, request.options
     read = partial(_amounts, chosen, options.values == "returns", options.blanks == "zero")
     gapped = [] if options.blanks == "zero" else np.flatnonzero(excerpt.gaps).tolist()
+    are_ordered = options.values == "returns" and not parts.lazy
+    times = prices.row_times(request) if are_ordered else prices.times_if_cheap(request)
     if not parts.lazy:
         (values,) = parts.each(read)
-        if options.values == "returns":
-            values = values[prices.time_order(request)]
+    if are_ordered:
+        order = prices.time_order(request, times)
+        values, times = values[order], None if times is None else times[order]
     for k in gapped:
         rows = parts.rows_where(partial(rows_with_gap, chosen, k))
         parts.drop(rows, f"no value in {request.label(chosen[k])}")
@@ -165,28 +171,26 @@ def _by_row(request: TableRequest, chosen: list[int], excerpt: Excerpt, blank_ro
         if not parts.lazy:  # back in their places
             kept = parts.head.numbered(parts.original(np.arange(excerpt.n)))
             values = values[np.argsort([*kept, *blank.which])]
-    return _Losses(values, bool(gapped) and not parts.lazy)
+    return _Losses(values, bool(gapped) and not parts.lazy, times=times)
 
 
 def _of_prices(request: TableRequest, chosen: list[int]) -> _Losses:
-    parts = request.parts
-    (values,), order = (
-        parts.each(partial(_amounts, chosen, False, False)),
-        prices.time_order(request),
-    )
+    parts, times = request.parts, prices.row_times(request)
+    (values,) = parts.each(partial(_amounts, chosen, False, False))
+    order = prices.time_order(request, times)
     losses = prices.falls(request, values[order], [*map(request.labels.name, chosen)], order)
     gaps = np.isnan(losses).any(axis=1)
     parts.account(np.sort(order[1:][gaps]), "no price, or none in the row before")
-    return _Losses(losses, bool(gaps.any()))
+    return _Losses(losses, bool(gaps.any()), times=None if times is None else times[order[1:]])
 
 
 def _by_period(request: TableRequest, chosen: list[int], period: long_tables.Period) -> _Losses:
-    values, names, note, is_summed = long_tables.pivot(request, chosen, period)
+    values, names, note, is_summed, times = long_tables.pivot(request, chosen, period)
     if request.options.values == "returns":
         values = 0.0 - values
     elif request.options.values == "prices":
         titles = [f"risk {name!r}" for name in names or ()] or [*map(request.labels.name, chosen)]
-        values = prices.falls(request, values, titles)
+        values, times = prices.falls(request, values, titles), None if times is None else times[1:]
     elif request.options.values is None and not is_summed:
         levels = amounts.are_levels(
             np.where(values == 0, np.nan, values), [""] * values.shape[1], True
@@ -195,7 +199,7 @@ def _by_period(request: TableRequest, chosen: list[int], period: long_tables.Per
             amounts.refuse_levels(request, chosen, [])
     gaps = int(np.isnan(values).any(axis=1).sum())
     notes = note, *[f"Periods that are left out for a gap: {gaps:,}."] * bool(gaps)
-    return _Losses(values, bool(gaps), names, notes)
+    return _Losses(values, bool(gaps), names, notes, times)
 
 
 def _amounts(columns: list[int], turn: bool, fill: bool, part: Source, kept: Kept) -> Matrix:

@@ -78,6 +78,12 @@ def check_rng(rng: Any) -> np.random.Generator:
         raise OptionError(text, option="rng", choices=[None], value=rng) from None
 
 
+def check_flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise refusal(name, "be true or false", value)
+    return bool(value)
+
+
 def check_level(level: Any) -> float:
     value = check_number("level", level)
     if not 0 < value < 1:

@@ -1,18 +1,21 @@
 """Value at risk and expected shortfall of the total of a table of losses."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from gridcop._inputs import is_dask
+from gridcop._inputs.options import check_flag
 from gridcop._inputs.warnings import doubt
 from gridcop._risk.chunked import PassesInChunks
 from gridcop._risk.exact import ONE
 from gridcop._risk.levels import FEW_ROWS, check_var_level, rows_within
+from gridcop._risk.printout import PER_RISK
 from gridcop._risk.selection import room_for, select
-from gridcop._risk.spans import Passes, PassesInMemory, RowSpan
+from gridcop._risk.spans import Passes, PassesInMemory, RowSpan, TailRows
 from gridcop._risk.tables import SCENARIOS, step_table, unpacked
 from gridcop._runtime.threads import get_threads
 from gridcop.kernels.compiling import Vector
@@ -22,9 +25,15 @@ __all__ = ["capital"]
 
 _FEW_EFFECTIVE = 25  # rows, which leave the mean excess uncertain by a fifth
 _REACH = 6  # standard deviations of its rank within which a resample's VaR is taken to lie
+# The rows that share out the VaR, on each side of it, as multiples of those beyond it. Under an
+# exponential tail, the mean totals of the two groups lie equally far from the VaR.
+_NEAR_BELOW, _NEAR_ABOVE, _MOST_NEAR = 2, 0.8, 10_000
+_TIED = 30  # rows at the VaR, from which they alone share it out
 
 
-def capital(scenarios: Any, level: float = 0.995, *, weights: Any = None) -> Capital:
+def capital(
+    scenarios: Any, level: float = 0.995, *, weights: Any = None, less_mean: bool = False
+) -> Capital:
     """Value at risk (VaR) and expected shortfall (ES) of the total loss, and each risk's share.
 
     The VaR is the smallest total that a share `level` of the rows stays at or below: at 0.99, the
@@ -45,6 +54,8 @@ def capital(scenarios: Any, level: float = 0.995, *, weights: Any = None) -> Cap
         Series is matched by label or, failing that, by position, and names every risk. A column
         that has a weight is a risk, whatever it looks like. One number stands for all the risks,
         and says that doubtful columns are among them.
+    less_mean : bool, default False
+        Give every figure less its mean, as Solvency II does.
 
     Returns
     -------
@@ -70,7 +81,8 @@ def capital(scenarios: Any, level: float = 0.995, *, weights: Any = None) -> Cap
     Notes
     -----
     A risk's contribution is Euler's: its mean loss over the worst ``1 - level`` of the rows. Rows
-    tied at the VaR share evenly what the rows beyond it leave of that tail.
+    tied at the VaR share evenly what the rows beyond it leave of that tail. Its contribution to the
+    VaR is interpolated between its means over the rows just below the VaR and just above it.
 
     The standard errors are for independent rows, and say nothing of errors in the model.
     `var_error` is the VaR's spread over all resamples of the rows. `es_error` is that of the mean
@@ -96,41 +108,45 @@ def capital(scenarios: Any, level: float = 0.995, *, weights: Any = None) -> Cap
     [994.5, 472.5]
     """
     level = check_var_level(level)
-    return capital_of(*step_table(scenarios, SCENARIOS, weights), level)
+    less_mean = check_flag("less_mean", less_mean)
+    table, weights = step_table(scenarios, SCENARIOS, weights)
+    found = capital_of(table, weights, level)
+    return less_means(found, mean_losses(table, weights)) if less_mean else found
 
 
 def capital_of(losses: LossTable, weights: Vector, level: float, is_model: bool = False) -> Capital:
     """A model's scenarios are stratified, so that a few of them do not decide its ES."""
     values, labels = unpacked(losses, "scenarios")
-    table: Passes = (
-        PassesInChunks(values, weights)
-        if is_dask(values)
-        else PassesInMemory(values, weights, get_threads())
-    )
-
+    table = _passes(values, weights)
     sample = table.total(RowSpan.sample, room_for(table, labels.size))
     n, within = sample.n, rows_within(level, sample.n)
     rank, tail = math.ceil(within), n - within
     reach = math.ceil(_REACH * (math.sqrt(within * tail / n) + 1))
     around = range(max(rank - reach, 1), min(rank + reach, n) + 1)
-    series, grand_total = select(table, sample, rank, around, labels)
+    below, above = (
+        max(reach, math.ceil(k * min(tail, _MOST_NEAR))) for k in (_NEAR_BELOW, _NEAR_ABOVE)
+    )
+    near = range(max(rank - below, 1), min(rank + above, n) + 1)
+    series, grand_total = select(table, sample, rank, near, labels)
     *alone, es = (Fraction(one.var) + one.excess / (tail * ONE) for one in series)
     summed = sum(alone)
     window, var, excess = series[-1]
     unit = max(float(es) / 2 - var / 2, math.ulp(var))  # about the size of an excess
-    rows = table.total(RowSpan.tail, var, unit)
-    shares = rows.sums_beyond + rows.sums_at * ((tail - rows.beyond) / rows.at)
+    rows = table.total(RowSpan.tail, window[0], var, window[-1], unit)
+    beyond = rows.beyond.n
+    shares = rows.beyond.sums + rows.at.sums * ((tail - beyond) / rows.at.n)
 
+    window = window[around[0] - near[0] :][: len(around)]
     var_error = _var_error(window, around, rank, n) if n > 1 else math.nan
     es_error = var_error  # with no row beyond it, the VaR is the ES
-    if rows.beyond:
+    if beyond:
         scatter = Fraction(rows.squares, ONE) - (excess / Fraction(unit) / ONE) ** 2 / n
         es_error = unit * math.sqrt(max(float(scatter * n / (n - 1) / tail**2), 0))
         if not is_model:
-            _warn_of_outliers(rows.beyond, float(1 - scatter * ONE / rows.squares) * n)
+            _warn_of_outliers(beyond, float(1 - scatter * ONE / rows.squares) * n)
 
     if not is_model:
-        _warn_of_few(rows.beyond, rank, n)
+        _warn_of_few(beyond, rank, n)
     elif n - rank < FEW_ROWS:
         text = f"Only {n - rank} of {n:,} scenarios lie beyond the VaR, so the figures are rough. "
         doubt(f"{text}Raise $option.", option="scenarios")
@@ -148,7 +164,37 @@ def capital_of(losses: LossTable, weights: Vector, level: float, is_model: bool 
         n=n,
         labels=labels.names,
         left_out=losses.left_out,
+        var_contributions=labels.each(_var_shares(rows)),
     )
+
+
+def mean_losses(losses: LossTable, weights: Vector) -> Vector:
+    """Of each weighted risk."""
+    table = _passes(unpacked(losses, "scenarios").values, weights)
+    rows = table.total(RowSpan.between, -np.inf, np.inf)
+    return np.array([one / (rows.n * ONE) for one in rows.sums])
+
+
+def less_means(found: Capital, means: Vector) -> Capital:
+    mean, each = math.fsum(means), {name: getattr(found, name) - means for name in PER_RISK}
+    var, es, summed = found.var - mean, found.es - mean, math.fsum(each["standalone_es"])
+    saved = max(1 - es / summed, 0.0) if summed > 0 else math.nan
+    return replace(found, var=var, es=es, mean=mean, diversification=saved, less_mean=True, **each)
+
+
+def _passes(values: Any, weights: Vector) -> Passes:
+    if is_dask(values):
+        return PassesInChunks(values, weights)
+    return PassesInMemory(values, weights, get_threads())
+
+
+def _var_shares(rows: TailRows) -> Vector:
+    """On the line between the mean rows of each side, where the total is that of the VaR's rows."""
+    groups = rows.at, rows.at + rows.below, rows.at + rows.above
+    at, low, high = (group.sums * Fraction(1, group.n * ONE) for group in groups)
+    if rows.at.n < _TIED and high.sum() > low.sum():
+        at = low + (high - low) * ((at.sum() - low.sum()) / (high.sum() - low.sum()))
+    return at.astype(float)
 
 
 def _var_error(totals: Vector, ranks: range, rank: int, n: int) -> float:

@@ -1,25 +1,19 @@
 """A risk model in words that can go before a committee."""
 
-from __future__ import annotations
-
 import math
 import textwrap
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from gridcop._inputs.labels import Labels
 from gridcop._risk.fitted_margin import FittedMargin
+from gridcop._risk.horizons import Horizon
+from gridcop._risk.model_scenarios import HISTORICAL, Makeup, Question, Sampler
 from gridcop._risk.pareto import ParetoTail
-from gridcop._risk.report import MOST_RISKS, aligned, brief_amount
-from gridcop._risk.stress import Stress
+from gridcop._risk.printout import MOST_RISKS, WIDTH, aligned, brief_amount, title
 from gridcop.copulas.joint.auto.explaining import describe_part
 from gridcop.copulas.joint.base import JointCopula
 from gridcop.copulas.joint.turned import Turned
-from gridcop.records import Capital, LossTable
+from gridcop.records import Capital
 
-if TYPE_CHECKING:
-    from gridcop._risk.model import Makeup
-
-_WIDTH = 88
 _MARGINS = {
     "auto": "follows its own data, with a tail for losses beyond those seen.",
     "pareto": "follows its own data, with the likeliest Pareto tail for losses beyond those seen.",
@@ -29,8 +23,13 @@ _MARGINS = {
 
 
 def sentences(makeup: Makeup, dim: int) -> list[str]:
-    if makeup.family == "historical":
-        return ["There is no model: each row of the table is one scenario."]
+    filtered = f"Past rows are scaled to the next period's volatility (decay {makeup.volatility})."
+    return [filtered] * (makeup.volatility is not None) + _of_rows(makeup, dim)
+
+
+def _of_rows(makeup: Makeup, dim: int) -> list[str]:
+    if makeup.family == HISTORICAL:
+        return ["There is no model: the scenarios are made of the table's own rows."]
     which = "Every other risk" if makeup.own else "The risk" if dim == 1 else "Each risk"
     said = ["Some risks have the margin that was given for them."] * bool(makeup.own)
     if not makeup.share:
@@ -71,60 +70,77 @@ def _dependence(makeup: Makeup) -> str:
     return f"Their dependence follows {standard}{', with opposed risks turned round' * is_turned}."
 
 
-def why_no_interval(makeup: Makeup, stress: Stress) -> str | None:
-    if stress:
+def why_no_interval(makeup: Makeup, question: Question) -> str | None:
+    if question.is_stressed:
         return "the table holds too little of a stress to judge it"
     if makeup.own or makeup.kind == "uniform" or makeup.family == "given":
         return "the table cannot judge a margin or a copula that was not fitted to it"
     return None
 
 
-def about(
-    table: LossTable,
-    makeup: Makeup,
-    labels: Labels,
-    stress: Stress,
-    found: Capital,
-) -> tuple[str, str, str]:
+def about(sampler: Sampler, question: Question, found: Capital) -> tuple[str, str, str]:
     """What a `Capital` prints as its heading, below its totals, and below its risks."""
-    period = f"one {table.period}" if table.period else "the period of one row"
-    heading = f"Capital at {100 * found.level:.12g} %, for {period}; losses are positive"
-    titles = labels.titles()
-    notes = [
-        f"Stress: {titles[j]} between its quantiles {low:.12g} and {high:.12g}."
-        for j, (low, high) in stress.items()
+    makeup, covered = sampler.makeup, period(sampler.table.period, question.horizon)
+    parts = [textwrap.fill(" ".join(sentences(makeup, sampler.labels.size)), WIDTH)]
+    if rows := tail_rows(makeup, sampler.labels.titles()):
+        key = "A shape near 0 is a light tail; from 0.5 it is very heavy."
+        parts.insert(0, "\n".join([*aligned(rows), *[key] * any(row[2] for row in rows[1:])]))
+    return (
+        f"{title(found)}, for {covered}; losses are positive",
+        "\n".join(textwrap.fill(note, WIDTH) for note in notes(sampler, question, found)),
+        "\n\n".join(parts),
+    )
+
+
+def period(row: str | None, horizon: Horizon) -> str:
+    """What a horizon covers, where one row is one `row`."""
+    if horizon.is_one_row:
+        return f"one {row}" if row else "the period of one row"
+    noun, *rest = (row or "row").split(" ", 1)
+    count = f"{horizon.mean:,.0f}" if horizon.mean >= 100 else f"{horizon.mean:.3g}"
+    rows = " ".join([count, f"{noun}s", *rest, *["on average"] * bool(horizon.law)])
+    return f"one year ({rows})" if horizon.is_year else rows
+
+
+def notes(sampler: Sampler, question: Question, found: Capital) -> list[str]:
+    titles = sampler.labels.titles()
+    stressed = [(titles[j], levels) for j, levels in question.stress.items()]
+    said = [
+        f"Stress: {name} between its quantiles {low:.12g} and {high:.12g}."
+        for name, (low, high) in stressed
+        + ([("the total", question.band)] if question.band else [])
     ]
+    if found.less_mean and question.is_stressed:
+        said.append("The mean is that without the stress.")
     if math.isinf(found.es):
-        notes.append(
-            "A tail has no finite mean, so there is no ES. Use the VaR, or cap the losses."
-        )
+        said.append("A tail has no finite mean, so there is no ES. Use the VaR, or cap the losses.")
     if found.es_interval is None:
-        why = why_no_interval(makeup, stress) or "the table has too few large totals"
-        notes.append(f"There is no interval, since {why}.")
-    else:
-        rows = found.n if makeup.family == "historical" else len(table.losses)
-        notes.append(f"The intervals allow for having only {rows:,} rows, taken as independent.")
-    parts = [textwrap.fill(" ".join(sentences(makeup, labels.size)), _WIDTH)]
-    if makeup.family != "historical" and makeup.kind in ("auto", "pareto"):
-        parts.insert(0, _tails(makeup, titles))
-    return heading, "\n".join(textwrap.fill(note, _WIDTH) for note in notes), "\n\n".join(parts)
+        why = why_no_interval(sampler.makeup, question) or "the table has too few large totals"
+        return [*said, f"There is no interval, since {why}."]
+    rows = len(sampler.rows) if sampler.draws(question) else found.n
+    return [*said, f"The intervals allow for having only {rows:,} rows, taken as independent."]
 
 
-def _tails(makeup: Makeup, titles: list[str]) -> str:
+def named_laws(makeup: Makeup, titles: list[str]) -> list[tuple[str, Any]]:
+    """The margins that the scenarios follow, if they were fitted with tails."""
+    if makeup.family == HISTORICAL or makeup.kind not in ("auto", "pareto"):
+        return []
     laws = [makeup.own.get(j, law) for j, law in enumerate(makeup.laws)]
-    named: list[tuple[str, Any]] = [*zip(titles, laws, strict=True)][:MOST_RISKS]
-    named = [(title, law) for title, law in named if makeup.share]
-    named += [("the total", makeup.total)] * (makeup.share < 1)
+    named = [*zip(titles, laws, strict=True)][: MOST_RISKS * bool(makeup.share)]
+    return [*named, *[("the total", makeup.total)] * (makeup.share < 1)]
+
+
+def tail_rows(makeup: Makeup, titles: list[str]) -> list[list[str]]:
+    named = named_laws(makeup, titles)
     two_sided = any(getattr(law, "lower", None) for _, law in named)
     rows = [["risk", "upper tail from", "shape", *["lower tail from", "shape"] * two_sided]]
-    for title, law in named:
+    for name, law in named:
         if isinstance(law, FittedMargin):
             cells = [*_tail(law.upper, 1), *_tail(law.lower, -1)]
         else:
             cells = [*(_tail(law, 1) if isinstance(law, ParetoTail) else ["as given", ""]), "", ""]
-        rows.append([title, *cells][: len(rows[0])])
-    key = "A shape near 0 is a light tail; from 0.5 it is very heavy."
-    return "\n".join([*aligned(rows), *[key] * any(row[2] for row in rows[1:])])
+        rows.append([name, *cells][: len(rows[0])])
+    return rows if named else []
 
 
 def _tail(tail: ParetoTail | None, sign: int) -> list[str]:
@@ -141,5 +157,5 @@ def details(makeup: Makeup) -> str:
             check = "Under the copula below, the mean of the largest totals misses the table's by "
             check += f"{makeup.miss:+.1f} standard errors."
         share = f"So the copula draws {100 * makeup.share:.0f} % of the scenarios."
-        parts.insert(0, textwrap.fill(f"{check} {share}", _WIDTH))
+        parts.insert(0, textwrap.fill(f"{check} {share}", WIDTH))
     return "\n\n".join(parts) or "No copula was fitted."

@@ -19,6 +19,7 @@ from gridcop._risk.excesses import (
     usual_shape,
 )
 from gridcop._risk.fitted_margin import fit_tail
+from gridcop._risk.horizons import Horizon
 from gridcop._risk.levels import FEW_ROWS
 from gridcop.kernels.compiling import Matrix, Vector
 from gridcop.kernels.strata import empirical_quantiles
@@ -27,6 +28,11 @@ COVERAGE = 0.9
 ERRORS = 1.6448536269514722  # standard errors from the middle of such an interval to an end
 _LEVELS = (np.arange(41) + 0.5) / 41
 _SHUFFLE = np.arange(41) * 12 % 41  # pairs those levels as if independent
+
+# For a sum of rows.
+_LAWS, _CELLS, _HALVINGS = 160, 30, 30
+_DEPTHS = np.append(np.geomspace(1, 2.0**-14, 36), 2.0 ** -np.arange(15, 34, 1.5))  # in the tail
+_COUNT_LEVELS = (np.arange(24) + 0.5) / 24
 
 
 class Span(NamedTuple):
@@ -54,12 +60,14 @@ class Span(NamedTuple):
         return figure - below, figure + above
 
 
-def true_figures(totals: Vector, level: float) -> tuple[Span, Span] | None:
+Spans = tuple[Span, Span]  # of the VaR and the ES
+
+
+def true_figures(totals: Vector, level: float) -> Spans | None:
     """The intervals of the VaR and the ES, from ascending totals. None if those cannot tell."""
     n, fit = len(totals), fit_tail(totals, "auto", is_total=True)
     if fit is None:
-        has_enough = n * (1 - level) >= FEW_ROWS or _is_capped(totals, level)
-        return _spans(totals, level, totals[-1]) if has_enough else None
+        return _spans(totals, level, totals[-1]) if _shows(totals, level) else None
     if n < FEW_ROWS:
         return None
     var, es = _spans(totals, level, *rounding_step(totals, fit[0]))
@@ -70,11 +78,95 @@ def true_figures(totals: Vector, level: float) -> tuple[Span, Span] | None:
     return var.joined(plain_var), es.joined(plain_es)
 
 
+def true_sums(totals: Vector, level: float, horizon: Horizon, less_mean: bool) -> Spans | None:
+    """The same for a sum of rows, under many laws of one row that these totals allow.
+
+    Given its largest row, a sum is taken as normal. That is rough, but it moves with the law as the
+    exact figure does.
+    """
+    from scipy.special import ndtr, ndtri
+
+    fit, rng = fit_tail(totals, "auto", is_total=True), np.random.default_rng(0)
+    reach = 1 - (1 - level) / max(horizon.mean, 1)
+    if len(totals) < FEW_ROWS or (fit is None and not _shows(totals, reach)):
+        return None
+    unit = float(np.abs(totals).max()) or 1.0
+    chances, means, variances = _likely_laws(totals / unit, fit and fit[0] / unit, rng)
+    has_mean, means[:, -1] = np.isfinite(means[:, -1]), np.minimum(means[:, -1], 1e100)
+
+    # For each law and each cell: the chance that it holds the largest row, and the other rows.
+    below, drift = chances.cumsum(axis=1), np.exp(horizon.error * ndtri(_shuffled(rng)))
+    counts = np.quantile(horizon.counts, _COUNT_LEVELS) if horizon.law else horizon.counts
+    counts = counts * (horizon.mean / (counts.mean() or 1)) * drift[:, None, None]
+    at_most = np.minimum(below, 1)[:, :, None] ** counts
+    largest = np.diff(at_most, axis=1, prepend=counts == 0) / counts.shape[2]
+    weights, others = largest.sum(axis=2) + 1e-300, np.maximum(counts - 1, 0)
+    count, square = ((largest * others**k).sum(axis=2) / weights for k in (1, 2))
+    first, second = ((chances * x).cumsum(axis=1) / below for x in (means, means**2 + variances))
+    centres = means + count * first
+    spreads = variances + count * (second - first**2) + (square - count**2) * first**2
+    spreads = np.sqrt(np.maximum(spreads, 1e-24))
+
+    low, high = (np.full((_LAWS, 1), end * np.arcsinh(1e12)) for end in (-1, 1))
+    for _ in range(_HALVINGS):
+        var = np.sinh(middle := (low + high) / 2)
+        beyond = (weights * ndtr((centres - var) / spreads)).sum(axis=1, keepdims=True)
+        is_low = beyond + (var < 0) * np.mean(counts == 0) > 1 - level
+        low, high = np.where(is_low, middle, low), np.where(is_low, high, middle)
+    z = ((centres - var) / spreads).clip(-40, 1e100)
+    excess = spreads * (z * ndtr(z) + np.exp(-z * z / 2) / math.sqrt(2 * math.pi))
+    es = np.where(has_mean, var[:, 0] + (weights * excess).sum(axis=1) / (1 - level), np.inf)
+    mean = np.where(has_mean, first[:, -1], first[:, -2]) * counts.mean(axis=(1, 2)) * less_mean
+    var_span, es_span = (_span((x - mean)[:, None] * unit, np.ones(1)) for x in (var[:, 0], es))
+    return var_span, es_span
+
+
+def _likely_laws(
+    totals: Vector, start: float | None, rng: np.random.Generator
+) -> tuple[Matrix, Matrix, Matrix]:
+    """Laws from the posterior, each as the chances, means and variances of ascending cells."""
+    from scipy.special import boxcox
+
+    n, k = len(totals), 0 if start is None else int(np.count_nonzero(totals > start))
+    # Cells grow finer towards the largest totals.
+    cuts = np.unique([0, *(n - k - np.geomspace(1, n - k, _CELLS).round().astype(int))])
+    sizes = np.diff(cuts, append=n - k)
+    means = np.add.reduceat(totals[: n - k], cuts) / sizes
+    variances = np.add.reduceat((totals[: n - k] - means.repeat(sizes)) ** 2, cuts) / sizes
+    chances = rng.dirichlet([*sizes, k + 1e-9], _LAWS)
+    means = means + np.sqrt(variances / sizes) * rng.standard_normal((_LAWS, len(sizes)))
+    variances = np.tile(variances, (_LAWS, 1))
+    if start is None:
+        return chances[:, :-1], means, variances
+    grid = Posterior.of(totals[n - k :] - start, usual_shape(totals))
+    picks = np.searchsorted(grid.chances.cumsum(), _shuffled(rng))
+    shapes, scales = grid.shapes.ravel()[picks, None], grid.scales.ravel()[picks, None]
+    edges = start + scales * boxcox(1 / _DEPTHS, shapes)
+    with np.errstate(divide="ignore"):
+        last = np.where(shapes < 1, (scales + edges[:, -1:] - start) / (1 - shapes), np.inf)
+    middles = start + scales * boxcox(2 / (_DEPTHS[1:] + _DEPTHS[:-1]), shapes)
+    widths = np.diff(edges, axis=1, append=edges[:, -1:])
+    return (
+        np.hstack([chances[:, :-1], chances[:, -1:] * -np.diff(_DEPTHS, append=0)]),
+        np.hstack([means, middles, start + last]),
+        np.hstack([variances, widths**2 / 12]),
+    )
+
+
+def _shuffled(rng: np.random.Generator) -> Vector:
+    return (rng.permutation(_LAWS) + 0.5) / _LAWS
+
+
+def _shows(totals: Vector, level: float) -> bool:
+    """Whether totals that have no tail to fit show what happens as far out as the level."""
+    return len(totals) * (1 - level) >= FEW_ROWS or _is_capped(totals, level)
+
+
 def _has_moved(totals: Vector, start: float) -> bool:
     return bool(((totals > default_threshold(totals, is_total=True)) & (totals <= start)).any())
 
 
-def _spans(totals: Vector, level: float, start: float, step: float = 0.0) -> tuple[Span, Span]:
+def _spans(totals: Vector, level: float, start: float, step: float = 0.0) -> Spans:
     """With a Pareto tail beyond `start`, if any total lies there."""
     from scipy.special import betaincinv, boxcox, ndtri
 

@@ -35,6 +35,13 @@ class Empirical(NamedTuple):
         return 0.0, 0.0
 
 
+class Uniform:
+    """Leaves each level as it is."""
+
+    _shapes = 0.0, 0.0
+    _quantiles = staticmethod(np.copy)
+
+
 # `_quantiles` takes contiguous levels strictly between 0 and 1, and gives a fresh array. `_shapes`
 # are those of the lower and the upper tail, with 0 for none.
 Margin = Empirical | FittedMargin | ParetoTail | QuantileFunction

@@ -1,70 +1,92 @@
-"""A fitted risk model: its scenarios, its capital with intervals, and its stored form."""
+"""The risk model as users see it: what it can be asked, and its stored form."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Hashable, Mapping, Sequence
+import os
+from collections.abc import Hashable, Mapping
 from dataclasses import fields, replace
-from functools import cached_property
-from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from gridcop._inputs.containers import is_dask, refuse_lazy
-from gridcop._inputs.labels import Labels
 from gridcop._inputs.naming import option
-from gridcop._inputs.options import check_rng, check_whole
-from gridcop._risk import describing
-from gridcop._risk.capital import capital, capital_of
+from gridcop._inputs.options import check_flag, check_rng, check_whole
+from gridcop._risk import backtest, describing, model_fitting
 from gridcop._risk.fitted_margin import FittedMargin
-from gridcop._risk.intervals import ERRORS, Span, true_figures
+from gridcop._risk.horizons import as_horizon
 from gridcop._risk.levels import check_var_level
 from gridcop._risk.margins import Empirical, Margin
-from gridcop._risk.own_rows import OwnRows, totals_of
+from gridcop._risk.model_capital import model_capital
+from gridcop._risk.model_scenarios import Makeup, Question, Sampler
+from gridcop._risk.own_rows import totals_of
 from gridcop._risk.pareto import ParetoTail
 from gridcop._risk.quantile_function import QuantileFunction
-from gridcop._risk.scenarios import draw_scenarios
-from gridcop._risk.strata import MANY
-from gridcop._risk.stress import Stress, as_stress, warn_of_blunt_stress
+from gridcop._risk.stress import as_stress, split_total
+from gridcop._risk.volatility import at_next_volatility
 from gridcop.copulas.immutable import Immutable, read_only
 from gridcop.copulas.joint.base import JointCopula, check_draws
-from gridcop.copulas.joint.bivariate import as_joint
-from gridcop.copulas.joint.parameterless import Independence
-from gridcop.errors import OptionError, OutOfRangeError
-from gridcop.kernels.compiling import Matrix, Vector
-from gridcop.limits import MAX_JOINT_ROWS, MAX_SAMPLE
-from gridcop.records import Capital, LeftOut, LossTable
+from gridcop.kernels.compiling import Vector
+from gridcop.limits import MAX_SAMPLE
+from gridcop.records import Backtest, Capital, LeftOut, LossTable
 
-__all__ = ["RiskModel"]
+__all__ = ["RiskModel", "fit_model"]
 
-HISTORICAL = "historical"
 DEFAULT_SCENARIOS, DEFAULT_SEED = 100_000, 1
 
 _FORMAT = 1  # of pickles
-_PLENTY = 1000  # rows beyond the VaR, from which their own standard errors make the interval
-_FEW_SCENARIOS = 250  # beyond the VaR, under which the simulation's error counts too
+_CHOICES = ("family", "kind", "share", "miss", "volatility")
 
 
-class Makeup(NamedTuple):
-    """What was fitted.
+def fit_model(
+    table: Any,
+    *,
+    weights: Any = None,
+    family: Any = "auto",
+    margins: Any = "auto",
+    volatility: float | str | None = "auto",
+    **options: Any,
+) -> RiskModel:
+    """Fit a risk model to a table of losses. Print it for the capital, and how sure that is.
 
-    Attributes:
-        family, kind: The choices of copula and margins. A copula of the caller's is "given".
-        laws, own: Every risk's fitted margin, and by position those that the caller gave instead.
-        share: Of the scenarios, which the copula draws. The rest are the table's own rows.
-        miss: By how many standard errors the copula's totals missed those of the table.
-        total: The law of the table's totals.
+    Each risk gets its own values with a Pareto tail beyond them, and the recommended copula joins
+    them. The model is then checked against the table's own weighted totals. As far as it misses
+    them, as with close hedges, its scenarios are whole rows of the table, scaled in the tail.
+
+    Parameters
+    ----------
+    table : table, path or LossTable
+        Anything that `loss_table` reads. One column is enough, and a model needs 10 rows.
+    weights : float, sequence, dict or pandas.Series, optional
+        What each risk is multiplied by, as in `capital`. Negative for a short position.
+    family : str or copula, default "auto"
+        A family of `fit_copula`, or a copula of your own: either is used as it is, without the
+        check. "historical" takes the rows themselves as the scenarios.
+    margins : str or dict, default "auto"
+        Under "auto", a tail's shape is drawn towards what is usual as far as the data leaves it
+        open. "pareto" takes the likeliest shape, "empirical" never exceeds the largest loss seen,
+        and "uniform" gives quantile levels. A dict gives some risks a margin of your own, of any
+        kind that `simulate` takes.
+    volatility : float, None or "auto", default "auto"
+        The decay of an exponentially weighted variance. Each column is divided by its volatility
+        before the fit, and multiplied by that of the next period, which the model then describes.
+        "auto" is 0.94 for returns and prices, unless the family is "historical", and else None.
+    **options : optional
+        Those of `loss_table`, such as ``columns``, ``values`` and ``period``.
+
+    Returns
+    -------
+    RiskModel
+        Ask it for `capital`, `scenarios`, a `backtest` or a `report`.
+
+    Examples
+    --------
+    >>> losses = np.random.default_rng(0).lognormal(size=(1000, 3))
+    >>> result = gridcop.fit_model(losses).capital(0.99)
+    >>> result.es_interval[0] < result.es < result.es_interval[1]
+    True
     """
-
-    family: str
-    kind: str
-    laws: Sequence[FittedMargin] = ()
-    own: Mapping[int, Margin] = MappingProxyType({})
-    copula: Any = None
-    share: float = 1.0
-    miss: float | None = None
-    total: FittedMargin | None = None
+    fitted = model_fitting.fit(table, weights, family, margins, volatility, **options)
+    return RiskModel._of(fitted.table, fitted.weights, fitted.makeup)
 
 
 class RiskModel(Immutable):
@@ -88,51 +110,57 @@ class RiskModel(Immutable):
 
     table: LossTable
     weights: Vector
-    _makeup: Makeup
-    _labels: Labels
+    _sampler: Sampler
 
     @classmethod
     def _of(cls, table: LossTable, weights: Any, makeup: Makeup) -> RiskModel:
-        arrays = {"losses": table.losses, "with_gaps": table.with_gaps}
-        kept: Any = {name: read_only(x) for name, x in arrays.items() if isinstance(x, np.ndarray)}
-        model, labels = object.__new__(cls), Labels(len(weights), table.labels, table.library)
+        arrays = {name: getattr(table, name) for name in ("losses", "with_gaps", "times")}
+        kept: Any = {
+            k: read_only(x, x.dtype) for k, x in arrays.items() if isinstance(x, np.ndarray)
+        }
+        model = object.__new__(cls)
         model._set(table=replace(table, **kept), weights=read_only(weights))
-        model._set(_makeup=makeup, _labels=labels)
+        model._set(_sampler=Sampler(model.table, model.weights, makeup))
         return model
+
+    @property
+    def volatility(self) -> float | None:
+        """The decay of the volatility filter, if there is one."""
+        return self._sampler.makeup.volatility
 
     @property
     def copula(self) -> Any:
         """What joins the risks. It is None if only one varies, and for "historical"."""
-        return self._makeup.copula
+        return self._sampler.makeup.copula
 
     @property
     def margins(self) -> dict[Hashable, Any]:
         """Each risk's `FittedMargin` or the margin that you gave, by label or else by position."""
-        laws = map(_as_given, self._laws)
-        names = (
-            self._labels.names if len({*(self._labels.names or ())}) == len(self.weights) else None
-        )
+        laws, names = map(_as_given, self._sampler.laws), self.table.labels
+        names = names if len({*(names or ())}) == len(self.weights) else None
         return dict(zip(names or range(len(self.weights)), laws, strict=True))
 
     @property
     def summary(self) -> str:
         """The model in a few plain sentences."""
-        return " ".join(describing.sentences(self._makeup, len(self.weights)))
+        return " ".join(describing.sentences(self._sampler.makeup, len(self.weights)))
 
     @property
     def details(self) -> str:
         """The statistics behind the choice of copula, and behind the check on the totals."""
-        return describing.details(self._makeup)
+        return describing.details(self._sampler.makeup)
 
     def capital(
         self,
         level: float = 0.995,
         *,
+        horizon: Any = 1,
+        less_mean: bool = False,
         given: Mapping[Any, tuple[float, float]] | None = None,
         scenarios: int = DEFAULT_SCENARIOS,
         rng: int | np.random.Generator | None = DEFAULT_SEED,
     ) -> Capital:
-        """The VaR and ES of one row's weighted total, with 90 % intervals for their true values.
+        """The VaR and ES of the weighted total, with 90 % intervals for their true values.
 
         The intervals and standard errors hold the error of having only this data, for independent
         rows. There are none under a stress, or with a copula or a margin of your own. The ES is
@@ -142,10 +170,15 @@ class RiskModel(Immutable):
         ----------
         level : float, default 0.995
             Strictly between 0 and 1.
+        horizon : int, law or "year", default 1
+            How many rows the figures cover, as in `scenarios`.
+        less_mean : bool, default False
+            Give every figure less its mean, as Solvency II does. Under a stress, that is the mean
+            without it.
         given : dict, optional
             A stress test, as in `scenarios`.
         scenarios : int, default 100,000
-            How many are drawn. "historical" draws none.
+            How many are drawn. "historical" draws them only for a horizon or a stress.
         rng : int or numpy.random.Generator, default 1
             A seed or a generator.
 
@@ -160,25 +193,17 @@ class RiskModel(Immutable):
         >>> low, high = model.capital(0.99).es_interval
         >>> bool(low < 1 + np.log(100) < high)
         True
+        >>> round(model.capital(horizon=52, less_mean=True).var, -1)
+        20.0
         """
-        level, stress = check_var_level(level), as_stress(given, self._labels)
-        if self._makeup.family == HISTORICAL:
-            if stress:
-                text = "$setting takes the rows as they are, so it has no use for $option."
-                raise OptionError(text, setting=("family", HISTORICAL), option="given")
-            found = capital(self.table, level, weights=self.weights)
-        else:
-            drawn = self._draw(check_whole("scenarios", scenarios, 1, MAX_SAMPLE), stress, rng)
-            table = replace(self.table, losses=drawn.T, with_gaps=None)
-            found = self._unbounded(capital_of(table, self.weights, level, is_model=True), stress)
-        found = self._with_intervals(found, stress)
-        about = describing.about(self.table, self._makeup, self._labels, stress, found)
-        return replace(found, about=about)
+        asked = self._checked(level, horizon, less_mean, given, scenarios)
+        return model_capital(self._sampler, *asked, check_rng(rng)).capital
 
     def scenarios(
         self,
         n: int,
         *,
+        horizon: Any = 1,
         given: Mapping[Any, tuple[float, float]] | None = None,
         rng: int | np.random.Generator | None = None,
     ) -> Any:
@@ -188,9 +213,15 @@ class RiskModel(Immutable):
         ----------
         n : int
             The number of scenarios.
+        horizon : int, law or "year", default 1
+            How many independent rows each scenario sums, up to ``gridcop.limits.MAX_HORIZON``. A
+            law, such as ``scipy.stats.poisson(197)``, makes that number random. "year" takes it
+            from the table's dates: fixed if they are evenly spaced, and for events a law that is
+            fitted to the yearly counts.
         given : dict, optional
             A stress test, as ``{risk: (low, high)}``: only scenarios in which these risks lie
-            between these quantile levels.
+            between these quantile levels. ``{"total": (0.995, 1)}`` is a reverse stress test, of
+            the worst weighted totals. Over a horizon it takes one entry, which is of the sums.
         rng : int or numpy.random.Generator, optional
             A seed or a generator. Without one, each call draws afresh.
 
@@ -205,122 +236,122 @@ class RiskModel(Immutable):
         >>> bool(model.scenarios(100, given={0: (0.99, 1)}, rng=0)[:, 0].min() > 5)
         True
         """
-        return self._labels.rows(self._draw(n, as_stress(given, self._labels), rng).T)
+        n, question = check_draws(n, len(self.weights)), self._question(horizon, given)
+        return self._sampler.labels.rows(self._sampler.draw(n, question, check_rng(rng)).T)
+
+    def backtest(
+        self, level: float = backtest.DEFAULT_LEVEL, *, window: int = backtest.DEFAULT_WINDOW
+    ) -> Backtest:
+        """Forecast each row's VaR and ES from the rows before it, and test how the VaR fared.
+
+        The model is fitted anew to the latest `window` rows after every fifth of a window, and
+        "historical" after every row. The volatility filter moves with every row.
+
+        Parameters
+        ----------
+        level : float, default 0.99
+            Strictly between 0 and 1.
+        window : int, default 1000
+            How many rows each fit sees. The first so many are not forecast.
+
+        Returns
+        -------
+        Backtest
+            The forecasts, their exceedances, and the tests of Kupiec and Christoffersen.
+
+        Examples
+        --------
+        >>> losses = np.random.default_rng(0).exponential(size=1500)
+        >>> result = gridcop.fit_model(losses).backtest(window=500)
+        >>> result.expected, result.passed
+        (10.0, True)
+        """
+        return backtest.backtest(self._sampler, check_var_level(level), window)
+
+    def report(
+        self,
+        path: str | os.PathLike[str],
+        level: float = 0.995,
+        *,
+        horizon: Any = 1,
+        less_mean: bool = False,
+        given: Mapping[Any, tuple[float, float]] | None = None,
+        scenarios: int = DEFAULT_SCENARIOS,
+        rng: int = DEFAULT_SEED,
+        backtest: Backtest | bool | None = None,
+        title: str | None = None,
+        call: str | None = None,
+    ) -> Capital:
+        """Write one HTML page for a committee. It needs no network, and prints on A4 or Letter.
+
+        It has the figures and their intervals, the total's distribution, contributions, the fit of
+        the tails and of the joint tail, what other choices would give, and what was left out.
+        Writing it needs the extra `plot`.
+
+        Parameters
+        ----------
+        path : str or path
+            A name that ends in .html.
+        level, horizon, less_mean, given, scenarios : optional
+            As in `capital`.
+        rng : int, default 1
+            A seed.
+        backtest : Backtest or bool, optional
+            A result of `backtest` to show, or whether to run one with its defaults. By default it
+            is run under a volatility filter, if the table has 1,250 rows or more.
+        title : str, optional
+            The page's heading.
+        call : str, optional
+            The code or command that reproduces the page. By default it is written out in Python.
+
+        Returns
+        -------
+        Capital
+            The figures that the page shows.
+
+        Examples
+        --------
+        >>> import pathlib, tempfile
+        >>> model = gridcop.fit_model(np.random.default_rng(0).lognormal(size=(500, 2)))
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     result = model.report(pathlib.Path(folder, "capital.html"), horizon=12)
+        """
+        from gridcop._risk import report
+
+        destination, seed = report.check_destination(path), check_whole("rng", rng, 0)
+        asked = self._checked(level, horizon, less_mean, given, scenarios)
+        said = {"horizon": horizon, "less_mean": less_mean, "given": given, "scenarios": scenarios}
+        call = call or report.python_call(self._sampler, destination, level, **said, rng=rng)
+        return report.write(destination, self._sampler, *asked, seed, backtest, title, call)
 
     def __repr__(self) -> str:
         return repr(self.capital())
 
-    @cached_property
-    def _laws(self) -> list[Margin]:
-        makeup = self._makeup
-        if makeup.kind == "uniform":
-            return [QuantileFunction(np.asarray, "")] * len(self.weights)
-        if makeup.family == HISTORICAL:
-            columns = () if is_dask(self.table.losses) else self.table.losses.T
-            return [FittedMargin._of(np.sort(column), "empirical") for column in columns]
-        return [makeup.own.get(j, law) for j, law in enumerate(makeup.laws)]
+    def _question(self, horizon: Any, given: Any) -> Question:
+        given, band = split_total(given, labels := self._sampler.labels)
+        return Question(as_horizon(horizon, self.table), as_stress(given, labels), band)
 
-    @cached_property
-    def _totals(self) -> Vector:
-        if self._makeup.total is not None:
-            return self._makeup.total._ascending
-        return np.sort(totals_of(self.table.losses, self.weights))
-
-    @cached_property
-    def _own_rows(self) -> OwnRows:
-        refuse_lazy(self.table.losses, "table")
-        total = self._makeup.total or FittedMargin._of(self._totals, "empirical")
-        laws = self._makeup.laws or self._laws
-        scaled = np.array(
-            [bool(getattr(law, "upper", None) or getattr(law, "lower", None)) for law in laws]
-        )
-        return OwnRows(self.table.losses, self.weights, total, scaled)
-
-    def _draw(self, n: Any, stress: Stress, rng: Any) -> Matrix:
-        makeup, dim, laws = self._makeup, len(self.weights), self._laws
-        n, rng, rows = check_draws(n, dim), check_rng(rng), None
-        for j, levels in stress.items():
-            warn_of_blunt_stress(laws[j], self._labels.name(j), *levels)
-        if makeup.share < 1:
-            count = n - math.floor(n * makeup.share + rng.random())
-            if not stress:
-                rows = self._own_rows.draw(count, rng, n >= MANY, makeup.own)
-            elif (rows := self._own_rows.stressed(count, rng, stress, makeup.own)) is None:
-                self._check_copula_can_stress()
-        if rows is not None and rows.shape[1] == n:
-            return rows
-        joint = Independence(dim) if makeup.copula is None else as_joint(makeup.copula)
-        places = joint._labels.positions_of(self._labels, "the copula", "table")
-        count = n if rows is None else n - rows.shape[1]
-        drawn = draw_scenarios(
-            joint, laws, places, count, rng, stress, n >= MANY, keeps_hedges=True
-        )
-        if rows is None:
-            return drawn
-        out, order = np.empty((dim, n)), rng.permutation(n)
-        for column, *parts in zip(out, drawn, rows, strict=True):
-            np.concatenate(parts).take(order, out=column)
-        return out
-
-    def _check_copula_can_stress(self) -> None:
-        if self._makeup.share < 1 / 2:
-            raise OutOfRangeError(
-                "The stress in $option is rarer than one row of the table, and no copula follows "
-                "it well enough to go beyond its rows. Widen the levels, or stress fewer risks.",
-                option="given",
-            )
-
-    def _unbounded(self, found: Capital, stress: Stress) -> Capital:
-        """With infinity for each mean that does not exist. Scenarios always have one."""
-        makeup, sides = self._makeup, (self.weights > 0).astype(int)
-        is_open = [stress.get(j, (0, 1))[side] == side for j, side in enumerate(sides)]
-        shapes = np.array([law._shapes[side] for law, side in zip(self._laws, sides, strict=True)])
-        alone = (shapes >= 1) & is_open & (self.weights != 0)
-        drives = alone if makeup.share else alone & np.isin(np.arange(len(alone)), [*makeup.own])
-        if makeup.share < 1 and makeup.total and makeup.total._shapes[1] >= 1 and not stress:
-            drives = drives if drives.any() else np.asarray(found.contributions) > 0
-        if not (alone | drives).any():
-            return found
-        shares, own = (np.array(figures) for figures in (found.contributions, found.standalone_es))
-        shares[drives] = own[alone | drives] = math.inf
-        total: Any = {"es": math.inf, "mean": math.inf} if drives.any() else {}
-        each = {"contributions": self._labels.each(shares), "standalone_es": self._labels.each(own)}
-        return replace(found, diversification=math.nan, **total, **each)
-
-    def _with_intervals(self, found: Capital, stress: Stress) -> Capital:
-        makeup, beyond = self._makeup, found.n * (1 - found.level)
-        is_historical = makeup.family == HISTORICAL
-        spans: Sequence[Span] | None = None
-        figures, errors = (found.var, found.es), (found.var_error, found.es_error)
-        if is_historical and beyond >= _PLENTY:
-            spans = [Span(figure, figure, figure) for figure in figures]
-        elif is_historical and found.n > MAX_JOINT_ROWS:
-            return found
-        elif describing.why_no_interval(makeup, stress) is None:
-            spans = true_figures(self._totals, found.level)
-            errors = errors if not is_historical and 1 < beyond < _FEW_SCENARIOS else (0.0, 0.0)
-        if spans is None:
-            return found if is_historical else replace(found, var_error=math.nan, es_error=math.nan)
-        if makeup.family == "auto" and makeup.kind == "auto":
-            spans = [*map(Span.towards, spans, figures)]
-        var, es = map(Span.around, spans, figures, errors)
-        var_error, es_error = ((high - low) / (2 * ERRORS) for low, high in (var, es))
-        return replace(
-            found, var_interval=var, es_interval=es, var_error=var_error, es_error=es_error
-        )
+    def _checked(
+        self, level: Any, horizon: Any, less_mean: Any, given: Any, n: Any
+    ) -> tuple[Question, float, bool, int]:
+        question, n = self._question(horizon, given), check_whole("scenarios", n, 1, MAX_SAMPLE)
+        n = check_draws(n, len(self.weights)) if self._sampler.draws(question) else n
+        return question, check_var_level(level), check_flag("less_mean", less_mean), n
 
     def _as_data(self) -> dict[str, Any]:
-        makeup, copula = self._makeup, self._makeup.copula
+        makeup, copula = self._sampler.makeup, self._sampler.makeup.copula
         table = {field.name: getattr(self.table, field.name) for field in fields(self.table)}
         table["left_out"] = [
             (*item[:2], str(item.reason), item.size) for item in self.table.left_out
         ]
         table["notes"] = [str(note) for note in self.table.notes]
+        if self.table.times is not None:
+            table["times"] = (self.table.times - np.datetime64(0, "s")) / np.timedelta64(1, "s")
         return {
             "format": _FORMAT,
             "table": table,
             "weights": self.weights,
-            **{name: getattr(makeup, name) for name in ("family", "kind", "share", "miss")},
+            **{name: getattr(makeup, name) for name in _CHOICES},
             "tails": [law._as_data()["fits"] for law in makeup.laws],
             "total": makeup.total and makeup.total._as_data()["fits"],
             "own": [(j, _stored(law)) for j, law in makeup.own.items()],
@@ -334,17 +365,20 @@ class RiskModel(Immutable):
             raise ValueError("This model was stored by a later gridcop. Upgrade to open it.")
         stored: Any = {k: tuple(x) if isinstance(x, list) else x for k, x in data["table"].items()}
         stored["left_out"] = tuple(LeftOut(a, tuple(b), c, n) for a, b, c, n in stored["left_out"])
+        if stored["times"] is not None:
+            stored["times"] = (np.atleast_1d(stored["times"]) * 1e6).astype("datetime64[us]")
         table, weights, copula = LossTable(**stored), np.atleast_1d(data["weights"]), data["copula"]
-        values = table.losses if table.with_gaps is None else table.with_gaps
+        rows = at_next_volatility(table, weights, data["volatility"])
+        values = rows if table.with_gaps is None or data["volatility"] else table.with_gaps
         columns = (np.sort(column[~np.isnan(column)]) for column in values.T)
         makeup = Makeup(
-            **{name: data[name] for name in ("family", "kind", "share", "miss")},
+            **{name: data[name] for name in _CHOICES},
             laws=[FittedMargin._with(next(columns), fits) for fits in data["tails"]],
             own={j: _restored(law) for j, law in data["own"]},
             copula=JointCopula._from_data(copula) if isinstance(copula, dict) else copula,
         )
         if data["total"]:
-            totals = np.sort(totals_of(table.losses, weights))
+            totals = np.sort(totals_of(rows, weights))
             makeup = makeup._replace(total=FittedMargin._with(totals, data["total"]))
         return cls._of(table, weights, makeup)
 

@@ -14,10 +14,11 @@ from gridcop._risk.empirical import as_ascending
 from gridcop._risk.excesses import ties_at_cap
 from gridcop._risk.fitted_margin import FittedMargin
 from gridcop._risk.margins import MARGINS, Empirical, Margin, as_margin, fitted_margins
-from gridcop._risk.model import HISTORICAL, Makeup, RiskModel
+from gridcop._risk.model_scenarios import HISTORICAL, Makeup, Sampler
 from gridcop._risk.own_rows import totals_of
 from gridcop._risk.scenarios import draw_scenarios
 from gridcop._risk.tables import unpacked, weighted_table
+from gridcop._risk.volatility import at_next_volatility, check_decay
 from gridcop.copulas.joint.auto.model import Recommended
 from gridcop.copulas.joint.base import JointCopula
 from gridcop.copulas.joint.bivariate import as_joint
@@ -28,53 +29,17 @@ from gridcop.kernels.compiling import Matrix, Vector
 from gridcop.limits import MAX_JOINT_COLUMNS, MAX_JOINT_ROWS
 from gridcop.records import LossTable
 
-__all__ = ["fit_model"]
-
-_FEWEST_ROWS = 10
+FEWEST_ROWS = 10
 _CHECKED_SHARE, _CHECK_SCENARIOS = 0.1, 20_000
 _FEWEST_CHECKED = 15  # rows; a short table is checked on more than its worst tenth
 _CLOSE_HEDGE = -0.5  # a correlation
 _LEAST_SHARE = 0.05  # of the scenarios; a part with less is left out
 
 
-def fit_model(
-    table: Any, *, weights: Any = None, family: Any = "auto", margins: Any = "auto", **options: Any
-) -> RiskModel:
-    """Fit a risk model to a table of losses. Print it for the capital, and how sure that is.
-
-    Each risk gets its own values with a Pareto tail beyond them, and the recommended copula joins
-    them. The model is then checked against the table's own weighted totals. As far as it misses
-    them, as with close hedges, its scenarios are whole rows of the table, scaled in the tail.
-
-    Parameters
-    ----------
-    table : table, path or LossTable
-        Anything that `loss_table` reads. One column is enough, and a model needs 10 rows.
-    weights : float, sequence, dict or pandas.Series, optional
-        What each risk is multiplied by, as in `capital`. Negative for a short position.
-    family : str or copula, default "auto"
-        A family of `fit_copula`, or a copula of your own: either is used as it is, without the
-        check. "historical" takes the rows themselves as the scenarios.
-    margins : str or dict, default "auto"
-        Under "auto", a tail's shape is drawn towards what is usual as far as the data leaves it
-        open. "pareto" takes the likeliest shape, "empirical" never exceeds the largest loss seen,
-        and "uniform" gives quantile levels. A dict gives some risks a margin of your own, of any
-        kind that `simulate` takes.
-    **options : optional
-        Those of `loss_table`, such as ``columns``, ``values`` and ``period``.
-
-    Returns
-    -------
-    RiskModel
-        Ask it for `capital` or `scenarios`.
-
-    Examples
-    --------
-    >>> losses = np.random.default_rng(0).lognormal(size=(1000, 3))
-    >>> result = gridcop.fit_model(losses).capital(0.99)
-    >>> result.es_interval[0] < result.es < result.es_interval[1]
-    True
-    """
+def fit(
+    table: Any, weights: Any, family: Any, margins: Any, volatility: Any, **options: Any
+) -> Sampler:
+    """Takes the arguments of `gridcop.fit_model`."""
     own = margins if isinstance(margins, Mapping) else {}
     kind = "auto" if isinstance(margins, Mapping) else check_choice("margins", margins, MARGINS)
     if isinstance(family, str):
@@ -85,34 +50,51 @@ def fit_model(
     )
     losses, labels = unpacked(found, "table")
     found = replace(found, losses=losses, labels=labels.names, library=labels.library)
+    decay = check_decay(volatility, found, not is_historical)
+    if is_historical and (own or kind not in ("auto", "empirical")):
+        text = "$setting takes the rows as they are, so it has no use for $option."
+        raise OptionError(text, setting=("family", family), option="margins")
+    if not is_historical:
+        _check_size(losses)
+    rows = at_next_volatility(found, weights, decay)
     if is_historical:
-        if own or kind not in ("auto", "empirical"):
-            text = "$setting takes the rows as they are, so it has no use for $option."
-            raise OptionError(text, setting=("family", family), option="margins")
-        return RiskModel._of(found, weights, Makeup(HISTORICAL, "empirical", share=0.0))
-    _check_size(losses)
+        return Sampler(found, weights, Makeup(HISTORICAL, "empirical", share=0.0, volatility=decay))
     chosen = {
         (j := labels.position(key, "margins")): _own(law, labels.name(j))
         for key, law in own.items()
     }
     if chosen:
         _check_unhedged(chosen, losses * weights, labels)
-    laws = fitted_margins(unpacked(found, "table", with_gaps=True).values, kind)
-    makeup = Makeup(family if isinstance(family, str) else "given", kind, laws, chosen)
+    asked = Makeup(family, kind, own=chosen)
     if not isinstance(family, str):
-        joint = as_joint(family)
-        joint._labels.positions_of(labels, "the copula", "table")
-        return RiskModel._of(found, weights, makeup._replace(copula=family))
-    if np.count_nonzero(np.ptp(losses, axis=0)) < 2:
-        return RiskModel._of(found, weights, makeup)
-    if family != "auto":
-        return RiskModel._of(found, weights, makeup._replace(copula=fit_copula(found, family)))
+        as_joint(family)._labels.positions_of(labels, "the copula", "table")
+        asked = Makeup("given", kind, own=chosen, copula=family)
+    seen = found if decay is None else replace(found, losses=rows, with_gaps=None)
+    return Sampler(found, weights, _fitted(asked, seen, weights)._replace(volatility=decay))
+
+
+def refitted(sampler: Sampler, rows: Matrix) -> Sampler:
+    """The same choices for other rows, which have been through any filter."""
+    table = LossTable(rows, sampler.table.labels)
+    family, kind, _, own, copula, *_ = sampler.makeup
+    asked = Makeup(family, kind, own=own, copula=copula if family == "given" else None)
+    return Sampler(table, sampler.weights, _fitted(asked, table, sampler.weights))
+
+
+def _fitted(asked: Makeup, table: LossTable, weights: Vector) -> Makeup:
+    (losses, labels), kind = unpacked(table, "table"), asked.kind
+    laws = fitted_margins(unpacked(table, "table", with_gaps=True).values, kind)
+    makeup = asked._replace(laws=laws)
+    if asked.family == "given" or np.count_nonzero(np.ptp(losses, axis=0)) < 2:
+        return makeup
+    if asked.family != "auto":
+        return makeup._replace(copula=fit_copula(table, asked.family))
     copula = _recommended(losses, labels, weights < 0)
     makeup = makeup._replace(copula=copula)
-    if kind != "uniform":
-        seen = laws if found.with_gaps is None else fitted_margins(losses, kind)
-        makeup = _checked(makeup, copula, seen, losses, weights)
-    return RiskModel._of(found, weights, makeup)
+    if kind == "uniform":
+        return makeup
+    seen = laws if table.with_gaps is None else fitted_margins(losses, kind)
+    return _checked(makeup, copula, seen, losses, weights)
 
 
 def _check_size(losses: Any) -> None:
@@ -120,9 +102,9 @@ def _check_size(losses: Any) -> None:
     if is_dask(losses) or len(losses) > MAX_JOINT_ROWS:
         text = f"A model is fitted to at most {MAX_JOINT_ROWS:,} rows, in memory. So many need "
         raise OutOfRangeError(f"{text}none: pass $setting.", **way)
-    if len(losses) < _FEWEST_ROWS:
+    if len(losses) < FEWEST_ROWS:
         raise TooFewPairsError(
-            f"A model needs at least {_FEWEST_ROWS} complete rows, but the table has "
+            f"A model needs at least {FEWEST_ROWS} complete rows, but the table has "
             f"{len(losses)}. Use shorter periods, or pass $setting for the rows as they are.",
             **way,
         )

@@ -6,7 +6,7 @@ A *series* is a weighted column, or the totals, which come last.
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from itertools import pairwise
+from itertools import pairwise, starmap
 from operator import add
 from typing import Any, Protocol, TypeVar
 
@@ -73,16 +73,28 @@ class Sifting:
 
 
 @dataclass(frozen=True)
-class TailRows:
-    """The rows at the VaR and those beyond it: their number, and each weighted column's sum.
+class RowSums:
+    """The number of some rows, and each weighted column's sum over them."""
 
-    `squares` is the sum of the squared excesses over the VaR.
+    n: int
+    sums: np.ndarray
+
+    def __add__(self, other: "RowSums") -> "RowSums":
+        return RowSums(self.n + other.n, self.sums + other.sums)
+
+
+@dataclass(frozen=True)
+class TailRows:
+    """The rows at the VaR and those beyond it.
+
+    `squares` is the sum of the squared excesses over the VaR. `below` and `above` are the rows
+    whose totals lie near it, on each side.
     """
 
-    at: int
-    beyond: int
-    sums_at: np.ndarray
-    sums_beyond: np.ndarray
+    at: "RowSums"
+    beyond: "RowSums"
+    below: "RowSums"
+    above: "RowSums"
     squares: int
 
     def __add__(self, other: "TailRows") -> "TailRows":
@@ -129,22 +141,26 @@ class RowSpan:
             flaw = int(finite.argmin()), self._rows[finite.argmin()].copy()
         return Sifting(n, counts, sketches, read_sums(sums), exact_sum(totals), flaw)
 
-    def tail(self, var: float, unit: float) -> TailRows:
+    def between(self, least: float, most: float) -> RowSums:
+        """The rows whose totals lie there."""
+        sums = empty_sums(len(self._weights))
+        rows = self._losses, self._start, self._weights, self._known_totals()
+        return RowSums(kernels.add_rows_between(*rows, least, most, sums), read_sums(sums))
+
+    def tail(self, low: float, var: float, high: float, unit: float) -> TailRows:
         """Excesses are squared in multiples of `unit`, so that they cannot overflow."""
-        d = len(self._weights)
+        squares, (before, after) = empty_sums(1), np.nextafter(var, [-np.inf, np.inf])
+        kernels.add_squared_excesses(self._known_totals(), var, unit, squares)
+        ends = (var, var), (after, np.inf), (low, before), (after, high)
+        at, beyond, below, above = starmap(self.between, ends)
+        return TailRows(at, beyond, below, above, read_sums(squares)[0])
+
+    def _known_totals(self) -> Vector:
         if self._totals is None:
-            self.sift(np.full((d + 1, 2), np.inf), [0] * (d + 1))
+            series = len(self._weights) + 1
+            self.sift(np.full((series, 2), np.inf), [0] * series)
         assert self._totals is not None
-        rows = self._losses, self._start, self._weights, self._totals
-        at, beyond, squares = empty_sums(d), empty_sums(d), empty_sums(1)
-        kernels.add_squared_excesses(self._totals, var, unit, squares)
-        return TailRows(
-            kernels.add_rows_between(*rows, var, var, at),
-            kernels.add_rows_between(*rows, np.nextafter(var, np.inf), np.inf, beyond),
-            read_sums(at),
-            read_sums(beyond),
-            read_sums(squares)[0],
-        )
+        return self._totals
 
 
 class Passes(Protocol):

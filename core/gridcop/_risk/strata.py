@@ -63,9 +63,9 @@ def stratify(
             outer = np.flatnonzero((k < _OUTER) | (k >= n - _OUTER))
             places[outer] = betainc(k[outer] + 1, n - k[outer], own[outer].clip(0, 1))
             if low == 0 and 0 < shapes[0] < 1:
-                places[k == 0] = _place_of_mean(shapes[0])
+                places[k == 0] = place_of_mean(shapes[0])
             if high == 1 and 0 < shapes[1] < 1:
-                places[k == n - 1] = 1 - _place_of_mean(shapes[1])
+                places[k == n - 1] = 1 - place_of_mean(shapes[1])
         # Clear of the stratum's edges, which may be those of two values of data.
         k += places.clip(1e-7, 1 - 1e-7, out=places)
         k /= n
@@ -73,7 +73,7 @@ def stratify(
         put(draws, rows, quantiles(levels.clip(_EDGE, 1 - _EDGE, out=levels)))
 
 
-def _place_of_mean(shape: float) -> float:
+def place_of_mean(shape: float) -> float:
     """The share of a generalised Pareto law that lies beyond its mean."""
     return float(np.exp(np.log1p(-shape) / shape))
 

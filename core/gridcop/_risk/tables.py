@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Hashable, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 from gridcop._data.cells.settings import Settings
@@ -122,11 +122,19 @@ def weighted_table(
     said = {field.name: options.pop(field.name, None) for field in fields(Options)}
     settings, use = Settings.of(**options), Use(most_risks=most_risks)
     if isinstance(data, LossTable):
+        del said["weights"]
         if not any(value is not None for value in (*said.values(), *options.values())):
             return data, as_weights(weights, unpacked(data, "data").labels)
         values, labels = unpacked(data, "data", with_gaps=True)
-        data = dict(zip(labels.names, values.T, strict=True)) if labels.names else values
+        columns = dict(zip(labels.names, values.T, strict=True)) if labels.names else values
         said["columns"] = said["columns"] or list(labels.names or range(labels.size))
+        said["values"] = said["values"] or "losses"
+        table, weights = weighted_table(columns, weights, most_risks, **said, **options)
+        rows = table.losses if table.with_gaps is None else table.with_gaps
+        if len(rows) == len(values):  # so they are still the same periods
+            kind = data.values if table.values == "losses" else table.values
+            table = replace(table, period=data.period, times=data.times, values=kind)
+        return table, weights
     asked = Options(**said | {"weights": weights})
     if not isinstance(data, str | os.PathLike):
         return read_weighted(as_parts(data, "data", settings), asked, use)

@@ -11,13 +11,12 @@ from gridcop._cli import models, options, pictures, risks, weights
 from gridcop._cli.report import Report
 from gridcop._risk.levels import check_var_level
 from gridcop._risk.margins import MARGINS
-from gridcop._risk.model import HISTORICAL
+from gridcop._risk.model_scenarios import HISTORICAL
+from gridcop._risk.printout import PER_RISK
 from gridcop._risk.storing import JOINT_FAMILIES
 from gridcop.errors import OptionError
 
 SUMMARY = "VaR and expected shortfall of a portfolio of losses, and each risk's share"
-
-_PER_RISK = ("contributions", "standalone_var", "standalone_es")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -58,6 +57,6 @@ def _record(result: gridcop.Capital, names: list[str]) -> dict[str, Any]:
     """The record's fields, with each risk's figures under its name."""
     data = {field.name: getattr(result, field.name) for field in fields(result)}
     del data["left_out"], data["about"]  # the report has its own account
-    for key in _PER_RISK:
+    for key in PER_RISK:
         data[key] = dict(zip(names, np.asarray(data[key]).tolist(), strict=True))
     return data

@@ -1,0 +1,170 @@
+"""A risk model's forecasts of rows that it has not seen, and the tests of how they fared."""
+
+import math
+import textwrap
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from gridcop._inputs.containers import refuse_lazy
+from gridcop._inputs.labels import Labels
+from gridcop._inputs.options import check_whole
+from gridcop._risk.horizons import ONE_ROW
+from gridcop._risk.levels import rows_within
+from gridcop._risk.model_capital import bare_capital
+from gridcop._risk.model_fitting import FEWEST_ROWS, refitted
+from gridcop._risk.model_scenarios import HISTORICAL, Question, Sampler
+from gridcop._risk.own_rows import totals_of
+from gridcop._risk.printout import WIDTH, aligned
+from gridcop._risk.volatility import DEFAULT_DECAY, Filter, in_time_order
+from gridcop.errors import OptionError, OutOfRangeError
+from gridcop.kernels.compiling import Flags, Matrix
+from gridcop.records import Backtest
+
+DEFAULT_LEVEL, DEFAULT_WINDOW = 0.99, 1000
+
+_FITS_A_WINDOW = 5  # so a fit is at most a fifth of a window old
+_BEYOND, _SCENARIOS = 200, (20_000, 200_000)  # scenarios beyond the VaR, and the range of all
+_SIZE = 0.01  # of each test
+_RECENT, _ZONES = 250, {"green": 0.95, "yellow": 0.9999, "red": math.inf}  # Basel's
+_VALUES_AT_ONCE = 2**21
+
+
+def backtest(sampler: Sampler, level: float, window: Any) -> Backtest:
+    from scipy.special import bdtr
+
+    table, makeup = sampler.table, sampler.makeup
+    refuse_lazy(table.losses, "table")
+    if makeup.kind == "uniform":
+        raise OptionError("$setting forecasts no amounts.", setting=("margins", "uniform"))
+    if (window := check_whole("window", window, FEWEST_ROWS)) >= len(table.losses):
+        raise OutOfRangeError(
+            f"$option is {window:,}, but the table has only {len(table.losses):,} rows, so none is "
+            "left to forecast. Pass a shorter one.",
+            option="window",
+        )
+    rows, times = in_time_order(table, "A backtest")
+    var, es = np.hstack([*_forecasts(sampler, rows, level, window)])
+    losses, times = (
+        totals_of(rows[window:], sampler.weights),
+        times if times is None else times[window:],
+    )
+    hits = losses > var
+    kupiec, independence = _kupiec(hits, 1 - level), _christoffersen(hits)
+    usual = bdtr(hits[-_RECENT:].sum(), len(hits[-_RECENT:]), 1 - level) * hits[-_RECENT:].any()
+    index = range(window, len(rows)) if times is None else times
+    series = Labels(len(hits), tuple(index), table.library).each
+    return Backtest(
+        exceedances=int(hits.sum()),
+        expected=float(len(hits) - rows_within(level, len(hits))),
+        kupiec_pvalue=kupiec,
+        independence_pvalue=independence,
+        passed=min(kupiec, independence) > _SIZE,
+        traffic_light=next(zone for zone, end in _ZONES.items() if usual < end),
+        var=series(var),
+        es=series(es),
+        losses=series(losses),
+        times=times,
+        level=level,
+        window=window,
+        volatility=makeup.volatility,
+    )
+
+
+def _forecasts(sampler: Sampler, rows: Matrix, level: float, window: int) -> Iterator[Matrix]:
+    """The VaR and the ES of the rows after each fit. Between fits only the volatilities move."""
+    makeup, weights, rng = sampler.makeup, sampler.weights, np.random.default_rng(1)
+    is_historical = makeup.family == HISTORICAL
+    step = 1 if is_historical else max(window // _FITS_A_WINDOW, 1)
+    n = int(np.clip(_BEYOND / (1 - level), *_SCENARIOS))
+    for start in range(window, len(rows), step):
+        seen = rows[start - window : min(start + step, len(rows)) - 1]
+        path = makeup.volatility and Filter.of(seen, weights, makeup.volatility, window)
+        scenarios, has_es = path.rows_before(window) if path else seen[:window], True
+        if not is_historical:
+            found, drawn = bare_capital(
+                refitted(sampler, scenarios), Question(ONE_ROW), level, False, n, rng
+            )
+            scenarios, has_es = drawn.losses, math.isfinite(found.es)
+        totals = totals_of(scenarios, weights)
+        if not path or step == 1:
+            figures = _figures(totals[None], level).repeat(len(seen) + 1 - window, axis=1)
+        else:
+            columns, total = (x[window:] / x[window] for x in (path.columns, path.total))
+            columns[:, [*makeup.own]] = 1
+            # As in `Filter.rows_before`, the total's own filter counts as far as the risks offset.
+            moved = np.column_stack([(1 - path.offset) * weights * columns, path.offset * total])
+            parts, series = math.ceil(len(moved) * n / _VALUES_AT_ONCE), [*scenarios.T, totals]
+            series = np.array(series)
+            figures = np.hstack([_figures(x @ series, level) for x in np.array_split(moved, parts)])
+        yield figures if has_es else np.add(figures, [[0], [math.inf]])
+
+
+def _figures(totals: Matrix, level: float) -> Matrix:
+    """The VaR and the ES of each row of totals."""
+    within = rows_within(level, n := totals.shape[1])
+    top = np.partition(totals, math.ceil(within) - 1)[:, math.ceil(within) - 1 :]
+    return np.array([top[:, 0], top[:, 0] + (top - top[:, :1]).sum(axis=1) / float(n - within)])
+
+
+def _kupiec(hits: Flags, chance: float) -> float:
+    return _pvalue(_log_likelihood(hits) - _log_likelihood(hits, chance))
+
+
+def _christoffersen(hits: Flags) -> float:
+    before, after = hits[:-1], hits[1:]
+    apart = _log_likelihood(after[before]) + _log_likelihood(after[~before])
+    return _pvalue(apart - _log_likelihood(after))
+
+
+def _log_likelihood(hits: Flags, chance: float | None = None) -> float:
+    """At this chance of a hit, or else at the likeliest."""
+    from scipy.special import xlogy
+
+    k, n = int(hits.sum()), len(hits)
+    chance = k / max(n, 1) if chance is None else chance
+    return float(xlogy(k, chance) + xlogy(n - k, 1 - chance))
+
+
+def _pvalue(gain: float) -> float:
+    """Of a likelihood ratio with one degree of freedom."""
+    return math.erfc(math.sqrt(max(gain, 0)))
+
+
+def verdict(result: Backtest) -> str:
+    faults = []
+    if result.kupiec_pvalue <= _SIZE:
+        faults.append(f"is too {'low' if result.exceedances > result.expected else 'high'}")
+    if result.independence_pvalue <= _SIZE:
+        faults.append("is exceeded in clusters")
+    if not faults:
+        few = " With so few forecasts, that says little." * (result.expected < 5)
+        return f"The VaR passes both tests at the {100 * _SIZE:g} % level.{few}"
+    way = f" Under a volatility filter, such as {DEFAULT_DECAY}, it would follow the recent rows."
+    return f"The VaR fails: it {' and '.join(faults)}.{way * (result.volatility is None)}"
+
+
+def result_rows(result: Backtest) -> list[list[str]]:
+    recent = np.asarray(result.losses > result.var)[-_RECENT:]
+    return [
+        ["exceedances", f"{result.exceedances:,}", f"{result.expected:,.1f} expected"],
+        ["Kupiec's test", f"p = {result.kupiec_pvalue:.2g}", "of their number"],
+        ["Christoffersen's test", f"p = {result.independence_pvalue:.2g}", "of their independence"],
+        ["Basel traffic light", result.traffic_light, f"{recent.sum()} in the last {len(recent)}"],
+    ]
+
+
+def heading(result: Backtest) -> str:
+    return (
+        f"Backtest of the {100 * result.level:.12g} % VaR: {len(result.var):,} rows, each forecast "
+        f"from {result.window:,} earlier ones"
+    )
+
+
+def as_text(result: Backtest) -> str:
+    rows = result_rows(result)
+    lines = [
+        f"{line}  {row[2]}" for line, row in zip(aligned([x[:2] for x in rows]), rows, strict=True)
+    ]
+    return "\n".join([heading(result), *lines, textwrap.fill(verdict(result), WIDTH)])

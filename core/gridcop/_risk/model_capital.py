@@ -1,0 +1,131 @@
+"""A risk model's capital: the figures of its scenarios, with intervals for their true values."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from gridcop._inputs.warnings import doubt
+from gridcop._risk import describing, volatility
+from gridcop._risk.capital import capital_of, less_means, mean_losses
+from gridcop._risk.intervals import ERRORS, Span, true_figures, true_sums
+from gridcop._risk.model_scenarios import Question, Sampler
+from gridcop._risk.own_rows import totals_of
+from gridcop._risk.printout import brief_amount
+from gridcop.errors import OutOfRangeError
+from gridcop.limits import MAX_JOINT_ROWS
+from gridcop.records import Capital, LossTable
+
+_PLENTY = 1000  # rows beyond the VaR, from which their own standard errors make the interval
+_FEW_SCENARIOS = 250  # beyond the VaR, under which the simulation's error counts too
+_FEWEST_RUNS, _RARE = 5, 0.001  # to judge the rows' independence, and the chance that refutes it
+_MATERIAL = 2  # times the variance of a sum of independent rows
+
+
+class Answer(NamedTuple):
+    """A capital, and the scenarios or rows that it is of."""
+
+    capital: Capital
+    scenarios: LossTable
+
+
+def model_capital(
+    sampler: Sampler,
+    question: Question,
+    level: float,
+    less_mean: bool,
+    n: int,
+    rng: np.random.Generator,
+) -> Answer:
+    found, scenarios = bare_capital(sampler, question, level, less_mean, n, rng)
+    found = _with_intervals(found, sampler, question)
+    _warn_of_runs(sampler, question)
+    return Answer(replace(found, about=describing.about(sampler, question, found)), scenarios)
+
+
+def bare_capital(
+    sampler: Sampler,
+    question: Question,
+    level: float,
+    less_mean: bool,
+    n: int,
+    rng: np.random.Generator,
+) -> Answer:
+    """Without intervals or words. Under a stress, the means taken off are those without it."""
+    is_drawn = sampler.draws(question)
+    rows = sampler.draw(n, question, rng).T if is_drawn else sampler.rows
+    table = replace(sampler.table, losses=rows, with_gaps=None, times=None)
+    found = capital_of(table, sampler.weights, level, is_model=is_drawn)
+    found = sampler.unbounded(found, question) if is_drawn else found
+    if not less_mean:
+        return Answer(found, table)
+    calm, usual = Answer(found, table)
+    if question.is_stressed:
+        calm, usual = bare_capital(sampler, Question(question.horizon), level, False, n, rng)
+    if np.isinf(calm.standalone_es).any():
+        text = "A tail has no finite mean, so $option has none to take off. Cap the losses."
+        raise OutOfRangeError(text, option="less_mean")
+    return Answer(less_means(found, mean_losses(usual, sampler.weights)), table)
+
+
+def _with_intervals(found: Capital, sampler: Sampler, question: Question) -> Capital:
+    makeup, beyond, horizon = sampler.makeup, found.n * (1 - found.level), question.horizon
+    is_drawn, spans = sampler.draws(question), None
+    figures, errors = (found.var, found.es), (found.var_error, found.es_error)
+    if not is_drawn and beyond >= _PLENTY:
+        spans = [Span(figure, figure, figure) for figure in figures]
+    elif not is_drawn and found.n > MAX_JOINT_ROWS:
+        return found
+    elif describing.why_no_interval(makeup, question) is None:
+        spans = _true_spans(found, sampler, question)
+        is_rough = is_drawn and beyond > 1 and (beyond < _FEW_SCENARIOS or not horizon.is_one_row)
+        errors = errors if is_rough else (0.0, 0.0)
+    if spans is None:
+        return replace(found, var_error=math.nan, es_error=math.nan) if is_drawn else found
+    if makeup.family == "auto" and makeup.kind == "auto":
+        spans = [*map(Span.towards, spans, figures)]
+    if makeup.volatility is not None:
+        share = volatility.relative_error(makeup.volatility, horizon)
+        errors = math.hypot(errors[0], share * found.var), math.hypot(errors[1], share * found.es)
+    var, es = map(Span.around, spans, figures, errors)
+    var_error, es_error = ((high - low) / (2 * ERRORS) for low, high in (var, es))
+    return replace(found, var_interval=var, es_interval=es, var_error=var_error, es_error=es_error)
+
+
+def _true_spans(found: Capital, sampler: Sampler, question: Question) -> Sequence[Span] | None:
+    if not question.horizon.is_one_row:
+        totals = sampler.totals * sampler.scale(question.horizon)
+        return true_sums(totals, found.level, question.horizon, found.less_mean)
+    spans, mean = true_figures(sampler.totals, found.level), found.mean * found.less_mean
+    return spans and [Span(*(end - mean for end in span)) for span in spans]
+
+
+def _warn_of_runs(sampler: Sampler, question: Question) -> None:
+    """Under a trend or a cycle, the sums of runs of rows vary more than those of independent ones.
+
+    Their ranks tell that from chance, whatever the tail.
+    """
+    from scipy.special import chdtrc
+
+    times, length = sampler.table.times, round(question.horizon.mean)
+    if length < 2 or times is None or sampler.makeup.volatility is not None:
+        return
+    if np.isnat(times).any() or (runs := len(sampler.rows) // length) < _FEWEST_RUNS:
+        return
+    rows, _ = volatility.in_time_order(sampler.table, "A horizon")
+    totals = totals_of(rows[-runs * length :], sampler.weights)
+    ranks = sum(np.searchsorted(np.sort(totals), totals, side) for side in ("left", "right"))
+    of_sums, of_ranks = (
+        length * np.reshape(x, (runs, -1)).mean(axis=1).var(ddof=1) / (np.var(x) or 1)
+        for x in (totals / (np.abs(totals).max() or 1), ranks)
+    )
+    if of_sums > _MATERIAL and chdtrc(runs - 1, of_ranks * (runs - 1)) < _RARE:
+        doubt(
+            f"The rows have a trend or a cycle: sums of {length:,} in a row vary "
+            f"{math.sqrt(of_sums):.1f} times as widely as this figure assumes. The last sum is "
+            f"{brief_amount(totals[-length:].sum())}, and their mean is "
+            f"{brief_amount(totals.sum() / runs)}. Bring past losses to today's prices and "
+            "exposure, or use the recent ones."
+        )
