@@ -14,29 +14,40 @@ from gridcop.kernels.dominance import count_below
 from gridcop.kernels.elliptical_draws import elliptical_draws
 from gridcop.kernels.samples import ranks_of_draws
 
+_POINTS_A_ROW = 8
+_FEWEST_BITS, _MOST_BITS, _REPORTED_BITS = 12, 16, 18  # log2 of the number of points
 _KNOTS = np.linspace(-6, 6, 193)  # normal scores, between which the log of a t scale is straight
+
+
+def empirical_copula(ranks: RankTable) -> Vector:
+    """At each row, the share of the rows that are at most it in every column."""
+    up_to = np.ascontiguousarray(ranks.up_to)
+    return count_below(up_to, up_to, ranks.rows) / ranks.rows
 
 
 class Distance:
     """The sum over a table's rows of (empirical copula - copula)^2, at their top ranks over n + 1.
 
-    Beyond two variables, a Gaussian or t cdf is an integral that takes milliseconds a point. It is
-    counted instead among 2 ** `bits` of Sobol's points, which are the same in every call.
+    A Gaussian or t cdf is an integral, which beyond two variables takes milliseconds a point. It is
+    counted instead among Sobol's points, which are the same in every call. There are enough of them
+    to compare tables of so many `rows`; without `rows`, enough for a figure that is reported.
     """
 
-    def __init__(self, model: JointCopula, bits: int) -> None:
-        self._model, self._bits = model, bits
+    def __init__(self, model: JointCopula, rows: int | None = None) -> None:
+        self._model, self._bits = model, _REPORTED_BITS
+        if rows is not None:
+            self._bits = min(max((_POINTS_A_ROW * rows).bit_length(), _FEWEST_BITS), _MOST_BITS)
 
     def __call__(self, copula: JointCopula, ranks: RankTable) -> float:
         """For a copula of the model's family."""
         n, up_to = ranks.rows, np.ascontiguousarray(ranks.up_to)
         if not isinstance(copula, JointElliptical):
             chances = copula._cdf(np.ascontiguousarray(up_to.T) / (n + 1))
-        elif copula.dim == 2:
+        elif copula.dim == 2 and self._bits == _REPORTED_BITS:
             chances = copula._pair(0, 1)._bounded_cdf(*up_to / (n + 1))
         else:
             chances = count_below(self._levels(copula, n + 1), up_to, n + 1) / 2**self._bits
-        return float(np.square(count_below(up_to, up_to, n) / n - chances).sum())
+        return float(np.square(empirical_copula(ranks) - chances).sum())
 
     @cached_property
     def _normals(self) -> Matrix:

@@ -1,7 +1,6 @@
 """A test of whether a copula fits a table, by a parametric bootstrap that has the table's ties."""
 
 import math
-from contextlib import suppress
 from typing import Any, NoReturn
 
 import numpy as np
@@ -14,7 +13,7 @@ from gridcop.copulas.grid.base import GridCopula
 from gridcop.copulas.joint.auto.model import Recommended
 from gridcop.copulas.joint.base import JointCopula
 from gridcop.copulas.joint.bivariate import WrappedPair, as_joint
-from gridcop.copulas.joint.distance import Distance
+from gridcop.copulas.joint.distance import Distance, empirical_copula
 from gridcop.copulas.joint.fitting import check_constants
 from gridcop.copulas.joint.grid.base import JointGrid
 from gridcop.copulas.joint.parameterless import Parameterless
@@ -22,6 +21,7 @@ from gridcop.copulas.joint.parametric.archimedean import JointArchimedean
 from gridcop.copulas.joint.parametric.base import JointParametric
 from gridcop.copulas.joint.parametric.families import PARAMETRIC_FAMILIES, joint_of_pair
 from gridcop.copulas.joint.parametric.observations import Observations
+from gridcop.copulas.joint.parametric.student import LEAST_DF
 from gridcop.copulas.joint.ranks import RankTable, as_rank_table
 from gridcop.copulas.joint.table import JOINT_FAMILIES
 from gridcop.copulas.joint.turned import Turned
@@ -41,10 +41,10 @@ MAX_REPLICATES = 100_000
 DEFAULT_REPLICATES = 999
 
 _FEWEST_ROWS = 10
+_FEWEST_BELOW = 0.25  # other rows that lie below a row, on average
+_NO_FIT = 4.0  # the squared gap in Kendall's tau that no fit can pass
 _SAME_FIT = 1e-4  # two members whose distances differ by a smaller share are the same fit
 _ROUNDING = 1e-9  # and two distances are then equal, as they often are under heavy ties
-_POINTS_A_ROW, _FEWEST_BITS, _MOST_BITS = 8, 12, 16  # of Sobol's points, for a replicate
-_REPORTED_BITS = 18
 
 
 def goodness_of_fit(
@@ -103,44 +103,63 @@ def goodness_of_fit(
     else:
         joint = as_joint(copula)
         (model, turned), ranks = _upright(joint), _ranked(table, nan_policy, joint._labels)
-    return _bootstrap(model, ranks.turned(turned), is_fit, replicates, generator)
+    ranks = ranks.turned(turned)
+    if ranks.labels.size > 2 and empirical_copula(ranks).sum() < 1 + _FEWEST_BELOW:
+        raise TooFewPairsError(
+            f"Hardly any of the {ranks.rows:,} rows lies below another in all "
+            f"{ranks.labels.size} columns, so the test could not tell one copula from another. "
+            "Test fewer columns, or negate those that move against the rest."
+        )
+    return _bootstrap(model, ranks, is_fit, replicates, generator)
 
 
 def _bootstrap(
     model: JointCopula, ranks: RankTable, is_fit: bool, replicates: int, rng: np.random.Generator
 ) -> GoodnessOfFit:
     n, below, up_to = ranks.rows, np.sort(ranks.below), np.sort(ranks.up_to)
-    bits = min(max(math.ceil(math.log2(_POINTS_A_ROW * n)), _FEWEST_BITS), _MOST_BITS)
-    distance, columns = Distance(model, bits), np.arange(model.dim)[:, None]
-    as_given = refitted = distance(model, ranks)
-    if isinstance(model, JointParametric) and not is_fit:
-        with suppress(OutOfRangeError):  # where the family has no fit, the model stands for it
-            refitted = distance(model._estimate(Observations(ranks))[0], ranks)
-    is_fit = math.isclose(refitted, as_given, rel_tol=_SAME_FIT)
+    distance, columns = Distance(model, n), np.arange(model.dim)[:, None]
+    fit = model if is_fit else _fitted(model, ranks, is_drawn=False)
+    if fit is not None:
+        is_fit = math.isclose(distance(fit, ranks), distance(model, ranks), rel_tol=_SAME_FIT)
+
+    def misfits(table: RankTable, fit: JointCopula | None) -> Any:
+        """The distance after a refit shows a wrong family, and the others wrong parameters."""
+        refitted = distance(fit or model, table)
+        if is_fit:
+            return [refitted]
+        gap = np.square(fit._pairwise("tau") - model._pairwise("tau")).mean() if fit else _NO_FIT
+        return [refitted, distance(model, table), gap]
 
     def trial(rng: np.random.Generator) -> Any:
         places = ranks_of_draws(np.ascontiguousarray(model._draw(n, rng)))
-        drawn, fit = RankTable(below[columns, places], up_to[columns, places], ranks.labels), model
-        if isinstance(model, JointParametric):
-            with suppress(OutOfRangeError):
-                fit = model._refit(Observations(drawn))
-        return [distance(member, drawn) for member in ([fit] if is_fit else [fit, model])]
+        drawn = RankTable(below[columns, places], up_to[columns, places], ranks.labels)
+        return misfits(drawn, _fitted(model, drawn, is_drawn=True))
 
-    seen = [refitted] if is_fit else [refitted, as_given]
     found = repeat(trial, replicates, n * model.dim, rng, "replicates", None)
-    return GoodnessOfFit(Distance(model, _REPORTED_BITS)(model, ranks), _pvalue(seen, found))
+    return GoodnessOfFit(Distance(model)(model, ranks), _pvalue(misfits(ranks, fit), found))
+
+
+def _fitted(model: JointCopula, ranks: RankTable, is_drawn: bool) -> JointCopula | None:
+    """The member of the model's family that fits a table, if there is one."""
+    if not isinstance(model, JointParametric):
+        return model
+    try:
+        data = Observations(ranks)
+        return model._refit(data) if is_drawn else model._estimate(data)[0]
+    except OutOfRangeError:
+        return None
 
 
 def _pvalue(seen: list[float], replicates: Matrix) -> float:
-    """The share of all tables that are as extreme as the one seen, by their most extreme distance.
+    """The share of all tables that are as extreme as the one seen.
 
-    Judged parameters show in the distance as given, and a wrong family in that after a refit. The
-    second also keeps the test's power if the parameters came from this table by another method.
+    Each is placed by the misfit in which it ranks highest, and then by its relative size.
     """
     tables = np.vstack([seen, replicates])
     beyond = [len(x) - np.searchsorted(np.sort(x), x * (1 - _ROUNDING)) for x in tables.T]
-    places = np.min(beyond, axis=0) * (len(tables) + 1) + np.max(beyond, axis=0)
-    return float(np.mean(places <= places[0]))
+    places, sizes = np.min(beyond, axis=0), (tables / tables.mean(axis=0)).max(axis=1)
+    is_level = (places == places[0]) & (sizes >= sizes[0] * (1 - _ROUNDING))
+    return float(np.mean((places < places[0]) | is_level))
 
 
 def _ranked(table: Any, nan_policy: str, labels: Labels | None) -> RankTable:
@@ -201,6 +220,12 @@ def _upright(copula: JointCopula) -> tuple[JointCopula, Flags]:
         return plain(**copula._arguments()), np.ones(copula.dim, bool)
     if isinstance(copula, WrappedPair):
         return _upright_pair(copula._copula)
+    if not isinstance(copula, JointParametric | Parameterless):
+        raise OptionError(
+            f"gridcop cannot fit a {copula._TITLE} copula anew to each replicate, so no p-value "
+            "would be right. Test a parametric family by its name instead, such as $choices.",
+            choices=["t"],
+        )
     return copula, np.zeros(copula.dim, bool)
 
 
@@ -210,8 +235,8 @@ def _upright_pair(pair: Copula) -> tuple[JointCopula, Flags]:
         return inner, turned ^ [isinstance(pair, Survival), True]
     if _has_grid(pair):
         _refuse("A grid copula")
-    plain = joint_of_pair(pair) if isinstance(pair, Parametric) else WrappedPair(pair)
-    return plain, np.zeros(2, bool)
+    can_fit = isinstance(pair, Parametric) and getattr(pair, "df", LEAST_DF) >= LEAST_DF
+    return joint_of_pair(pair) if can_fit else WrappedPair(pair), np.zeros(2, bool)
 
 
 def _has_grid(pair: Copula) -> bool:

@@ -31,6 +31,7 @@ PLAIN_LOG = 0.01
 _NEGLIGIBLE = 1e-30  # a theta this near to independence is independence to every digit
 _INSIDE = (1e-300, 1 - 2.0**-53)
 _FEW_CORNERS, _LARGE_CHANCE = 8, 1e-4  # where inclusion and exclusion is quick and keeps 9 digits
+_WEAK, _NEAR_END = 0.25, 0.2  # a refit searches in asinh(strength / _WEAK)
 _CLEAR_ERRORS, _CLEAR_SHARE = 3.0, 0.05  # negative beyond chance, and enough to matter
 
 
@@ -207,19 +208,21 @@ class JointArchimedean(JointParametric):
         return cls(data.dim, independent + math.sinh(best)), _doubts_of_twins(data, cls._TITLE)
 
     def _refit(self: _Family, data: Observations) -> _Family:
-        cls, independent = type(self), self._BIVARIATE._INDEPENDENT
+        def member(dim: int, x: float) -> _Family:
+            return type(self)(dim, self._BIVARIATE._INDEPENDENT + _WEAK * math.sinh(x))
 
         def likelihood(x: float) -> float:
-            member = cls(len(data.columns), independent + math.sinh(x))
+            copula = member(len(data.columns), x)
             if data.has_heavy_ties:
-                return data.tied_likelihood.of_one(member._pair(0, 1))
-            return member._likelihood(data)
+                return data.tied_likelihood.of_one(copula._pair(0, 1))
+            return copula._likelihood(data)
 
-        high = math.asinh(_MOST_TIED_THETA if data.has_heavy_ties else MOST_THETA)
-        best = climb(likelihood, min(math.asinh(max(self._strength, 0.0)), high), 0.0, high)
-        if best == high or (best == 0 and data.dim == 2):  # no fit, or perhaps a negative one
-            return self._estimate(data)[0]
-        return cls(data.dim, independent + math.sinh(best))
+        high = math.asinh((_MOST_TIED_THETA if data.has_heavy_ties else MOST_THETA) / _WEAK)
+        start = min(math.asinh(self._strength / _WEAK), high)
+        best = climb(likelihood, start, 0.0, high, data.rows) if start > 0 else 0.0
+        # At the ends the likelihood bends sharply, goes on to negative dependence, or has no peak.
+        is_inside = _NEAR_END < best < high - _NEAR_END
+        return member(data.dim, best) if is_inside else self._estimate(data)[0]
 
 
 def _doubts_of_twins(data: Observations, title: str) -> list[DoubtfulResultWarning]:

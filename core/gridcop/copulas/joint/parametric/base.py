@@ -21,7 +21,7 @@ _Family = TypeVar("_Family", bound="JointParametric")
 
 _SLICE_VALUES = 2**16
 _FEWEST_POINTS = 128
-_STEP = 0.1  # of `climb`; its peak is then right to about 1e-4
+_LONGEST_STEP = 0.1
 
 
 class JointParametric(JointCopula):
@@ -104,23 +104,25 @@ def maximise(function: Callable[[float], float], low: float, high: float) -> flo
     return float(found.x)
 
 
-def climb(function: Callable[[float], float], start: float, low: float, high: float) -> float:
-    """`maximise` in four or five calls, for a smooth function whose peak is near `start`.
+def climb(
+    function: Callable[[float], float], start: float, low: float, high: float, rows: int
+) -> float:
+    """`maximise` in four or five calls, for a smooth likelihood whose peak is near `start`.
 
-    It walks up a fixed grid, and takes the peak of the cubic through the four highest nodes.
+    It walks up a grid whose step is about a standard error, and takes the peak of the cubic through
+    the four highest nodes.
     """
-    last = math.ceil((high - low) / _STEP)
+    last = math.ceil((high - low) / min(_LONGEST_STEP, 2 / math.sqrt(rows)))
     step = (high - low) / last
     height = cache(lambda k: function(low + k * step))
     k = round((start - low) / step)
     for way in (1, -1):
         while 0 <= k + way <= last and height(k + way) > height(k):
             k += way
-    if not 2 <= k <= last - 2:  # a likelihood may bend sharply towards an end
-        return maximise(function, max(low, low + (k - 1) * step), min(high, low + (k + 1) * step))
-    way = 1 if height(k + 1) > height(k - 1) else -1
-    behind, ahead, beyond = (height(k + way * j) - height(k) for j in (-1, 1, 2))
+    second = min(max(k - (k == last or (k > 0 and height(k - 1) > height(k + 1))), 1), last - 2)
+    behind, ahead, beyond = (height(second + j) - height(second) for j in (-1, 1, 2))
     square, cube = (ahead + behind) / 2, (beyond - 3 * ahead - behind) / 6
     slope = (ahead - behind) / 2 - cube
-    bend = math.sqrt(max(square**2 - 3 * cube * slope, 0.0)) - square
-    return low + (k + (way * slope / bend if bend > 0 else 0.0)) * step
+    room = square**2 - 3 * cube * slope
+    peak = second + slope / (math.sqrt(room) - square) if room > max(square, 0) ** 2 else k
+    return min(max(low + (peak if abs(peak - k) <= 1 else k) * step, low), high)

@@ -65,7 +65,7 @@ class JointStudent(JointElliptical):
         if near is None:
             best = maximise(likelihood, low, high)
         else:
-            best = climb(likelihood, math.asinh(1 / near), low, high)
+            best = climb(likelihood, math.asinh(1 / near), low, high, data.rows)
         return {low: MOST_FITTED_DF, high: LEAST_DF}.get(best, 1 / math.sinh(best))
 
     @classmethod
