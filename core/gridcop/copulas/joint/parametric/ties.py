@@ -6,7 +6,6 @@ A box of many dimensions has no closed chance, so the pairs' likelihoods are add
 from collections.abc import Callable
 from functools import cache, cached_property
 from itertools import combinations
-from typing import NamedTuple
 
 import numpy as np
 
@@ -19,12 +18,26 @@ _MOST_PAIRS, _MOST_ROWS = 28, 100_000  # the rows of all those pairs together
 _LEAST_CHANCE = 1e-300
 
 
-class _Cells(NamedTuple):
-    """The distinct rows of two columns: their lowest and highest levels, as 2 x m."""
+class _Cells:
+    """The distinct rows of two columns, from their lowest and highest levels as 2 x m.
 
-    low: Matrix
-    high: Matrix
-    counts: Vector
+    Every family is symmetric in its pair, so a cell with one wide side has it second.
+    """
+
+    def __init__(self, low: Matrix, high: Matrix, counts: Vector) -> None:
+        self.parts = low, high, counts
+        wide = low < high
+        sides, swap = wide.sum(axis=0), wide[0] & ~wide[1]
+        (u0, v0), (u1, v1) = np.where(swap, low[::-1], low), np.where(swap, high[::-1], high)
+        point, line, box = kinds = [np.flatnonzero(sides == k) for k in range(3)]
+        self._points = u0[point], v0[point]
+        self._ends = np.tile(u0[line], 2), np.append(v1[line], v0[line])
+        self._corners = (
+            np.hstack([u1[box], u0[box]] * 2),
+            np.hstack([v[box] for v in (v1, v0, v0, v1)]),
+        )
+        order = np.concatenate(kinds)
+        self._counts, self._sizes = counts[order], np.where(wide, high - low, 1).prod(axis=0)[order]
 
     @classmethod
     def of(cls, ranks: RankTable, columns: list[int], step: int) -> "_Cells":
@@ -39,19 +52,18 @@ class _Cells(NamedTuple):
 
     def log_likelihood(self, pair: Copula) -> float:
         """Of the mean density over each cell, so that independence has 0."""
-        (u0, v0), (u1, v1) = self.low, self.high
-        wide_u, wide_v, chances = u0 < u1, v0 < v1, np.empty(len(u0))
-        if (at := ~wide_u & ~wide_v).any():
-            chances[at] = pair.pdf(u0[at], v0[at])
-        if (at := ~wide_u & wide_v).any():
-            chances[at] = np.subtract(*pair.conditional_cdf(u0[at], [v1[at], v0[at]]))
-        if (at := wide_u & ~wide_v).any():
-            chances[at] = np.subtract(*pair.transpose().conditional_cdf(v0[at], [u1[at], u0[at]]))
-        if (at := wide_u & wide_v).any():
-            corners = pair.cdf([u1[at], u0[at]] * 2, [v1[at], v0[at], v0[at], v1[at]])
-            chances[at] = [1, 1, -1, -1] @ corners
-        sizes = np.where(self.low < self.high, self.high - self.low, 1).prod(axis=0)
-        return float(self.counts @ np.log(np.maximum(chances, _LEAST_CHANCE) / sizes))
+        chances = np.concatenate(
+            [
+                np.dot(signs, formula(u.copy(), v.copy()).reshape(len(signs), -1))
+                for formula, (u, v), signs in (
+                    (pair._pdf, self._points, [1]),
+                    (pair._conditional_cdf, self._ends, [1, -1]),
+                    (pair._bounded_cdf, self._corners, [1, 1, -1, -1]),
+                )
+                if len(u)
+            ]
+        )
+        return float(self._counts @ np.log(np.maximum(chances, _LEAST_CHANCE) / self._sizes))
 
 
 class TiedLikelihood:
@@ -80,7 +92,9 @@ class TiedLikelihood:
 
     @cached_property
     def _pooled(self) -> _Cells:
-        return _Cells(*map(np.hstack, zip(*self._cells.values(), strict=True)))
+        return _Cells(
+            *map(np.hstack, zip(*(cells.parts for cells in self._cells.values()), strict=True))
+        )
 
     def __call__(self, pair: Callable[[int, int], Copula]) -> float:
         """The log-likelihood of a copula, which gives its pairs by their positions."""
