@@ -95,3 +95,14 @@ def copula_log_likelihood(copula: Description, table: Any, nan_policy: str = "ra
 def compare_copulas(table: Any, nan_policy: str = "raise", is_read: bool = False) -> dict[str, Any]:
     found = gridcop.compare_copulas(_as_read(table, is_read), nan_policy=nan_policy)
     return {"rows": list(found), "level": found.level}
+
+
+@operation
+def goodness_of_fit(
+    copula: Description | str, table: Any, is_read: bool, **options: Any
+) -> dict[str, Any]:
+    """`copula` may be the name of a family."""
+    tested: Any = copula
+    if not isinstance(copula, str):
+        tested = _joint(copula) if copula["family"] == "joint" else build(copula)
+    return gridcop.goodness_of_fit(tested, _as_read(table, is_read), **options)._asdict()

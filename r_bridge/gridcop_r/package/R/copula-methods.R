@@ -30,6 +30,11 @@ define_copula_methods <- function(home) {
     # Printing the result of fitMvdc() reads this slot, which our classes do not have.
     `attr<-`(with_no_parameters(x, value), "parameters", numeric())
   })
+  define("gofCopula", ours, function(copula, x, ...) {
+    test <- own_gof(copula, x, list(...))
+    test$data.name <- deparse(substitute(x), nlines = 1L)
+    test
+  })
   define("dim", "gridcopPart", function(x) 2L)
   define("pCopula", c("matrix", "gridcopPart"), function(u, copula, ...) copula@cdf(u))
 }
@@ -57,6 +62,23 @@ own_tails <- function(copula) {
     return(own_measure(copula, "tail_dependence"))
   }
   c(lower = own_measure(copula, "lambda_lower"), upper = own_measure(copula, "lambda_upper"))
+}
+
+# The method of 'copula' would refit by free parameters, of which there are none.
+own_gof <- function(copula, x, options) {
+  given <- if (is.null(names(options))) character(length(options)) else names(options)
+  if (!"N" %in% given) given[match("", given, 0L)] <- "N"
+  names(options) <- given
+  same <- list(method = "Sn", simulation = "pb", test.method = "family", ties = TRUE)
+  for (name in setdiff(given, c("N", "verbose"))) {
+    if (!name %in% names(same) || !identical(options[[name]], same[[name]])) {
+      refuse(paste(
+        "For a gridcop copula, gofCopula() runs goodnessOfFit(), and takes only N. Leave the other",
+        "arguments out, or pass a copula of the package 'copula', such as gumbelCopula()."
+      ), "gridcop_bad_option")
+    }
+  }
+  goodnessOfFit(copula, x, if ("N" %in% given) options[["N"]] else 1000)
 }
 
 with_no_parameters <- function(copula, value) {

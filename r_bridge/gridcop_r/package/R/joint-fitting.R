@@ -99,6 +99,67 @@ print.gridcopComparison <- function(x, digits = 4L, ...) {
   invisible(x)
 }
 
+#' Test of a copula's fit
+#'
+#' Whether the data could have come from a copula. The statistic is the Cramer-von Mises distance to
+#' the empirical copula, which `gofCopula()` of the `copula` package calls "Sn". It is set against
+#' that of replicates: tables that are drawn from the copula, and given the data's ties. The rows
+#' must be independent of each other. `gofCopula(copula, x, N)` on a copula of this package runs
+#' this test.
+#'
+#' @inheritParams fitJointCopula
+#' @inheritParams independenceTest
+#' @param copula The name of a parametric family, or its fit to this data by [fitJointCopula()],
+#'   tests the family: every replicate is fitted anew. With other parameters, as in
+#'   `copula::gumbelCopula(2)`, the family and those parameters are both tested. Grids and the
+#'   recommended model follow the data, and are refused.
+#' @param data A data frame, matrix or [lossTable()] with one column a risk: from 10 to 50,000 rows,
+#'   at most 50 columns, and at most 200,000 values. Names that the copula also has pair by name.
+#' @param replicates At most 100,000. The p-value is never below `1 / (replicates + 1)`.
+#' @return An `htest`, with the `statistic` and its `p.value`. A small one says that the copula does
+#'   not fit.
+#' @seealso [compareCopulas()] for the families side by side.
+#' @examples
+#' goodnessOfFit("gumbel", quakes[c("mag", "stations")], replicates = 199, seed = 1)
+#' @export
+goodnessOfFit <- function(copula, data, replicates = 999, seed = NULL, na.rm = FALSE) {
+  name <- deparse(substitute(data), nlines = 1L)
+  tested <- tested_description(copula)
+  found <- core(
+    "goodness_of_fit",
+    copula = tested, table = as_table(data, "data"), is_read = is_loss_table(data),
+    replicates = replicates, nan_policy = nan_policy(na.rm, otherwise = "raise"),
+    rng = seed_or_draw(seed)
+  )
+  title <- if (is.character(copula)) {
+    sprintf('family "%s"', copula)
+  } else {
+    copula::describeCop(as_copula(copula), "very short")
+  }
+  test <- list(
+    statistic = c(Sn = found$statistic),
+    parameter = c(replicates = replicates),
+    p.value = found$pvalue,
+    method = paste("Parametric bootstrap test of fit:", title),
+    data.name = name
+  )
+  structure(test, class = "htest")
+}
+
+tested_description <- function(copula) {
+  if (is.character(copula) && length(copula) == 1L && !is.na(copula)) {
+    return(copula)
+  }
+  description <- tryCatch(joint_description(copula), gridcop_not_a_copula = function(error) NULL)
+  if (is.null(description)) {
+    refuse(paste(
+      "gridcop does not have this copula's family, or a parameter is NA or out of its range.",
+      'Pass the name of a family, such as "gumbel", or use copula::gofCopula().'
+    ), "gridcop_not_a_copula")
+  }
+  description
+}
+
 #' The nearest correlation matrix
 #'
 #' The valid correlation matrix that is nearest in the Frobenius norm. Use it on correlations that
