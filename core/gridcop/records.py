@@ -219,6 +219,8 @@ class LossTable:
         not read: one that is missing or ambiguous, or past ``gridcop.limits.MAX_DATED_ROWS``.
     values : str or None
         "losses", "returns" or "prices", if that was said.
+    call : str or None
+        The call of `gridcop.loss_table` that reads it, for a report. It names no folder.
     """
 
     losses: Any
@@ -232,6 +234,7 @@ class LossTable:
     period: str | None = None
     times: Any = None
     values: str | None = None
+    call: str | None = None
 
     def __repr__(self) -> str:
         n, d = self.losses.shape

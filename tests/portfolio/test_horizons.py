@@ -253,6 +253,9 @@ def test_less_mean_moves_the_intervals_and_under_a_stress_takes_the_usual_mean()
 def test_an_infinite_mean_cannot_be_taken_off():
     model = with_margin(stats.genpareto(1.5))
     assert model.capital(horizon=10).es == np.inf
+    fitted = gridcop.fit_model(stats.genpareto(1.5).rvs(3000, random_state=0))
+    for found in (fitted.capital(), fitted.capital(horizon=10)):
+        assert found.var_interval[0] < found.var < found.var_interval[1] < found.es_interval[1]
     with pytest.raises(OutOfRangeError, match="no finite mean"):
         model.capital(less_mean=True)
 

@@ -1,8 +1,8 @@
-"""The flags that choose a model, and how it is reported."""
+"""The flags that choose a model and its scenarios, and how both are reported."""
 
 import argparse
-from collections.abc import Sequence
-from dataclasses import replace
+import textwrap
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,42 +11,52 @@ import gridcop
 from gridcop._cli import options
 from gridcop._cli.risks import FileRisks
 from gridcop._inputs.options import check_rng, check_whole
+from gridcop._risk.margins import MARGINS
 from gridcop._risk.model import DEFAULT_SCENARIOS, DEFAULT_SEED
 from gridcop._risk.model_scenarios import HISTORICAL
+from gridcop._risk.printout import WIDTH
+from gridcop._risk.storing import JOINT_FAMILIES
 from gridcop.limits import MAX_SAMPLE
-
-#: The flags of a simulation. Each is None in `args` unless it was given.
-DEFAULTS: dict[str, Any] = {
-    "margins": "auto",
-    "scenarios": DEFAULT_SCENARIOS,
-    "seed": DEFAULT_SEED,
-    "given": (),
-}
 
 
 class Fitted(NamedTuple):
-    """A model, the arguments of its scenarios, and the report's account of both."""
+    """A model, and the report's account of it."""
 
     model: gridcop.RiskModel
-    n: int
-    drawing: dict[str, Any]
     data: dict[str, Any]
     text: list[str]
 
 
-def add_model(
-    parser: argparse.ArgumentParser, families: Sequence[str], margins: Sequence[str]
-) -> None:
+class Drawing(NamedTuple):
+    """The arguments of a model's scenarios, and the report's account of them."""
+
+    n: int
+    arguments: dict[str, Any]
+    data: dict[str, Any]
+    text: str
+
+
+def add_model(parser: argparse.ArgumentParser, for_capital: bool) -> None:
     add = parser.add_argument_group("the model").add_argument
+    families = [*JOINT_FAMILIES, *[HISTORICAL] * for_capital]
     about = f"{', '.join(families)} (default: auto, the recommended model)"
     add("--family", type=str.lower, choices=families, default="auto", metavar="NAME", help=about)
+    margins = [kind for kind in MARGINS if kind != "uniform" or not for_capital]
     about = "each risk's own law (default: auto, its data with a tail beyond it)"
     add("--margins", type=str.lower, choices=margins, help=about)
+    about = "the decay of a volatility filter, or none (default: 0.94 for returns and prices)"
+    add("--volatility", type=_decay, default="auto", metavar="DECAY", help=about)
+    add("--details", action="store_true", help="also print the statistics behind the model")
+
+
+def add_scenarios(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the scenarios").add_argument
+    about = "how many rows each sums: a number, year, or poisson:MEAN (default: 1)"
+    add("--horizon", type=_horizon, default="1", metavar="ROWS", help=about)
     add("--scenarios", type=int, metavar="N", help=f"default: {DEFAULT_SCENARIOS}")
     add("--seed", type=int, metavar="S", help=f"default: {DEFAULT_SEED}")
-    about = "a stress: keep COL between these quantile levels, such as 0.99 1 (repeatable)"
+    about = "a stress: keep COL, or the total, between these levels, such as 0.99 1 (repeatable)"
     add("--given", nargs=3, action=_AddStress, metavar=("COL", "LOW", "HIGH"), help=about)
-    add("--details", action="store_true", help="also print the statistics behind the model")
 
 
 class _AddStress(argparse.Action):
@@ -58,32 +68,57 @@ class _AddStress(argparse.Action):
         args.given = [*(args.given or ()), (values[0], levels)]
 
 
+def _decay(text: str) -> float | str | None:
+    words = {"none": None, "auto": "auto"}
+    return words[text.lower()] if text.lower() in words else options.fraction(text)
+
+
+def _horizon(text: str) -> Any:
+    law, _, mean = (text := text.lower()).partition(":")
+    with suppress(ValueError):
+        if law == "poisson" and 0 < float(mean) < np.inf:
+            from scipy.stats import poisson
+
+            return poisson(float(mean))
+        return text if text == "year" else int(text)
+    raise argparse.ArgumentTypeError(f"{text!r} is no whole number, year, or poisson:MEAN")
+
+
 def fit(args: argparse.Namespace, risks: FileRisks) -> Fitted:
-    margins, n, seed, stresses = (
-        default if getattr(args, flag) is None else getattr(args, flag)
-        for flag, default in DEFAULTS.items()
-    )
-    check_whole("n", n, 1, MAX_SAMPLE)
-    check_rng(seed)
-    given, table = risks.by_name("--given", stresses), replace(risks.losses, left_out=())
-    model = gridcop.fit_model(table, weights=risks.weights, family=args.family, margins=margins)
+    margins, is_fitted = args.margins or "auto", args.family != HISTORICAL
+    choices = {"family": args.family, "margins": margins, "volatility": args.volatility}
+    model = gridcop.fit_model(risks.losses, weights=risks.weights, **choices)
     data = {"family": args.family, "model": plain(model.copula), "explanation": model.summary}
-    data |= {"details": model.details, "given": given, "weights": risks.weights}
-    text = []
-    if args.weights:
-        text.append("Weights: " + ", ".join(f"{k} {w:.12g}" for k, w in risks.weights.items()))
-    if args.family == HISTORICAL:
-        return Fitted(model, n, {}, data | {"margins": None, "seed": None}, text)
-    if table.with_gaps is not None and margins != "uniform":
+    data |= {"details": model.details, "weights": risks.weights, "volatility": model.volatility}
+    data |= {"margins": margins if is_fitted else None}
+    has_gaps = risks.losses.with_gaps is not None and model.volatility is None
+    if is_fitted and has_gaps and margins != "uniform":
         risks.table.notes.append("A row with a gap still counts in the margins of its other risks.")
-    text.append(f"Scenarios: {n:,}, with {margins} margins and seed {seed}.")
-    data |= {"margins": margins, "seed": seed}
-    text = ["\n".join(text), *[model.details] * args.details]
-    return Fitted(model, n, {"given": given, "rng": seed}, data, text)
+    weights = "Weights: " + ", ".join(f"{k} {w:.12g}" for k, w in risks.weights.items())
+    return Fitted(model, data, [weights] * bool(args.weights) + [model.details] * args.details)
+
+
+def drawing(args: argparse.Namespace, risks: FileRisks) -> Drawing:
+    n = DEFAULT_SCENARIOS if args.scenarios is None else args.scenarios
+    check_whole("n", n, 1, MAX_SAMPLE)
+    check_rng(seed := DEFAULT_SEED if args.seed is None else args.seed)
+    given, horizon = risks.by_name("--given", args.given or ()), args.horizon
+    said = horizon if isinstance(horizon, int | str) else f"poisson:{horizon.args[0]:.12g}"
+    margins = f"{args.margins or 'auto'} margins and " * (args.family != HISTORICAL)
+    return Drawing(
+        n,
+        {"horizon": horizon, "given": given, "rng": seed},
+        {"horizon": said, "given": given, "seed": seed},
+        f"Scenarios: {n:,}, with {margins}seed {seed}.",
+    )
+
+
+def summary(model: gridcop.RiskModel) -> str:
+    return textwrap.fill(model.summary, WIDTH)
 
 
 def plain(value: Any) -> Any:
-    """A copula, or its parameters, as JSON can hold them."""
+    """A copula, its parameters or an array, as JSON can hold them."""
     if isinstance(value, gridcop.JointCopula):
         return {"family": value.family, "parameters": plain(value.parameters)}
     if isinstance(value, dict):

@@ -13,8 +13,18 @@ from gridcop import plot
 from gridcop._cli import rows
 from gridcop._files.writing import check_not_input
 from gridcop._inputs.options import default_resolution
+from gridcop._risk.capital import taken_off
 from gridcop.errors import OptionError
-from gridcop.plot import _canvas, _drivers, _matrices, _rolling, _samples, _saving
+from gridcop.plot import (
+    _backtest,
+    _canvas,
+    _capital,
+    _drivers,
+    _matrices,
+    _rolling,
+    _samples,
+    _saving,
+)
 
 
 def add_plot(parser: argparse.ArgumentParser, what: str) -> None:
@@ -84,10 +94,17 @@ def save_capital(
     heights = [4.0, bars, 4.0][: 2 if model.copula is None else 3]
     figure = _saving.new_figure(7.5, sum(heights))
     panels = figure.subplots(len(heights), height_ratios=heights)
-    plot.total(scenarios, result.level, panels[0], weights=model.weights)
+    totals = np.asarray(scenarios) @ model.weights - taken_off(result)
+    _capital.draw_total(totals, result, panels[0])
     plot.contributions(result, panels[1])
     if model.copula is not None:
-        plot.joint_tail(model.copula, model.table, panels[2], nan_policy="omit")
+        plot.joint_tail(model.copula, model._sampler.fitted_table, panels[2], nan_policy="omit")
+    _saving.save(figure, args.plot)
+
+
+def save_backtest(args: argparse.Namespace, result: gridcop.Backtest) -> None:
+    figure = _saving.new_figure(*_backtest.SIZE)
+    plot.backtest(result, figure.subplots())
     _saving.save(figure, args.plot)
 
 

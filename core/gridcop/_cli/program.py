@@ -13,8 +13,8 @@ from gridcop._cli.wording import FlagWording
 from gridcop.errors import ConstantInputWarning, TableError
 
 COMMANDS: tuple[str, ...] = ("measure", "pairwise", "test", "interval", "rolling")
-COMMANDS += ("drivers", "conditional", "zeta1", "capital", "simulate", "reorder")
-COMMANDS += ("compare", "study")
+COMMANDS += ("drivers", "conditional", "zeta1", "capital", "backtest", "simulate")
+COMMANDS += ("reorder", "compare", "study")
 
 
 def run(argv: Sequence[str] | None) -> int:

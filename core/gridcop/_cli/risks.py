@@ -48,7 +48,11 @@ class FileRisks:
         found = {}
         for given, value in pairs:
             own = [name for name in self.names if name.casefold() == given.casefold()]
-            if (name := own[0] if len(own) == 1 else self.table.full_name(given)) not in self.names:
+            if not own and given.casefold() == "total":
+                name = "total"
+            elif (
+                name := own[0] if len(own) == 1 else self.table.full_name(given)
+            ) not in self.names:
                 others = f" Left out: {columns.listing(self.left_out)}." * bool(self.left_out)
                 raise TableError(
                     f"{flag} names {name!r}, which is not among the risks. The risks are "

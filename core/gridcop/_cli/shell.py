@@ -99,7 +99,7 @@ class Command:
                 stream.reconfigure(
                     encoding=encoding, errors="backslashreplace", line_buffering=True
                 )
-        args = argparse.Namespace()
+        args = argparse.Namespace(words=sys.argv[1:] if argv is None else [*argv])
         try:
             self._parser.parse_args(argv, args)
             args.run(args)

@@ -30,18 +30,22 @@ class FlagWording(Wording):
 
     def setting(self, setting: tuple[str, object]) -> str:
         name, value = setting
-        words = self.each(value) if isinstance(value, list) else [_word(str(value))]
+        words = (
+            self.each(value)
+            if isinstance(value, list)
+            else [shell_word(str("none" if value is None else value))]
+        )
         is_cell = name in ("missing", "zero") or "".join(words).startswith("-")
         return f"{self.option(name)}{'=' if is_cell and not words[1:] else ' '}{' '.join(words)}"
 
     def each(self, columns: Iterable[object]) -> list[str]:
-        return [str(c + 1) if isinstance(c, int) else _word(str(c)) for c in columns]
+        return [str(c + 1) if isinstance(c, int) else shell_word(str(c)) for c in columns]
 
     def call(self, name: str) -> str:
         return _CALLS.get(name, name)
 
 
-def _word(text: str) -> str:
+def shell_word(text: str) -> str:
     """As a shell takes it. Double quotes work on Windows too."""
     if re.fullmatch(r"[\w.+-]+", text):
         return text

@@ -1,6 +1,6 @@
 """The parts of messages that each host spells its own way: rows, columns and options."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -35,3 +35,24 @@ def listed(names: Sequence[str], most: int = 4) -> str:
     """Such as "a, b and c", or "a, b, c, d and 7 more"."""
     *first, last = names if len(names) <= most else [*names[:most], f"{len(names) - most:,} more"]
     return joined(" and ", [joined(", ", first), last]) if first else last
+
+
+def python_call(function: str, first: str, **options: Any) -> str:
+    """As source code, where `first` is that already. What code cannot spell becomes `...`."""
+    return f"{function}({', '.join([first, *(f'{k}={_source(v)}' for k, v in options.items())])})"
+
+
+def _source(value: Any) -> str:
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{_source(k)}: {_source(v)}" for k, v in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        items = ", ".join(map(_source, value))
+        return f"[{items}]" if isinstance(value, list) else f"({items}{',' * (len(value) == 1)})"
+    if hasattr(value, "dist") and hasattr(value, "kwds"):
+        arguments = [
+            *map(_source, value.args),
+            *(f"{k}={_source(v)}" for k, v in value.kwds.items()),
+        ]
+        return f"scipy.stats.{value.dist.name}({', '.join(arguments)})"
+    return repr(value) if value is None or isinstance(value, str | int | float) else "..."

@@ -10,7 +10,6 @@ import numpy as np
 from gridcop._inputs.containers import refuse_lazy
 from gridcop._inputs.labels import Labels
 from gridcop._inputs.options import check_whole
-from gridcop._risk.horizons import ONE_ROW
 from gridcop._risk.levels import rows_within
 from gridcop._risk.model_capital import bare_capital
 from gridcop._risk.model_fitting import FEWEST_ROWS, refitted
@@ -20,7 +19,7 @@ from gridcop._risk.printout import WIDTH, aligned
 from gridcop._risk.volatility import DEFAULT_DECAY, Filter, in_time_order
 from gridcop.errors import OptionError, OutOfRangeError
 from gridcop.kernels.compiling import Flags, Matrix
-from gridcop.records import Backtest
+from gridcop.records import Backtest, LossTable
 
 DEFAULT_LEVEL, DEFAULT_WINDOW = 0.99, 1000
 
@@ -31,7 +30,9 @@ _RECENT, _ZONES = 250, {"green": 0.95, "yellow": 0.9999, "red": math.inf}  # Bas
 _VALUES_AT_ONCE = 2**21
 
 
-def backtest(sampler: Sampler, level: float, window: Any) -> Backtest:
+def backtest(
+    sampler: Sampler, level: float = DEFAULT_LEVEL, window: Any = DEFAULT_WINDOW
+) -> Backtest:
     from scipy.special import bdtr
 
     table, makeup = sampler.table, sampler.makeup
@@ -83,9 +84,8 @@ def _forecasts(sampler: Sampler, rows: Matrix, level: float, window: int) -> Ite
         path = makeup.volatility and Filter.of(seen, weights, makeup.volatility, window)
         scenarios, has_es = path.rows_before(window) if path else seen[:window], True
         if not is_historical:
-            found, drawn = bare_capital(
-                refitted(sampler, scenarios), Question(ONE_ROW), level, False, n, rng
-            )
+            model = refitted(sampler, LossTable(scenarios, sampler.table.labels))
+            found, drawn = bare_capital(model, Question(), level, False, n, rng)
             scenarios, has_es = drawn.losses, math.isfinite(found.es)
         totals = totals_of(scenarios, weights)
         if not path or step == 1:
@@ -95,10 +95,11 @@ def _forecasts(sampler: Sampler, rows: Matrix, level: float, window: int) -> Ite
             columns[:, [*makeup.own]] = 1
             # As in `Filter.rows_before`, the total's own filter counts as far as the risks offset.
             moved = np.column_stack([(1 - path.offset) * weights * columns, path.offset * total])
-            parts, series = math.ceil(len(moved) * n / _VALUES_AT_ONCE), [*scenarios.T, totals]
-            series = np.array(series)
+            parts = min(math.ceil(len(moved) * n / _VALUES_AT_ONCE), len(moved))
+            series = np.vstack([scenarios.T, totals])
             figures = np.hstack([_figures(x @ series, level) for x in np.array_split(moved, parts)])
-        yield figures if has_es else np.add(figures, [[0], [math.inf]])
+        figures[1] += 0 if has_es else math.inf
+        yield figures
 
 
 def _figures(totals: Matrix, level: float) -> Matrix:

@@ -124,7 +124,7 @@ def capital_of(losses: LossTable, weights: Vector, level: float, is_model: bool 
     reach = math.ceil(_REACH * (math.sqrt(within * tail / n) + 1))
     around = range(max(rank - reach, 1), min(rank + reach, n) + 1)
     below, above = (
-        max(reach, math.ceil(k * min(tail, _MOST_NEAR))) for k in (_NEAR_BELOW, _NEAR_ABOVE)
+        max(reach, math.ceil(k * min(float(tail), _MOST_NEAR))) for k in (_NEAR_BELOW, _NEAR_ABOVE)
     )
     near = range(max(rank - below, 1), min(rank + above, n) + 1)
     series, grand_total = select(table, sample, rank, near, labels)
@@ -180,6 +180,11 @@ def less_means(found: Capital, means: Vector) -> Capital:
     var, es, summed = found.var - mean, found.es - mean, math.fsum(each["standalone_es"])
     saved = max(1 - es / summed, 0.0) if summed > 0 else math.nan
     return replace(found, var=var, es=es, mean=mean, diversification=saved, less_mean=True, **each)
+
+
+def taken_off(found: Capital) -> float:
+    """What the total's figures are less."""
+    return found.mean if found.less_mean else 0.0
 
 
 def _passes(values: Any, weights: Vector) -> Passes:

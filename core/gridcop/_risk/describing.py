@@ -12,6 +12,7 @@ from gridcop._risk.printout import MOST_RISKS, WIDTH, aligned, brief_amount, tit
 from gridcop.copulas.joint.auto.explaining import describe_part
 from gridcop.copulas.joint.base import JointCopula
 from gridcop.copulas.joint.turned import Turned
+from gridcop.copulas.joint.vine import is_vine
 from gridcop.records import Capital
 
 _MARGINS = {
@@ -56,7 +57,8 @@ def _of_rows(makeup: Makeup, dim: int) -> list[str]:
 def _dependence(makeup: Makeup) -> str:
     copula = makeup.copula
     if makeup.family != "auto":
-        name = describe_part(copula) if isinstance(copula, JointCopula) else f"copula {copula!r}"
+        name = "vine copula" if is_vine(copula) else f"copula {copula!r}"
+        name = describe_part(copula) if isinstance(copula, JointCopula) else name
         return f"They are joined as asked, with no check against the data: the {name}."
     parts = [*zip(copula.parameters["parts"], copula.parameters["weights"], strict=True)]
     families = [(part, weight) for part, weight in parts if part.family != "checkmin"]

@@ -321,7 +321,8 @@ class RiskModel(Immutable):
         destination, seed = report.check_destination(path), check_whole("rng", rng, 0)
         asked = self._checked(level, horizon, less_mean, given, scenarios)
         said = {"horizon": horizon, "less_mean": less_mean, "given": given, "scenarios": scenarios}
-        call = call or report.python_call(self._sampler, destination, level, **said, rng=rng)
+        said |= {"rng": seed, "backtest": backtest, "title": title}
+        call = call or report.calls(self._sampler, destination, level, **said)
         return report.write(destination, self._sampler, *asked, seed, backtest, title, call)
 
     def __repr__(self) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 
 from gridcop._inputs.warnings import doubt
 from gridcop._risk import describing, volatility
-from gridcop._risk.capital import capital_of, less_means, mean_losses
+from gridcop._risk.capital import capital_of, less_means, mean_losses, taken_off
 from gridcop._risk.intervals import ERRORS, Span, true_figures, true_sums
 from gridcop._risk.model_scenarios import Question, Sampler
 from gridcop._risk.own_rows import totals_of
@@ -72,7 +72,8 @@ def bare_capital(
 
 def _with_intervals(found: Capital, sampler: Sampler, question: Question) -> Capital:
     makeup, beyond, horizon = sampler.makeup, found.n * (1 - found.level), question.horizon
-    is_drawn, spans = sampler.draws(question), None
+    is_drawn = sampler.draws(question)
+    spans: Sequence[Span] | None = None
     figures, errors = (found.var, found.es), (found.var_error, found.es_error)
     if not is_drawn and beyond >= _PLENTY:
         spans = [Span(figure, figure, figure) for figure in figures]
@@ -98,7 +99,7 @@ def _true_spans(found: Capital, sampler: Sampler, question: Question) -> Sequenc
     if not question.horizon.is_one_row:
         totals = sampler.totals * sampler.scale(question.horizon)
         return true_sums(totals, found.level, question.horizon, found.less_mean)
-    spans, mean = true_figures(sampler.totals, found.level), found.mean * found.less_mean
+    spans, mean = true_figures(sampler.totals, found.level), taken_off(found)
     return spans and [Span(*(end - mean for end in span)) for span in spans]
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import replace
 from typing import Any
 
@@ -18,12 +19,13 @@ from gridcop._risk.model_scenarios import HISTORICAL, Makeup, Sampler
 from gridcop._risk.own_rows import totals_of
 from gridcop._risk.scenarios import draw_scenarios
 from gridcop._risk.tables import unpacked, weighted_table
-from gridcop._risk.volatility import at_next_volatility, check_decay
+from gridcop._risk.volatility import check_decay
 from gridcop.copulas.joint.auto.model import Recommended
 from gridcop.copulas.joint.base import JointCopula
 from gridcop.copulas.joint.bivariate import as_joint
 from gridcop.copulas.joint.fitting import fit_copula
 from gridcop.copulas.joint.table import JOINT_FAMILIES
+from gridcop.copulas.joint.vine import is_vine
 from gridcop.errors import OptionError, OutOfRangeError, TooFewPairsError
 from gridcop.kernels.compiling import Matrix, Vector
 from gridcop.limits import MAX_JOINT_COLUMNS, MAX_JOINT_ROWS
@@ -56,32 +58,33 @@ def fit(
         raise OptionError(text, setting=("family", family), option="margins")
     if not is_historical:
         _check_size(losses)
-    rows = at_next_volatility(found, weights, decay)
-    if is_historical:
-        return Sampler(found, weights, Makeup(HISTORICAL, "empirical", share=0.0, volatility=decay))
     chosen = {
         (j := labels.position(key, "margins")): _own(law, labels.name(j))
         for key, law in own.items()
     }
     if chosen:
         _check_unhedged(chosen, losses * weights, labels)
-    asked = Makeup(family, kind, own=chosen)
+    asked = Makeup(family, "empirical" if is_historical else kind, own=chosen, volatility=decay)
     if not isinstance(family, str):
         as_joint(family)._labels.positions_of(labels, "the copula", "table")
-        asked = Makeup("given", kind, own=chosen, copula=family)
-    seen = found if decay is None else replace(found, losses=rows, with_gaps=None)
-    return Sampler(found, weights, _fitted(asked, seen, weights)._replace(volatility=decay))
+        asked = asked._replace(
+            family="given", copula=deepcopy(family) if is_vine(family) else family
+        )
+    seen = Sampler(found, weights, asked).fitted_table
+    return Sampler(found, weights, _fitted(asked, seen, weights))
 
 
-def refitted(sampler: Sampler, rows: Matrix) -> Sampler:
-    """The same choices for other rows, which have been through any filter."""
-    table = LossTable(rows, sampler.table.labels)
-    family, kind, _, own, copula, *_ = sampler.makeup
-    asked = Makeup(family, kind, own=own, copula=copula if family == "given" else None)
+def refitted(sampler: Sampler, table: LossTable, **changes: Any) -> Sampler:
+    """The same choices, but for `changes`, on a table that has been through any filter."""
+    old = sampler.makeup._replace(**changes)
+    copula = old.copula if old.family == "given" else None
+    asked = Makeup(old.family, old.kind, own=old.own, copula=copula)
     return Sampler(table, sampler.weights, _fitted(asked, table, sampler.weights))
 
 
 def _fitted(asked: Makeup, table: LossTable, weights: Vector) -> Makeup:
+    if asked.family == HISTORICAL:
+        return asked._replace(share=0.0)
     (losses, labels), kind = unpacked(table, "table"), asked.kind
     laws = fitted_margins(unpacked(table, "table", with_gaps=True).values, kind)
     makeup = asked._replace(laws=laws)

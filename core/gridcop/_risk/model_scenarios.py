@@ -14,7 +14,7 @@ import numpy as np
 from gridcop._inputs.containers import is_dask, refuse_lazy
 from gridcop._inputs.labels import Labels
 from gridcop._risk.fitted_margin import FittedMargin
-from gridcop._risk.horizons import Horizon, Pool, add_rows, sums
+from gridcop._risk.horizons import ONE_ROW, Horizon, Pool, add_rows, sums
 from gridcop._risk.margins import Margin, Uniform
 from gridcop._risk.own_rows import OwnRows, totals_of
 from gridcop._risk.quantile_function import QuantileFunction
@@ -58,7 +58,7 @@ class Makeup(NamedTuple):
 class Question(NamedTuple):
     """Which scenarios are wanted. `band` holds the levels of a stress on the total."""
 
-    horizon: Horizon
+    horizon: Horizon = ONE_ROW
     stress: Stress = MappingProxyType({})  # type: ignore[assignment]
     band: tuple[float, float] | None = None
 
@@ -77,6 +77,12 @@ class Sampler:
     @cached_property
     def rows(self) -> Any:
         return at_next_volatility(self.table, self.weights, self.makeup.volatility)
+
+    @property
+    def fitted_table(self) -> LossTable:
+        """Under a filter, rows with a gap are not used."""
+        is_filtered = self.makeup.volatility is not None
+        return replace(self.table, losses=self.rows, with_gaps=None) if is_filtered else self.table
 
     @cached_property
     def laws(self) -> list[Margin]:
@@ -202,7 +208,7 @@ class Sampler:
         if len(stress) + bool(band) > 1:
             text = "Over a horizon of several rows, $option takes one risk, or else the total."
             raise OptionError(text, option="given")
-        weights = self.weights if band else np.isin(np.arange(len(self.weights)), [*stress]) * 1.0
+        weights = self.weights if band else np.eye(1, len(self.weights), min(stress))[0]
         levels = band or next(iter(stress.values()))
         return within_total(lambda *asked: self._sums(horizon, *asked), weights, levels, n, rng)
 

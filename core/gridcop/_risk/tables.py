@@ -12,7 +12,7 @@ from gridcop._data.request import Options, Use
 from gridcop._inputs.containers import is_dask
 from gridcop._inputs.labels import Labels
 from gridcop._inputs.losses import Losses, as_losses
-from gridcop._inputs.naming import sentence
+from gridcop._inputs.naming import python_call, sentence
 from gridcop._risk.weights import as_weights
 from gridcop.errors import LengthMismatchError, TableError
 from gridcop.kernels.compiling import Vector
@@ -119,22 +119,26 @@ def weighted_table(
     >>> gridcop.frontend.weighted_table({"fire": [5.5, 2], "flood": [1, 9]}, 0.5)[1].tolist()
     [0.5, 0.5]
     """
+    options = {name: value for name, value in options.items() if value is not None}
+    if not isinstance(data, LossTable):
+        table, found = _read(data, weights, most_risks, dict(options))
+        source = repr(os.path.basename(data)) if isinstance(data, str | os.PathLike) else "data"
+    elif options:
+        table, found = _read_again(data, weights, most_risks, dict(options))
+        source = data.call or "data"
+    else:
+        return data, as_weights(weights, unpacked(data, "data").labels)
+    if weights is not None and table.positions:  # which may have settled doubts
+        options = {"columns": [*(table.labels or table.positions)]} | options
+    call = python_call("gridcop.loss_table", source, **dict(sorted(options.items())))
+    return replace(table, call=call), found
+
+
+def _read(
+    data: Any, weights: Any, most_risks: int | None, options: dict[str, Any]
+) -> tuple[LossTable, Vector]:
     said = {field.name: options.pop(field.name, None) for field in fields(Options)}
     settings, use = Settings.of(**options), Use(most_risks=most_risks)
-    if isinstance(data, LossTable):
-        del said["weights"]
-        if not any(value is not None for value in (*said.values(), *options.values())):
-            return data, as_weights(weights, unpacked(data, "data").labels)
-        values, labels = unpacked(data, "data", with_gaps=True)
-        columns = dict(zip(labels.names, values.T, strict=True)) if labels.names else values
-        said["columns"] = said["columns"] or list(labels.names or range(labels.size))
-        said["values"] = said["values"] or "losses"
-        table, weights = weighted_table(columns, weights, most_risks, **said, **options)
-        rows = table.losses if table.with_gaps is None else table.with_gaps
-        if len(rows) == len(values):  # so they are still the same periods
-            kind = data.values if table.values == "losses" else table.values
-            table = replace(table, period=data.period, times=data.times, values=kind)
-        return table, weights
     asked = Options(**said | {"weights": weights})
     if not isinstance(data, str | os.PathLike):
         return read_weighted(as_parts(data, "data", settings), asked, use)
@@ -145,6 +149,19 @@ def weighted_table(
         return read_weighted(as_parts(table, "data", settings), asked, use)
     except TableError as error:
         raise TableError(sentence(f"{os.fspath(data)}: ", error.args[0])) from None
+
+
+def _read_again(
+    data: LossTable, weights: Any, most_risks: int | None, options: dict[str, Any]
+) -> tuple[LossTable, Vector]:
+    values, labels = unpacked(data, "data", with_gaps=True)
+    columns = dict(zip(labels.names, values.T, strict=True)) if labels.names else values
+    known = {"columns": list(labels.names or range(labels.size)), "values": "losses"}
+    table, found = _read(columns, weights, most_risks, known | options)
+    if (table.losses if table.with_gaps is None else table.with_gaps).shape[0] == values.shape[0]:
+        kind = options.get("values", data.values)
+        table = replace(table, period=data.period, times=data.times, values=kind)
+    return table, found
 
 
 def read_weighted(parts: Parts, options: Options, use: Use) -> tuple[LossTable, Vector]:

@@ -4,6 +4,7 @@ Each function draws on the axes `ax`, or on a new figure, and returns the axes. 
 and v up.
 """
 
+from gridcop.plot._backtest import backtest
 from gridcop.plot._capital import contributions, total
 from gridcop.plot._copulas import contours, density, mass
 from gridcop.plot._drivers import drivers
@@ -14,4 +15,4 @@ from gridcop.plot._samples import scatter
 from gridcop.plot._tails import tail
 
 __all__ = ["contours", "density", "drivers", "mass", "pairwise", "rolling", "scatter"]
-__all__ += ["contributions", "joint_tail", "tail", "total"]
+__all__ += ["backtest", "contributions", "joint_tail", "tail", "total"]

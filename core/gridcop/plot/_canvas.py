@@ -64,7 +64,7 @@ def literal(text: str) -> str:
 
 def shortened(text: str, most: int = 32) -> str:
     """On one line, and cut in the middle: long names tend to differ at their ends."""
-    text = " ".join(text.split())
+    text = "".join(c if c.isprintable() else "?" for c in " ".join(text.split()))
     return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}"
 
 

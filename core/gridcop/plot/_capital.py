@@ -13,6 +13,7 @@ from gridcop._risk.levels import check_var_level
 from gridcop._risk.printout import brief_amount
 from gridcop._risk.strata import MANY
 from gridcop._risk.tables import SCENARIOS, step_table, unpacked
+from gridcop.kernels.compiling import Vector
 from gridcop.plot._canvas import LINES, axes_or_new, fonts, literal, set_title, shortened
 from gridcop.records import Capital
 
@@ -55,16 +56,23 @@ def total(
     refuse_lazy(scenarios, "scenarios")
     table, weights = step_table(scenarios, SCENARIOS, weights)
     result = capital_of(table, weights, check_var_level(level), is_model=len(table.losses) >= MANY)
-    totals = unpacked(table, "scenarios").values @ weights
+    return draw_total(unpacked(table, "scenarios").values @ weights, result, ax)
+
+
+def draw_total(totals: Vector, result: Capital, ax: Axes | None, unit: str = "rows") -> Axes:
+    """`result` is the capital of these totals. An infinite ES is not marked."""
+    marks = {"VaR": (result.var, "--"), "ES": (result.es, "-")}
+    marks = {name: mark for name, mark in marks.items() if np.isfinite(mark[0])}
+    top = max(value for value, _ in marks.values())
     bottom, middle = np.quantile(totals, [0.005, 0.5])
     first = max(totals.min(), middle - _REACH * (middle - bottom))
-    last = min(totals.max(), middle + _REACH * max(result.es - middle, middle - bottom))
-    counts, edges = np.histogram(totals, _BINS, (min(first, result.var), max(last, result.es)))
+    last = min(totals.max(), middle + _REACH * max(top - middle, middle - bottom))
+    counts, edges = np.histogram(totals, _BINS, (min(first, result.var), max(last, top)))
 
     ax = axes_or_new(ax, (7.0, 4.0))
     shares = 100 * counts / len(totals)
     ax.bar(edges[:-1], shares, np.diff(edges), align="edge", log=True, color=LINES[0], alpha=0.45)
-    for name, value, style in (("VaR", result.var, "--"), ("ES", result.es, "-")):
+    for name, (value, style) in marks.items():
         ax.axvline(value, color=LINES[2], linestyle=style, label=f"{name} {brief_amount(value)}")
     ax.legend(loc="upper right", framealpha=0.9)
     outside = [
@@ -75,11 +83,13 @@ def total(
         )
         if count
     ]
-    ax.set_xlabel("Total loss" + (f"\nNot shown: {'; '.join(outside)}" if outside else ""))
-    ax.set_ylabel("Share of the rows")
+    across = "Total loss" + ", less its mean" * result.less_mean
+    ax.set_xlabel(across + (f"\nNot shown: {'; '.join(outside)}" if outside else ""))
+    ax.set_ylabel(f"Share of the {unit}")
     ax.yaxis.set_major_formatter(lambda share, _: f"{share:g} %")
     ax.yaxis.set_minor_formatter(lambda share, _: "")
-    return _finished(ax, f"Total loss in {result.n:,} rows, with capital at {100 * level:g} %")
+    title = f"Total loss in {result.n:,} {unit}, with capital at {100 * result.level:g} %"
+    return _finished(ax, title)
 
 
 def contributions(result: Capital, ax: Axes | None = None) -> Axes:

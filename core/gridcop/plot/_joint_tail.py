@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,8 +11,8 @@ from gridcop._inputs.options import check_rng
 from gridcop.copulas.base import Copula
 from gridcop.copulas.joint.base import JointCopula
 from gridcop.copulas.joint.bivariate import as_joint
-from gridcop.copulas.joint.ranks import as_rank_table
-from gridcop.kernels.compiling import Index, Vector
+from gridcop.copulas.joint.ranks import RankTable, as_rank_table
+from gridcop.kernels.compiling import Index, Matrix, Vector
 from gridcop.kernels.samples import ranks_of_draws
 from gridcop.plot._canvas import LINES, axes_or_new, set_title
 
@@ -61,19 +62,36 @@ def joint_tail(
     >>> ax = gridcop.plot.joint_tail(gridcop.Gaussian(0.7), gridcop.Gumbel(2).sample(500, rng=0))
     """
     joint, ranks, generator = as_joint(copula), as_rank_table(table, nan_policy), check_rng(rng)
-    places, n = joint._labels.positions_of(ranks.labels, "the copula", "table"), ranks.rows
+    places = joint._labels.positions_of(ranks.labels, "the copula", "table")
+    title = f"Joint tail of the {joint._TITLE} copula and of {ranks.rows:,} rows"
+    return draw_against(ranks, lambda n: joint.sample(n, generator).T[places], title, ax)
+
+
+def draw_against(
+    ranks: RankTable,
+    sample: Callable[[int], Matrix],
+    title: str,
+    ax: Axes | None,
+    is_half: bool = False,
+) -> Axes:
+    """`sample` gives d x n levels of the model.
+
+    If that was fitted to the other half of the rows, whose error is as large, the band has both.
+    """
+    n = ranks.rows
     shares = np.geomspace(0.5, np.clip(_FEWEST_ROWS / n, _TICKS[-1], 0.2), _POINTS)
     ties = np.sort(ranks.below), np.sort(ranks.up_to)
     samples = [
-        _together(ranks_of_draws(joint.sample(n, generator).T[places]), *ties, shares)
+        _together(ranks_of_draws(sample(n)), *ties, shares)
         for _ in range(np.clip(_VALUES // ranks.below.size, 20, 200))
     ]
-    low, high = 100 * np.quantile(samples, [0.05, 0.95], axis=0)
+    mean, ends = 100 * np.mean(samples, axis=0), 100 * np.quantile(samples, [0.05, 0.95], axis=0)
+    low, high = (mean + (ends - mean) * np.sqrt(1 + is_half)).clip(0, 100)
 
     ax = axes_or_new(ax, (7.0, 4.0))
-    band = "90 % of the model's samples"
+    band = "What chance allows, at 90 %" if is_half else "90 % of the model's samples"
     ax.plot(shares, 100 * _together(ranks.below, *ties, shares), "o", color=LINES[3], label="Data")
-    ax.plot(shares, 100 * np.mean(samples, axis=0), color=LINES[0], label="Model")
+    ax.plot(shares, mean, color=LINES[0], label="Model")
     ax.fill_between(shares, low, high, color=LINES[0], alpha=0.2, linewidth=0, label=band)
     ax.plot(shares, 100 * shares, ":", color="grey", label="Independence")
     ticks = [tick for tick in _TICKS if tick >= shares[-1] * 0.99]
@@ -85,7 +103,7 @@ def joint_tail(
     ax.yaxis.set_major_formatter(lambda chance, _: f"{chance:g} %")
     ax.legend(fontsize="small", framealpha=0.7)
     ax.spines[["top", "right"]].set_visible(False)
-    set_title(ax, f"Joint tail of the {joint._TITLE} copula and of {n:,} rows")
+    set_title(ax, title)
     return ax
 
 

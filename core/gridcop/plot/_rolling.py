@@ -65,7 +65,7 @@ def rolling(
         ends = np.arange(ends[0], ends[-1] + 1, np.gcd.reduce(np.diff(ends)))
     defined = np.pad(~np.isnan(heights[ends]), 1)
     ax.plot(
-        _across(ax, places, ends),
+        across(ax, places, ends),
         heights[ends],
         color=LINES[len(ax.lines) % len(LINES)],
         linewidth=1.4,
@@ -98,7 +98,7 @@ def _as_array(labels: Any) -> np.ndarray:
     return array
 
 
-def _across(ax: Axes, places: np.ndarray, ends: np.ndarray) -> np.ndarray:
+def across(ax: Axes, places: np.ndarray, ends: np.ndarray) -> np.ndarray:
     """Where the windows stand. Labels that make no scale only name evenly spaced rows."""
     from matplotlib import dates
 

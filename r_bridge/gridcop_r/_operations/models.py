@@ -1,5 +1,8 @@
 """Risk models for R, which keeps each as plain data."""
 
+import textwrap
+from dataclasses import replace
+from types import SimpleNamespace
 from typing import Any
 
 import gridcop
@@ -9,11 +12,13 @@ from .copulas import Description, describe
 from .registry import operation
 from .scenarios import by_position, capital_fields, margin_of, source_of, tail_fields
 from .stored import restore, store
-from .tables import as_table
+from .tables import as_seconds, as_table
 
 
 @operation
-def model_fit(table: Any, weights: Any, family: str | Description, margins: Any) -> dict[str, Any]:
+def model_fit(
+    table: Any, weights: Any, family: str | Description, margins: Any, volatility: Any
+) -> dict[str, Any]:
     """`table` has been read. A copula that was given is stored apart, as R described it."""
     table = as_table(table)
     size = table.losses.shape[1]
@@ -26,11 +31,14 @@ def model_fit(table: Any, weights: Any, family: str | Description, margins: Any)
     if not isinstance(copula, str | gridcop.JointCopula):
         text = "$option must be a name, or a copula from $call, or a normal, t or Archimedean one."
         raise OptionError(text, option="family", call="fit_copula")
-    model = gridcop.fit_model(table, weights=weights, family=copula, margins=margins)
+    model = gridcop.fit_model(
+        table, weights=weights, family=copula, margins=margins, volatility=volatility
+    )
     tails = (getattr(law, "upper", law) for law in model.margins.values())
     return {
         "weights": model.weights,
         "tails": [tail and tail_fields(tail) for tail in tails],
+        "volatility": model.volatility,
         "summary": model.summary,
         "details": model.details,
         "stored": store(model),
@@ -44,19 +52,42 @@ def model_copula(model: dict[str, Any]) -> Description | None:
 
 
 @operation
-def model_capital(
-    model: dict[str, Any], level: Any, given: Any, scenarios: Any, seed: Any
-) -> dict[str, Any]:
-    fitted, stress = _with_stress(model, given)
-    return capital_fields(fitted.capital(level, given=stress, scenarios=scenarios, rng=seed))
+def model_capital(model: dict[str, Any], level: Any, **options: Any) -> dict[str, Any]:
+    fitted = restore(model)
+    return capital_fields(fitted.capital(level, **_asked(fitted, **options)))
 
 
 @operation
-def model_scenarios(model: dict[str, Any], n: Any, given: Any, seed: Any) -> Any:
-    fitted, stress = _with_stress(model, given)
-    return fitted.scenarios(n, given=stress, rng=seed)
-
-
-def _with_stress(model: dict[str, Any], given: Any) -> tuple[Any, dict[Any, Any]]:
+def model_scenarios(model: dict[str, Any], n: Any, **options: Any) -> Any:
     fitted = restore(model)
-    return fitted, by_position(given, fitted.table.labels, len(fitted.weights))
+    return fitted.scenarios(n, **_asked(fitted, **options))
+
+
+@operation
+def model_backtest(model: dict[str, Any], level: Any, window: Any) -> dict[str, Any]:
+    found = restore(model).backtest(level, window=window)
+    times = None if found.times is None else as_seconds(found.times)
+    return vars(found) | {"times": times, "about": repr(found)}
+
+
+@operation
+def model_report(
+    model: dict[str, Any], path: str, level: Any, left_out: Any, notes: Any, **options: Any
+) -> dict[str, Any]:
+    """R keeps the account of the table, and any backtest, in its own form."""
+    items = [(x["kind"], [textwrap.shorten(x["which"], 80)], x["reason"], 1) for x in left_out]
+    account = {"left_out": items, "notes": [*notes]}
+    fitted = restore(model | {"table": model["table"] | account})
+    if isinstance(done := options["backtest"], dict):
+        options["backtest"] = fitted.backtest(done["level"], window=done["window"])
+    found = fitted.report(path, level, **_asked(fitted, **options))
+    return capital_fields(replace(found, left_out=()))
+
+
+def _asked(model: Any, given: Any, horizon: Any, seed: Any, **others: Any) -> dict[str, Any]:
+    """R's quantile function of a count comes as its values at even levels."""
+    if isinstance(horizon, dict):
+        counts = horizon["counts"]
+        horizon = SimpleNamespace(ppf=lambda p: counts[(p * len(counts)).astype(int)])
+    given = by_position(given, model.table.labels, len(model.weights))
+    return {"given": given, "horizon": horizon, "rng": seed, **others}

@@ -168,13 +168,15 @@ def _in_order(table: Any, draws: np.ndarray, rng: np.random.Generator) -> Any:
 
 
 @operation
-def capital(scenarios: Any, level: Any = 0.995, weights: Any = None) -> dict[str, Any]:
+def capital(
+    scenarios: Any, level: Any = 0.995, weights: Any = None, less_mean: Any = False
+) -> dict[str, Any]:
     table = as_table(scenarios)
     if isinstance(weights, dict):
         labels = list(table) if isinstance(table, dict) else getattr(table, "labels", None)
         size = len(labels or _columns(getattr(table, "losses", table)))
         weights = by_position(weights, labels, size, "weights")
-    return capital_fields(gridcop.capital(table, level, weights=weights))
+    return capital_fields(gridcop.capital(table, level, weights=weights, less_mean=less_mean))
 
 
 def capital_fields(found: gridcop.Capital) -> dict[str, Any]:

@@ -29,6 +29,8 @@ def loss_table(data: Any, weights: Any = None, **options: Any) -> dict[str, Any]
         "notes": found.notes,
         "with_gaps": found.with_gaps,
         "period": found.period,
+        "times": None if found.times is None else as_seconds(found.times),
+        "values": found.values,
     }
 
 
@@ -38,9 +40,13 @@ def as_table(table: Any) -> Any:
     if "columns" in table:
         return {name: _column(column) for name, column in table["columns"].items()}
     labels = table["labels"] and tuple(np.atleast_1d(table["labels"]).tolist())
-    return gridcop.LossTable(
-        table["losses"], labels, with_gaps=table["with_gaps"], period=table.get("period")
-    )
+    known: Any = {name: table.get(name) for name in ("with_gaps", "period", "values")}
+    times = None if table.get("times") is None else _column({"seconds": table["times"]})
+    return gridcop.LossTable(table["losses"], labels, times=times, **known)
+
+
+def as_seconds(times: np.ndarray) -> np.ndarray:
+    return (times - np.datetime64(0, "s")) / np.timedelta64(1, "s")
 
 
 def left_out(items: tuple[gridcop.LeftOut, ...], is_file: bool = False) -> list[dict[str, Any]]:
@@ -59,7 +65,7 @@ def _column(column: Any) -> Any:
     if not isinstance(column, dict):
         return column
     if "seconds" in column:
-        return (column["seconds"] * 1.0).round().astype("datetime64[s]")
+        return np.atleast_1d(column["seconds"] * 1.0).round().astype("datetime64[s]")
     return np.array([None, *column["levels"]], object)[column["codes"]]
 
 

@@ -27,6 +27,7 @@ _CALLS = {
     "ParetoTail": "paretoTail",
 }
 _OPTIONS = {"rng": "seed", "max_drivers": "maxDrivers", "min_pairs": "minPairs", "table": "data"}
+_OPTIONS |= {"less_mean": "lessMean"}
 _PHRASES = {  # that the core's texts hold outside their fields
     "such as a distribution's ppf": "such as qlnorm",
     "levels (low, high), such as (": "levels c(low, high), such as c(",

@@ -9,8 +9,8 @@ import numpy as np
 
 import gridcop
 from gridcop._cli import capacity, columns, models, options
-from gridcop._cli.commands.simulate import _check_apart, _misreadings, _out_path
 from gridcop._cli.report import Report
+from gridcop._cli.scenario_files import check_apart, misreadings, out_path
 from gridcop._data.cells.settings import Settings
 from gridcop._data.cells.table import FileTable
 from gridcop._data.parts import as_parts
@@ -32,7 +32,7 @@ _USE = Use(waived=SCENARIOS.waived)
 
 def configure(parser: argparse.ArgumentParser) -> None:
     about = "where the joined scenarios go: a name that ends in .csv or .parquet"
-    parser.add_argument("--out", required=True, type=_out_path, metavar="FILE", help=about)
+    parser.add_argument("--out", required=True, type=out_path, metavar="FILE", help=about)
     about = "the risks of each file that has all these columns, where it is doubtful (repeatable)"
     parser.add_argument("--columns", nargs="+", action="append", metavar="COL", help=about)
     add = parser.add_argument_group("the copula").add_argument
@@ -56,7 +56,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> Report:
     files = _by_name([args.file, *args.more])
     for file in files.values():
-        _check_apart(args.out, file)
+        check_apart(args.out, file)
     scenarios.check_destination(args.out)
     check_rng(args.seed)
     tables = {name: _read(args, file) for name, file in files.items()}
@@ -79,7 +79,7 @@ def run(args: argparse.Namespace) -> Report:
     text += ["\n".join(f"Left out: {item}" for item in left_out)] * bool(left_out)
     data = {"out": str(args.out), "n": n, "columns": names, "joined": joins}
     data |= {"copula": models.plain(copula), "seed": args.seed, "left_out": left_out}
-    return Report(data, text, _misreadings(args.out, names, joined.losses))
+    return Report(data, text, misreadings(args.out, names, joined.losses))
 
 
 def _by_name(files: list[str]) -> dict[str, str]:
@@ -132,7 +132,7 @@ def _judged(args: argparse.Namespace, flag: str, joins: list[str]) -> Any:
             text = "$option takes numbers, or one file that exists, but $cause."
             raise OptionError(text, option=flag, cause=str(error)) from None
         args.file = words[0]
-        _check_apart(args.out, args.file)
+        check_apart(args.out, args.file)
         return _matrix(read_table(args.file, Settings(), joins), joins)
     rows, others = np.triu_indices(len(joins), 1)
     if len(values) == 1:

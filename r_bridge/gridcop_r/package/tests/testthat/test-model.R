@@ -51,3 +51,52 @@ test_that("a tail allows for censoring and a cap, and draws itself", {
   plot(censored)
   expect_gt(10^graphics::par("usr")[2L], 20)
 })
+
+weekly <- function() {
+  losses <- simulated_losses()[1:260, ]
+  cbind(date = as.Date("2020-01-06") + 7 * (0:259), losses)
+}
+
+test_that("a year is counted from the dates, and a horizon may be random", {
+  model <- unserialize(serialize(fitModel(weekly(), family = "historical"), NULL))
+  mean <- sum(weekly()[-1]) / 260
+  year <- modelCapital(model, horizon = "year", lessMean = TRUE)
+  expect_equal(year$mean, 52 * mean, tolerance = 0.001)
+  expect_equal(year$var + year$mean, modelCapital(model, horizon = 52)$var)
+  expect_equal(sum(year$var_contributions), year$var)
+  expect_output(print(year), "less the mean, for one year (52 weeks)", fixed = TRUE)
+  sums <- modelScenarios(model, 50000, seed = 1, horizon = function(p) qpois(p, 2))
+  expect_equal(mean(rowSums(sums) == 0), dpois(0, 2), tolerance = 0.01)
+  expect_error(modelCapital(fitModel(weekly()[-1]), horizon = "year"), "has no dates")
+})
+
+test_that("capital of scenarios can be less its mean", {
+  losses <- simulated_losses()
+  found <- capital(losses, 0.9, lessMean = TRUE)
+  centred <- capital(scale(losses, scale = FALSE), 0.9)
+  expect_equal(found$var_contributions, centred$var_contributions)
+  expect_output(print(found), "less the mean")
+})
+
+test_that("returns are filtered, and a backtest forecasts each row from earlier ones", {
+  expect_identical(fitModel(EuStockMarkets, values = "prices")$volatility, 0.94)
+  expect_null(fitModel(EuStockMarkets, values = "prices", volatility = NULL)$volatility)
+  found <- modelBacktest(fitModel(weekly()[260:1, ], family = "historical"), 0.9, window = 100)
+  totals <- unname(rowSums(weekly()[-1]))
+  frame <- as.data.frame(found)
+  expect_equal(frame$var, vapply(1:160, function(i) sort(totals[i:(i + 99)])[90], 0))
+  expect_identical(as.Date(frame$times), weekly()$date[101:260])
+  expect_output(print(found), "Kupiec")
+})
+
+test_that("a report shows what was left out, and R's call without its folder", {
+  model <- fitModel(weekly(), weights = 2)
+  path <- tempfile(fileext = ".html")
+  found <- modelReport(model, path, horizon = 4, backtest = modelBacktest(model, window = 200))
+  page <- paste(readLines(path, encoding = "UTF-8"), collapse = "\n")
+  expect_identical(found$es, modelCapital(model, horizon = 4)$es)
+  for (part in c("fitModel(data = weekly(), weights = 2)", "horizon = 4", ": dates", "Kupiec")) {
+    expect_match(page, part, fixed = TRUE)
+  }
+  expect_no_match(page, dirname(path), fixed = TRUE)
+})
