@@ -108,6 +108,12 @@ def test_a_replicate_is_fitted_as_the_table_is(copula, tied, rng):
         assert 1 / refitted == pytest.approx(1 / expected, abs=3e-3)
 
 
+def test_every_rounded_table_of_a_frank_copula_has_a_frank_fit(rng):
+    tables = (gridcop.Frank(2).sample(200, rng).round(1) for _ in range(80))
+    thetas = [gridcop.fit_copula(table, "frank").parameters["theta"] for table in tables]
+    assert thetas == pytest.approx([2] * 80, abs=1.8)  # four standard errors
+
+
 @pytest.mark.parametrize(
     ("family", "bivariate"),
     [("gumbel", gridcop.Gumbel), ("gaussian", gridcop.Gaussian), ("t", gridcop.StudentT)],

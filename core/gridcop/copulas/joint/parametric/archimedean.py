@@ -193,7 +193,7 @@ class JointArchimedean(JointParametric):
             return cls(len(data.columns), independent + math.sinh(x))._likelihood(data)
 
         most = _MOST_TIED_THETA if data.has_heavy_ties else MOST_THETA
-        low, high = math.asinh(least - independent), math.asinh(most)
+        low, high = math.asinh(max(least - independent, -most)), math.asinh(most)
         best = maximise(likelihood, low, high)
         if best == high or best == low < 0:
             names, rises = listed(data.names), best == high

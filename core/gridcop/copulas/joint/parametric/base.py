@@ -96,7 +96,9 @@ def maximise(function: Callable[[float], float], low: float, high: float) -> flo
     from scipy.optimize import minimize_scalar
 
     for end, inward in ((high, -1e-6), (low, 1e-6)):
-        if function(end) > function(end + inward * (high - low)):
+        # Far from the peak, the slope of a likelihood may be rounding alone.
+        height = function(end)
+        if height > function(end + inward * (high - low)) and height >= function((low + high) / 2):
             return end
     found = minimize_scalar(
         lambda x: -function(x), bounds=(low, high), method="bounded", options={"xatol": 1e-7}
