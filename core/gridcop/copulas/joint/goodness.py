@@ -88,9 +88,15 @@ def goodness_of_fit(
     --------
     compare_copulas : The parametric families side by side.
 
+    References
+    ----------
+    * C. Genest, B. Remillard and D. Beaudoin, "Goodness-of-fit tests for copulas: A review and a
+      power study".
+    * I. Kojadinovic, "Some copula inference procedures adapted to the presence of ties".
+
     Examples
     --------
-    >>> table = gridcop.joint_copula("gumbel", 3, theta=2).sample(300, rng=1)
+    >>> table = gridcop.joint_copula("gumbel", 3, theta=2).sample(300, rng=0)
     >>> gridcop.goodness_of_fit(gridcop.fit_copula(table, "gumbel"), table, rng=0).pvalue > 0.05
     True
     >>> gridcop.goodness_of_fit("clayton", table, rng=0).pvalue
