@@ -32,7 +32,7 @@ LAYERS = (
     "copulas",
     "_files",
 )
-LAYERS += ("_risk", "plot", "_study", "_cli")
+LAYERS += ("_risk", "plot", "_model", "_study", "_cli")
 
 PUBLIC = {
     "gridcop": """
@@ -44,6 +44,7 @@ PUBLIC = {
         Capital CopulaComparison FamilyFit JointCopula Mixture ParetoTail Survival VarBounds capital
         compare_copulas fit_copula joint_copula nearest_correlation reorder simulate var_bounds
         LeftOut LossTable loss_table FittedMargin Mirrored RiskModel fit_model
+        Backtest GoodnessOfFit goodness_of_fit
     """,
     "gridcop.errors": """
         ConstantInputWarning LengthMismatchError MissingValuesError NoDensityError NotACopulaError
@@ -61,10 +62,11 @@ PUBLIC = {
         MAX_BERNSTEIN_DEGREE MAX_FILE_BYTES MAX_FILE_COLUMNS MAX_PAIRWISE_COLUMNS MAX_PERMUTATIONS
         MAX_RESOLUTION MAX_SAMPLE MAX_SPILLED_CELLS MAX_WORKBOOK_BYTES
         MAX_JOINT_COLUMNS MAX_JOINT_ROWS MAX_SCENARIO_VALUES MAX_STRESS_TRIES
-        MAX_PERIOD_VALUES
+        MAX_PERIOD_VALUES MAX_DATED_ROWS MAX_HORIZON
     """,
     "gridcop.plot": """
         contours density drivers mass pairwise rolling scatter contributions joint_tail total tail
+        backtest
     """,
     "gridcop_r": "expose from_r to_r",
     "gridcop_excel": "",
@@ -78,7 +80,7 @@ R_EXPORTS = """
     shuffleCopula spearmanRho tailDependence xi xiBracket zeta1 blomqvist footrule gini
     capital compareCopulas fitJointCopula nearestCorrelation paretoTail reorderScenarios
     simulateScenarios varBounds lossTable fitModel modelCapital modelCopula modelScenarios
-    markovProduct
+    markovProduct jointCopula modelBacktest modelReport goodnessOfFit
 """
 
 WORKSHEET = {

@@ -22,10 +22,10 @@ if _typing.TYPE_CHECKING:
     from ._measures.pairwise import *
     from ._measures.rolling import *
     from ._measures.transforms import *
+    from ._model.model import *
     from ._risk.bounds import *
     from ._risk.capital import *
     from ._risk.fitted_margin import *
-    from ._risk.model import *
     from ._risk.pareto import *
     from ._risk.scenarios import *
     from ._risk.tables import *
@@ -46,7 +46,7 @@ _HOMES = (
     *("_measures.transforms", "_runtime.settings", "_inference.independence"),
     *("_inference.interval", "_inference.drivers", "copulas"),
     *("_risk.pareto", "_risk.tables", "_risk.scenarios"),
-    *("_risk.capital", "_risk.bounds", "_risk.fitted_margin", "_risk.model"),
+    *("_risk.capital", "_risk.bounds", "_risk.fitted_margin", "_model.model"),
     "_study.running",
 )
 

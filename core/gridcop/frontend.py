@@ -19,9 +19,9 @@ if _typing.TYPE_CHECKING:
     from gridcop._data.related_columns import total_column
     from gridcop._inference.series import warn_of_series
     from gridcop._measures.table import MEASURE_TABLE, MEASURES, METHODS, tail_level
+    from gridcop._model.model import DEFAULT_SCENARIOS, DEFAULT_SEED
+    from gridcop._model.storing import JOINT_FAMILIES, as_data, from_data
     from gridcop._risk.margins import MARGINS, named_margins
-    from gridcop._risk.model import DEFAULT_SCENARIOS, DEFAULT_SEED
-    from gridcop._risk.storing import JOINT_FAMILIES, as_data, from_data
     from gridcop._risk.tables import weighted_table
     from gridcop._runtime.warmup import warm_up
     from gridcop.copulas.foreign import measure_of_cdf
@@ -43,9 +43,9 @@ __all__ += ["Layout", "SheetCells", "data_rows", "weighted_table"]
 
 _HOMES = {
     **dict.fromkeys(("MEASURES", "MEASURE_TABLE", "METHODS", "tail_level"), "_measures.table"),
-    **dict.fromkeys(("DEFAULT_SCENARIOS", "DEFAULT_SEED"), "_risk.model"),
+    **dict.fromkeys(("DEFAULT_SCENARIOS", "DEFAULT_SEED"), "_model.model"),
     **dict.fromkeys(("MARGINS", "named_margins"), "_risk.margins"),
-    **dict.fromkeys(("JOINT_FAMILIES", "as_data", "from_data"), "_risk.storing"),
+    **dict.fromkeys(("JOINT_FAMILIES", "as_data", "from_data"), "_model.storing"),
     "total_column": "_data.related_columns",
     **dict.fromkeys(("SheetCells", "Layout", "data_rows"), "_data.cells.ranges"),
     "weighted_table": "_risk.tables",

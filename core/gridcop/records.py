@@ -374,7 +374,7 @@ class Backtest:
     volatility: float | None
 
     def __repr__(self) -> str:
-        from gridcop._risk.backtest import as_text
+        from gridcop._model.backtest import as_text
 
         return as_text(self)
 

@@ -97,6 +97,7 @@ def test_the_page_stands_alone_and_keeps_names_as_text(tmp_path):
 
 
 def test_the_call_on_the_page_writes_the_same_page(file, tmp_path, monkeypatch):
+    claims().drop(columns="Total").to_csv(file, index=False)
     model = gridcop.fit_model(file, weights={"fire": 2, "flood": 0.5}, period="month")
     test = model.backtest(0.9, window=60)
     model.report(path := tmp_path / "out.html", horizon=stats.poisson(3), backtest=test, **FEW)

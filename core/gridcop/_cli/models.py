@@ -11,11 +11,11 @@ import gridcop
 from gridcop._cli import options
 from gridcop._cli.risks import FileRisks
 from gridcop._inputs.options import check_rng, check_whole
+from gridcop._model.model import DEFAULT_SCENARIOS, DEFAULT_SEED
+from gridcop._model.sampler import HISTORICAL
+from gridcop._model.storing import JOINT_FAMILIES
 from gridcop._risk.margins import MARGINS
-from gridcop._risk.model import DEFAULT_SCENARIOS, DEFAULT_SEED
-from gridcop._risk.model_scenarios import HISTORICAL
 from gridcop._risk.printout import WIDTH
-from gridcop._risk.storing import JOINT_FAMILIES
 from gridcop.limits import MAX_SAMPLE
 
 

@@ -5,7 +5,7 @@ from dataclasses import fields
 
 from gridcop._cli import models, options, pictures, risks, weights
 from gridcop._cli.report import Report
-from gridcop._risk.backtest import DEFAULT_LEVEL, DEFAULT_WINDOW
+from gridcop._model.backtest import DEFAULT_LEVEL, DEFAULT_WINDOW
 from gridcop._risk.levels import check_var_level
 
 SUMMARY = "forecast each row's VaR from the rows before it, and test how it fared"

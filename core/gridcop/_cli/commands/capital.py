@@ -13,8 +13,8 @@ from gridcop._cli import models, options, pictures, risks, weights
 from gridcop._cli.report import Report
 from gridcop._cli.wording import shell_word
 from gridcop._files.writing import check_not_input
+from gridcop._model.sampler import HISTORICAL
 from gridcop._risk.levels import check_var_level
-from gridcop._risk.model_scenarios import HISTORICAL
 from gridcop._risk.printout import PER_RISK
 from gridcop.errors import OptionError
 
@@ -40,7 +40,7 @@ def run(args: argparse.Namespace) -> Report:
     pictures.check(args)
     check_var_level(args.level)
     if args.report:
-        from gridcop._risk.report import check_destination
+        from gridcop._model.report import check_destination
 
         check_not_input(check_destination(args.report), Path(args.file))
     is_drawn = args.family != HISTORICAL or args.horizon != 1 or bool(args.given)

@@ -18,7 +18,7 @@ from gridcop._data.request import Options, Use
 from gridcop._files import scenarios
 from gridcop._files.reading import read_table
 from gridcop._inputs.options import check_rng
-from gridcop._risk.model import DEFAULT_SEED
+from gridcop._model.model import DEFAULT_SEED
 from gridcop._risk.tables import SCENARIOS, read_weighted
 from gridcop.copulas.joint.auto.explaining import describe_part
 from gridcop.copulas.joint.parametric.building import GIVEN_FAMILIES

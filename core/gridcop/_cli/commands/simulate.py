@@ -6,8 +6,8 @@ from gridcop._cli import models, options, risks, weights
 from gridcop._cli.report import Report
 from gridcop._cli.scenario_files import check_apart, misreadings, out_path
 from gridcop._files import scenarios
-from gridcop._risk.describing import period
-from gridcop._risk.horizons import as_horizon
+from gridcop._model.describing import period
+from gridcop._model.horizons import as_horizon
 
 SUMMARY = "write scenarios from a model of a portfolio of losses"
 

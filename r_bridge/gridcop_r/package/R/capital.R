@@ -11,14 +11,17 @@
 #' @param weights What each column is multiplied by: negative for a short position, and 1 by
 #'   default. If they have names, these are matched to the columns, and must name every risk.
 #'   One number stands for all risks. Weights say that doubtful columns are meant.
+#' @param lessMean Give every figure less its mean, as Solvency II does.
 #' @return A list. `as.data.frame()` gives a row for each risk, and repeats the total's figures.
 #'   \item{var, es, mean}{Of the total.}
 #'   \item{var_error, es_error}{Their standard errors for independent rows. They say nothing of
 #'     errors in the model.}
 #'   \item{contributions}{Each risk's mean loss in the total's tail. They add up to `es`.}
+#'   \item{var_contributions}{Its mean loss when the total is about the VaR. They add up to `var`.}
 #'   \item{standalone_var, standalone_es}{Of each weighted risk alone.}
 #'   \item{diversification}{`1 - es / sum(standalone_es)`.}
 #'   \item{level, n, labels}{The level, the number of rows, and the columns' names or `NULL`.}
+#'   \item{less_mean}{Whether `mean` has been taken off, and each risk's mean off its figures.}
 #'   \item{left_out}{The rows and columns that are no losses, as in [lossTable()].}
 #'   \item{var_interval, es_interval, about}{`NULL`. [modelCapital()] fills them.}
 #' @seealso [fitModel()] for a table of observed losses, [simulateScenarios()] for scenarios, and
@@ -28,10 +31,11 @@
 #' capital(losses, 0.99)
 #' as.data.frame(capital(losses, 0.99, weights = c(DAX = 2, SMI = 1, CAC = -1, FTSE = 0)))
 #' @export
-capital <- function(scenarios, level = 0.995, weights = NULL) {
+capital <- function(scenarios, level = 0.995, weights = NULL, lessMean = FALSE) {
   found <- core(
     "capital",
-    scenarios = as_losses(scenarios, "scenarios"), level = level, weights = as_weights(weights)
+    scenarios = as_losses(scenarios, "scenarios"), level = level, weights = as_weights(weights),
+    less_mean = lessMean
   )
   labels <- unlist(found$labels)
   own <- if (length(dim(scenarios)) == 2L) colnames(scenarios)
@@ -46,7 +50,7 @@ as_capital <- function(found, labels, left_out) {
   structure(found, class = "gridcopCapital")
 }
 
-risk_fields <- c("contributions", "standalone_var", "standalone_es")
+risk_fields <- c("contributions", "standalone_var", "standalone_es", "var_contributions")
 
 as_weights <- function(weights) {
   if (is.null(weights)) {
@@ -68,7 +72,11 @@ print.gridcopCapital <- function(x, ...) {
     writeLines(c(x$about, left_out_lines(x$left_out)))
     return(invisible(x))
   }
-  risks <- do.call(cbind, unclass(x)[risk_fields])
+  headings <- c(
+    var_contributions = "contribution to VaR", contributions = "contribution to ES",
+    standalone_var = "stand-alone VaR", standalone_es = "stand-alone ES"
+  )
+  risks <- do.call(cbind, unclass(x)[intersect(names(headings), names(x))])
   largest <- max(abs(c(x$var, x$es, risks)))
   power <- if (largest > 0) floor(log10(largest)) else 0
   shown <- function(figures) {
@@ -79,7 +87,8 @@ print.gridcopCapital <- function(x, ...) {
   }
   saved <- sprintf("%.1f %%", 100 * x$diversification)
   if (is.na(x$diversification)) saved <- "undefined"
-  cat(sprintf("Capital at %.12g %%, n = %s\n", 100 * x$level, with_commas(x$n)))
+  less <- if (isTRUE(x$less_mean)) ", less the mean" else ""
+  cat(sprintf("Capital at %.12g %%%s, n = %s\n", 100 * x$level, less, with_commas(x$n)))
   writeLines(trimws(which = "right", paste(
     format(c("VaR", "ES", "mean", "diversification")),
     format(c(shown(c(x$var, x$es, x$mean)), saved), justify = "right"),
@@ -87,7 +96,7 @@ print.gridcopCapital <- function(x, ...) {
     sep = "  "
   )))
   cat("For one row; losses are positive. No interval: the errors are of these rows alone.\n\n")
-  titles <- list(risk_titles(x), c("contribution to ES", "stand-alone VaR", "stand-alone ES"))
+  titles <- list(risk_titles(x), unname(headings[colnames(risks)]))
   print(matrix(shown(risks), nrow(risks), dimnames = titles), quote = FALSE, right = TRUE)
   writeLines(left_out_lines(x$left_out))
   invisible(x)
@@ -100,9 +109,9 @@ as.data.frame.gridcopCapital <- function(x, ...) {
     ends <- fields[[paste0(name, "_interval")]]
     if (!is.null(ends)) fields[paste0(name, c("_low", "_high"))] <- as.list(ends)
   }
-  others <- c("labels", "left_out", "var_interval", "es_interval", "about")
-  totals <- setdiff(names(fields), c(risk_fields, others))
-  as.data.frame(c(list(risk = risk_titles(x)), fields[c(risk_fields, totals)]), ...)
+  others <- c("labels", "left_out", "var_interval", "es_interval", "about", "less_mean")
+  columns <- union(risk_fields[1:3], setdiff(names(fields), others))
+  as.data.frame(c(list(risk = risk_titles(x)), fields[columns]), ...)
 }
 
 risk_titles <- function(x) {

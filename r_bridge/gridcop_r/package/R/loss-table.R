@@ -26,6 +26,7 @@
 #'   \item{notes}{How the table was read.}
 #'   \item{with_gaps}{All the rows, if some were left out for a gap. Margins use these.}
 #'   \item{period}{What one row is, such as `"week"`, or `NULL` if the table does not show it.}
+#'   \item{times, values}{When each row is, and the argument `values`; or `NULL`.}
 #' @seealso [capital()]
 #' @examples
 #' capital(lossTable(EuStockMarkets, values = "prices"), 0.99)
@@ -53,7 +54,12 @@ read_losses <- function(data, weights, ...) {
   colnames(found$losses) <- found$labels
   found$left_out <- as_left_out(found$left_out)
   found$notes <- as.character(unlist(found$notes))
+  found["times"] <- list(as_times(found$times))
   structure(found, class = "gridcopLossTable")
+}
+
+as_times <- function(seconds) {
+  if (!is.null(seconds)) .POSIXct(as.double(seconds), tz = "UTC")
 }
 
 is_loss_table <- function(x) {
@@ -88,7 +94,8 @@ left_out_lines <- function(left_out) {
 # A table of losses, or one column of them, with its text and dates. The core reads it.
 as_losses <- function(x, name) {
   if (is_loss_table(x)) {
-    return(unclass(x)[intersect(c("losses", "labels", "with_gaps", "period"), names(x))])
+    known <- intersect(c("losses", "labels", "with_gaps", "period", "values"), names(x))
+    return(c(unclass(x)[known], if (!is.null(x$times)) list(times = array(as.double(x$times)))))
   }
   if (is.matrix(x) && !is.character(x)) {
     check_amounts(x, name)

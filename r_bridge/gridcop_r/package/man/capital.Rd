@@ -4,7 +4,7 @@
 \alias{capital}
 \title{Value at risk and expected shortfall of a total}
 \usage{
-capital(scenarios, level = 0.995, weights = NULL)
+capital(scenarios, level = 0.995, weights = NULL, lessMean = FALSE)
 }
 \arguments{
 \item{scenarios}{A data frame or matrix with one row a scenario and one column a risk, a
@@ -16,6 +16,8 @@ Dates, identifiers and totals are left out, and a doubtful column is an error.}
 \item{weights}{What each column is multiplied by: negative for a short position, and 1 by
 default. If they have names, these are matched to the columns, and must name every risk.
 One number stands for all risks. Weights say that doubtful columns are meant.}
+
+\item{lessMean}{Give every figure less its mean, as Solvency II does.}
 }
 \value{
 A list. \code{as.data.frame()} gives a row for each risk, and repeats the total's figures.
@@ -23,9 +25,11 @@ A list. \code{as.data.frame()} gives a row for each risk, and repeats the total'
 \item{var_error, es_error}{Their standard errors for independent rows. They say nothing of
 errors in the model.}
 \item{contributions}{Each risk's mean loss in the total's tail. They add up to \code{es}.}
+\item{var_contributions}{Its mean loss when the total is about the VaR. They add up to \code{var}.}
 \item{standalone_var, standalone_es}{Of each weighted risk alone.}
 \item{diversification}{\code{1 - es / sum(standalone_es)}.}
 \item{level, n, labels}{The level, the number of rows, and the columns' names or \code{NULL}.}
+\item{less_mean}{Whether \code{mean} has been taken off, and each risk's mean off its figures.}
 \item{left_out}{The rows and columns that are no losses, as in \code{\link[=lossTable]{lossTable()}}.}
 \item{var_interval, es_interval, about}{\code{NULL}. \code{\link[=modelCapital]{modelCapital()}} fills them.}
 }

@@ -7,11 +7,26 @@
 \alias{modelCopula}
 \title{A risk model of a table of losses}
 \usage{
-fitModel(data, weights = NULL, family = "auto", margins = "auto", ...)
+fitModel(
+  data,
+  weights = NULL,
+  family = "auto",
+  margins = "auto",
+  ...,
+  volatility = "auto"
+)
 
-modelCapital(model, level = 0.995, given = NULL, scenarios = 1e+05, seed = 1)
+modelCapital(
+  model,
+  level = 0.995,
+  given = NULL,
+  scenarios = 1e+05,
+  seed = 1,
+  horizon = 1,
+  lessMean = FALSE
+)
 
-modelScenarios(model, n, given = NULL, seed = NULL)
+modelScenarios(model, n, given = NULL, seed = NULL, horizon = 1)
 
 modelCopula(model)
 }
@@ -29,6 +44,10 @@ largest loss seen. A named list gives some risks a \code{\link[=paretoTail]{pare
 
 \item{...}{The options of \code{\link[=lossTable]{lossTable()}}, such as \code{columns}, \code{values} and \code{period}.}
 
+\item{volatility}{The decay of an exponentially weighted variance, or \code{NULL} for none. The model
+then describes the next period. \code{"auto"} is 0.94 for returns and prices, unless the family is
+\code{"historical"}, and otherwise none.}
+
 \item{model}{What \code{fitModel()} returned.}
 
 \item{level}{Strictly between 0 and 1.}
@@ -38,10 +57,15 @@ largest loss seen. A named list gives some risks a \code{\link[=paretoTail]{pare
 \item{scenarios, n}{How many scenarios are drawn.}
 
 \item{seed}{A whole number, or \code{NULL} to follow \code{set.seed()}.}
+
+\item{horizon}{How many independent rows each scenario sums: a number, \code{"year"} for a table with
+dates, or the quantile function of a random number, such as \code{function(p) qpois(p, 197)}.}
+
+\item{lessMean}{Give every figure less its mean, as Solvency II does.}
 }
 \value{
 \code{fitModel()} gives a list of plain data, which prints its capital at 99.5 \%.
-\item{table, weights}{What it was fitted to.}
+\item{table, weights, volatility}{What it was fitted to, and the filter's decay.}
 \item{tails}{Each risk's upper \code{\link[=paretoTail]{paretoTail()}}, or \code{NULL} if it has none.}
 \item{summary, details}{The model in a few sentences, and the statistics behind it.}
 

@@ -46,6 +46,7 @@ A list, which every function that takes a table takes too.
 \item{notes}{How the table was read.}
 \item{with_gaps}{All the rows, if some were left out for a gap. Margins use these.}
 \item{period}{What one row is, such as \code{"week"}, or \code{NULL} if the table does not show it.}
+\item{times, values}{When each row is, and the argument \code{values}; or \code{NULL}.}
 }
 \description{
 Reads a table as analysts keep it, with its titles, dates, totals and identifiers. What is

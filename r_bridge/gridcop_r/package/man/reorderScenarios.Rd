@@ -8,20 +8,29 @@ reorderScenarios(scenarios, copula, seed = NULL)
 }
 \arguments{
 \item{scenarios}{A data frame or matrix with one row a scenario and one column a risk, and no
-value missing. Names that the copula also has pair by name, in any order.}
+value missing. Or a named list of such tables and of single columns, all with as many rows.
+Those tables are read as by \code{\link[=capital]{capital()}}, which leaves out totals and identifiers. Names that
+the copula also has pair by name, in any order.}
 
-\item{copula}{The result of \code{\link[=fitJointCopula]{fitJointCopula()}} or of \code{fitCopula()}, or any other copula of this
-package or of the \code{copula} package.}
+\item{copula}{The result of \code{\link[=jointCopula]{jointCopula()}}, \code{\link[=fitJointCopula]{fitJointCopula()}} or \code{fitCopula()}, or any other
+copula of this package or of the \code{copula} package.}
 
 \item{seed}{A whole number from 0, which gives Python's result for that \code{rng} and leaves R's
 generator alone. By default \code{\link[=set.seed]{set.seed()}} governs the draws.}
 }
 \value{
-A table like \code{scenarios}, with its columns' names and types, and no row names.
+A table like \code{scenarios}, with its columns' names and types, and no row names. A list
+gives a \code{\link[=lossTable]{lossTable()}} of all its risks, which \code{as.data.frame()} takes. A name that two tables
+share becomes \code{life.lapse}.
 }
 \description{
 It joins risks that were simulated apart, by moving values within their columns. Each column
 keeps its values exactly, and takes the order of the copula's draws.
+}
+\details{
+A named list of tables is a node of an aggregation tree. The copula then joins the tables'
+totals, and whole rows move, so the dependence within each table stays. The result can be a table
+of the next node, and \code{\link[=capital]{capital()}} gives every risk's contribution.
 }
 \section{Copulas of the copula package}{
 
@@ -34,6 +43,8 @@ need more than 200 million values.
 \examples{
 if (requireNamespace("copula", quietly = TRUE)) {
   apart <- data.frame(fire = rlnorm(1000), flood = rexp(1000))
-  kendallTau(reorderScenarios(apart, copula::tCopula(0.5, df = 4), seed = 1))
+  nonlife <- reorderScenarios(apart, copula::tCopula(0.5, df = 4), seed = 1)
+  tree <- list(nonlife = nonlife, market = rlnorm(1000))
+  capital(reorderScenarios(tree, jointCopula("gumbel", 2, tau = 0.3), seed = 2), 0.99)
 }
 }

@@ -7,8 +7,8 @@
 simulateScenarios(copula, margins, n, given = NULL, seed = NULL)
 }
 \arguments{
-\item{copula}{The result of \code{\link[=fitJointCopula]{fitJointCopula()}} or of \code{fitCopula()}, or any other copula of this
-package or of the \code{copula} package.}
+\item{copula}{The result of \code{\link[=jointCopula]{jointCopula()}}, \code{\link[=fitJointCopula]{fitJointCopula()}} or \code{fitCopula()}, or any other
+copula of this package or of the \code{copula} package.}
 
 \item{margins}{A table of data as in \code{\link[=capital]{capital()}}, or a list with one entry for each column: data
 of any length, a \code{\link[=paretoTail]{paretoTail()}}, or a quantile function. Data gives its empirical law, from all
@@ -18,7 +18,10 @@ of its values that are not missing. Names that the copula also has pair by name,
 
 \item{given}{A stress test, such as \code{list(storm = c(0.99, 1))}: only scenarios in which these
 columns lie between these quantile levels. A name is that of a column, or else its position in
-the result, as in \code{list("2" = c(0.99, 1))}.}
+the result, as in \code{list("2" = c(0.99, 1))}. \code{list(total = c(0.995, 1))} is a reverse stress
+test: only the scenarios with the worst 0.5 \% of row sums. With a quantile function, or a
+copula that \code{rCopula()} draws, the total must be stressed alone, and all its tries may hold at
+most 50 million values.}
 
 \item{seed}{A whole number from 0, which gives Python's result for that \code{rng} and leaves R's
 generator alone. By default \code{\link[=set.seed]{set.seed()}} governs the draws.}
@@ -28,8 +31,8 @@ generator alone. By default \code{\link[=set.seed]{set.seed()}} governs the draw
 or the columns have no names, and otherwise a data frame.
 }
 \description{
-Scenarios with the given margins and the copula's dependence. Each column holds its margin's
-quantiles at the levels \code{(1:n - 0.5) / n}, in the order of the copula's draws, so only the
+Scenarios with the given margins and the copula's dependence. Each column holds one quantile of
+its margin from each of n equal strata, in the order of the copula's draws, so little but the
 dependence is left to chance. Under a stress, only a column that is stressed alone is so spread.
 }
 \section{Copulas of the copula package}{

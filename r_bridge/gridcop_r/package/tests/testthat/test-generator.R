@@ -11,7 +11,9 @@ plain_calls <- alist(
   selectDrivers(losses[-1], x), setThreads(), spearmanRho(x, y), tailDependence(x, y),
   varBounds(losses, 0.9), xi(x, y), xi(x, y, method = "neighbor"), zeta1(x, y),
   xiBracket(function(u, v) u * v, 4), fitModel(losses), modelCapital(fitModel(x)),
-  modelScenarios(fitModel(x), 5, seed = 1),
+  goodnessOfFit("gaussian", losses[1:2], 19, seed = 1),
+  modelScenarios(fitModel(x), 5, seed = 1), modelBacktest(fitModel(x[1:60]), window = 50),
+  try(modelReport(fitModel(x), tempfile(fileext = ".html")), silent = TRUE),
   independenceTest(x, y, "tau"), independenceTest(x, y, method = "chatterjee"),
   confidenceInterval(c(NA, x), c(1, y)), try(confidenceInterval(x, y, level = 2), silent = TRUE)
 )
@@ -22,7 +24,7 @@ copula_calls <- alist(
   markovProduct(checkerboardCopula(diag(2)), checkerboardCopula(diag(2))),
   conditionalCdf(c(0.2, 0.3), checkWCopula(diag(2))),
   conditionalQuantile(c(0.2, 0.3), checkWCopula(diag(2))),
-  xi(copula::rotCopula(copula::normalCopula(0.5))),
+  xi(copula::rotCopula(copula::normalCopula(0.5))), jointCopula("gumbel", 3, tau = 0.3),
   reorderScenarios(losses, copula::claytonCopula(2, 3), seed = 1),
   simulateScenarios(copula::joeCopula(2, 3), losses, 10, seed = 1)
 )
@@ -41,8 +43,8 @@ expect_generator_untouched <- function(calls) {
 }
 
 test_that("the calls below cover every export", {
-  called <- vapply(c(plain_calls, copula_calls), function(call) deparse(call[[1L]]), "")
-  expect_setequal(setdiff(called, "try"), getNamespaceExports("gridcop"))
+  name <- function(call) if (call[[1L]] == "try") name(call[[2L]]) else deparse(call[[1L]])
+  expect_setequal(vapply(c(plain_calls, copula_calls), name, ""), getNamespaceExports("gridcop"))
 })
 
 test_that("a call that draws nothing neither moves nor creates .Random.seed", {

@@ -10,13 +10,13 @@ import numpy as np
 from gridcop._inputs.containers import refuse_lazy
 from gridcop._inputs.labels import Labels
 from gridcop._inputs.options import check_whole
+from gridcop._model.figures import bare_capital
+from gridcop._model.fitting import FEWEST_ROWS, refitted
+from gridcop._model.own_rows import totals_of
+from gridcop._model.sampler import HISTORICAL, Question, Sampler
+from gridcop._model.volatility import DEFAULT_DECAY, Filter, in_time_order
 from gridcop._risk.levels import rows_within
-from gridcop._risk.model_capital import bare_capital
-from gridcop._risk.model_fitting import FEWEST_ROWS, refitted
-from gridcop._risk.model_scenarios import HISTORICAL, Question, Sampler
-from gridcop._risk.own_rows import totals_of
 from gridcop._risk.printout import WIDTH, aligned
-from gridcop._risk.volatility import DEFAULT_DECAY, Filter, in_time_order
 from gridcop.errors import OptionError, OutOfRangeError
 from gridcop.kernels.compiling import Flags, Matrix
 from gridcop.records import Backtest, LossTable

@@ -22,14 +22,15 @@ from gridcop._files.writing import check_writable, write_whole
 from gridcop._inputs.containers import refuse_lazy
 from gridcop._inputs.naming import python_call
 from gridcop._inputs.options import check_flag
-from gridcop._risk import backtest as backtesting
-from gridcop._risk import describing, printout
+from gridcop._model import backtest as backtesting
+from gridcop._model import describing
+from gridcop._model.figures import bare_capital, model_capital
+from gridcop._model.fitting import FEWEST_ROWS, refitted
+from gridcop._model.own_rows import totals_of
+from gridcop._model.sampler import HISTORICAL, Question, Sampler
+from gridcop._risk import printout
 from gridcop._risk.capital import taken_off
 from gridcop._risk.levels import rows_within
-from gridcop._risk.model_capital import bare_capital, model_capital
-from gridcop._risk.model_fitting import FEWEST_ROWS, refitted
-from gridcop._risk.model_scenarios import HISTORICAL, Question, Sampler
-from gridcop._risk.own_rows import totals_of
 from gridcop._risk.pareto import ParetoTail
 from gridcop.copulas.joint.ranks import as_rank_table
 from gridcop.errors import DoubtfulResultWarning, OptionError
@@ -140,7 +141,7 @@ def write(
     layout = resources.files(__package__).joinpath("report.html").read_text("utf-8")
     options: Any = {"trim_blocks": True, "lstrip_blocks": True, "undefined": jinja2.StrictUndefined}
     html = jinja2.Template(layout, autoescape=True, **options).render(page)
-    write_whole(path, html.encode("utf-8", "replace"))
+    write_whole(path, f"{html}\n".encode("utf-8", "replace"))
     return found
 
 
@@ -181,7 +182,8 @@ def _tail_pictures(sampler: Sampler) -> Iterator[tuple[str, str]]:
 
 
 def _draw_tail(tail: ParetoTail, ax: Any) -> None:
-    _tails.tail(tail, ax).get_legend().remove()
+    _tails.tail(tail, ax)
+    ax.get_legend().remove()
     ax.set(title="", ylabel="Chance of at least that")
 
 

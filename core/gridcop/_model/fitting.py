@@ -11,15 +11,15 @@ import numpy as np
 from gridcop._inputs.containers import is_dask
 from gridcop._inputs.labels import Labels
 from gridcop._inputs.options import check_choice
+from gridcop._model.own_rows import totals_of
+from gridcop._model.sampler import HISTORICAL, Makeup, Sampler
+from gridcop._model.volatility import check_decay
 from gridcop._risk.empirical import as_ascending
 from gridcop._risk.excesses import ties_at_cap
 from gridcop._risk.fitted_margin import FittedMargin
 from gridcop._risk.margins import MARGINS, Empirical, Margin, as_margin, fitted_margins
-from gridcop._risk.model_scenarios import HISTORICAL, Makeup, Sampler
-from gridcop._risk.own_rows import totals_of
 from gridcop._risk.scenarios import draw_scenarios
 from gridcop._risk.tables import unpacked, weighted_table
-from gridcop._risk.volatility import check_decay
 from gridcop.copulas.joint.auto.model import Recommended
 from gridcop.copulas.joint.base import JointCopula
 from gridcop.copulas.joint.bivariate import as_joint

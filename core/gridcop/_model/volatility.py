@@ -7,7 +7,7 @@ import numpy as np
 
 from gridcop._inputs.containers import refuse_lazy
 from gridcop._inputs.options import check_number, refusal
-from gridcop._risk.horizons import Horizon
+from gridcop._model.horizons import Horizon
 from gridcop.errors import OptionError, OutOfRangeError
 from gridcop.kernels.compiling import Matrix, Vector
 from gridcop.limits import MAX_DATED_ROWS

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from gridcop._inputs.warnings import doubt
-from gridcop._risk import describing, volatility
+from gridcop._model import describing, volatility
+from gridcop._model.intervals import ERRORS, Span, true_figures, true_sums
+from gridcop._model.own_rows import totals_of
+from gridcop._model.sampler import Question, Sampler
 from gridcop._risk.capital import capital_of, less_means, mean_losses, taken_off
-from gridcop._risk.intervals import ERRORS, Span, true_figures, true_sums
-from gridcop._risk.model_scenarios import Question, Sampler
-from gridcop._risk.own_rows import totals_of
 from gridcop._risk.printout import brief_amount
 from gridcop.errors import OutOfRangeError
 from gridcop.limits import MAX_JOINT_ROWS

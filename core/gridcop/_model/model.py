@@ -11,18 +11,18 @@ import numpy as np
 
 from gridcop._inputs.naming import option
 from gridcop._inputs.options import check_flag, check_rng, check_whole
-from gridcop._risk import backtest, describing, model_fitting
+from gridcop._model import backtest, describing, fitting
+from gridcop._model.figures import model_capital
+from gridcop._model.horizons import as_horizon
+from gridcop._model.own_rows import totals_of
+from gridcop._model.sampler import Makeup, Question, Sampler
+from gridcop._model.volatility import at_next_volatility
 from gridcop._risk.fitted_margin import FittedMargin
-from gridcop._risk.horizons import as_horizon
 from gridcop._risk.levels import check_var_level
 from gridcop._risk.margins import Empirical, Margin
-from gridcop._risk.model_capital import model_capital
-from gridcop._risk.model_scenarios import Makeup, Question, Sampler
-from gridcop._risk.own_rows import totals_of
 from gridcop._risk.pareto import ParetoTail
 from gridcop._risk.quantile_function import QuantileFunction
 from gridcop._risk.stress import as_stress, split_total
-from gridcop._risk.volatility import at_next_volatility
 from gridcop.copulas.immutable import Immutable, read_only
 from gridcop.copulas.joint.base import JointCopula, check_draws
 from gridcop.kernels.compiling import Vector
@@ -85,7 +85,7 @@ def fit_model(
     >>> result.es_interval[0] < result.es < result.es_interval[1]
     True
     """
-    fitted = model_fitting.fit(table, weights, family, margins, volatility, **options)
+    fitted = fitting.fit(table, weights, family, margins, volatility, **options)
     return RiskModel._of(fitted.table, fitted.weights, fitted.makeup)
 
 
@@ -316,7 +316,7 @@ class RiskModel(Immutable):
         >>> with tempfile.TemporaryDirectory() as folder:
         ...     result = model.report(pathlib.Path(folder, "capital.html"), horizon=12)
         """
-        from gridcop._risk import report
+        from gridcop._model import report
 
         destination, seed = report.check_destination(path), check_whole("rng", rng, 0)
         asked = self._checked(level, horizon, less_mean, given, scenarios)

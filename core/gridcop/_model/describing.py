@@ -4,9 +4,9 @@ import math
 import textwrap
 from typing import Any
 
+from gridcop._model.horizons import Horizon
+from gridcop._model.sampler import HISTORICAL, Makeup, Question, Sampler
 from gridcop._risk.fitted_margin import FittedMargin
-from gridcop._risk.horizons import Horizon
-from gridcop._risk.model_scenarios import HISTORICAL, Makeup, Question, Sampler
 from gridcop._risk.pareto import ParetoTail
 from gridcop._risk.printout import MOST_RISKS, WIDTH, aligned, brief_amount, title
 from gridcop.copulas.joint.auto.explaining import describe_part

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from gridcop._inputs.containers import is_dask
+from gridcop._model.horizons import Pool
 from gridcop._risk.fitted_margin import FittedMargin
-from gridcop._risk.horizons import Pool
 from gridcop._risk.margins import Margin
 from gridcop._risk.strata import inside, stratify
 from gridcop._risk.stress import Stress

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from gridcop._risk.model import RiskModel
+from gridcop._model.model import RiskModel
 from gridcop._risk.pareto import ParetoTail
 from gridcop.copulas.joint.base import JointCopula
 from gridcop.copulas.joint.table import JOINT_FAMILIES as _CLASSES

@@ -13,15 +13,15 @@ import numpy as np
 
 from gridcop._inputs.containers import is_dask, refuse_lazy
 from gridcop._inputs.labels import Labels
+from gridcop._model.horizons import ONE_ROW, Horizon, Pool, add_rows, sums
+from gridcop._model.own_rows import OwnRows, totals_of
+from gridcop._model.volatility import at_next_volatility, mean_over
 from gridcop._risk.fitted_margin import FittedMargin
-from gridcop._risk.horizons import ONE_ROW, Horizon, Pool, add_rows, sums
 from gridcop._risk.margins import Margin, Uniform
-from gridcop._risk.own_rows import OwnRows, totals_of
 from gridcop._risk.quantile_function import QuantileFunction
 from gridcop._risk.scenarios import draw_scenarios
 from gridcop._risk.strata import MANY
 from gridcop._risk.stress import Stress, warn_of_blunt_stress, within_total
-from gridcop._risk.volatility import at_next_volatility, mean_over
 from gridcop._runtime.threads import thread_map
 from gridcop.copulas.joint.bivariate import as_joint
 from gridcop.copulas.joint.parameterless import Independence

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gridcop._model.horizons import Horizon
 from gridcop._risk.excesses import (
     Posterior,
     default_threshold,
@@ -19,7 +20,6 @@ from gridcop._risk.excesses import (
     usual_shape,
 )
 from gridcop._risk.fitted_margin import fit_tail
-from gridcop._risk.horizons import Horizon
 from gridcop._risk.levels import FEW_ROWS
 from gridcop.kernels.compiling import Matrix, Vector
 from gridcop.kernels.strata import empirical_quantiles

@@ -1,0 +1,1 @@
+"""`RiskModel`: its fit, its scenarios over a horizon, its capital, its backtest and its report."""
