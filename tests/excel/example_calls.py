@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from gridcop_excel._formulas import Argument, Function
-from gridcop_excel._formulas.capital import LOSS_OPTIONS
+from gridcop_excel._formulas.arguments import OPTIONS
 from gridcop_excel._sheet.data import read_table
 from gridcop_excel._sheet.explaining import read_candidates
 from gridcop_excel._sheet.losses import read_losses
@@ -42,7 +42,8 @@ def calls(function: Function, data: list[Sample]) -> Iterator[tuple[Any, ...]]:
     tokens = _TOKEN.findall(function.example.partition("(")[2].removesuffix(")"))
     tokens += [""] * (len(function.arguments) - len(tokens))
     takes_data = any(_role(argument) in data[0] for argument in function.arguments)
-    for sample in data if takes_data else data[:1]:
+    is_slow = function.name == "COP_BACKTEST"  # it fits anew every few rows
+    for sample in data if takes_data and not is_slow else data[:1]:
         pairs = zip(function.arguments, tokens, strict=True)
         yield from product(*(_values(argument, token, sample) for argument, token in pairs))
 
@@ -57,7 +58,7 @@ def _values(argument: Argument, token: str, sample: Sample) -> list[Any]:
     if argument.name in _QUICK:
         return _QUICK[argument.name]
     if argument.name == "options":  # the samples have both signs
-        return ["values=losses" if argument is LOSS_OPTIONS else None]
+        return [None if argument is OPTIONS else "values=losses"]
     if argument.read is read_stress:
         return [None, [["Column 1", 0.5, 1.0]]]
     if ":" in token:

@@ -56,10 +56,13 @@ def test_a_code_stops_every_formula_until_it_is_named(name):
     function = FUNCTIONS[name]
     given = {"x": x[:, None], "y": Y[:, None], "given": Y[::-1, None], "table": np.c_[x, Y]}
     given = {key: value.tolist() for key, value in given.items()}
-    given |= {"window": 30.0, "n": 9.0, "seed": 1.0, "correlation": 0.5}
-    arguments = [None if a.optional else given[a.name] for a in function.arguments[:-1]]
+    given |= {"window": 30.0, "n": 9.0, "seed": 1.0, "correlation": 0.5, "family": "gaussian"}
+    needed = [a.name for a in function.arguments if not a.optional or a.name == "window"]
+    arguments = [given[a.name] if a.name in needed else None for a in function.arguments[:-1]]
     stopped = function(*arguments)
-    assert (stopped[1][1] if name == "COP_CAPITAL" else stopped) is CellError.VALUE
+    assert (
+        stopped[1][1] if name in ("COP_CAPITAL", "COP_BACKTEST") else stopped
+    ) is CellError.VALUE
     assert not isinstance(function(*arguments, "keep=-999"), CellError)
     zeros = [np.maximum(a, 0).tolist() if isinstance(a, list) else a for a in arguments]
     assert function(*arguments, "zero=-999") == function(*zeros)

@@ -44,7 +44,7 @@ def test_capital_by_default_is_the_cores_in_the_documented_layout():
     c = fitted().capital()
     rows = cop("CAPITAL", TABLE)
     assert rows == [
-        ["Level", 0.995, "", ""],
+        ["Level", 0.995, "Covers", c.about[0]],
         ["VaR", c.var, "Standard error", c.var_error],
         ["ES", c.es, "Standard error", c.es_error],
         ["Mean", c.mean, "", ""],

@@ -17,6 +17,10 @@ before, data = compiled(), example_calls.samples()
 for function in FUNCTIONS.values():
     for arguments in example_calls.calls(function, data):
         function(*arguments)
+for name in ("COP_CAPITAL", "COP_CONTRIBUTIONS", "COP_DISTRIBUTION"):
+    for family in ("auto", "historical"):
+        options = "values=returns; horizon=5; less_mean=true; volatility=0.94"
+        assert FUNCTIONS[name](data[1]["table"], 0.99, family, options)[1][1] > 0
 gridcop.set_threads(16)
 full_columns = numpy.random.default_rng(0).normal(size=(2, 2**20))
 for pair in (full_columns, full_columns.round(), full_columns.clip(0)):

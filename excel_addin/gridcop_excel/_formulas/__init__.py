@@ -1,5 +1,5 @@
 """The catalogue of worksheet functions. Every host, and the function reference, is made from it."""
 
 # Each of these adds its functions.
-from . import aggregation, capital, check, copulas, drivers, inference, measures
+from . import aggregation, capital, capital_details, check, copulas, drivers, inference, measures
 from .catalogue import FUNCTIONS, Argument, Function

@@ -4,24 +4,23 @@ import textwrap
 from dataclasses import replace
 from typing import Any
 
-from gridcop.errors import TableError
 from gridcop.frontend import DEFAULT_SCENARIOS, DEFAULT_SEED, FAMILY_TABLE, JOINT_FAMILIES, MARGINS
 
 from .._sheet import results
 from .._sheet.areas import Area, read_area
-from .._sheet.cells import Block, Cell, CellError, Result
+from .._sheet.cells import Block, Cell, CellError, FormulaError, Result
 from .._sheet.data import Numbers
 from .._sheet.losses import LossRange, SheetLosses, read_losses
 from .._sheet.options import options_reader, read_number, word_reader
 from .._sheet.per_risk import read_stress, stress_of, weighted
 from . import captions
 from .arguments import SEED, choice, words
-from .catalogue import READING, Argument, formula
+from .catalogue import MODELLING, READING, Argument, formula
 from .copulas import DRAWS
 from .models import DEFAULT_LEVEL, HISTORICAL, Model, most_risks
 
 _LINE = 80  # characters
-_WHERE = "Options are the eighth argument of COP_CAPITAL, and the last of every formula."
+_WHERE = 'Options are a formula\'s last argument, as in COP_CAPITAL(A:F, 0.99, "blanks=zero").'
 _ALIASES = {
     alias: name
     for name, title in JOINT_FAMILIES.items()
@@ -29,9 +28,10 @@ _ALIASES = {
 }
 
 
-def _family(*more: str) -> Argument:
-    argument = choice("family", "The copula", words(*JOINT_FAMILIES, *more), "auto")
-    return replace(argument, read=word_reader(words(*JOINT_FAMILIES, *more) | _ALIASES))
+def _family() -> Argument:
+    families = words(*JOINT_FAMILIES, HISTORICAL)
+    argument = choice("family", "The copula", families, "auto")
+    return replace(argument, read=word_reader(families | _ALIASES))
 
 
 LOSSES = Argument(
@@ -47,6 +47,13 @@ LOSS_OPTIONS = Argument(
     options_reader(READING),
     None,
 )
+MODEL_OPTIONS = Argument(
+    "options",
+    'Such as "horizon=year; less_mean=true", "horizon=10" for 10 rows, or "volatility=0.94". Also '
+    'how to read a doubtful table, such as "values=returns". This text may follow any argument.',
+    options_reader(MODELLING),
+    None,
+)
 VAR_LEVEL = Argument(
     "level", f"The level of the VaR. By default {DEFAULT_LEVEL}.", read_number, DEFAULT_LEVEL
 )
@@ -59,27 +66,45 @@ WEIGHTS = Argument(
 )
 STRESS = Argument(
     "given",
-    "A stress test: rows of a header, a low and a high quantile level. Or the two levels of every "
-    "risk, in two rows or two columns. A blank is free.",
+    "A stress test: rows of a header or the word total, a low and a high quantile level. Or the "
+    "two levels of every risk, in two rows or two columns. A blank is free.",
     read_stress,
     None,
 )
 _LAW = "Each risk's own distribution"
-_OF_CAPITAL = (
-    LOSSES,
-    VAR_LEVEL,
-    _family(HISTORICAL),
+MODEL = (
+    _family(),
     WEIGHTS,
     choice("margins", _LAW, words(*(m for m in MARGINS if m != "uniform")), "auto"),
+)
+DRAWING = (
     replace(
         DRAWS, help=f"{DRAWS.help} By default {DEFAULT_SCENARIOS:,}.", default=DEFAULT_SCENARIOS
     ),
     replace(SEED, help=f"{SEED.help} By default {DEFAULT_SEED}.", default=DEFAULT_SEED),
-    LOSS_OPTIONS,
 )
+_OF_CAPITAL = (LOSSES, VAR_LEVEL, *MODEL, *DRAWING, MODEL_OPTIONS)
 
 
-@formula(*_OF_CAPITAL, example="A:F, 0.995")
+def _stopped(stop: FormulaError, table: Block) -> Result:
+    """The usual rows, with errors for figures. The text is whole in the last column.
+
+    A range of fixed size that is made for it has room for all risks once the stop is settled.
+    """
+    said, failed = captions.stop(stop), stop.error
+    rows: list[list[Cell]] = [[captions.fitted([f"Stop: {said}"]), failed, "", ""]]
+    rows += [[label, failed, "", failed] for label in ("VaR", "ES")]
+    rows += [[label, failed, "", ""] for label in ("Mean", "Diversification", "Model")]
+    rows += [["Rows used", failed, "", failed], ["Left out", "", "", ""], ["Why", "", "", ""]]
+    rows += [["Warning", *captions.continued([said])]]
+    whole = f"{said} {_WHERE}" if "option" in said else said
+    lines = textwrap.wrap(whole, _LINE, break_long_words=True, break_on_hyphens=False)
+    columns = read_area(table, "table").numbers.shape[1]
+    rows += [["", "", "", line] for line in lines + [""] * (1 + columns - len(lines))]
+    return rows
+
+
+@formula(*_OF_CAPITAL, example="A:F, 0.995", explain=_stopped)
 def cop_capital(
     table: LossRange, level: float, family: str, weights: Area | None, *simulation: Any
 ) -> Result:
@@ -89,53 +114,38 @@ def cop_capital(
     `Diversification`, `Model`, `Rows used`, `Left out`, `Why` and `Warning`. Row 11 heads a row for
     each risk: its contribution to the ES, and its stand-alone VaR and ES.
 
+    The figures are for the period of one row, unless the option `horizon` says otherwise, as in
+    `=COP_CAPITAL(A:F, 0.995, "horizon=year")`. The last cell of the first row says what they cover.
+
     The standard errors are the whole error, that of having only this data included.
     `COP_CAPITAL_INTERVAL` gives the intervals that they come from. The family `"historical"` takes
     the complete rows as the scenarios.
 
-    If something in the table is doubtful, the figures are `#VALUE!`, and the text in their place
-    names the cause and the `options` that settle it.
+    If something in the table is doubtful or an argument is wrong, the figures are error values, and
+    the text in their place names the cause and the way out.
     """
-    try:
-        losses = weighted(table, weights, most_risks(family))
-    except TableError as stop:
-        return _stopped(stop, table.area.numbers.shape[1])
+    losses = weighted(table, weights, most_risks(family))
     model = Model(losses, family, *simulation)
     found, doubts = model.capital(level)
-    number, left_out = results.number, captions.left_out(losses, of_fit=family != HISTORICAL)
+    is_fitted = family != HISTORICAL and model.fit().value.volatility is None
+    number, left_out = results.number, captions.left_out(losses, of_fit=is_fitted)
     rows: list[list[Cell]] = [
-        ["Level", number(found.level)],
+        ["Level", number(found.level), "Covers", captions.fitted(found.about[:1])],
         ["VaR", number(found.var), "Standard error", number(found.var_error)],
         ["ES", number(found.es), "Standard error", number(found.es_error)],
         ["Mean", number(found.mean)],
         ["Diversification", number(found.diversification)],
         ["Model", captions.described(model)],
         ["Rows used", number(len(losses.table.losses)), "Scenarios", number(found.n)],
-        ["Left out", captions.fitted(left_out) or "Nothing"],
-        ["Why", captions.reasons(model)],
-        ["Warning", captions.fitted(doubts)],
+        ["Left out", *captions.continued(left_out or ["Nothing"])],
+        ["Why", *captions.continued(captions.reasons(model))],
+        ["Warning", *captions.continued(doubts)],
         ["Risk", "Contribution to ES", "Stand-alone VaR", "Stand-alone ES"],
     ]
     shares = zip(found.contributions, found.standalone_var, found.standalone_es, strict=True)
     for name, figures in zip(losses.names, shares, strict=True):
         rows.append([captions.fitted([name]), *map(number, figures)])
     return results.padded(rows)
-
-
-def _stopped(stop: TableError, columns: int) -> Result:
-    """The usual rows, with errors for figures. The text is whole in the last column.
-
-    A range of fixed size that is made for it has room for all risks once the stop is settled.
-    """
-    said, failed = captions.stop(stop), CellError.VALUE
-    rows: list[list[Cell]] = [[captions.fitted([f"Stop: {said}"]), failed, "", ""]]
-    rows += [[label, failed, "", failed] for label in ("VaR", "ES")]
-    rows += [[label, failed, "", ""] for label in ("Mean", "Diversification", "Model")]
-    rows += [["Rows used", failed, "", failed], ["Left out", "", "", ""], ["Why", "", "", ""]]
-    rows += [["Warning", captions.fitted([said]), "", ""]]
-    lines = textwrap.wrap(f"{said} {_WHERE}", _LINE, break_long_words=True, break_on_hyphens=False)
-    rows += [["", "", "", line] for line in lines + [""] * (1 + columns - len(lines))]
-    return rows
 
 
 @formula(*_OF_CAPITAL, example="A:F, 0.995")
@@ -191,7 +201,7 @@ def cop_es(
     choice("margins", _LAW, words(*MARGINS), "auto"),
     STRESS,
     WEIGHTS,
-    LOSS_OPTIONS,
+    replace(MODEL_OPTIONS, help=MODEL_OPTIONS.help.replace("; less_mean=true", "")),
     example='A:F, 1000, 1, "auto", "auto", H2:J4',
 )
 def cop_scenarios(
@@ -207,8 +217,10 @@ def cop_scenarios(
 
     Without `given`, they are the scenarios of `COP_CAPITAL` for the same n, seed and weights. Each
     risk is given before its weight. `"uniform"` margins give probabilities, for the sheet's own
-    inverse distributions.
+    inverse distributions. Under the option `horizon`, each scenario is a sum of rows. A row of
+    `given` such as `total`, 0.995, 1 is a reverse stress test: only the worst weighted totals.
     """
+    cells.settings.refuse("COP_SCENARIOS", "less_mean")
     table = weighted(cells, weights, most_risks(family))
     results.check_spill(n + table.table.has_header, len(table.names))
     drawn = Model(table, family, margins, n, seed).scenarios(stress_of(table, given))

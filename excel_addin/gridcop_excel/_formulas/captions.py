@@ -1,11 +1,12 @@
 """The words beside a capital figure: its model, the reasons for it, and what was left out."""
 
+import textwrap
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from gridcop.frontend import JOINT_FAMILIES
 
-from .._sheet.cells import LONGEST_TEXT_IN_ARRAY
+from .._sheet.cells import LONGEST_TEXT_IN_ARRAY, Cell
 from .._sheet.losses import SheetLosses
 from .catalogue import SheetWording
 from .models import HISTORICAL, Model
@@ -22,6 +23,17 @@ def fitted(sentences: Iterable[str]) -> str:
     room = text[: LONGEST_TEXT_IN_ARRAY - len("...")]
     whole, _, _ = room.rpartition(". ")
     return f"{whole}. ..." if 0 < len(whole) < len(room) - 1 else f"{room}..."
+
+
+def continued(sentences: Iterable[str]) -> list[Cell]:
+    """Three cells. What the first cannot hold goes on in the others, after its "..."."""
+    text, more = " ".join(sentences), " ..."
+    if len(text) <= LONGEST_TEXT_IN_ARRAY:
+        return [text, "", ""]
+    room = LONGEST_TEXT_IN_ARRAY - len(more)
+    first, second, *rest = *textwrap.wrap(text, room, break_on_hyphens=False), ""
+    third = fitted(rest).strip()
+    return [first + more * bool(second), second + more * bool(third), third]
 
 
 def described(model: Model) -> str:
@@ -42,8 +54,10 @@ def _title(copula: Any) -> str:
     return f"{title} ({shown[0]})" if shown else title
 
 
-def reasons(model: Model) -> str:
-    return fitted([model.fit().value.summary]) if model.family == "auto" else ""
+def reasons(model: Model) -> list[str]:
+    """A filter changes the figures of any family, so it is never left unsaid."""
+    fitted_model = model.fit().value
+    return [fitted_model.summary] * (model.family == "auto" or fitted_model.volatility is not None)
 
 
 def noted(note: str) -> str:

@@ -11,7 +11,10 @@ from gridcop import errors
 
 from .._sheet.cells import Block, CellError, FormulaError, InheritedError, Result
 from .._sheet.data import ROW_OPTIONS, Options
-from .._sheet.options import is_blank
+from .._sheet.options import is_blank, is_options_text
+from .._sheet.settings import Settings
+
+Explain = Callable[[FormulaError, Block], Result]
 
 _REQUIRED: Any = object()
 
@@ -29,6 +32,7 @@ _ERRORS: dict[type[Exception], CellError] = {
 }
 READING = ["columns", "values", "blanks", "period", "risk", "periods", *ROW_OPTIONS]
 READING += ["decimal", "date_order"]
+MODELLING = [*Settings._fields, *READING]
 _CALLS = {
     "capital": "COP_CAPITAL",
     "fit_copula": "COP_CAPITAL",
@@ -45,12 +49,13 @@ class SheetWording(errors.Wording):
         return _CALLS.get(name, name)
 
     def option(self, name: str) -> str:
-        return f'the option "{name}"' if name in READING else _OPTIONS.get(name, name)
+        return f'the option "{name}"' if name in MODELLING else _OPTIONS.get(name, name)
 
     def setting(self, setting: tuple[str, object]) -> str:
         name, value = setting
-        if name not in READING:
+        if name not in MODELLING:
             return f"the {name} {self.choices([value])}"
+        value = "none" if value is None else value
         words = self.each(value) if isinstance(value, list) else [str(value)]
         return 'options "{}"'.format(f"{name}={','.join(words)}".replace('"', '""'))
 
@@ -88,7 +93,11 @@ class Argument:
 
 @dataclass(frozen=True)
 class Function:
-    """`help` fits Excel's function wizard; `details` is for the reference alone."""
+    """`help` fits Excel's function wizard; `details` is for the reference alone.
+
+    `explain` makes the result of a failure, from it and the first argument, unless that is
+    missing or an error cell is the cause.
+    """
 
     name: str
     help: str
@@ -96,6 +105,7 @@ class Function:
     arguments: tuple[Argument, ...]
     example: str
     compute: Callable[..., Result]
+    explain: Explain | None = None
 
     @property
     def signature(self) -> str:
@@ -107,9 +117,21 @@ class Function:
         padded = given + (None,) * (len(self.arguments) - len(given))
         try:
             with as_formula():
-                return self.compute(*read_arguments(self.arguments, padded))
+                return self.compute(*read_arguments(self.arguments, self._in_place(padded)))
         except FormulaError as failure:
-            return failure.error
+            first = Block.of(padded[0])
+            if self.explain is None or isinstance(failure, InheritedError) or is_blank(first):
+                return failure.error
+            return self.explain(failure, first)
+
+    def _in_place(self, given: tuple[Any, ...]) -> tuple[Any, ...]:
+        """A text of options may follow the last argument that is given, to save the commas."""
+        for k in reversed(range(len(given)) if self.arguments[-1].name == "options" else ()):
+            if not is_blank(block := Block.of(given[k])):
+                if self.arguments[k].optional and is_options_text(block):
+                    return *given[:k], *[None] * (len(given) - 1 - k), given[k]
+                break
+        return given
 
 
 def read_arguments(
@@ -139,7 +161,9 @@ def read_arguments(
 FUNCTIONS: dict[str, Function] = {}
 
 
-def formula(*arguments: Argument, example: str) -> Callable[[Callable[..., Result]], Function]:
+def formula(
+    *arguments: Argument, example: str, explain: Explain | None = None
+) -> Callable[[Callable[..., Result]], Function]:
     """Add a function to the catalogue. Its docstring's first paragraph is the wizard's help.
 
     Arguments are only ever appended: workbooks pass them by position.
@@ -150,7 +174,7 @@ def formula(*arguments: Argument, example: str) -> Callable[[Callable[..., Resul
         summary, _, details = (inspect.getdoc(compute) or "").partition("\n\n")
         summary = " ".join(summary.split())
         FUNCTIONS[name] = Function(
-            name, summary, details, arguments, f"={name}({example})", compute
+            name, summary, details, arguments, f"={name}({example})", compute, explain
         )
         return FUNCTIONS[name]
 

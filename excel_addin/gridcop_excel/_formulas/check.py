@@ -28,7 +28,7 @@ from .._sheet.explaining import observations
 from .._sheet.options import read_matrix
 from . import check_losses, doubts
 from .arguments import GIVEN, LEVEL, XS, Y
-from .capital import LOSS_OPTIONS
+from .capital import MODEL_OPTIONS
 from .captions import listed
 from .catalogue import Argument, SheetWording, as_formula, formula, read_arguments
 
@@ -38,11 +38,15 @@ THIRD = replace(SECOND, name="level", help="The level of COP_TAIL or COP_CAPITAL
 FOURTH = replace(
     SECOND, name="given", help="What COP_CONDITIONAL_XI or COP_SCENARIOS is given, to check it too."
 )
-FIFTH = replace(LOSS_OPTIONS, help="The options of the formula that is checked.")
+FIFTH = replace(MODEL_OPTIONS, help="The options of the formula that is checked.")
 _SEVERAL = "x has several columns, so formulas that need one give #VALUE!."
 
 
-@formula(FIRST, SECOND, THIRD, FOURTH, FIFTH, example="A:A, B:B")
+def _failed(failure: FormulaError, x: Block | None = None) -> str:
+    return f"Formulas give {failure.error.text}: {failure}"
+
+
+@formula(FIRST, SECOND, THIRD, FOURTH, FIFTH, example="A:A, B:B", explain=_failed)
 def cop_check(
     x: Block, y: Block | None, level: Block | None, given: Block | None, options: Options | None
 ) -> Result:
@@ -90,7 +94,7 @@ def _said(
                 return _conditional(xs, target, GIVEN.value(given, of_rows))
             return _pair(xs[0], target, tail) if 1 in x.shape else _table_and_target(xs, target)
     except FormulaError as failure:
-        return f"Formulas give {failure.error.text}: {failure}"
+        return _failed(failure)
 
 
 def _of_rectangle(
@@ -102,7 +106,7 @@ def _of_rectangle(
             table = read_table(x, "x", of_rows)
             said, others = _rectangle(x, table), _as_matrix(x, table)
     except FormulaError as failure:
-        said = f"Formulas give {failure.error.text}: {failure}"
+        said = _failed(failure)
         others = (
             [] if isinstance(failure, InheritedError) or failure.error is CellError.DIV0 else None
         )

@@ -1,7 +1,6 @@
 """From a table of losses to its model, scenarios and capital. Each step is done once."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -36,42 +35,58 @@ class Model:
     n: Any = DEFAULT_SCENARIOS
     seed: Any = DEFAULT_SEED
 
-    @property
-    def key(self) -> tuple[Any, ...]:
-        return self.losses.key, self.losses.weights, self.family, self.margins, self.n, self.seed
-
     def fit(self) -> Heard:
-        losses, is_historical = self.losses, self.family == HISTORICAL
+        losses = self.losses
         complete_rows(losses)
 
         def compute() -> gridcop.RiskModel:
-            margins = "auto" if is_historical else self.margins
+            is_idle = self.family == HISTORICAL and self.margins != "uniform"
             return gridcop.fit_model(
-                losses.table, weights=losses.weights, family=self.family, margins=margins
+                losses.table,
+                weights=losses.weights,
+                family=self.family,
+                margins="auto" if is_idle else self.margins,
+                volatility=losses.settings.volatility,
             )
 
-        return FITS.recall(self.key[:-2], compute, 4 * losses.table.losses.size)
+        return FITS.recall(self._fit_key, compute, 4 * losses.table.losses.size)
 
     def scenarios(self, given: Stress | None = None) -> Heard:
-        key = self.key, tuple(sorted((given or {}).items()))
-        size = int(self.n) * len(self.losses.names)
-        return self._ask(
-            SCENARIOS, key, size, lambda m: m.scenarios(self.n, given=given, rng=self.seed)
-        )
+        self._check_count()
+        asked = {"n": self.n, "horizon": self.losses.settings.horizon, "rng": self.seed}
+        return self._ask(SCENARIOS, "scenarios", asked, given, int(self.n) * len(self.losses.names))
 
-    def capital(self, level: float) -> Heard:
-        size, drawing = len(self.losses.names), {"scenarios": self.n, "rng": self.seed}
-        found = self._ask(FIGURES, (self.key, level), size, lambda m: m.capital(level, **drawing))
-        unused = f'The family "{HISTORICAL}" takes the rows as they are, with no Pareto tail.'
-        is_idle = (self.family, self.margins) == (HISTORICAL, "pareto")
-        return Heard(found.value, (unused,) * is_idle + found.doubts)
-
-    def _ask(self, memory: Memory, key: Any, size: int, question: Callable[[Any], Any]) -> Heard:
-        if self.family != HISTORICAL:
+    def capital(self, level: float, given: Stress | None = None) -> Heard:
+        horizon, less_mean, _ = self.losses.settings
+        if self.family != HISTORICAL or horizon != 1 or given:
             self._check_count()
-        fit = self.fit()
-        found = memory.recall(key, lambda: question(fit.value), size)
-        return Heard(found.value, tuple(dict.fromkeys(fit.doubts + found.doubts)))
+        asked = {"level": level, "horizon": horizon, "less_mean": less_mean}
+        asked |= {"scenarios": self.n, "rng": self.seed}
+        return self._ask(FIGURES, "capital", asked, given, len(self.losses.names))
+
+    def scenarios_of(self, found: gridcop.Capital, given: Stress | None = None) -> Numbers:
+        """Those behind a capital. For "historical", that may be each row once."""
+        drawn: Numbers = replace(self, n=found.n).scenarios(given).value
+        return drawn
+
+    def backtest(self, asked: dict[str, Any]) -> Heard:
+        return self._ask(FIGURES, "backtest", asked, None, 4 * len(self.losses.table.losses))
+
+    @property
+    def _fit_key(self) -> tuple[Any, ...]:
+        losses = self.losses
+        return losses.key, losses.weights, losses.settings.volatility, self.family, self.margins
+
+    def _ask(
+        self, memory: Memory, method: str, asked: dict[str, Any], given: Stress | None, size: int
+    ) -> Heard:
+        """The key is made of the very arguments that the model gets, so it can miss none."""
+        fit, stress = self.fit(), {"given": given} if given else {}
+        key = self._fit_key, method, tuple(asked.items()), tuple((given or {}).items())
+        found = memory.recall(key, lambda: getattr(fit.value, method)(**asked, **stress), size)
+        unused = f'The family "{HISTORICAL}" takes the rows as they are, with no Pareto tail.'
+        idle = (unused,) * ((self.family, self.margins) == (HISTORICAL, "pareto"))
+        return Heard(found.value, tuple(dict.fromkeys(idle + fit.doubts + found.doubts)))
 
     def _check_count(self) -> None:
         risks = len(self.losses.names)

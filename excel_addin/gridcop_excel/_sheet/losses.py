@@ -13,6 +13,7 @@ from gridcop.frontend import weighted_table
 from .areas import Area
 from .cells import Block, CellError, FormulaError
 from .data import Options, as_cells, read_numbers
+from .settings import Settings, split_settings
 
 
 @dataclass(frozen=True)
@@ -22,16 +23,22 @@ class SheetLosses:
     table: gridcop.LossTable
     weights: tuple[float, ...]
     widths: tuple[int, int]
+    settings: Settings
 
     @property
     def names(self) -> list[str]:
         return list(map(str, self.table.labels or ()))
 
     @cached_property
-    def key(self) -> tuple[bytes, tuple[str, ...]]:
-        """Equal for tables of the same risks and values, wherever they stand."""
-        values = self.table.losses if self.table.with_gaps is None else self.table.with_gaps
-        return hashlib.sha256(values.tobytes()).digest(), tuple(self.names)
+    def key(self) -> tuple[Any, ...]:
+        """Equal for tables of the same risks, amounts, dates and meaning, wherever they stand."""
+        table = self.table
+        amounts = table.losses if table.with_gaps is None else table.with_gaps
+        digests = [
+            None if array is None else (str(array.dtype), hashlib.sha256(array.tobytes()).digest())
+            for array in (amounts, table.times)
+        ]
+        return *digests, tuple(self.names), table.period, table.values
 
     def position(self, name: str, where: str) -> int:
         """The risk with this header, if need be in another case or with other spaces."""
@@ -49,6 +56,7 @@ class LossRange:
     """A range that has yet to be read, since weights have a say in what its risks are."""
 
     area: Area
+    settings: Settings
 
     def read(self, weights: Any = None, most_risks: int | None = None) -> SheetLosses:
         area, (top, left) = self.area, self.area.offset
@@ -60,7 +68,8 @@ class LossRange:
         )
         cells, options = as_cells(numbers, texts, converted, (top, 0), area.options)
         table, found = weighted_table(cells, weights, most_risks, **options)
-        return SheetLosses(table, tuple(found.tolist()), (area.shape[1], numbers.shape[1]))
+        widths = area.shape[1], numbers.shape[1]
+        return SheetLosses(table, tuple(found.tolist()), widths, self.settings)
 
 
 def folded(name: str) -> str:
@@ -68,4 +77,5 @@ def folded(name: str) -> str:
 
 
 def read_losses(block: Block, name: str, options: Options) -> LossRange:
-    return LossRange(read_numbers(block, name, options))
+    settings, reading = split_settings(options)
+    return LossRange(read_numbers(block, name, reading), settings)

@@ -21,6 +21,11 @@ def is_blank(block: Block) -> bool:
     )
 
 
+def is_options_text(block: Block) -> bool:
+    """Whether this is one text such as "horizon=year", which no other argument takes."""
+    return block.shape == (1, 1) and any(isinstance(c, str) and "=" in c for c in block.flat())
+
+
 def word_reader(choices: Mapping[str, Any]) -> Reader:
     """Reads one of these words, whatever its case, spaces, hyphens and underscores."""
     folded = {_fold(word): value for word, value in choices.items()}

@@ -11,10 +11,11 @@ from gridcop.errors import LengthMismatchError
 from .areas import Area, read_area
 from .cells import Block, CellError, FormulaError
 from .data import Numbers
-from .losses import LossRange, SheetLosses
+from .losses import LossRange, SheetLosses, folded
 from .options import as_label
 
 Stress = dict[str, tuple[float, float]]
+_TOTAL = "total"
 
 
 def weighted(table: LossRange, area: Area | None, most_risks: int | None = None) -> SheetLosses:
@@ -58,7 +59,7 @@ def read_stress(block: Block, name: str) -> Block:
 
 
 def stress_of(losses: SheetLosses, block: Block | None, name: str = "given") -> Stress:
-    """The low and high level of each risk that is not free."""
+    """The low and high level of each risk that is not free, and of the total if it is named."""
     if block is None or not any(map(as_label, block.flat())):
         return {}
     if block.shape[1] == 3 and (block.shape[0] != 2 or _starts_with_names(losses, block)):
@@ -128,7 +129,8 @@ def _named(losses: SheetLosses, block: Block, name: str) -> Stress:
             continue
         if not (label := as_label(row[0])):
             raise FormulaError(CellError.VALUE, f"row {k} of {name} has levels, but no header.")
-        risk = losses.names[losses.position(label, name)]
+        is_total = folded(label) == _TOTAL and _TOTAL not in map(folded, losses.names)
+        risk = _TOTAL if is_total else losses.names[losses.position(label, name)]
         if risk in stress:
             raise FormulaError(CellError.VALUE, f'{name} names "{risk}" twice.')
         stress |= _stress([risk], pair[None])
