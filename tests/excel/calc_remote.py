@@ -72,6 +72,18 @@ class Remote:
         )
         source = other.Sheets[0].getCellRangeByPosition(0, 0, len(rows[0]) - 1, len(rows) - 1)
         source.setDataArray(rows)
+        self._paste_from(other, source, address)
+
+    def paste_file(self, address, path):
+        """The same with all of a CSV file, as Calc opens it: with dates as formatted numbers."""
+        how = options(Hidden=True, FilterOptions="44,34,76,1,,1033,false,true")
+        how += options(FilterName="Text - txt - csv (StarCalc)", ReadOnly=True)
+        other = self.desktop.loadComponentFromURL(Path(path).as_uri(), "_blank", 0, how)
+        source = other.Sheets[0].createCursor()
+        source.gotoEndOfUsedArea(True)
+        self._paste_from(other, source, address)
+
+    def _paste_from(self, other, source, address):
         other.CurrentController.select(source)
         copied = other.CurrentController.getTransferable()
         self.select(address)

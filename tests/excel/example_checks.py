@@ -112,44 +112,71 @@ def four_questions(book):
 
 
 def losses(book):
-    """The sheet Data, without the columns that these tests give to dates and totals."""
-    headers = list(book("Data", "A1:AF1"))
-    count = sum(header is not None for header in headers)
-    rows = max(int(at[1:]) for sheet, at in book.cells if sheet == "Data" and at[1:].isdigit())
-    return {
-        name: book("Data", f"{get_column_letter(j)}2:{get_column_letter(j)}{rows}").astype(float)
-        for j, name in enumerate(headers[:count], 1)
-        if name.lower() not in ("week", "date", "total")
+    """The sheet Data, whose dates are text or serial numbers."""
+    headers = [header for header in book("Data", "A1:AF1") if header is not None]
+    rows = max(
+        int(at[1:])
+        for sheet, at in book.cells
+        if sheet == "Data" and at[0] == "A" and at[1:].isdigit()
+    )
+    columns = {
+        name: book("Data", f"{get_column_letter(j)}2:{get_column_letter(j)}{rows}")
+        for j, name in enumerate(headers, 1)
     }
+    first = columns[headers[0]]
+    if headers[0].lower() in ("week", "date", "occur"):
+        is_text = first.dtype.kind == "U"
+        days = (
+            first.astype("datetime64[D]")
+            if is_text
+            else np.datetime64("1899-12-30") + first.astype(int)
+        )
+        columns[headers[0]] = days
+    sign = book("Risk model", "C7")
+    return gridcop.loss_table(columns, values=None if sign == "auto" else sign)
 
 
 def risk_model(book):
-    page, columns = "Risk model", losses(book)
-    names, table = list(columns), np.column_stack(list(columns.values()))
-    level, kind, n, seed = (book(page, f"C{row}") for row in range(5, 9))
+    page, table = "Risk model", losses(book)
+    names, last = list(table.labels), 29 + len(table.labels)
+    level, horizon, _, less_mean, decay, kind, n, seed = (book(page, f"C{k}") for k in range(5, 13))
+    rows = range(30, last + 1)
+    weights = np.array([book(page, f"D{k}") * (book(page, f"C{k}") == "on") for k in rows], float)
+    drawn = {"horizon": horizon, "rng": seed}
+    choices = {"weights": weights, "volatility": None if decay == "none" else decay}
     families = ("auto", "historical", "gaussian", "independence", "comonotone")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DoubtfulResultWarning)
         kinds = dict.fromkeys(families, kind) | {"historical": "auto"}
-        given = gridcop.LossTable(table)
-        models = [gridcop.fit_model(given, family=f, margins=kinds[f]) for f in families]
-        results = [model.capital(level, scenarios=n, rng=seed) for model in models]
-    assert book(page, "B18").startswith("90% intervals: VaR")
-    book.expect(page, "C11:F15", [[r.var, r.var_error, r.es, r.es_error] for r in results])
-    assert f"{len(names)} risks, {len(table):,} complete rows" in book(page, "B2")
+        models = [gridcop.fit_model(table, family=f, margins=kinds[f], **choices) for f in families]
+        asked = drawn | {"scenarios": n, "less_mean": less_mean == "yes"}
+        results = [model.capital(level, **asked) for model in models]
+    book.expect("Models", "C5:F9", [[r.var, r.var_error, r.es, r.es_error] for r in results])
+    assert f"{len(table.losses):,} complete rows of {len(names)} risk" in book(page, "B2")
 
-    result = results[0]
-    order = np.argsort(-result.contributions, kind="stable")
-    risk = book(page, "F5") if book(page, "F5") in names else names[order[0]]
-    assert book(page, "F7") == risk
-    given = {names.index(risk): (book(page, "F6"), 1)}
-    stressed = models[0].scenarios(5000, given=given, rng=seed).mean(axis=0)
-    means, last = models[0].scenarios(n, rng=seed).mean(axis=0), 27 + len(names)
-    figures = [result.contributions, result.contributions / result.es, result.standalone_var]
-    figures = np.transpose([*figures, result.standalone_es, means, stressed, stressed - means])
-    assert list(book(page, f"B28:B{last}")) == [names[j] for j in order]
-    book.expect(page, f"C27:I{last}", [figures.sum(axis=0), *figures[order]])
-    assert set(book(page, f"B{last + 1}:I59").flat) == {" "}
+    model, r = models[0], results[0]
+    assert book(page, "E4") == book("Models", "B2") == r.about[0]
+    figures = [[r.var, *r.var_interval, r.var_error], [r.es, *r.es_interval, r.es_error]]
+    book.expect(page, "G7:J8", figures)
+    book.expect(page, "G9:G10", [r.mean, r.diversification])
+    scenarios = model.scenarios(n, **drawn) * weights
+    totals = np.sort(scenarios.sum(axis=1)) - r.mean * r.less_mean
+    book.expect(page, "J16:J26", totals[np.round(book(page, "I16:I26") * n).astype(int) - 1])
+    means = scenarios.mean(axis=0)
+    figures = [r.var_contributions, r.contributions, r.contributions / r.es, r.standalone_var]
+    figures = np.transpose([*figures, r.standalone_es, means])
+    assert [book(page, f"B{k}") for k in rows] == names
+    book.expect(page, f"E29:J{last}", [figures.sum(axis=0), *figures])
+    assert {book(page, f"{c}{k}") for c in "BEFGHIJ" for k in range(last + 1, 62)} <= {" "}
+
+    page, beyond = "Stress test", book("Stress test", "C6")
+    risk = book(page, "C5") if book(page, "C5") in names else names[np.argmax(r.contributions)]
+    given = {risk: (0, round(1 - beyond, 12)) if weights[names.index(risk)] < 0 else (beyond, 1)}
+    given = {"total": (beyond, 1)} if book(page, "C5") == "(total)" else given
+    assert book(page, "B8").startswith(f"Stress: {next(iter(given))} in")
+    stressed = model.scenarios(2000, given=given, **drawn).mean(axis=0) * weights
+    figures = np.transpose([means, stressed, stressed - means])
+    book.expect(page, f"C10:E{10 + len(names)}", [figures.sum(axis=0), *figures])
 
 
 def released_risk_model(book):
@@ -220,9 +247,11 @@ CHECKS = {
     ),
     "risk_model": (
         risk_model,
-        {"Risk model!C7": 20_000, "Risk model!C5": 0.975, "Risk model!C6": "pareto"}
-        | {"Risk model!C8": 7, "Risk model!F5": "marine", "Risk model!F6": 0.9}
-        | {"Data!B1": "cars", "Data!C2": 9000},
+        {"Risk model!C11": 20_000, "Risk model!C5": 0.975, "Risk model!C6": 4}
+        | {"Risk model!C7": "losses", "Risk model!C8": "yes", "Risk model!C9": 0.97}
+        | {"Risk model!C10": "pareto", "Risk model!C12": 7, "Risk model!C32": "off"}
+        | {"Risk model!D30": 2.5, "Risk model!D33": -1, "Stress test!C5": "marine"}
+        | {"Stress test!C6": 0.9, "Data!B1": "cars", "Data!C2": 9000},
     ),
     "paper_examples": (
         paper_examples,

@@ -2,7 +2,6 @@
 
 import re
 import shutil
-import subprocess
 import zipfile
 from pathlib import Path
 
@@ -16,7 +15,7 @@ import gridcop
 from excel import array_cases, calc_from_excel
 from excel.array_cases import CASES, SCENARIOS, SIMULATION
 from excel.calc_window import calc_window, needs_window
-from excel.example_checks import CHECKS, FOLDER, NAMES, Values, released_risk_model, risk_model
+from excel.example_checks import CHECKS, FOLDER, NAMES, Values, released_risk_model
 from gridcop_excel._selftest import read_values
 
 pytestmark = needs_window
@@ -77,61 +76,6 @@ def test_an_example_uses_pasted_data_or_says_that_it_does_not(window, tmp_path, 
     assert not any("not used" in window.shown(f"{page}!B3") for page in pages)
     window.paste("Data!A:G", table(rng, columns + 1))
     assert all("not used" in window.shown(f"{page}!B3") for page in pages)
-
-
-@pytest.fixture
-def risk_window(window, tmp_path):
-    window.open(shutil.copy(FOLDER / "risk_model.xlsx", tmp_path))
-    window.enter("Risk model!C7", 10_000)
-    return window
-
-
-@pytest.mark.parametrize("risks", [2, 30])
-def test_the_risk_model_follows_pasted_risks_between_dates_and_totals(risk_window, rng, risks):
-    window, (names, *rows) = risk_window, table(rng, risks)
-    window.enter("Risk model!F5", "marine")
-    assert window.shown("Risk model!B2").startswith("Simulated data")
-    assert "warning" not in window.shown("Risk model!B3")
-    rows = [[40_000 + day, *row, sum(row)] for day, row in enumerate(rows)]
-    window.paste("Data!A:F", [["Date", *names, "Total"], *rows])
-    book = Values(window.cells())
-    risk_model(book)
-    assert all(sheet == "Arrays" for (sheet, _), cell in book.cells.items() if cell is None)
-    assert all(name in book("Risk model", "C22") for name in ("Date", "Total"))
-    assert "not used" not in book("Risk model", "B3")
-    for caption in (book("Risk model", "B2"), book("Data", "AH1")):
-        assert caption.startswith("Your data")
-
-
-def test_the_risk_model_says_what_it_cannot_use(risk_window, rng):
-    window = risk_window
-    window.paste("Data!A:F", [["a", "b"], [1, 2], [3, ">1000"], [2, 5]])
-    assert "no result" in window.shown("Risk model!B3")
-    assert ">1000" in window.shown("Risk model!C23")
-    window.enter("Risk model!C9", "perod=Month")
-    assert "An option is not like" in window.shown("Risk model!C23")
-    window.enter("Risk model!C9", '"blanks=zero; values=losses"')
-    window.paste("Data!A:F", table(rng, 2))
-    window.enter("Risk model!C5", 0.999)
-    assert "Historical: " in window.shown("Risk model!C23")
-    window.enter("Data!AG2", 1)
-    assert "not used" in window.shown("Risk model!B3")
-
-
-@pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs pdftotext")
-@pytest.mark.parametrize(("unit", "shown"), [(0.1, ".4f"), (10, ",.2f"), (1e7, ",.0f")])
-def test_the_risk_model_shows_gains_in_any_unit(risk_window, tmp_path, rng, unit, shown):
-    gains = unit * (rng.normal(size=(400, 2)) - 5)
-    risk_window.paste("Data!A:F", [["a", "b"], *gains.tolist()])
-    risk_window.enter("Risk model!C9", "values=losses")
-    pdf = tmp_path / "shown.pdf"  # `shown` ignores conditional formats
-    risk_window.export(pdf)
-    words = subprocess.check_output(
-        ["pdftotext", "-l", "1", pdf, "-"], text=True, timeout=60
-    ).split()
-    values = [risk_window.rows(f"Risk model!{at}")[0][0] for at in ("C11", "G28", "I28")]
-    assert max(values[:2]) < 0
-    assert [value for value in values if format(value, shown) not in words] == []
 
 
 def test_the_papers_examples_warn_of_numbers_beyond_their_inputs(window, tmp_path):

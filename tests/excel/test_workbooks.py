@@ -177,28 +177,51 @@ def test_changed_inputs_flow_through_in_calc(name, tmp_path):
 
 
 @needs_calc
-@pytest.mark.parametrize(
-    ("name", "page", "rows", "used", "room"),
-    [("risk_model", "Risk model", 1040, 6, 32), ("dependence_matrix", "Heat map", 1000, 7, 30)],
-)
-def test_more_columns_spill_and_a_copy_without_room_says_so(
-    name, page, rows, used, room, tmp_path, rng
-):
-    def columns(numbers):
-        return {
-            f"Data!{get_column_letter(j)}{i}": value
-            for j in numbers
-            for i, value in enumerate([f"New {j}", *rng.lognormal(size=rows).round(3).tolist()], 1)
-        }
-
-    quick = {"Risk model!C7": 10_000} if name == "risk_model" else {}
-    more = columns(range(used + 1, room)) | quick
-    found = edited(FOLDER / f"{name}.xlsx", more, tmp_path, spilling=True)
-    CHECKS[name][0](found)
-    assert "not shown" not in found(page, "B3")
+def test_more_columns_spill_and_a_heat_map_without_room_says_so(tmp_path, rng):
+    more = new_columns(range(8, 30), 1000, rng)
+    found = edited(FOLDER / "dependence_matrix.xlsx", more, tmp_path, spilling=True)
+    CHECKS["dependence_matrix"][0](found)
+    assert "not shown" not in found("Heat map", "B3")
     assert "#N/A" not in found.cells.values()
-    found = edited(tmp_path / "out.xlsx", columns([room]), tmp_path, spilling=False)
-    assert "not shown" in found(page, "B3")
+    found = edited(tmp_path / "out.xlsx", new_columns([30], 1000, rng), tmp_path, spilling=False)
+    assert "not shown" in found("Heat map", "B3")
+
+
+def new_columns(numbers, rows, rng):
+    return {
+        f"Data!{get_column_letter(j)}{i}": value
+        for j in numbers
+        for i, value in enumerate([f"New {j}", *rng.lognormal(size=rows).round(3).tolist()], 1)
+    }
+
+
+@needs_calc
+def test_a_risk_model_saved_with_spills_keeps_its_room_for_more_risks(tmp_path, rng):
+    edited(FOLDER / "risk_model.xlsx", {"Risk model!C11": 10_000}, tmp_path, spilling=True)
+    more = new_columns(range(7, 33), 1040, rng)
+    found = edited(tmp_path / "out.xlsx", more, tmp_path, spilling=False)
+    CHECKS["risk_model"][0](found)
+    assert "#N/A" not in found.cells.values()
+
+
+@needs_calc
+def test_a_risk_model_saved_with_spills_and_no_result_says_that_it_lost_its_room(tmp_path):
+    found = edited(FOLDER / "risk_model.xlsx", {"Data!B2": ">1000"}, tmp_path, spilling=True)
+    assert ">1000" in found("Risk model", "B3")
+    for page, area in (("Risk model", "G7:J8"), ("Risk model", "E29:J34"), ("Models", "C5:F9")):
+        assert set(found(page, area).flat) == {" "}
+    found = edited(tmp_path / "out.xlsx", {"Data!B2": 400}, tmp_path, spilling=False)
+    assert "Use a fresh copy" in found("Risk model", "B3")
+
+
+def test_no_formula_is_longer_than_excel_allows():
+    for name in NAMES:
+        for (_, at), (content, _) in design(FOLDER / f"{name}.xlsx").items():
+            text = content["text"] if isinstance(content, dict) else str(content)
+            if text.startswith("="):
+                texts = re.findall(r'"((?:[^"]|"")*)"', text)
+                assert len(text) <= 8192, (name, at)
+                assert max(map(len, texts), default=0) <= 255, (name, at)
 
 
 @needs_calc
@@ -228,8 +251,6 @@ def test_example_data_that_a_paste_leaves_is_pointed_out(
     ("name", "inputs", "page", "area"),
     [
         ("quick_start", {"Data!A2": "10k"}, "Quick start", "B17:C23"),
-        ("risk_model", {"Data!B2": ">1000"}, "Risk model", "C11:F15"),
-        ("risk_model", {"Risk model!F6": 2}, "Risk model", "H27:I32"),
         ("dependence_matrix", {"Heat map!C5": "none"}, "Heat map", "B23:I30"),
     ],
 )

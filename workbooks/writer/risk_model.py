@@ -1,126 +1,320 @@
-"""A table of losses: capital under five models, each risk's contribution, and a stress test."""
+"""A table of losses: its capital and distribution, a stress test, and five models side by side."""
 
+import re
 from typing import Any
 
 from xlsxwriter.utility import xl_col_to_name
 
 from gridcop.frontend import DEFAULT_SCENARIOS, DEFAULT_SEED
+from gridcop_excel._formulas.models import DEFAULT_LEVEL
 
 from . import styles
 from .data_sheet import DataSheet
-from .risk_arrays import (
-    FIRST,
-    HEAD,
-    LARGEST,
-    LAST,
-    ROOM,
-    STRESS_SCENARIOS,
-    TOP,
-    Arrays,
-    Inputs,
-    PlacedCapital,
-)
-from .sheets import BLANK, Book, Call, Cells, Sheet, filled
+from .risk_arrays import LARGEST, ROOM, STRESS_SCENARIOS, TOTAL, Arrays, Inputs, Placed
+from .sheets import BLANK, Book, Cells, Sheet
 from .simulated import portfolio
 
 AXIS = "[>=1000]#,##0;[<0]-General;General"
-WARNING_ROOM = 440  # characters that four lines are sure to hold
-TOTAL = 27  # the row above the risks
-RISKS = range(TOTAL + 1, TOTAL + 1 + ROOM)
+SUM = 29  # the row above the risks
+RISKS = range(SUM + 1, SUM + 1 + ROOM)
 AMOUNT = {"num_format": "#,##0.00", "align": "right"}
-# All amounts share their decimals, set by the size of the capital: the first that it reaches.
-DECIMALS = {1000: "#,##0", 10: "#,##0.00", 0.1: "0.0000", 0.001: "0.000000", 0: "0.00E+00"}
+PERCENT = AMOUNT | {"num_format": "0.0%"}
+BOLD = styles.LABEL | {"bold": True}
+TEXT = {"font_size": 10, "valign": "top"}
+RED = {"font_color": styles.ALARM["font_color"], "bg_color": "#FDECEA"}
+# A page's amounts share their decimals, set by the size of the capital: the first that it reaches.
+DECIMALS = {10**14: "0.000E+00", 10**9: '#,##0,,"m"', 1000: "#,##0", 10: "#,##0.00", 0.1: "0.0000"}
+DECIMALS |= {0.001: "0.000000", 0: "0.00E+00"}
+LINE = 17  # characters of a paragraph that a line is sure to hold in each of its columns
+HELP = (
+    "To use your own data, clear the sheet Data and paste a column for each risk, with names in "
+    "row 1. Dates and totals may stay. Yellow cells are inputs. ",
+    "The horizon is a number of rows, or year if the rows have dates. The sign says what the "
+    "amounts are: losses (losses are positive), returns (gains are positive) or prices. ",
+    "VaR is the value at risk. ES, the expected shortfall, is the mean loss beyond it.",
+)
+# The formulas' words for an option, and this workbook's for its input.
+REWORDED = {
+    'pass options "values=': 'set the sign in C7 to "',
+    'Options "horizon=': 'The horizon "',
+    "Pass their number": "Enter their number in C6",
+    'The option "horizon"': "The horizon",
+    'The option "volatility"': "The volatility filter",
+    'the option "less_mean"': "C8",
+    'pass the family "historical"': "see Historical on the sheet Models",
+    "Table holds": "The sheet Data holds",
+}
 
 
 def fill(book: Book) -> None:
-    sheet = book.page("Risk model", "Capital for a portfolio of risks", "", [21] + [14.5] * 7)
-    sheet.file.fit_to_pages(1, 1)
+    page = book.page("Risk model", "Capital for a portfolio of risks", "", [19] + [13] * 8)
+    stress = book.page("Stress test", "Stress test", "", [30] + [20] * 3)
+    models = book.page("Models", "The same capital under five models", "", [19] + [13] * 8)
+    for sheet in (page, stress, models):
+        sheet.file.fit_to_pages(1, 1)
+    for sheet in (page, stress):
+        sheet.file.set_portrait()
     data = DataSheet(book, portfolio(), ["General"] * 6, ROOM)
-    table = data[f"A:{xl_col_to_name(ROOM - 1)}"]
-    arrays = Arrays(book, _inputs(sheet, table))
-    _captions(sheet, data, arrays)
-    _models(sheet, arrays)
-    _explanation(sheet, arrays)
-    _risks(sheet, arrays, _stress(sheet, arrays))
-    # Calc ignores a rule on cells that have data bars, unless both are for the same range.
-    amounts = f"C{TOTAL}:C{RISKS[-1]}", f"E{TOTAL}:H{RISKS[-1]}", f"I{TOTAL}"
-    _decimals(sheet, "C11:F15", *amounts, f"I{RISKS[0]}:I{RISKS[-1]}")
+    arrays = Arrays(book, _inputs(page, stress, data[f"A:{xl_col_to_name(ROOM - 1)}"]))
+    for name, model in arrays.models.items():
+        assert not model.cell(10, 2).value, f"{name}: the example must raise no warning."
+    _captions(page, data, arrays)
+    _capital(page, arrays)
+    _distribution(page, arrays)
+    _risks(page, arrays)
+    _stress(stress, arrays)
+    _models(models, arrays)
 
 
-def _inputs(sheet: Sheet, table: Cells) -> Inputs:
+def _inputs(sheet: Sheet, stress: Sheet, table: Cells) -> Inputs:
     sheet.header("B4", "Inputs", "")
-    labels = ["Confidence level", "Margins", "Scenarios", "Seed", "Options, if asked for"]
+    labels = ["Confidence level", "Horizon", "Sign", "Less the mean", "Volatility filter"]
+    labels += ["Margins", "Scenarios", "Seed", "Options, if asked for"]
     sheet.put("B5", [[label] for label in labels], styles.LABEL)
+    look = styles.INPUT | {"align": "left", "shrink": True}
+    sheet.file.merge_range("C13:J13", "", sheet.book.format(look))
+    stress.header("B4", "Inputs", "")
+    stress.put("B5", [["Risk, or the total"], ["Beyond the level"]], styles.LABEL)
     return Inputs(
         table,
-        sheet.number("C5", 0.99, 0.5, 0.9999, "0.0#%"),
-        sheet.choice("C6", "auto", "empirical", "pareto"),
-        sheet.number("C7", DEFAULT_SCENARIOS, 1000, 1_000_000, "#,##0"),
-        sheet.number("C8", DEFAULT_SEED, 0, 1_000_000_000, "0"),
-        _options(sheet),
+        sheet.number("C5", DEFAULT_LEVEL, 0.5, 0.9999, "0.0#%"),
+        sheet.choice("C6", "year", "1", "10", or_other=True),
+        sheet.choice("C7", "auto", "losses", "returns", "prices"),
+        sheet.choice("C8", "no", "yes"),
+        sheet.choice("C9", "auto", "none", "0.94", or_other=True),
+        sheet.choice("C10", "auto", "empirical", "pareto"),
+        sheet.number("C11", DEFAULT_SCENARIOS, 1000, 1_000_000, "#,##0"),
+        sheet.number("C12", DEFAULT_SEED, 0, 1_000_000_000, "0"),
+        Cells(sheet.name, "C13", [[None]]),
+        [sheet.choice(f"C{row}", "on", "off") for row in RISKS],
+        [sheet.number(f"D{row}", 1.0, -(10**15), 10**15, "General") for row in RISKS],
+        stress.put("C5", LARGEST, styles.INPUT | {"shrink": True}),
+        stress.number("C6", 0.99, 0.5, 0.999, "0.0#%"),
     )
 
 
-def _options(sheet: Sheet) -> Cells:
-    """For the text that a stop asks for, such as values=returns."""
-    look = styles.INPUT | {"align": "left", "shrink": True}
-    sheet.file.merge_range("C9:F9", "", sheet.book.format(look))
-    return Cells(sheet.name, "C9", [[None]])
+def _quoted(text: str) -> str:
+    return '"{}"'.format(text.replace('"', '""'))
+
+
+def _sentences(model: Placed, row: int) -> tuple[str, str]:
+    """A text of COP_CAPITAL, which may go on in two more cells."""
+    cells = [model.cell(row, column) for column in (2, 3, 4)]
+    joined = '&" "&'.join(map(str, cells))
+    text = f'TRIM(SUBSTITUTE({joined}," ... "," "))&"{BLANK}"'
+    return text, " ".join(cell.value for cell in cells).replace(" ... ", " ").strip() + BLANK
+
+
+def _figure(sheet: Sheet, at: str, cell: Cells, style: Any, test: str, other: str) -> None:
+    """A number, or else `other` where `test` holds, or else a blank."""
+    text = f'IF(ISNUMBER({cell}),{cell},IF({test},"{other}","{BLANK}"))'
+    sheet.formula(at, text, BLANK if cell.value == "" else cell.value, style)
+
+
+def _cut(text: str, room: int, source: Cells) -> str:
+    more = f" ... (In full on the sheet Arrays, from {source.address}.)"
+    return f'IF(LEN({text})>{room},LEFT({text},{room - len(more)})&"{more}",{text})'
+
+
+def _paragraph(sheet: Sheet, row: int, label: str, model: Placed, source: int, lines: int) -> None:
+    """A text of COP_CAPITAL, beside its label."""
+    rule, (text, shown) = TEXT | {"top": 1, "top_color": styles.RULE}, _sentences(model, source)
+    text = _cut(text, 7 * LINE * lines, model.cell(source, 2))
+    nothing = f'IF(ISNUMBER({model.cell(2, 2)}),"None","{BLANK}")'
+    text = f'IF(TRIM({model.cell(source, 2)})="",{nothing},{text})'
+    sheet.put(f"B{row}", label, rule | {"bold": True})
+    sheet.paragraph(f"C{row}:J{row}", text, shown if shown.strip() else "None", rule)
+    sheet.file.set_row(row - 1, 13 * lines + 4)
+
+
+def _bars(sheet: Sheet, area: str, colour: str) -> None:
+    bar = {"type": "data_bar", "bar_color": colour, "bar_solid": True}
+    sheet.file.conditional_format(area, bar | {"bar_negative_color": styles.RULE})
+
+
+def _decimals(sheet: Sheet, figures: str, *areas: str) -> None:
+    """The `figures` set the decimals. But no cell of the first area may outgrow its column."""
+    widest = re.sub(r"([A-Z]+)(\d+)", r"$\1$\2", areas[0])
+    for area in areas:
+        for least, shown in DECIMALS.items():
+            cells = widest if least >= 10**9 else figures
+            sheet.highlight(
+                area, f"=MAX(MAX({cells}),-MIN({cells}))>={least}", {"num_format": shown}
+            )
 
 
 def _captions(sheet: Sheet, data: DataSheet, arrays: Arrays) -> None:
-    model = arrays.recommended
-    rows, count = model.cell(7, 2), len(model.call.rows) - HEAD
-    size = f'IFERROR(": "&COUNT({arrays.ranks})&" risks, "&FIXED({rows},0)&" complete rows","")'
-    rest = ". Clear the sheet Data and paste losses, a column a risk. Yellow cells are inputs."
-    shown = f"Simulated data: {count} risks, {rows.value:,.0f} complete rows{rest}"
-    sheet.formula("B2", f'{data.whose}&{size}&"{rest}"', shown, styles.NOTE)
-    last = xl_col_to_name(ROOM - 1)
-    assert not model.cell(10, 2).value, "The example's own data must raise no warning."
-    said = f"LEN({model.cell(10, 2)})*ISNUMBER({model.cell(2, 2)})"
+    model, weights, has_result = arrays.recommended, arrays.weights, arrays.has_result
+    rows, count = model.cell(7, 2), sum(weight != BLANK for [weight] in weights.rows)
+    off, plain = f"COUNTIF({weights},0)", f"COUNTIF({weights},1)"
+    changed = f'IF({off}>0,", "&{off}&" of them off","")'
+    changed += f'&IF({off}+{plain}<COUNT({weights}),", with weights","")'
+    risks = f'COUNT({weights})&IF(COUNT({weights})=1," risk"," risks")&{changed}'
+    size = f'IF({has_result},": "&FIXED({rows},0)&" complete rows of "&{risks},"")'
+    shown = f"Simulated data: {rows.value:,.0f} complete rows of {count} risks."
+    sheet.formula("B2", f'{data.whose}&{size}&"."', shown, styles.NOTE)
+
+    said, _ = _sentences(model, 10)
+    for theirs, ours in REWORDED.items():
+        said = f"SUBSTITUTE({said},{_quoted(theirs)},{_quoted(ours)})"
+    doubts = arrays.note("What the recommended model warns of", said, BLANK)
+    is_unweighted = f"SUMPRODUCT(--ISERROR({weights}))>0"
+    is_unexplained = f'AND(NOT({has_result}),NOT({is_unweighted}),TRIM({doubts})="")'
+    is_cut = f"AND({has_result},COUNT({weights})*COUNT({arrays.shares.cell(2, 2)})=0)"
     warnings = {
         **data.leftovers,
-        f"ISERROR({model.cell(2, 2)})": "There is no result: see 'Warnings'.",
-        f"IFERROR({said},0)>0": "Read the warnings below.",
-        data.overflows: f"Some of your data is not used: only columns A to {last} are read.",
-        **arrays.sheet.cut_off(model.area, model.call),
+        data.overflows: "Some of your data is not used: only columns A to "
+        f"{xl_col_to_name(ROOM - 1)} are read.",
+        is_cut: "Some figures are not shown: this copy has no room for them. Use a fresh copy.",
+        f"AND({off}>0,{off}=COUNT({weights}))": "Every risk is off.",
+        f"NOT({has_result})": "There is no result.",
+        is_unweighted: "A risk that is on needs a number as its weight.",
+        is_unexplained: "The sheet Data holds an error value, or the add-in does not run.",
     }
-    usual = "Losses are positive and gains negative. Capital is for the period of one row."
-    sheet.warning("B3", warnings, usual)
-    sheet.file.set_row(2, 21)
+    parts = [f'IF({test},"{warning} ","")' for test, warning in warnings.items()]
+    parts += [str(doubts), f'IF(ISNUMBER(FIND("ptions ",{doubts})),"Options go into C13.","")']
+    alert = arrays.note("All warnings", f'TRIM({"&".join(parts)})&"{BLANK}"', BLANK)
+    cut = _cut(str(alert), 8 * LINE * 3, alert)
+    text = f'IF(TRIM({alert})="",{"&".join(map(_quoted, HELP))},{cut})'
+    sheet.paragraph("B3:J3", text, "".join(HELP), styles.NOTE)
+    sheet.highlight("B3:J3", f'=LEFT($B$3,20)<>"{HELP[0][:20]}"', RED)
+    sheet.file.set_row(2, 44)
+    _paragraph(sheet, 14, "Left out", model, 8, 2)
+
+
+def _covers(arrays: Arrays) -> tuple[str, str]:
+    heading = arrays.recommended.cell(1, 4)
+    return f'IF({arrays.has_result},{heading},"No result")', heading.value
+
+
+def _capital(sheet: Sheet, arrays: Arrays) -> None:
+    model, ends, has_result = arrays.recommended, arrays.intervals, arrays.has_result
+    sheet.paragraph("E4:J5", *_covers(arrays), styles.SECTION | {"indent": 1, "align": "left"})
+    sheet.put("G6", [["Figure", "90% from", "to", "Std. error"]], styles.COLUMN_HEADER)
+    sheet.file.merge_range("E6:F6", "Total loss", sheet.book.format(styles.HEADER | {"indent": 1}))
+    for row, label in enumerate(("VaR", "ES", "Mean", "Diversification"), 7):
+        look = (BOLD if row < 9 else styles.LABEL) | {"indent": 1}
+        sheet.put(f"G{row}", [[None] * 4], styles.LABEL)
+        sheet.file.merge_range(f"E{row}:F{row}", label, sheet.book.format(look))
+    plain = styles.LABEL | AMOUNT
+    for row, k in ((7, 2), (8, 3)):
+        _figure(sheet, f"G{row}", model.cell(k, 2), BOLD | AMOUNT, has_result, "infinite")
+        _figure(sheet, f"H{row}", ends.cell(k, 3), plain, has_result, "unknown")
+        _figure(sheet, f"I{row}", ends.cell(k, 4), plain, f"ISNUMBER(H{row})", "infinite")
+        _figure(sheet, f"J{row}", model.cell(k, 4), plain, has_result, "unknown")
+    _figure(sheet, "G9", model.cell(4, 2), plain, has_result, "infinite")
+    _figure(sheet, "G10", model.cell(5, 2), styles.LABEL | PERCENT, has_result, "undefined")
+    note = "The intervals and errors allow for having only these rows."
+    sheet.put("E11", note, styles.NOTE | {"indent": 1})
+    amounts = f"E{SUM}:F{RISKS[-1]}", f"H{SUM}:J{RISKS[-1]}"
+    _decimals(sheet, "$G$7:$G$9", "G7:J9", "J16:J26", *amounts)
+
+
+def _distribution(sheet: Sheet, arrays: Arrays) -> None:
+    found, bars = arrays.distribution, arrays.bars
+    sheet.header("I15", "Percentile", "Total loss")
+    for k, row in enumerate(range(16, 27), 2):
+        level = styles.LABEL | PERCENT | {"align": "left"}
+        sheet.put(f"I{row}", found.cell(k, 1).value, level)
+        _figure(sheet, f"J{row}", found.cell(k, 2), styles.LABEL | AMOUNT, "FALSE", "")
+    sheet.highlight("I16:I26", "=$I16=$C$5", {"bold": True})
+    looks = {
+        "Share of the scenarios": {"fill": {"color": styles.BLUE}, "border": {"color": "white"}},
+        "The VaR and beyond": {"fill": {"color": "#FBE5CB"}, "border": {"none": True}},
+    }
+    series = [
+        {"name": name, "categories": bars.column(1), "values": bars.column(k), "gap": 0} | look
+        for k, (name, look) in enumerate(looks.items(), 2)
+    ]
+    across = styles.axis("", AXIS, interval_unit=4, num_font={"size": 8, "rotation": -45})
+    axes = across, styles.axis("", "0%", lines=True, num_font={"size": 8}, min=0)
+    kind, title = {"type": "column", "subtype": "stacked"}, "The total loss"
+    sheet.chart("B15", kind, title, series, axes, (704, 238))
+
+
+def _risks(sheet: Sheet, arrays: Arrays) -> None:
+    """The total, then the risks in the order of the data, beside their switches and weights."""
+    headings = ["Switch", "Weight", "Contribution\nto VaR", "Contribution\nto ES", "Share of ES"]
+    headings += ["Stand-alone\nVaR", "Stand-alone\nES", "Mean"]
+    sheet.file.set_row(SUM - 3, 6)
+    sheet.put(f"B{SUM - 1}", "Risk", styles.HEADER)
+    sheet.put(f"C{SUM - 1}", [headings], styles.COLUMN_HEADER | {"text_wrap": True})
+    sheet.file.set_row(SUM - 2, 31)
+    sheet.put(f"B{SUM}", [["Total", None, None]], BOLD)
+    es = arrays.shares.cell(2, 3).value
+    for k, row in enumerate([SUM, *RISKS], 2):
+        look = BOLD if row == SUM else {}
+        if row != SUM:
+            name = arrays.risks.cell(k, 1)
+            sheet.formula(f"B{row}", str(name), name.value, {"shrink": True})
+        is_shown = f"ISNUMBER({arrays.shares.cell(k, 2)})"
+        for j, column in enumerate("EFHIJ", 2):
+            cell = arrays.shares.cell(k, j)
+            _figure(sheet, f"{column}{row}", cell, look | AMOUNT, is_shown, "infinite")
+        part = sheet[f"F{row}"].value
+        text = f'IF(AND(COUNT(F{row},F{SUM})=2,F{SUM}<>0),F{row}/F{SUM},"{BLANK}")'
+        sheet.formula(f"G{row}", text, BLANK if part == BLANK else part / es, look | PERCENT)
+    _bars(sheet, f"G{RISKS[0]}:G{RISKS[-1]}", "#9DC3E6")
+    unseen = {"font_color": "white", "bg_color": "white", "border": 1, "border_color": "white"}
+    sheet.highlight(f"C{RISKS[0]}:D{RISKS[-1]}", f'=TRIM($B{RISKS[0]})=""', unseen)
+
+
+def _stress(sheet: Sheet, arrays: Arrays) -> None:
+    """Each risk's mean loss, without the stress and with it."""
+    note = f"With {TOTAL}, this is a reverse stress test. It draws {STRESS_SCENARIOS:,} scenarios."
+    sheet.put("B2", note, styles.NOTE)
+    sheet.file.data_validation("C5", {"validate": "list", "source": f"={arrays.risks.column(1)}"})
+    risk, level = arrays.stress.cell(1, 1), sheet["C6"].value
+    said = f'"Stress: "&{risk}&" in its worst "&ROUND(100*(1-C6),2)&"%, over the horizon"'
+    failed = "No result: this stress is too rare for the data. Lower its level."
+    text = f'IF(ISNUMBER({arrays.stressed.cell(2, 2)}),{said},"{failed}")'
+    text = f'IF({arrays.has_result},{text},"No result: see the sheet Risk model.")'
+    shown = f"Stress: {risk.value} in its worst {100 * (1 - level):.0f}%, over the horizon"
+    sheet.paragraph("B8:E8", text, shown, styles.SECTION | {"valign": "bottom"})
+    sheet.file.set_row(7, 34)
+    sheet.header("B9", "Risk", "Mean loss", "Under the stress", "Increase")
+    sheet.put("B10", "Total", BOLD)
+    for k, row in enumerate(range(10, 11 + ROOM), 2):
+        look = (BOLD if k == 2 else {}) | AMOUNT
+        if k > 2:
+            name = arrays.risks.cell(k, 1)
+            sheet.formula(f"B{row}", str(name), name.value, {"shrink": True})
+        for column, found in (("C", arrays.shares), ("D", arrays.stressed)):
+            is_shown = f"ISNUMBER({found.cell(k, 2)})"
+            _figure(sheet, f"{column}{row}", found.cell(k, 6), look, is_shown, "infinite")
+        usual, stressed = sheet[f"C{row}:D{row}"].rows[0]
+        text = f'IF(COUNT(C{row}:D{row})=2,D{row}-C{row},"{BLANK}")'
+        sheet.formula(f"E{row}", text, BLANK if usual == BLANK else stressed - usual, look)
+    # Calc ignores a rule on cells that have data bars, unless both are for the same range.
+    increases = f"E11:E{10 + ROOM}"
+    _bars(sheet, increases, "#F4C794")
+    _decimals(sheet, "$C$10:$D$10", f"C10:D{10 + ROOM}", "E10", increases)
 
 
 def _models(sheet: Sheet, arrays: Arrays) -> None:
-    sheet.header("B10", "Total loss", "VaR", "Std. error", "ES", "Std. error")
-    for row, (name, model) in enumerate(arrays.models.items(), 11):
-        bold = {"bold": model is arrays.recommended}
-        sheet.put(f"B{row}", name, styles.LABEL | bold)
-        for column, at in zip("CDEF", [(2, 2), (2, 4), (3, 2), (3, 4)], strict=True):
-            look = {"font_color": styles.NOTE["font_color"]} if column in "DF" else bold
-            sheet.link(f"{column}{row}", model.cell(*at), styles.LABEL | AMOUNT | look)
+    sheet.formula("B2", *_covers(arrays), styles.NOTE)
+    sheet.header("B4", "Model", "VaR", "Std. error", "ES", "Std. error")
+    for row, (name, model) in enumerate(arrays.models.items(), 5):
+        look = BOLD if model is arrays.recommended else styles.LABEL
+        sheet.put(f"B{row}", name, look)
+        sheet.file.set_row(row - 1, 24)
+        is_shown = f"ISNUMBER({model.cell(2, 2)})"
+        for (figure, error), k in (("CD", 2), ("EF", 3)):
+            _figure(sheet, f"{figure}{row}", model.cell(k, 2), look | AMOUNT, is_shown, "infinite")
+            grey = styles.LABEL | AMOUNT | {"font_color": styles.NOTE["font_color"]}
+            _figure(sheet, f"{error}{row}", model.cell(k, 4), grey, is_shown, "unknown")
+    _decimals(sheet, "$C$5:$C$9", "C5:F9")
     sheet.notes(
-        "B16",
-        "VaR is value at risk; ES, expected shortfall, is the mean loss beyond that level.",
-        "An error allows for having only these rows, and for a model's miss of them.",
-    )
-    model_es = arrays.recommended.cell(3, 2)
-    ends = [arrays.intervals.cell(row, column) for row in (2, 3) for column in (3, 4)]
-    digits = f"MAX(0,3-INT(LOG10(MAX(ABS({model_es}),1E-12))))"
-    shown = [f'IFERROR(FIXED({end},{digits}),"?")' for end in ends]
-    said = '"90% intervals: VaR "&{}&" to "&{}&", ES "&{}&" to "&{}'.format(*shown)
-    stored = "90% intervals: VaR {:,.0f} to {:,.0f}, ES {:,.0f} to {:,.0f}"
-    stored = stored.format(*(end.value for end in ends))
-    sheet.formula(
-        "B18",
-        f'IF(ISNUMBER({model_es}),{said},"{BLANK}")',
-        stored,
-        styles.LABEL | {"bold": True, "bottom": 0},
+        "B11",
+        "Historical uses the rows as they are, with no tail beyond them.",
+        "The last three give each risk its fitted tail, and differ in dependence.",
+        "Comonotone risks always move together.",
     )
     series = [
         {
-            "name": sheet[f"{column}10"],
-            "categories": sheet["B11:B15"],
-            "values": sheet[f"{column}11:{column}15"],
+            "name": sheet[f"{column}4"],
+            "categories": sheet["B5:B9"],
+            "values": sheet[f"{column}5:{column}9"],
             "fill": {"color": colour},
             "gap": 60,
         }
@@ -128,123 +322,8 @@ def _models(sheet: Sheet, arrays: Arrays) -> None:
     ]
     across = styles.axis("", AXIS, lines=True, label_position="high", num_font={"size": 8})
     axes = across, styles.axis("", "General", reverse=True)
-    title = "Capital under each model"
-    sheet.chart("G4", {"type": "bar"}, title, series, axes, (324, 298), indent=10)
-
-
-def _explanation(sheet: Sheet, arrays: Arrays) -> None:
-    model = arrays.recommended
-    sheet.file.set_row(18, 6)
-    for row, label, source, lines in (
-        (20, "Model", 6, 1),
-        (21, "Why", 9, 3),
-        (22, "Left out", 8, 2),
-    ):
-        cell = model.cell(source, 2)
-        _paragraph(sheet, row, label, f'IFERROR({cell},"{BLANK}")', cell.value, lines)
-
-    # A warning of the recommended model is not repeated for the others.
-    own, parts, said = f'IFERROR({model.cell(10, 2)},"")', [], ""
-    for name, other in arrays.models.items():
-        cell = other.cell(10, 2)
-        if other is not model:
-            news = f'TRIM(SUBSTITUTE({cell},{own},""))'
-            parts.append(f'IFERROR(IF({news}="","","{name}: "&{news}&" "),"{name}: no result. ")')
-            said += f"{name}: {cell.value} " if cell.value else ""
-    joined = f'TRIM({own}&" "&{"&".join(parts)})'
-    every = arrays.sheet.formula("B3", joined, said.strip(), styles.NOTE)
-    inputs = arrays.inputs
-    asked = Call("COP_CHECK", inputs.table, None, inputs.level, None, inputs.options).text("")
-    asked = f'IF(ISERROR({model.cell(2, 2)}),{asked},"{BLANK}")'
-    check = sheet.book.check("Why there is no result, if so", asked, BLANK)
-    more = f'IF(LEN({every})>{WARNING_ROOM},"(In full on the sheet Arrays, in row {TOP + 9}.) ","")'
-    listed = f'IF({every}="","None",{more}&{every})'
-    plain = f'IFERROR({check},"An option is not like values=returns; blanks=zero.")'
-    cause = f'IFERROR(MID({check},FIND("As losses:",{check})+11,2000),{plain})'
-    failed = f'"No result. "&{cause}&" Any options go into cell C9."'
-    text = f"IF(ISERROR({model.cell(2, 2)}),{failed},{listed})"
-    _paragraph(sheet, 23, "Warnings", text, every.value or "None", 4)
-    sheet.highlight("B23:I23", '=$C$23<>"None"', {"font_color": styles.ALARM["font_color"]})
-
-
-def _paragraph(sheet: Sheet, row: int, label: str, text: str, result: str, lines: int) -> None:
-    rule = {"top": 1, "top_color": styles.RULE, "valign": "top", "font_size": 10}
-    sheet.put(f"B{row}", label, rule | {"bold": True})
-    sheet.paragraph(f"C{row}:I{row}", text, result, rule)
-    sheet.file.set_row(row - 1, 13 * lines + 4)
-
-
-def _stress(sheet: Sheet, arrays: Arrays) -> PlacedCapital:
-    sheet.header("E4", "Stress test", "")
-    sheet.put("E5", [["Risk"], ["Beyond level"], ["Risk used"]], styles.LABEL)
-    choices = f"=Arrays!$B${FIRST - 1}:$B${LAST}"
-    sheet.file.data_validation("F5", {"validate": "list", "source": choices})
-    sheet.put("F5", LARGEST, styles.INPUT)
-    level = sheet.number("F6", 0.99, 0.5, 0.9999, "0.0#%")
-    names = arrays.names
-    found = f"SUMPRODUCT(MAX((UPPER({names})=UPPER(F5))*(ROW({names})-{FIRST - 1})))"
-    text = f"IF({found}>0,INDEX({names},{found}),B{RISKS[0]})"
-    largest = names.rows[arrays.ranks.rows.index([1])][0]
-    risk = sheet.formula("F7", text, largest, styles.MEASURE | {"shrink": True})
-    return arrays.stress(risk, level)
-
-
-def _risks(sheet: Sheet, arrays: Arrays, stressed: PlacedCapital) -> None:
-    """The total, then the risks from the largest contribution down."""
-    model = arrays.recommended
-    sheet.file.set_row(23, 6)
-    sheet.put(f"B{TOTAL - 2}", "Each risk under the recommended model", styles.SECTION)
-    saved = model.cell(5, 2)
-    said = f'IFERROR("Diversification: "&FIXED(100*{saved},1)&"%","{BLANK}")'
-    shown = f"Diversification: {saved.value:.1%}"
-    sheet.formula(f"F{TOTAL - 2}", said, shown, styles.NOTE | {"align": "right"})
-    said = 'IF(TRIM(F7)="","Stress","Stress: "&F7&" in its worst "&ROUND(100*(1-F6),2)&"%")'
-    shown = f"Stress: {sheet['F7'].value} in its worst {100 * (1 - sheet['F6'].value):.0f}%"
-    sheet.formula(f"G{TOTAL - 2}", said, shown, styles.SECTION | {"indent": 1})
-    headings = ["Contribution to ES", "Share of ES", "Stand-alone VaR", "Stand-alone ES"]
-    headings += ["Mean loss", "Mean loss under stress", "Increase"]
-    sheet.put(f"B{TOTAL - 1}", "Risk", styles.HEADER)
-    sheet.put(f"C{TOTAL - 1}", [headings], styles.COLUMN_HEADER | {"text_wrap": True})
-    sheet.file.set_row(TOTAL - 2, 31)
-
-    es, share = model.cell(3, 2), AMOUNT | {"num_format": "0.0%"}
-    for k, row in enumerate(RISKS, 1):
-        place = f"MATCH({k},{arrays.ranks},0)"
-        used = [k] in arrays.ranks.rows
-        j = arrays.ranks.rows.index([k]) if used else 0
-        sources = {c: model.risks(i) for i, c in enumerate("BCEF", 1)}
-        sources |= {"G": arrays.means.risks(2), "H": stressed.risks(2)}
-        cells: dict[str, tuple[str, Any]] = {
-            column: (f"INDEX({source},{place})", source.rows[j][0])
-            for column, source in sources.items()
-        }
-        cells["G"] = filled(cells["G"][0]), cells["G"][1]
-        same = f"COUNT({stressed.risks(2)})=COUNT({arrays.ranks})"
-        cells["H"] = f"IF({same},{cells['H'][0]},NA())", cells["H"][1]
-        cells["D"] = f"C{row}/C{TOTAL}", cells["C"][1] / es.value
-        cells["I"] = f"H{row}-G{row}", cells["H"][1] - cells["G"][1]
-        for column, (text, result) in sorted(cells.items()):
-            text = f'IF({k}>COUNT({arrays.ranks}),"{BLANK}",{text})'
-            style = {"B": {"shrink": True}, "D": share}.get(column, AMOUNT)
-            sheet.formula(f"{column}{row}", text, result if used else BLANK, style)
-
-    bold = styles.LABEL | {"bold": True}
-    sheet.put(f"B{TOTAL}", "Total", bold)
-    for column in "CDEFGHI":
-        area = f"{column}{RISKS[0]}:{column}{RISKS[-1]}"
-        total = sum(row[0] for row in sheet[area].rows if row[0] != BLANK)
-        style = bold | (share if column == "D" else AMOUNT)
-        text = f'IF(COUNT({arrays.ranks})=0,"{BLANK}",SUM({area}))'
-        sheet.formula(f"{column}{TOTAL}", text, total, style)
-        if column in "DI":
-            colour = "#9DC3E6" if column == "D" else "#F4C794"
-            bar = {"type": "data_bar", "bar_color": colour, "bar_solid": True}
-            sheet.file.conditional_format(area, bar)
-    sheet.notes("E8", f"Drawn from {STRESS_SCENARIOS:,} scenarios.")
-
-
-def _decimals(sheet: Sheet, *areas: str) -> None:
-    size = "MAX(ABS($E$11),ABS($E$15))"
-    for area in areas:
-        for least, shown in DECIMALS.items():
-            sheet.highlight(area, f"={size}>={least}", {"num_format": shown})
+    sheet.chart("G4", {"type": "bar"}, "Capital", series, axes, (372, 290), indent=10)
+    _paragraph(sheet, 17, "Why", arrays.recommended, 9, 4)
+    sheet.put("B18", "Each model's warnings", styles.SECTION)
+    for row, (name, model) in enumerate(arrays.models.items(), 19):
+        _paragraph(sheet, row, name, model, 10, 3)

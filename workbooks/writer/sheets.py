@@ -197,9 +197,10 @@ class Sheet:
     def notes(self, at: str, *lines: str) -> None:
         self.put(at, [[line] for line in lines], styles.NOTE)
 
-    def choice(self, at: str, *words: str) -> Cells:
+    def choice(self, at: str, *words: str, or_other: bool = False) -> Cells:
         """An input with a drop-down list, set to the first word."""
-        self.file.data_validation(at, {"validate": "list", "source": list(words)})
+        rule = {"validate": "list", "source": list(words), "show_error": not or_other}
+        self.file.data_validation(at, rule)
         return self.put(at, words[0], styles.INPUT)
 
     def number(self, at: str, value: float, low: float, high: float, shown: str) -> Cells:
