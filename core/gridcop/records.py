@@ -260,8 +260,6 @@ class Capital:
         `RiskModel` they are the whole error: each interval's width over 3.29, or NaN without one.
     contributions : ndarray or pandas.Series
         Each risk's share of `es`. They sum to it, and a hedge's is negative.
-    var_contributions : ndarray or pandas.Series
-        Each risk's share of `var`: its mean loss when the total is about the VaR. They sum to it.
     standalone_var, standalone_es : ndarray or pandas.Series
         The value at risk and the expected shortfall of each risk by itself.
     diversification : float
@@ -280,6 +278,8 @@ class Capital:
         allow for having only its data. None where there is no honest one.
     about : tuple of str, or None
         From a `RiskModel`: the printout's heading, its notes, and its account of the model.
+    var_contributions : ndarray or pandas.Series
+        Each risk's share of `var`: its mean loss when the total is about the VaR. They sum to it.
     less_mean : bool
         Whether the VaR, the ES and each risk's figures are given less their means. `mean` is then
         what was taken off the total.

@@ -145,7 +145,6 @@ def test_weights_go_by_order_or_by_name(run, csv, losses, words):
         ("--columns fire day", "'day' holds dates, not amounts"),
         ("--family historical --margins empirical", "no use for --margins"),
         ("--family historical --seed 0 --scenarios 9", "no use for --scenarios or --seed"),
-        ("--family historical --given fire 0.9 1", "no use for --given"),
     ],
 )
 def test_a_flag_that_cannot_be_followed_is_refused(refusal, csv, losses, flags, cause):

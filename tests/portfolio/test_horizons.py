@@ -278,6 +278,14 @@ def test_a_reverse_stress_has_the_contributions_to_the_es_as_its_means(family, h
     assert worst.mean(axis=0) * weights == pytest.approx(shares, rel=0.04)
 
 
+def test_a_stress_of_the_rows_themselves_says_when_they_are_few():
+    model = gridcop.fit_model(dated(pd.date_range("2020", periods=300)), family="historical")
+    with pytest.warns(DoubtfulResultWarning, match="only 0 different totals"):
+        model.capital(given={"fire": (0.9, 1)})
+    with pytest.raises(OutOfRangeError, match="rarer than one row"):
+        model.capital(given={"total": (0.999, 1)})
+
+
 def test_over_a_horizon_a_stress_is_on_the_sum():
     model = normal_model()
     worst = model.scenarios(5000, horizon=9, given={0: (0.9, 1)}, rng=0)

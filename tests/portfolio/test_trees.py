@@ -59,14 +59,14 @@ def test_a_gaussian_tree_has_its_closed_form_covariances_and_contributions():
 
 def test_rows_stay_whole_and_the_totals_are_reordered_as_plain_columns_are():
     left, right = pd.DataFrame(risks("a", "b")), pd.DataFrame(risks("c", "d", "e"))
-    found = reorder({"left": left, "right": right}, PAIR, rng=3).losses
+    found = reorder({"left": left, "right": right}, PAIR, rng=3).to_numpy()
     assert sorted_rows(found[:, :2]) == sorted_rows(left)
     assert sorted_rows(found[:, 2:]) == sorted_rows(right)
     totals = reorder({"left": left.sum(axis=1), "right": right.sum(axis=1)}, PAIR, rng=3)
     np.testing.assert_allclose(found[:, :2].sum(axis=1), totals["left"])
     np.testing.assert_allclose(found[:, 2:].sum(axis=1), totals["right"])
     turned = reorder({"left": left[::-1], "right": right}, PAIR, rng=3)
-    np.testing.assert_array_equal(turned.losses, found)
+    np.testing.assert_array_equal(turned, found)
 
 
 @pytest.mark.parametrize(
@@ -83,6 +83,8 @@ def test_every_kind_of_table_gives_the_same_tree(form, library):
     life, other = risks("death", "lapse"), risks("other")["other"]
     expected = reorder({"life": life, "other": other}, PAIR, rng=0)
     found = reorder({"life": form(life), "other": pd.Series(other)}, PAIR, rng=0)
+    assert isinstance(found, form if library else LossTable)
+    found = gridcop.loss_table(found)
     np.testing.assert_array_equal(found.losses, expected.losses)
     assert (found.labels, found.library) == (("death", "lapse", "other"), library)
 
@@ -107,7 +109,8 @@ def test_totals_identifiers_and_dates_are_left_out_and_listed():
     plain = pd.DataFrame(risks("equity", "rates"))
     kept = plain.assign(total=plain.sum(axis=1), scenario=range(1, 2001), run="base")
     found, expected = (reorder({"m": x, "l": risks("l")}, PAIR, rng=0) for x in (kept, plain))
-    np.testing.assert_array_equal(found.losses, expected.losses)
+    assert found.equals(expected)
+    found = reorder({"m": kept, "l": gridcop.loss_table(risks("l"))}, PAIR, rng=0)
     nested = gridcop.capital(reorder({"g": found, "o": risks("o")}, PAIR, rng=0), 0.9)
     assert [item.which[0] for item in nested.left_out] == ["g.m.total", "g.m.scenario", "g.m.run"]
 

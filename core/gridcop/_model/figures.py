@@ -11,10 +11,12 @@ from gridcop._inputs.warnings import doubt
 from gridcop._model import describing, volatility
 from gridcop._model.intervals import ERRORS, Span, true_figures, true_sums
 from gridcop._model.own_rows import totals_of
-from gridcop._model.sampler import Question, Sampler
+from gridcop._model.sampler import HISTORICAL, Question, Sampler
 from gridcop._risk.capital import capital_of, less_means, mean_losses, taken_off
+from gridcop._risk.levels import FEW_ROWS
 from gridcop._risk.printout import brief_amount
 from gridcop.errors import OutOfRangeError
+from gridcop.kernels.compiling import Vector
 from gridcop.limits import MAX_JOINT_ROWS
 from gridcop.records import Capital, LossTable
 
@@ -42,6 +44,8 @@ def model_capital(
     found, scenarios = bare_capital(sampler, question, level, less_mean, n, rng)
     found = _with_intervals(found, sampler, question)
     _warn_of_runs(sampler, question)
+    if sampler.makeup.family == HISTORICAL and question.is_stressed and question.horizon.is_one_row:
+        _warn_of_few_rows(totals_of(scenarios.losses, sampler.weights) - taken_off(found), found)
     return Answer(replace(found, about=describing.about(sampler, question, found)), scenarios)
 
 
@@ -101,6 +105,12 @@ def _true_spans(found: Capital, sampler: Sampler, question: Question) -> Sequenc
         return true_sums(totals, found.level, question.horizon, found.less_mean)
     spans, mean = true_figures(sampler.totals, found.level), taken_off(found)
     return spans and [Span(*(end - mean for end in span)) for span in spans]
+
+
+def _warn_of_few_rows(totals: Vector, found: Capital) -> None:
+    if (count := len(np.unique(totals[totals > found.var]))) < FEW_ROWS:
+        text = f"Under the stress, the table has only {count} different totals beyond the VaR, so "
+        doubt(f"{text}it and the ES are rough. Read the mean, or lower $option.", option="level")
 
 
 def _warn_of_runs(sampler: Sampler, question: Question) -> None:

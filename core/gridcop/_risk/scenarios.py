@@ -191,8 +191,9 @@ def reorder(
     -------
     ndarray, dict, data frame or LossTable
         Like `scenarios`, with its labels and dtypes, and rows numbered afresh. A list of rows
-        gives an array. A dict of tables gives a `LossTable` of all their risks. A label that two
-        tables share becomes "life.lapse", and the columns of an array "life.1", "life.2" and so on.
+        gives an array. A dict of data frames gives one of all their risks; if it holds no frame, or
+        a `LossTable`, the result is a `LossTable`. A label that two tables share becomes
+        "life.lapse", and the columns of an array "life.1", "life.2" and so on.
 
     References
     ----------
@@ -231,7 +232,7 @@ def reorder(
 
 def _reorder_tables(
     tree: Mapping[Any, Any], joint: JointCopula, rng: np.random.Generator
-) -> LossTable:
+) -> Any:
     if len(tree) != joint.dim:
         raise LengthMismatchError(
             f"The copula has {joint.dim:,} variables, but needs one for each table or column in "
@@ -242,7 +243,10 @@ def _reorder_tables(
     branches = read_branches(tree)
     shapes = [table.losses.shape for table in branches.values()]
     n = check_draws(shapes[0][0], sum(width for _, width in shapes))
-    return joined_by_totals(branches, _draws(joint, places, n, rng, {}), rng)
+    joined = joined_by_totals(branches, _draws(joint, places, n, rng, {}), rng)
+    if not joined.library or any(isinstance(entry, LossTable) for entry in tree.values()):
+        return joined
+    return Labels(joined.losses.shape[1], joined.labels, joined.library).rows(joined.losses)
 
 
 def _draws(

@@ -64,8 +64,9 @@ def tail(margin: ParetoTail | FittedMargin, ax: Axes | None = None) -> Axes:
     ax.yaxis.set_major_formatter(lambda chance, _: f"{100 * chance:g} %")
     if fit.threshold > 0:
         low, high = ax.get_xlim()
-        ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
-        ax.xaxis.set_minor_formatter(lambda amount, _: f"{amount:,.12g}" * bool(high < 3 * low))
+        steps = (1, 1.5, 2, 3, 5, 7) if high < 4 * low else (1, 2, 5)
+        ax.xaxis.set_major_locator(LogLocator(subs=steps if high < 100 * low else (1,)))
+        ax.xaxis.set_minor_formatter(lambda amount, _: f"{amount:,.12g}" * bool(high < 2 * low))
     ax.xaxis.set_major_formatter(lambda amount, _: f"{amount:,.12g}")
     ax.spines[["top", "right"]].set_visible(False)
     ax.legend(loc="upper right")
