@@ -77,6 +77,26 @@ def test_rare_jumps_and_stale_prices_do_not_blow_up():
     assert found.standalone_var["a"] < 3 * returns.a.abs().max()
 
 
+def test_a_flag_stays_a_flag_in_a_hedged_book():
+    returns = garch(600, 1).assign(b=lambda x: 1e-5 * np.sin(np.arange(600)) - x.a)
+    returns = returns.assign(rare=np.arange(600) % 50 == 0, often=np.arange(600) % 5 < 3) * 1.0
+    model = gridcop.fit_model(returns, values="returns", weights=[100, 100, -0.1, 0.01])
+    assert set(model.scenarios(5000, rng=0)[["rare", "often"]].to_numpy().ravel()) == {0, -1}
+
+
+def test_a_gap_hides_no_storm_in_the_other_risks_and_a_long_one_stops():
+    returns = garch(500)
+    returns.iloc[-3:] *= 8
+    before = gridcop.fit_model(returns[:-3], values="returns").capital(0.99)
+    returns.iloc[-3:, 1] = np.nan
+    found = gridcop.fit_model(returns, values="returns").capital(0.99)
+    assert found.standalone_var["a"] > 2 * before.standalone_var["a"]
+    assert f"that after {returns.index[-1].date()}" in repr(found)
+    returns.iloc[-9:, 1] = np.nan
+    with pytest.raises(OptionError, match="'b' has no value in the last 5 rows"):
+        gridcop.fit_model(returns, values="returns")
+
+
 def test_over_a_long_horizon_the_volatility_returns_to_its_usual_level():
     rows = np.random.default_rng(0).normal(size=3000)
     rows[-100:] /= 3

@@ -167,6 +167,41 @@ def test_events_of_a_year_that_has_just_begun_do_not_count_as_a_whole_year():
     assert rows_a_year(frame) == pytest.approx(400, rel=0.01)
 
 
+@pytest.mark.parametrize("fault", ["1970-01-01", "2200-12-31", None])
+def test_a_wrong_date_or_a_missing_year_does_not_count_as_years_without_events(fault):
+    days = np.sort(np.random.default_rng(0).integers(3650, size=1000))
+    frame = dated(pd.Timestamp("2010") + pd.to_timedelta(days, "D"))
+    if fault:
+        frame.loc[500, "date"] = pd.Timestamp(fault)
+    with pytest.raises(OptionError, match=f"no event between .*{fault or 2016}"):
+        rows_a_year(frame if fault else frame[frame.date.dt.year != 2015])
+
+
+def test_rare_events_may_leave_years_empty():
+    days = np.sort(np.random.default_rng(0).integers(100 * 365, size=50))
+    frame = dated(pd.Timestamp("1920") + pd.to_timedelta(days, "D"))
+    assert rows_a_year(frame) == pytest.approx(0.5, rel=0.06)
+
+
+def test_the_period_is_known_whatever_the_order_and_the_columns_named():
+    frame = dated(pd.date_range("2020", periods=200, freq="W")).sample(frac=1, random_state=0)
+    assert gridcop.loss_table(frame, columns=["fire"]).period == "week"
+
+
+def test_the_seed_hardly_moves_which_heavy_tails_strike_together():
+    margins = dict.fromkeys(range(2), stats.genpareto(0.5))
+    rows = np.random.default_rng(0).pareto(2, (50, 2))
+    model = gridcop.fit_model(rows, family=gridcop.Gumbel(1.5), margins=margins)
+    found = [model.capital(horizon=200, less_mean=True, rng=seed).es for seed in range(8)]
+    assert np.std(found) < 0.02 * np.mean(found)
+
+
+def test_the_interval_of_a_very_heavy_es_lies_above_that_of_its_var():
+    model = gridcop.fit_model(stats.genpareto(0.9).rvs(2000, random_state=1))
+    found = model.capital(horizon=100, less_mean=True)
+    assert 0 < found.var_interval[0] < found.es_interval[0] < found.es < np.inf
+
+
 @needs_data
 def test_real_years_match_plain_resampling():
     french, danish = (
@@ -189,6 +224,7 @@ def test_a_trend_is_pointed_out():
     [
         ("year", OptionError, "has no dates"),
         ("month", OptionError, "number of rows"),
+        (stats.poisson, OptionError, "such as scipy.stats.poisson"),
         (0, OutOfRangeError, "at least 1"),
         (2.5, OptionError, "whole number"),
         (True, OptionError, "whole number"),

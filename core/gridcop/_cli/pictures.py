@@ -95,7 +95,7 @@ def save_capital(
     figure = _saving.new_figure(7.5, sum(heights))
     panels = figure.subplots(len(heights), height_ratios=heights)
     totals = np.asarray(scenarios) @ model.weights - taken_off(result)
-    _capital.draw_total(totals, result, panels[0])
+    _capital.draw_total(totals, result, panels[0], "scenarios")
     plot.contributions(result, panels[1])
     if model.copula is not None:
         plot.joint_tail(model.copula, model._sampler.fitted_table, panels[2], nan_policy="omit")

@@ -11,7 +11,7 @@ from gridcop._data.cells.periods import as_times, from_serial
 from gridcop._data.excerpt import Matrix, Rows
 from gridcop._data.parts import Kept
 from gridcop._data.request import TableRequest
-from gridcop._data.roles import DATES, TIMES, YEARS
+from gridcop._data.roles import DATES, YEARS
 from gridcop._data.sources import NUMBERS, Source
 from gridcop._inputs.naming import option, setting
 from gridcop.errors import OptionError, OutOfRangeError, TableError
@@ -96,26 +96,27 @@ def find_period(request: TableRequest) -> Period:
     raise TableError(text, setting=("period", unit), example=setting("period", ["Date", unit]))
 
 
-def row_period(request: TableRequest, period: Period | None, others: dict[int, str]) -> str | None:
+def row_period(request: TableRequest, period: Period | None, times: Times | None) -> str | None:
     """What one row of the losses is, by the first few of the table's times."""
     source = request.source
     if period is not None:
         name = folded(source.name(period.column) or "")
         return name if name in UNITS and period.holds != "times" else period.title
-    timed = sorted((what != DATES, j) for j, what in others.items() if what in TIMES)
+    timed = sorted((what != DATES, j) for j, what in request.times.items())
     if not timed or source.size < _FEWEST_TIMES:
         return None
     j = timed[0][1]
     cells = source.cells(j, np.arange(min(source.size, _FEWEST_DAYS)))
-    if others[j] != DATES:
+    if request.times[j] != DATES:
         is_own = len(timed) == 1 and len(set(cells)) == len(cells)
-        unit = "year" if others[j] == YEARS else folded(source.name(j) or "")
+        unit = "year" if request.times[j] == YEARS else folded(source.name(j) or "")
         return unit if is_own and unit in (*UNITS, "week", "day") else None
     try:
-        times = as_times([*map(from_serial, cells)], source.settings.date_order)
+        if times is None or np.isnat(times[0]):
+            times = as_times([*map(from_serial, cells)], source.settings.date_order)
     except TableError:  # dates that can be read two ways
         return None
-    steps = np.abs(np.diff(times) / np.timedelta64(1, "D"))
+    steps = np.abs(np.diff(np.sort(times)[:_FEWEST_DAYS]) / np.timedelta64(1, "D"))
     if (steps == 0).any():
         return "event"
     if np.median(steps) == 1 and np.mean(steps <= 4) > 0.9:  # working days too

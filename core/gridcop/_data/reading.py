@@ -86,7 +86,7 @@ def read_losses(parts: Parts, options: Options, use: Use) -> LossTable:
         () if found.risks else tuple(chosen),
         source.has_names or bool(found.risks),
         source.labels.library,
-        None if use.argument else long_tables.row_period(request, period, others),
+        None if use.argument else long_tables.row_period(request, period, found.times),
         found.times,
         options.values,
     )

@@ -37,7 +37,7 @@ def _of_rows(makeup: Makeup, dim: int) -> list[str]:
         scaled = ", scaled up in the tail" if makeup.total and makeup.total.upper else ""
         return [
             *said,
-            "Modelled one by one, the risks do not add up to the totals in this table.",
+            "A model of each risk by itself would miss the totals in this table.",
             f"So the scenarios are the table's own rows{scaled}.",
         ]
     has_tails = makeup.kind == "uniform" or any(law.upper or law.lower for law in makeup.laws)
@@ -112,6 +112,13 @@ def notes(sampler: Sampler, question: Question, found: Capital) -> list[str]:
         for name, (low, high) in stressed
         + ([("the total", question.band)] if question.band else [])
     ]
+    times, horizon = sampler.table.times, question.horizon
+    if horizon.law:
+        said.append(
+            f"The number of rows has a standard deviation of {brief_amount(horizon.counts.std())}."
+        )
+    if sampler.makeup.volatility is not None and times is not None:
+        said.append(f"The volatility is that after {times.max().astype('datetime64[D]')}.")
     if found.less_mean and question.is_stressed:
         said.append("The mean is that without the stress.")
     if math.isinf(found.es):
@@ -123,17 +130,17 @@ def notes(sampler: Sampler, question: Question, found: Capital) -> list[str]:
     return [*said, f"The intervals allow for having only {rows:,} rows, taken as independent."]
 
 
-def named_laws(makeup: Makeup, titles: list[str]) -> list[tuple[str, Any]]:
-    """The margins that the scenarios follow, if they were fitted with tails."""
+def named_laws(makeup: Makeup, titles: list[str], every: bool) -> list[tuple[str, Any]]:
+    """The margins that were fitted with tails: those that the scenarios follow, or `every` one."""
     if makeup.family == HISTORICAL or makeup.kind not in ("auto", "pareto"):
         return []
     laws = [makeup.own.get(j, law) for j, law in enumerate(makeup.laws)]
-    named = [*zip(titles, laws, strict=True)][: MOST_RISKS * bool(makeup.share)]
+    named = [*zip(titles, laws, strict=True)][: MOST_RISKS * bool(makeup.share or every)]
     return [*named, *[("the total", makeup.total)] * (makeup.share < 1)]
 
 
-def tail_rows(makeup: Makeup, titles: list[str]) -> list[list[str]]:
-    named = named_laws(makeup, titles)
+def tail_rows(makeup: Makeup, titles: list[str], every: bool = False) -> list[list[str]]:
+    named = named_laws(makeup, titles, every)
     two_sided = any(getattr(law, "lower", None) for _, law in named)
     rows = [["risk", "upper tail from", "shape", *["lower tail from", "shape"] * two_sided]]
     for name, law in named:

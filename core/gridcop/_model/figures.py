@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gridcop._inputs.naming import option
 from gridcop._inputs.warnings import doubt
 from gridcop._model import describing, volatility
 from gridcop._model.intervals import ERRORS, Span, true_figures, true_sums
@@ -69,8 +70,14 @@ def bare_capital(
     if question.is_stressed:
         calm, usual = bare_capital(sampler, Question(question.horizon), level, False, n, rng)
     if np.isinf(calm.standalone_es).any():
-        text = "A tail has no finite mean, so $option has none to take off. Cap the losses."
-        raise OutOfRangeError(text, option="less_mean")
+        raise OutOfRangeError(
+            "The tail of $name has no finite mean, so $option has none to take off. Give it a "
+            "$call with a cap in $other.",
+            name=sampler.labels.name(int(np.isinf(np.asarray(calm.standalone_es)).argmax())),
+            option="less_mean",
+            call="ParetoTail",
+            other=option("margins"),
+        )
     return Answer(less_means(found, mean_losses(usual, sampler.weights)), table)
 
 
@@ -87,6 +94,8 @@ def _with_intervals(found: Capital, sampler: Sampler, question: Question) -> Cap
         spans = _true_spans(found, sampler, question)
         is_rough = is_drawn and beyond > 1 and (beyond < _FEW_SCENARIOS or not horizon.is_one_row)
         errors = errors if is_rough else (0.0, 0.0)
+        if not horizon.is_one_row:  # its largest rows are stratified, so none decides the ES
+            errors = errors[0], min(errors[1], 2 * errors[0])
     if spans is None:
         return replace(found, var_error=math.nan, es_error=math.nan) if is_drawn else found
     if makeup.family == "auto" and makeup.kind == "auto":
@@ -95,6 +104,7 @@ def _with_intervals(found: Capital, sampler: Sampler, question: Question) -> Cap
         share = volatility.relative_error(makeup.volatility, horizon)
         errors = math.hypot(errors[0], share * found.var), math.hypot(errors[1], share * found.es)
     var, es = map(Span.around, spans, figures, errors)
+    es = max(es[0], var[0]), max(es[1], var[1])  # no ES lies below its VaR
     var_error, es_error = ((high - low) / (2 * ERRORS) for low, high in (var, es))
     return replace(found, var_interval=var, es_interval=es, var_error=var_error, es_error=es_error)
 

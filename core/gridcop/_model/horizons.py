@@ -13,16 +13,20 @@ from gridcop._inputs.options import check_whole, refusal
 from gridcop._risk.strata import MANY, inside, place_of_mean, stratify
 from gridcop._runtime.threads import thread_map
 from gridcop.errors import OptionError, OutOfRangeError
-from gridcop.kernels.compiling import Counts, Matrix, Vector
+from gridcop.kernels.compiling import Counts, Flags, Matrix, Vector
 from gridcop.limits import MAX_DATED_ROWS, MAX_HORIZON
 from gridcop.records import LossTable
 
+_FORMS = 'be a number of rows, "year", or a law for that number, such as scipy.stats.poisson(197)'
 _PER_YEAR = {"year": 1, "quarter": 4, "month": 12, "week": 52}
 _YEAR = 365.25  # days
 _EVEN = 0.9  # the share of steps between dates that must be alike
 _ALIKE = 0.12  # by which such steps may differ, as months do
+_HOLE = 20  # times the usual step between events, which chance all but never gives
 _NODES = (np.arange(2000) + 0.5) / 2000  # the levels at which a law of counts is read
 _MOST_OUTER = 0.25  # of a pool's rows
+_HEAVY = 0.25  # a shape
+_ROWS_A_REDRAW, _MOST_REDRAWS = 4, 23  # of the horizon, for each column: so time stays below theirs
 
 
 class Horizon(NamedTuple):
@@ -64,8 +68,11 @@ def as_horizon(horizon: Any, table: LossTable) -> Horizon:
     if isinstance(horizon, Real):
         return _fixed(horizon)
     if not callable(law := getattr(horizon, "ppf", getattr(horizon, "icdf", None))):
-        raise refusal("horizon", 'be a number of rows, "year", or a law for that number', horizon)
-    return _random(law)
+        raise refusal("horizon", _FORMS, horizon)
+    try:
+        return _random(law)
+    except TypeError:  # a family of laws, without its parameters
+        raise refusal("horizon", _FORMS, horizon) from None
 
 
 def _fixed(count: Any) -> Horizon:
@@ -133,6 +140,7 @@ def _of_events(days: Vector) -> Horizon:
     """Poisson, or negative binomial if the yearly counts vary more than that."""
     from scipy import stats
 
+    _check_unbroken(np.unique(days))
     # The record is taken to start and end one usual gap beyond its events, but within their years.
     gap = np.ptp(days) / max(len(np.unique(days)) - 1, 1)
     first, last = np.floor(days[[0, -1]]).astype("datetime64[D]").astype("datetime64[Y]")
@@ -151,8 +159,22 @@ def _of_events(days: Vector) -> Horizon:
     return _random(law.ppf, math.sqrt(dispersion / len(days)))
 
 
+def _check_unbroken(days: Vector) -> None:
+    """A wrong date, or a year that is missing, would count as years without events."""
+    order = np.argsort(steps := np.diff(days))
+    shorter = np.arange(len(steps))
+    usual = (steps[order].cumsum() - steps[order]) / np.maximum(shorter, 1)
+    is_hole = (steps[order] >= 365) & (steps[order] > _HOLE * usual) & (shorter >= _HOLE)
+    for k in order[is_hole][-1:]:
+        first, last = np.floor(days[k : k + 2]).astype("datetime64[D]")
+        _refuse_year(
+            f"there is no event between {first} and {last}. If a date is wrong, correct it. If "
+            "years are missing, the others give the count"
+        )
+
+
 def _refuse_year(cause: str) -> NoReturn:
-    text = f"$setting cannot count the rows of a year, since {cause}. Pass their number instead."
+    text = f"$setting cannot count the rows of a year, since {cause}. Pass that number instead."
     raise OptionError(text, setting=("horizon", "year"))
 
 
@@ -163,40 +185,52 @@ class Pool(NamedTuple):
         levels: c x m.
         shapes: Of each column's lower and upper tail.
         amounts: Turns c x k levels into d x k amounts.
+        redraw: Gives as many levels again, if which columns are extreme together is left to chance.
     """
 
     levels: Matrix
     shapes: Sequence[tuple[float, float]]
     amounts: Callable[[Matrix], Matrix]
+    redraw: Callable[[], Matrix] | None = None
 
 
 def sums(pools: Sequence[Pool], counts: Counts, rng: np.random.Generator, are_many: bool) -> Matrix:
     """d x n sums of rows from the pools, `counts[i]` in the i-th. The pools have n rows or more.
 
     A pool's outermost rows are too coarse for the tail of a sum, which lies far further out. So
-    each time that one is used, it gets a fresh level within its stratum.
+    each time that one is used, it gets a fresh level within its stratum. Under heavy tails those
+    few rows also decide which risks strike together, so they are gathered from several pools.
     """
-    n, left = len(counts), counts.copy()
-    size, uses = sum(pool.levels.shape[1] for pool in pools), int(counts.sum())
+    n, left, uses = len(counts), counts.copy(), max(int(counts.sum()), 1)
+    size = float(sum(pool.levels.shape[1] for pool in pools))
     bodies, outer = [], []
     for pool in pools:
         c, m = pool.levels.shape
-        strata = max(int(min(n / max(uses, 1), _MOST_OUTER) * m / (2 * c)), 1)  # for about n uses
-        is_outer = (np.abs(pool.levels - 0.5) > 0.5 - strata / m).any(axis=0)
-        is_outer &= np.count_nonzero(is_outer) < m / 2  # a pool of few rows is left as it is
-        bodies.append(pool.amounts(pool.levels[:, ~is_outer]))
-        outer.append((pool, pool.levels[:, is_outer], strata))
+        strata = max(int(min(n / uses, _MOST_OUTER) * m / (2 * c)), 1)  # for about n uses
+        bodies.append(pool.amounts(pool.levels[:, ~(is_outer := _is_outer(pool.levels, strata))]))
+        found = [pool.levels[:, is_outer]]
+        if pool.redraw and are_many and c > 1 and np.max(pool.shapes) > _HEAVY:
+            for _ in range(min(uses // (n * c * _ROWS_A_REDRAW), _MOST_REDRAWS)):
+                found.append((levels := pool.redraw())[:, _is_outer(levels, strata)])
+        outer.append((pool, np.hstack(found), strata, len(found)))
     out = np.zeros((len(bodies[0]), n))
-    at_once = max(max(n, MANY) * size // max(uses, 1), 1)
-    for pool, levels, strata in outer:
-        for start, stop in pairwise([*range(0, levels.shape[1], at_once), levels.shape[1]]):
-            hits = rng.binomial(left, (stop - start) / size)
-            left, size = left - hits, size - (stop - start)
+    at_once = max(int(max(n, MANY) * size / uses), 1)
+    for pool, levels, strata, copies in outer:
+        count = levels.shape[1]
+        for start, stop in pairwise([*range(0, count, at_once * copies), count]):
+            hits = rng.binomial(left, (stop - start) / copies / size)
+            left, size = left - hits, size - (stop - start) / copies
             owners = rng.permutation(np.repeat(np.arange(n), hits))
             fresh = _afresh(pool, levels[:, start:stop], strata, len(owners), rng, are_many)
             for total, column in zip(out, pool.amounts(fresh) if len(owners) else (), strict=False):
                 total += np.bincount(owners, column, n)
     return add_rows(out, np.hstack(bodies), left, rng)
+
+
+def _is_outer(levels: Matrix, strata: int) -> Flags:
+    """A pool of few rows has none."""
+    found = (np.abs(levels - 0.5) > 0.5 - strata / levels.shape[1]).any(axis=0)
+    return found & (np.count_nonzero(found) < len(found) / 2)
 
 
 def _afresh(

@@ -53,6 +53,7 @@ _MARGINS = {
     "empirical": "No loss beyond the largest seen",
 }
 _HELD_OUT = (50, 20_000)  # the fewest rows worth splitting, and the most that each half gets
+_POOLED = 20  # scenarios for each row of a half
 _MOST_REFITTED = 100_000  # rows of a historical table, beyond which no model is tried beside it
 _FEWEST_FORECASTS = 250
 _WIDTH = 7.0  # of a picture, in inches
@@ -77,14 +78,17 @@ def calls(sampler: Sampler, path: Path, level: float, **options: Any) -> str:
         "margins": own or makeup.kind,
     }
     choices, options = ({k: v for k, v in x.items() if v is not None} for x in (choices, options))
-    fit = python_call("gridcop.fit_model", "table", **choices, volatility=makeup.volatility)
+    fit = python_call("fit_model", "table", **choices, volatility=makeup.volatility)
     report = python_call("model.report", repr(path.name), level=level, **options)
     if isinstance(done := options.get("backtest"), Backtest):
         again = python_call("model.backtest", repr(done.level), window=done.window)
         report = report.replace("backtest=...", f"backtest={again}")
-    modules = "gridcop" + ", scipy.stats" * ("=scipy.stats." in report)
-    table = sampler.table.call or "gridcop.LossTable(data)"
-    return f"import {modules}\ntable = {table}\nmodel = {fit}\n{report}"
+    imports = "import scipy.stats\n" * ("=scipy.stats." in report)
+    imports += (
+        f"from gridcop import fit_model, {'loss_table' if sampler.table.call else 'LossTable'}"
+    )
+    table = sampler.table.call or "LossTable(data)"
+    return f"{imports}\ntable = {table}\nmodel = {fit}\n{report}"
 
 
 def write(
@@ -127,9 +131,14 @@ def write(
             "summary": " ".join(describing.sentences(makeup, len(sampler.weights))),
             "total": _picture(3.3, partial(_capital.draw_total, totals, found, unit="scenarios")),
             "percentiles": [*_percentiles(totals, level, text)],
-            "risks": printout.risk_rows(found),
+            "risks": [
+                *printout.risk_rows(found),
+                ["Total", text(found.var), text(found.es), "", ""],
+            ],
             "shares": _shares(found),
-            "tail_rows": describing.tail_rows(makeup, sampler.labels.titles()),
+            "tail_rows": describing.tail_rows(makeup, sampler.labels.titles(), every=True),
+            "share": makeup.share if makeup.total else 1,
+            "is_stressed": question.is_stressed,
             "tails": [*_tail_pictures(sampler)],
             "joint_tail": _held_out_tail(sampler, seed),
             "sensitivity": [*_sensitivity(sampler, question, found, figures)],
@@ -157,7 +166,7 @@ def _picture(height: float, draw: Callable[..., Any], width: float = _WIDTH) -> 
 
 
 def _percentiles(totals: Vector, level: float, text: Callable[[float], str]) -> Iterator[list[str]]:
-    yield ["percentile", "exceeded once in", "total loss"]
+    yield ["percentile", "exceeded in 1 case of", "amount"]
     for share in sorted({*(p for p in _PERCENTILES if (1 - p) * len(totals) >= 1), level}):
         amount = totals[math.ceil(rows_within(share, len(totals))) - 1]
         yield [f"{100 * share:.12g} %", f"{round(1 / (1 - share), 1):,.12g}", text(amount)]
@@ -172,12 +181,12 @@ def _shares(found: Capital) -> str | None:
 
 def _tail_pictures(sampler: Sampler) -> Iterator[tuple[str, str]]:
     """Of the side on which each position loses."""
-    named = describing.named_laws(sampler.makeup, sampler.labels.titles())
+    named = describing.named_laws(sampler.makeup, sampler.labels.titles(), every=True)
     for j, (name, law) in enumerate(named):
         is_short = law is not sampler.makeup.total and sampler.weights[j] < 0
         tail = getattr(law, "lower" if is_short else "upper", None if is_short else law)
         if isinstance(tail, ParetoTail):
-            picture = _picture(2.0, partial(_draw_tail, tail), _WIDTH / 2.6)
+            picture = _picture(2.2, partial(_draw_tail, tail), _WIDTH / 2.6)
             yield name + ", held short" * bool(is_short), picture
 
 
@@ -185,6 +194,7 @@ def _draw_tail(tail: ParetoTail, ax: Any) -> None:
     _tails.tail(tail, ax)
     ax.get_legend().remove()
     ax.set(title="", ylabel="Chance of at least that")
+    ax.tick_params("x", which="both", labelrotation=40, labelsize="small")
 
 
 def _held_out_tail(sampler: Sampler, seed: int) -> str | None:
@@ -197,12 +207,13 @@ def _held_out_tail(sampler: Sampler, seed: int) -> str | None:
     seen, unseen = (sampler.rows[order[k::2][: _HELD_OUT[1]]] for k in (0, 1))
 
     def sample(n: int) -> Matrix:
-        """Levels, with ties in a random order."""
-        drawn = (half.draw(n, Question(), rng) * signs[:, None])[varied]
+        """Levels, with ties in a random order. Scenarios are stratified, and a table is not."""
+        drawn = many[:, rng.integers(many.shape[1], size=n)]
         return (np.lexsort((rng.random(drawn.shape), drawn)).argsort() + 0.5) / n
 
     try:
         half = refitted(sampler, LossTable(seen, sampler.table.labels))
+        many = (half.draw(_POOLED * len(seen), Question(), rng) * signs[:, None])[varied]
         ranks = as_rank_table(LossTable((unseen * signs)[:, varied]), "raise")
     except ValueError:  # half of the rows may not do for what all of them do
         return None
@@ -224,8 +235,8 @@ def _sensitivity(
     for name, table, choices in _variants(sampler):
         try:
             other = figures(refitted(sampler, table, **choices))
-        except ValueError:
-            yield [name, "cannot be fitted", "", "", ""]
+        except ValueError as error:
+            yield [f"{name}: {str(error).partition('. ')[0]}", "", "", "", ""]
         else:
             var, es = scale * other.var, scale * other.es
             yield [name, text(var), change(var, found.var), text(es), change(es, found.es)]
@@ -275,7 +286,7 @@ def _data_part(sampler: Sampler) -> dict[str, Any]:
     return {
         "size": table.losses.shape,
         "dates": is_dated and [x.astype("datetime64[D]") for x in np.sort(table.times)[[0, -1]]],
-        "weights": [f"{name} {weight:.6g}" for name, weight in named if (weights != 1).any()],
+        "weights": [f"{name} {weight:,.10g}" for name, weight in named if (weights != 1).any()],
         "notes": table.notes,
         "left_out": table.left_out,
         "checksum": hashlib.sha256(table.losses.tobytes()).hexdigest()[:16],

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -223,8 +223,9 @@ class Sampler:
         if own:
             pools.append(self._own_rows.pool(own, rng, self.makeup.own))
         if own < size:
-            levels = self._from_copula([Uniform()] * len(self.laws), size - own, rng, {}, False)
-            pools.append(Pool(levels, [law._shapes for law in self.laws], self._amounts))
+            uniform, shapes = [Uniform()] * len(self.laws), [law._shapes for law in self.laws]
+            levels = partial(self._from_copula, uniform, size - own, rng, {}, False)
+            pools.append(Pool(levels(), shapes, self._amounts, levels))
         return sums(pools, counts, rng, are_many)
 
     def _amounts(self, levels: Matrix) -> Matrix:

@@ -6,16 +6,18 @@ from typing import Any, NamedTuple, NoReturn
 import numpy as np
 
 from gridcop._inputs.containers import refuse_lazy
-from gridcop._inputs.options import check_number, refusal
+from gridcop._inputs.labels import Labels
+from gridcop._inputs.options import check_number
 from gridcop._model.horizons import Horizon
 from gridcop.errors import OptionError, OutOfRangeError
-from gridcop.kernels.compiling import Matrix, Vector
+from gridcop.kernels.compiling import Flags, Matrix, Vector
 from gridcop.limits import MAX_DATED_ROWS
 from gridcop.records import LossTable
 
 DEFAULT_DECAY = 0.94
 
 _LEAST_DECAY = 0.5  # a smaller number is more likely a volatility, or the weight of the last row
+_STALE = 5  # last rows without a value, which is more than holidays explain
 _FIRST_ROWS = 30  # whose mean square starts the filter
 _FLOOR = 0.2  # of a column's root mean square, so that a run of stale prices is no zero volatility
 _SLOWER = 6  # times as slowly as the filter forgets, volatility returns to its long-run level
@@ -30,8 +32,13 @@ def check_decay(volatility: Any, table: LossTable, is_fitted: bool) -> float | N
         isinstance(volatility, str)
         or not _LEAST_DECAY <= check_number("volatility", volatility) < 1
     ):
-        need = f"be a decay from {_LEAST_DECAY} to under 1, such as {DEFAULT_DECAY}, or none"
-        raise refusal("volatility", need, volatility, OutOfRangeError)
+        raise OutOfRangeError(
+            f"$option must be a decay from {_LEAST_DECAY} to under 1, such as {DEFAULT_DECAY}, not "
+            "$value. For no filter, pass $setting.",
+            option="volatility",
+            value=volatility,
+            setting=("volatility", None),
+        )
     return float(volatility)
 
 
@@ -40,25 +47,36 @@ def at_next_volatility(table: LossTable, weights: Vector, decay: float | None) -
     if decay is None:
         return table.losses
     refuse_lazy(table.losses, "table")
-    rows, _ = in_time_order(table, "The volatility filter", " Or pass $setting.")
+    rows, _ = in_time_order(table, "The volatility filter", " Or pass $setting.", with_gaps=True)
+    for j in np.flatnonzero(np.isnan(rows[-_STALE:]).all(axis=0))[:1]:
+        raise OptionError(
+            f"$name has no value in the last {_STALE} rows, so its next volatility is not known. "
+            "Leave out that risk or those rows, or pass $setting.",
+            name=Labels(len(weights), table.labels).name(int(j)),
+            setting=("volatility", None),
+        )
     return Filter.of(rows, weights, decay).rows_before(len(rows))
 
 
-def in_time_order(table: LossTable, user: str, way: str = "") -> tuple[Matrix, np.ndarray | None]:
-    """The complete rows from the earliest on, and their times. `user` is what needs that order."""
+def in_time_order(
+    table: LossTable, user: str, way: str = "", with_gaps: bool = False
+) -> tuple[Matrix, np.ndarray | None]:
+    """The rows from the earliest on, and their times. `user` is what needs that order."""
 
     def refuse(cause: str) -> NoReturn:
         text = f"{user} needs the rows in order of time, but {cause}.{way}"
         raise OptionError(text, setting=("volatility", None))
 
     losses, times = table.losses, table.times
+    if with_gaps and table.with_gaps is not None:
+        losses = table.with_gaps
     if times is None:
-        steps = np.diff(np.column_stack([losses, losses.sum(axis=1)]), axis=0)
+        steps = np.diff(np.column_stack([table.losses, table.losses.sum(axis=1)]), axis=0)
         is_sorted = (steps >= 0).all(axis=0) != (steps <= 0).all(axis=0)
         if (is_sorted & (np.count_nonzero(steps, axis=0) >= _FIRST_ROWS)).any():
             refuse("they are sorted by size. Put them in order, or add their dates")
         return losses, None
-    if table.with_gaps is not None:
+    if table.with_gaps is not None and not with_gaps:
         times = times[~np.isnan(table.with_gaps).any(axis=1)]
     if np.isnat(times).any():
         refuse(
@@ -76,6 +94,7 @@ class Filter(NamedTuple):
         columns: (n + 1) x d.
         total: n + 1, of the weighted totals.
         offset: The share of their volatility that the risks lose by hedging each other.
+        is_filtered: For each column. Flags and rare jumps have no volatility to follow.
     """
 
     rows: Matrix
@@ -83,40 +102,50 @@ class Filter(NamedTuple):
     columns: Matrix
     total: Vector
     offset: float
+    is_filtered: Flags
 
     @classmethod
     def of(cls, rows: Matrix, weights: Vector, decay: float, known: int | None = None) -> "Filter":
         """The first `known` rows, or else all, also set where the filter starts, and its floor."""
-        from scipy.signal import lfilter
-
         series = np.column_stack([rows, rows @ weights])
-        units = np.abs(series[:known]).max(axis=0)
-        squares = (series / np.where(units, units, 1)) ** 2
-        usual, start = squares[:known].mean(axis=0), squares[:known][:_FIRST_ROWS].mean(axis=0)
-        later = lfilter([1 - decay], [1, -decay], squares, axis=0, zi=[decay * start])[0]
-        found = np.sqrt(np.maximum([start, *later], _FLOOR**2 * usual)) * units
-        # Rare jumps have no volatility to follow.
-        found[:, 2 * np.count_nonzero(series[:known], axis=0) <= len(series[:known])] = 1
+        seen = series[:known][~np.isnan(series[:known, -1])]
+        is_filtered = ((seen > seen.min(axis=0)) & (seen < seen.max(axis=0))).any(axis=0)
+        is_filtered &= 2 * np.count_nonzero(seen, axis=0) > len(seen)
+        units = np.where(seen.any(axis=0), np.abs(seen).max(axis=0), 1)
+        usual, start = (((x / units) ** 2).mean(axis=0) for x in (seen, seen[:_FIRST_ROWS]))
+        variances = np.maximum(_smoothed((series / units) ** 2, start, decay), _FLOOR**2 * usual)
+        found = np.where(is_filtered, np.sqrt(variances) * units, 1)
         *sizes, total = np.sqrt(usual) * units
         apart = math.hypot(*(weights * sizes))
         offset = max(1 - total / apart, 0.0) if apart else 0.0
-        return cls(rows, weights, found[:, :-1], found[:, -1], offset)
+        return cls(rows, weights, found[:, :-1], found[:, -1], offset, is_filtered[:-1])
 
     def rows_before(self, t: int) -> Matrix:
-        """Those rows, at the volatilities of row t.
+        """Those rows that have no gap, at the volatilities of row t.
 
         Columns that are scaled apart hedge each other less well than they did. So as far as they
         offset, each row is moved, by the least amount, to the total that its own filter gives.
         """
-        rows, weights = self.rows[:t], self.weights
-        scaled = rows * (self.columns[t] / self.columns[:t])
+        at, weights = np.flatnonzero(~np.isnan(self.rows[:t]).any(axis=1)), self.weights
+        rows = self.rows[at]
+        scaled = rows * (self.columns[t] / self.columns[at])
         if self.offset:
-            gaps = rows @ weights * (self.total[t] / self.total[:t]) - scaled @ weights
+            gaps = rows @ weights * (self.total[t] / self.total[at]) - scaled @ weights
             sizes = np.abs(scaled).mean(axis=0)
-            arms = (sizes / sizes.max()) ** 2 * weights * (rows != 0)
+            arms = (sizes / sizes.max()) ** 2 * weights * (self.is_filtered & (rows != 0))
             reach = arms @ weights
             scaled += arms * (self.offset * gaps / np.where(reach, reach, 1))[:, None]
         return scaled
+
+
+def _smoothed(squares: Matrix, start: Vector, decay: float) -> Matrix:
+    """The exponentially weighted mean before each row, and after the last. A gap leaves it be."""
+    from scipy.signal import lfilter
+
+    is_seen = ~np.isnan(squares)
+    packed = np.take_along_axis(squares, np.argsort(~is_seen, axis=0, kind="stable"), axis=0)
+    means = np.vstack([start, lfilter([1 - decay], [1, -decay], packed, 0, [decay * start])[0]])
+    return np.vstack([start, np.take_along_axis(means, is_seen.cumsum(axis=0), axis=0)])
 
 
 def mean_over(horizon: Horizon, totals: Vector, scaled: Vector, decay: float) -> float:

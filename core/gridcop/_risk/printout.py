@@ -1,6 +1,7 @@
 """A `Capital` as text, and as a data frame."""
 
 import math
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -10,6 +11,7 @@ from gridcop._inputs.labels import Labels
 from gridcop.records import Capital
 
 _DIGITS = 5  # of the largest figure
+_MINUS_ZERO = "^-(?=[0.]+$)"
 MOST_RISKS, WIDTH = 30, 88
 _OF_ROWS = "For one row; losses are positive. No interval: the errors are of these rows alone."
 #: The fields that have a figure for each risk, and what a printout and a frame call them.
@@ -41,7 +43,9 @@ def amount_writer(result: Capital) -> Callable[[float], str]:
     sizes = np.abs([result.var, result.es, *each_risk(result).ravel()])
     power = math.floor(math.log10(sizes[np.isfinite(sizes)].max() or 1.0))
     form = f",.{max(_DIGITS - 1 - power, 0)}f" if -5 < power < 15 else f".{_DIGITS}g"
-    return lambda figure: "infinite" if figure == math.inf else format(figure, form)
+    return lambda figure: (
+        "infinite" if figure == math.inf else re.sub(_MINUS_ZERO, "", format(figure, form))
+    )
 
 
 def risk_rows(result: Capital) -> list[list[str]]:

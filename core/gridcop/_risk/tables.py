@@ -130,7 +130,7 @@ def weighted_table(
         return data, as_weights(weights, unpacked(data, "data").labels)
     if weights is not None and table.positions:  # which may have settled doubts
         options = {"columns": [*(table.labels or table.positions)]} | options
-    call = python_call("gridcop.loss_table", source, **dict(sorted(options.items())))
+    call = python_call("loss_table", source, **dict(sorted(options.items())))
     return replace(table, call=call), found
 
 

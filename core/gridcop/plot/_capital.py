@@ -134,7 +134,7 @@ def contributions(result: Capital, ax: Axes | None = None) -> Axes:
         ax.annotate(text, place, (4, 0), textcoords="offset points", va="center", size="small")
     ax.set_yticks(rows, names, fontfamily=fonts())
     ax.set_ylim(len(rows) - 0.4, -0.6)
-    ax.margins(x=0.35)
+    ax.margins(x=0.45)
     ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderaxespad=0)
     ax.set_xlabel("Loss")
     title = f"Contributions to the {100 * result.level:g} % ES of {brief_amount(result.es)}"

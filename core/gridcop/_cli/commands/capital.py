@@ -31,6 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     pictures.add_plot(parser, "the total, the contributions and the model's joint tail")
     about = "also write a page for a committee, whose name ends in .html"
     parser.add_argument("--report", type=Path, metavar="FILE", help=about)
+    parser.add_argument("--title", help="the heading of that page")
     models.add_model(parser, for_capital=True)
     models.add_scenarios(parser)
     options.add_file(parser)
@@ -53,7 +54,7 @@ def run(args: argparse.Namespace) -> Report:
     model, data, text = models.fit(args, found)
     asked = {"less_mean": args.less_mean, "scenarios": drawing.n, **drawing.arguments}
     if args.report:
-        title = f"Capital report: {Path(args.file).name}" if args.file != "-" else None
+        title = args.title or "Capital report" + f": {Path(args.file).name}" * (args.file != "-")
         result = model.report(args.report, args.level, **asked, title=title, call=_call(args))
     else:
         result = model.capital(args.level, **asked)
