@@ -63,6 +63,7 @@ PUBLIC = {
         MAX_RESOLUTION MAX_SAMPLE MAX_SPILLED_CELLS MAX_WORKBOOK_BYTES
         MAX_JOINT_COLUMNS MAX_JOINT_ROWS MAX_SCENARIO_VALUES MAX_STRESS_TRIES
         MAX_PERIOD_VALUES MAX_DATED_ROWS MAX_HORIZON
+        MAX_GOODNESS_COLUMNS MAX_GOODNESS_ROWS MAX_GOODNESS_VALUES MAX_REPLICATES
     """,
     "gridcop.plot": """
         contours density drivers mass pairwise rolling scatter contributions joint_tail total tail
@@ -85,6 +86,11 @@ R_EXPORTS = """
 
 WORKSHEET = {
     "COP_APPROXIMATE(source, parameter, resolution, [df])",
+    "COP_BACKTEST(table, [level], [family], [weights], [margins], [window], [options])",
+    "COP_CONTRIBUTIONS(table, [level], [family], [weights], [margins], [n], [seed], [given], "
+    "[options])",
+    "COP_DISTRIBUTION(table, [levels], [family], [weights], [margins], [n], [seed], [options])",
+    "COP_GOODNESS(table, family, [replicates], [seed], [options])",
     "COP_BALANCE(table)",
     "COP_BLOMQVIST(x, y, [options])",
     "COP_CAPITAL(table, [level], [family], [weights], [margins], [n], [seed], [options])",

@@ -21,6 +21,7 @@ R_SETUP = """
 library(gridcop)
 core <- gridcop:::core
 losses <- setNames(as.data.frame(matrix(readBin("in.bin", "double", 1e5), ncol = 3)), letters[1:3])
+dated <- cbind(date = as.Date("2000-01-01") + seq_len(nrow(losses)) - 1, losses)
 figures <- function(x) with(x, c(var, var_error, es, es_error, mean, diversification,
   rbind(contributions, standalone_var, standalone_es)))
 reordered <- function() {
@@ -60,7 +61,36 @@ def cases(losses, command):
     options = 'data!A:E,0.99,"t",{1,-0.5,2},"pareto",5000,7'
     stressed = command("simulate --scenarios 40 --seed 7 --given b 0.9 1 --out out.csv", "out.csv")
     copula = gridcop.joint_copula("t", 3, correlation=0.6, df=4)
+    year = auto.capital(horizon=365, less_mean=True)
+    of_year = json.loads(command("capital --json --horizon year --less-mean"))
+    year_in_r = 'modelCapital(fitModel(dated), horizon = "year", lessMean = TRUE)'
+    yearly = '"horizon=year; less_mean=true"'
+    test = gridcop.fit_model(losses, volatility=0.97).backtest(0.95, window=700)
+    tested = json.loads(command("backtest --json --volatility 0.97 --level 0.95 --window 700"))
     return {
+        f"COP_CONTRIBUTIONS(data!A:E,0.995,{yearly})": (
+            lambda rows: [row[1] for row in rows[2:5]],
+            f"{year_in_r}$var_contributions",
+            year.var_contributions,
+            [*of_year["var_contributions"].values()],
+        ),
+        f"COP_DISTRIBUTION(data!A:E,0.995,{yearly})": (
+            lambda rows: rows[1][1],
+            f"{year_in_r}$var",
+            year.var,
+            of_year["var"],
+        ),
+        'COP_BACKTEST(data!A:E,0.95,"auto",1,"auto",700,"volatility=0.97")': (
+            lambda rows: [row[2] for row in rows[11:]],
+            "modelBacktest(fitModel(losses, volatility = 0.97), 0.95, 700)$var",
+            test.var,
+            tested["var"],
+        ),
+        'COP_GOODNESS(data!A:E,"gumbel",19,7)': (
+            lambda rows: [row[1] for row in rows[:2]],
+            'with(goodnessOfFit("gumbel", losses, 19, 7), unname(c(statistic, p.value)))',
+            gridcop.goodness_of_fit("gumbel", losses, replicates=19, rng=7),
+        ),
         "COP_CAPITAL(data!A:E)": (
             figures_in_sheet,
             "figures(modelCapital(fitModel(losses)))",

@@ -39,6 +39,10 @@ MAX_SPILLED_CELLS = 5_000_000
 
 #: Permutations in one test.
 MAX_PERMUTATIONS = 10_000_000
+#: Rows, columns and their product, of a table on which a fit is tested.
+MAX_GOODNESS_ROWS, MAX_GOODNESS_COLUMNS, MAX_GOODNESS_VALUES = 50_000, 50, 200_000
+#: Replicates in one test of fit.
+MAX_REPLICATES = 100_000
 
 
 __all__ = [name for name in dir() if not name.startswith("_")]

@@ -230,9 +230,7 @@ def reorder(
     return rearranged(scenarios, rows)
 
 
-def _reorder_tables(
-    tree: Mapping[Any, Any], joint: JointCopula, rng: np.random.Generator
-) -> Any:
+def _reorder_tables(tree: Mapping[Any, Any], joint: JointCopula, rng: np.random.Generator) -> Any:
     if len(tree) != joint.dim:
         raise LengthMismatchError(
             f"The copula has {joint.dim:,} variables, but needs one for each table or column in "

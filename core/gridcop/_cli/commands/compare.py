@@ -9,8 +9,9 @@ from gridcop._cli import models, options, risks
 from gridcop._cli.report import Report, aligned
 from gridcop._cli.wording import FlagWording
 from gridcop._inputs.options import check_rng, check_whole
-from gridcop.copulas.joint.goodness import DEFAULT_REPLICATES, MAX_REPLICATES, check_goodness_size
+from gridcop.copulas.joint.goodness import DEFAULT_REPLICATES, check_goodness_size
 from gridcop.errors import ConstantInputWarning, DoubtfulResultWarning, OptionError, OutOfRangeError
+from gridcop.limits import MAX_REPLICATES
 from gridcop.records import FamilyFit, GoodnessOfFit, LossTable
 
 SUMMARY = "fit seven copula families to a portfolio of losses, and list them best first"

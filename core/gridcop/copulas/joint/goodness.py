@@ -32,12 +32,14 @@ from gridcop.copulas.survival import Survival
 from gridcop.errors import OptionError, OutOfRangeError, TooFewPairsError
 from gridcop.kernels.compiling import Flags, Matrix
 from gridcop.kernels.samples import ranks_of_draws
+from gridcop.limits import (
+    MAX_GOODNESS_COLUMNS,
+    MAX_GOODNESS_ROWS,
+    MAX_GOODNESS_VALUES,
+    MAX_REPLICATES,
+)
 from gridcop.records import GoodnessOfFit, LossTable
 
-#: Rows, columns and their product, of a table on which a fit is tested.
-MAX_GOODNESS_ROWS, MAX_GOODNESS_COLUMNS, MAX_GOODNESS_VALUES = 50_000, 50, 200_000
-#: Replicates in one test of fit.
-MAX_REPLICATES = 100_000
 DEFAULT_REPLICATES = 999
 
 _FEWEST_ROWS = 10
@@ -214,7 +216,8 @@ def _named(family: str) -> type[JointCopula]:
 def _upright(copula: JointCopula) -> tuple[JointCopula, Flags]:
     """A copula that is not turned, and the columns of the table to turn in its place."""
     if isinstance(copula, Recommended):
-        names = [part.family for part in copula._parts if not isinstance(part, JointGrid)]
+        names = [part.family for part in copula._parts]
+        names = [name for name in names if name in {cls.family for cls in PARAMETRIC_FAMILIES}]
         _refuse("The recommended model", names[0] if names else "t")
     if isinstance(copula, JointGrid):
         _refuse(f"A {copula._TITLE} copula")
