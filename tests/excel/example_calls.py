@@ -21,6 +21,8 @@ _MASS = [[2.0, 1.0, 0.0], [1.0, 1.0, 1.0], [0.0, 1.0, 2.0]]
 # In place of the example's values: the same kernels, with far fewer repeats.
 _QUICK: dict[str, list[Any]] = {"permutations": [2.0], "window": [20.0], "step": [10_000.0]}
 _QUICK |= {"n": [1000.0], "replicates": [2.0]}
+# These repeat the fits and draws of COP_CAPITAL and COP_SCENARIOS, so one sample is enough.
+_SLOW = ("COP_BACKTEST", "COP_CONTRIBUTIONS", "COP_DISTRIBUTION")
 _TOKEN = re.compile(r'\{[^}]*\}|"[^"]*"|[^,\s]+')
 
 Sample = dict[str, Any]
@@ -42,8 +44,7 @@ def calls(function: Function, data: list[Sample]) -> Iterator[tuple[Any, ...]]:
     tokens = _TOKEN.findall(function.example.partition("(")[2].removesuffix(")"))
     tokens += [""] * (len(function.arguments) - len(tokens))
     takes_data = any(_role(argument) in data[0] for argument in function.arguments)
-    is_slow = function.name == "COP_BACKTEST"  # it fits anew every few rows
-    for sample in data if takes_data and not is_slow else data[:1]:
+    for sample in data if takes_data and function.name not in _SLOW else data[:1]:
         pairs = zip(function.arguments, tokens, strict=True)
         yield from product(*(_values(argument, token, sample) for argument, token in pairs))
 

@@ -62,7 +62,7 @@ def test_every_formula_gives_pythons_bits_under_the_settings(options, volatility
     assert [row[:5] for row in risks] == [*map(list, zip(*each, strict=True))]
     assert total[:3] == ["Total", c.var, c.es]
     assert total[5] == pytest.approx(c.mean)
-    assert spare == [""] * 6
+    assert spare == [""] * 7
 
 
 def test_the_first_row_says_what_period_the_capital_covers():

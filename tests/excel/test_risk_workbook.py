@@ -133,7 +133,7 @@ def test_its_weights_do_not_pass_a_doubtful_column_as_a_risk(window, rng):
 
 def test_it_says_what_it_cannot_use_and_which_cell_settles_it(window, rng):
     paste(window, ["a", "b"], rng.lognormal(size=(400, 2)))
-    assert "the table has no dates. Enter their number in C6" in said(window)
+    assert "the table has no dates. Enter that number in C6" in said(window)
     enter(window, C6="soon")
     assert 'The horizon must be a whole number of rows, or year, not "soon"' in said(window)
     enter(window, C6=1, C13="perod=Month")
@@ -149,6 +149,14 @@ def test_it_says_what_it_cannot_use_and_which_cell_settles_it(window, rng):
     assert "not used" in said(window)
     window.enter("Data!A3", "=1/0")
     assert "holds an error value" in said(window)
+
+
+def test_a_stress_that_says_little_is_warned_of_on_its_sheet(window):
+    assert window.shown("Stress test!B7") == " "
+    enter(window, C6=1)
+    window.enter("Stress test!C5", "storm")
+    window.enter("Stress test!C6", 0.5)
+    assert "storm" in window.shown("Stress test!B7")
 
 
 def test_a_tail_without_a_mean_reads_infinite(window, rng):

@@ -68,14 +68,15 @@ class Arrays:
     """One table below the other."""
 
     def __init__(self, book: Book, inputs: Inputs) -> None:
-        self.sheet, self.inputs, self._row = book.arrays([40] * 4 + [18] * 2), inputs, 4
+        self.sheet, self.inputs, self._row = book.arrays([40] * 4 + [18] * 2 + [40]), inputs, 4
         reading, drawing, options = self._options()
         # Weights would say that doubtful columns are meant, so the risks are found without any.
-        call = Call("COP_CONTRIBUTIONS", inputs.table, None, "historical", reading)
-        self.risks = self._weighted(self._place("The risks in the data", call))
+        call = Call("COP_CONTRIBUTIONS", inputs.table, 0.5, "historical", reading)
+        found = self._place("The risks in the data", call)
+        self.risks = self._weighted(found)
         self.weights = self.risks.column(2, 3)
 
-        def arguments(family: str = "auto", level: Cells | None = inputs.level) -> list[Any]:
+        def arguments(family: str = "auto", level: Any = inputs.level) -> list[Any]:
             margins = None if family == "historical" else inputs.margins
             drawn = inputs.scenarios, inputs.seed
             return [inputs.table, level, family, self.weights, margins, *drawn, options]
@@ -88,8 +89,11 @@ class Arrays:
         self.stress = self._stress()
         given = self.sheet[f"B{self.stress.top}:D{self.stress.top}"]
         drawn = STRESS_SCENARIOS, inputs.seed, given, drawing
-        call = Call("COP_CONTRIBUTIONS", *arguments(level=None)[:5], *drawn)
+        # Only its means are read, so its level is one that raises no warning of its own.
+        call = Call("COP_CONTRIBUTIONS", *arguments(level=0.5)[:5], *drawn)
         self.stressed = self._place("Each risk under the stress", call)
+        for each in (found, self.shares, self.stressed):
+            self.sheet.file.set_row(each.top, _TEXT_HEIGHT)  # for a warning
         self.models = {
             name: self._capital(name, Call("COP_CAPITAL", *arguments(family)))
             for name, family in MODELS.items()

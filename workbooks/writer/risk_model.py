@@ -37,7 +37,7 @@ HELP = (
 REWORDED = {
     'pass options "values=': 'set the sign in C7 to "',
     'Options "horizon=': 'The horizon "',
-    "Pass their number": "Enter their number in C6",
+    "Pass that number": "Enter that number in C6",
     'The option "horizon"': "The horizon",
     'The option "volatility"': "The volatility filter",
     'the option "less_mean"': "C8",
@@ -272,6 +272,11 @@ def _stress(sheet: Sheet, arrays: Arrays) -> None:
     shown = f"Stress: {risk.value} in its worst {100 * (1 - level):.0f}%, over the horizon"
     sheet.paragraph("B8:E8", text, shown, styles.SECTION | {"valign": "bottom"})
     sheet.file.set_row(7, 34)
+    warning = arrays.stressed.cell(2, 7)
+    assert not warning.value, "The example's stress must raise no warning."
+    look = styles.NOTE | {"font_color": RED["font_color"]}
+    sheet.paragraph("B7:E7", f'{warning}&"{BLANK}"', BLANK, look)
+    sheet.file.set_row(6, 44)
     sheet.header("B9", "Risk", "Mean loss", "Under the stress", "Increase")
     sheet.put("B10", "Total", BOLD)
     for k, row in enumerate(range(10, 11 + ROOM), 2):

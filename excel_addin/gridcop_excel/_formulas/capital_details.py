@@ -50,25 +50,26 @@ def cop_contributions(
     """Each risk's share of the VaR and ES of COP_CAPITAL, and its mean, also under a stress.
 
     The columns are `Risk`, `Contribution to VaR`, `Contribution to ES`, `Stand-alone VaR`,
-    `Stand-alone ES` and `Mean`, all after the weights. Row 2 is `Total`, with the sums, so its
-    first two figures are the VaR and the ES. A row for each risk follows. Blank rows make them as
-    many as the range has columns, so that the result keeps its size when a risk is added.
+    `Stand-alone ES`, `Mean` and `Warning`. Figures are after the weights. Row 2 is `Total`, with
+    the VaR, the ES, the other sums and any warning. A row for each risk follows. Blank rows make
+    them as many as the range has columns, so that the result keeps its size when a risk is added.
 
     With a row `total`, 0.995, 1 in `given`, `Mean` says what each risk loses when the total is in
     its worst 0.5 %.
     """
     losses = weighted(table, weights, most_risks(family))
     model, stress = Model(losses, family, margins, n, seed), stress_of(losses, given)
-    found = model.capital(level, stress).value
+    found, doubts = model.capital(level, stress)
     means = model.scenarios_of(found, stress).mean(axis=0) * losses.weights
     means[np.isinf(found.standalone_es)] = math.inf  # scenarios always have a mean
     columns = found.var_contributions, found.contributions, found.standalone_var
     each = np.column_stack([*columns, found.standalone_es, means]) + 0.0
     figures = results.matrix(np.vstack([[found.var, found.es, *each[:, 2:].sum(axis=0)], each]))
     headings: list[Cell] = ["Risk", "Contribution to VaR", "Contribution to ES"]
-    rows = [[*headings, "Stand-alone VaR", "Stand-alone ES", "Mean"]]
+    rows = [[*headings, "Stand-alone VaR", "Stand-alone ES", "Mean", "Warning"]]
     for name, row in zip(["Total", *losses.names], figures, strict=True):
         rows.append([captions.fitted([name]), *row])
+    rows[1].append(captions.fitted(doubts))
     return results.padded(rows + [[]] * (losses.widths[0] - len(each)))
 
 
