@@ -373,6 +373,13 @@ class Backtest:
     window: int
     volatility: float | None
 
+    @property
+    def verdict(self) -> str:
+        """Whether the VaR passes, and if not why, in a sentence or two."""
+        from gridcop._model.backtest import verdict
+
+        return verdict(self)
+
     def __repr__(self) -> str:
         from gridcop._model.backtest import as_text
 

@@ -26,7 +26,9 @@ _HOLE = 20  # times the usual step between events, which chance all but never gi
 _NODES = (np.arange(2000) + 0.5) / 2000  # the levels at which a law of counts is read
 _MOST_OUTER = 0.25  # of a pool's rows
 _HEAVY = 0.25  # a shape
-_ROWS_A_REDRAW, _MOST_REDRAWS = 4, 23  # of the horizon, for each column: so time stays below theirs
+_ROWS_A_COPY = 5  # of the horizon, for each column: a copy of a pool costs as much as summing them
+_MOST_COPIES = 24
+_SURE = 5  # standard deviations of a count
 
 
 class Horizon(NamedTuple):
@@ -185,13 +187,13 @@ class Pool(NamedTuple):
         levels: c x m.
         shapes: Of each column's lower and upper tail.
         amounts: Turns c x k levels into d x k amounts.
-        redraw: Gives as many levels again, if which columns are extreme together is left to chance.
+        draw: Gives more levels, unstratified, if which columns are extreme together is random.
     """
 
     levels: Matrix
     shapes: Sequence[tuple[float, float]]
     amounts: Callable[[Matrix], Matrix]
-    redraw: Callable[[], Matrix] | None = None
+    draw: Callable[[int], Matrix] | None = None
 
 
 def sums(pools: Sequence[Pool], counts: Counts, rng: np.random.Generator, are_many: bool) -> Matrix:
@@ -199,7 +201,7 @@ def sums(pools: Sequence[Pool], counts: Counts, rng: np.random.Generator, are_ma
 
     A pool's outermost rows are too coarse for the tail of a sum, which lies far further out. So
     each time that one is used, it gets a fresh level within its stratum. Under heavy tails those
-    few rows also decide which risks strike together, so they are gathered from several pools.
+    few rows also decide which risks strike together, so they are taken from a larger pool.
     """
     n, left, uses = len(counts), counts.copy(), max(int(counts.sum()), 1)
     size = float(sum(pool.levels.shape[1] for pool in pools))
@@ -208,11 +210,11 @@ def sums(pools: Sequence[Pool], counts: Counts, rng: np.random.Generator, are_ma
         c, m = pool.levels.shape
         strata = max(int(min(n / uses, _MOST_OUTER) * m / (2 * c)), 1)  # for about n uses
         bodies.append(pool.amounts(pool.levels[:, ~(is_outer := _is_outer(pool.levels, strata))]))
-        found = [pool.levels[:, is_outer]]
-        if pool.redraw and are_many and c > 1 and np.max(pool.shapes) > _HEAVY:
-            for _ in range(min(uses // (n * c * _ROWS_A_REDRAW), _MOST_REDRAWS)):
-                found.append((levels := pool.redraw())[:, _is_outer(levels, strata)])
-        outer.append((pool, np.hstack(found), strata, len(found)))
+        copies = min(uses // (n * c * _ROWS_A_COPY), _MOST_COPIES)
+        if pool.draw and are_many and min(c, copies) > 1 and np.max(pool.shapes) > _HEAVY:
+            outer.append((pool, _outer_of(pool.draw, m, copies, strata * copies), strata, copies))
+        else:
+            outer.append((pool, pool.levels[:, is_outer], strata, 1))
     out = np.zeros((len(bodies[0]), n))
     at_once = max(int(max(n, MANY) * size / uses), 1)
     for pool, levels, strata, copies in outer:
@@ -221,7 +223,8 @@ def sums(pools: Sequence[Pool], counts: Counts, rng: np.random.Generator, are_ma
             hits = rng.binomial(left, (stop - start) / copies / size)
             left, size = left - hits, size - (stop - start) / copies
             owners = rng.permutation(np.repeat(np.arange(n), hits))
-            fresh = _afresh(pool, levels[:, start:stop], strata, len(owners), rng, are_many)
+            grain = strata * copies, pool.levels.shape[1] * copies
+            fresh = _afresh(pool, levels[:, start:stop], *grain, len(owners), rng, are_many)
             for total, column in zip(out, pool.amounts(fresh) if len(owners) else (), strict=False):
                 total += np.bincount(owners, column, n)
     return add_rows(out, np.hstack(bodies), left, rng)
@@ -229,15 +232,33 @@ def sums(pools: Sequence[Pool], counts: Counts, rng: np.random.Generator, are_ma
 
 def _is_outer(levels: Matrix, strata: int) -> Flags:
     """A pool of few rows has none."""
-    found = (np.abs(levels - 0.5) > 0.5 - strata / levels.shape[1]).any(axis=0)
-    return found & (np.count_nonzero(found) < len(found) / 2)
+    found = _is_near_end(levels, strata / levels.shape[1]).any(axis=0)
+    return found & (np.count_nonzero(found) < found.size / 2)
+
+
+def _is_near_end(levels: Matrix, share: float) -> Flags:
+    return (levels < share) | (levels > 1 - share)
+
+
+def _outer_of(draw: Callable[[int], Matrix], m: int, copies: int, strata: int) -> Matrix:
+    """The outer rows of a pool of `copies` times m, which is never held whole."""
+    size = m * copies
+    reach = (strata + _SURE * (math.sqrt(strata) + _SURE)) / size
+    blocks = (draw(m * len(part)) for part in np.array_split(range(copies), (copies + 1) // 2))
+    rows = np.hstack([x[:, _is_near_end(x, reach).any(axis=0)] for x in blocks])
+    for levels in rows:  # only their ranks count
+        order = levels.argsort()
+        low, high = order[levels[order] < reach], order[levels[order] > 1 - reach][::-1]
+        levels[low] = (np.arange(len(low)) + 0.5) / size
+        levels[high] = 1 - (np.arange(len(high)) + 0.5) / size
+    return rows[:, _is_near_end(rows, strata / size).any(axis=0)]
 
 
 def _afresh(
-    pool: Pool, rows: Matrix, strata: int, n: int, rng: np.random.Generator, are_many: bool
+    pool: Pool, rows: Matrix, strata: int, m: int, n: int, rng: np.random.Generator, are_many: bool
 ) -> Matrix:
-    """n uses of these rows, in turn. Each row's uses are stratified within its outer strata."""
-    m, count = pool.levels.shape[1], rows.shape[1]
+    """n uses of these rows, in turn. Each row's uses are stratified in its outer strata, of m."""
+    count = rows.shape[1]
     turns, which = np.divmod(np.arange(n), count)
     uses, places = (n - 1 - which) // count + 1, rng.random(n)
     out = rows.take(rng.permutation(count)[which], axis=1)
@@ -260,10 +281,11 @@ def add_rows(out: Matrix, rows: Matrix, counts: Counts, rng: np.random.Generator
     Every row is used about equally often, so the mean has no error of its own.
     """
     m = rows.shape[1]
+    order = rng.permutation(m)  # each turn of it pairs the rows anew
     for bit in range(int(counts.max(initial=0)).bit_length()):
         takers = np.flatnonzero(counts >> bit & 1)
-        picks = np.resize(rng.permutation(m), len(takers)) if len(takers) else takers
-        partners = rng.permutation(m) if bit else None
+        picks = np.resize(np.roll(order, rng.integers(m)), len(takers))
+        partners = np.roll(order, rng.integers(m)) if bit else None
         thread_map(partial(_step, out, rows, partners, takers, picks), range(len(rows)), rows.size)
     return out
 

@@ -272,7 +272,7 @@ def _backtest_part(sampler: Sampler, result: Backtest | bool | None) -> dict[str
         result = backtesting.backtest(sampler)
     return {
         "heading": backtesting.heading(result),
-        "verdict": backtesting.verdict(result),
+        "verdict": result.verdict,
         "passed": result.passed,
         "rows": backtesting.result_rows(result),
         "picture": _picture(3.0, partial(_backtest.backtest, result)),

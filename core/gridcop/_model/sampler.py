@@ -19,10 +19,11 @@ from gridcop._model.volatility import at_next_volatility, mean_over
 from gridcop._risk.fitted_margin import FittedMargin
 from gridcop._risk.margins import Margin, Uniform
 from gridcop._risk.quantile_function import QuantileFunction
-from gridcop._risk.scenarios import draw_scenarios
+from gridcop._risk.scenarios import draw_levels, draw_scenarios
 from gridcop._risk.strata import MANY
 from gridcop._risk.stress import Stress, warn_of_blunt_stress, within_total
 from gridcop._runtime.threads import thread_map
+from gridcop.copulas.joint.base import JointCopula
 from gridcop.copulas.joint.bivariate import as_joint
 from gridcop.copulas.joint.parameterless import Independence
 from gridcop.errors import OptionError, OutOfRangeError
@@ -189,12 +190,17 @@ class Sampler:
     def _count_own(self, n: int, rng: np.random.Generator) -> int:
         return n - math.floor(n * self.makeup.share + rng.random())
 
+    @cached_property
+    def _joint(self) -> tuple[JointCopula, list[int]]:
+        """The copula, and each risk's column in it."""
+        copula = self.makeup.copula
+        joint = Independence(len(self.weights)) if copula is None else as_joint(copula)
+        return joint, joint._labels.positions_of(self.labels, "the copula", "table")
+
     def _from_copula(
         self, laws: Sequence[Any], n: int, rng: np.random.Generator, stress: Stress, are_many: bool
     ) -> Matrix:
-        copula = self.makeup.copula
-        joint = Independence(len(laws)) if copula is None else as_joint(copula)
-        places = joint._labels.positions_of(self.labels, "the copula", "table")
+        joint, places = self._joint
         return draw_scenarios(joint, laws, places, n, rng, stress, are_many, keeps_hedges=True)
 
     def _sums_within(self, n: int, question: Question, rng: np.random.Generator) -> Matrix:
@@ -224,8 +230,9 @@ class Sampler:
             pools.append(self._own_rows.pool(own, rng, self.makeup.own))
         if own < size:
             uniform, shapes = [Uniform()] * len(self.laws), [law._shapes for law in self.laws]
-            levels = partial(self._from_copula, uniform, size - own, rng, {}, False)
-            pools.append(Pool(levels(), shapes, self._amounts, levels))
+            levels = self._from_copula(uniform, size - own, rng, {}, False)
+            more = partial(draw_levels, *self._joint, rng=rng, stress={})
+            pools.append(Pool(levels, shapes, self._amounts, more))
         return sums(pools, counts, rng, are_many)
 
     def _amounts(self, levels: Matrix) -> Matrix:

@@ -134,7 +134,7 @@ def draw_scenarios(
 
     A column that is stressed alone can be stratified, but its hedge would not follow.
     """
-    draws = _draws(joint, places, n, rng, stress)
+    draws = draw_levels(joint, places, n, rng, stress)
 
     def fill(j: int) -> None:
         if not stress or (stress.keys() == {j} and not keeps_hedges):
@@ -220,7 +220,7 @@ def reorder(
         if column.missing is not None:
             refuse_gap(column.name, int(column.missing.argmax()))
     n = check_draws(len(table.columns[0].values), joint.dim)
-    draws = _draws(joint, places, n, generator, {})
+    draws = draw_levels(joint, places, n, generator, {})
     rows = draws.view(np.int64)  # each column's draws give way to the rows that it takes
 
     def fill(j: int) -> None:
@@ -241,13 +241,13 @@ def _reorder_tables(tree: Mapping[Any, Any], joint: JointCopula, rng: np.random.
     branches = read_branches(tree)
     shapes = [table.losses.shape for table in branches.values()]
     n = check_draws(shapes[0][0], sum(width for _, width in shapes))
-    joined = joined_by_totals(branches, _draws(joint, places, n, rng, {}), rng)
+    joined = joined_by_totals(branches, draw_levels(joint, places, n, rng, {}), rng)
     if not joined.library or any(isinstance(entry, LossTable) for entry in tree.values()):
         return joined
     return Labels(joined.losses.shape[1], joined.labels, joined.library).rows(joined.losses)
 
 
-def _draws(
+def draw_levels(
     joint: JointCopula, places: list[int], n: int, rng: np.random.Generator, stress: Stress
 ) -> Matrix:
     """d x n draws, of which the j-th comes from the copula's column `places[j]`."""

@@ -24,7 +24,6 @@ from .models import DEFAULT_LEVEL, Model, most_risks
 _LEVELS = (0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99, 0.995, 0.999)
 _BINS, _OUTSIDE = 40, 0.003  # at most this share of the totals is beyond each end of the even bins
 _ROUND_STEPS = (1, 1.2, 1.5, 1.8, 2, 2.5, 3, 3.5, 4, 5, 6, 7, 8, 10)
-_ABOVE_VERDICT = 5  # lines of a backtest's printout
 _DAY_ZERO = np.datetime64("1899-12-30")
 
 LEVELS = Argument(
@@ -156,10 +155,9 @@ def cop_backtest(
     losses = weighted(table, weights, most_risks(family))
     asked = {name: x for name, x in (("level", level), ("window", window)) if x is not None}
     found, doubts = Model(losses, family, margins).backtest(asked)
-    verdict = repr(found).splitlines()[_ABOVE_VERDICT:]
     count, is_dated = len(found.var), found.times is not None
     rows: list[list[Cell]] = [
-        ["Verdict", "Passes" if found.passed else "Fails", captions.fitted(verdict)],
+        ["Verdict", "Passes" if found.passed else "Fails", captions.fitted([found.verdict])],
         ["Exceedances", float(found.exceedances), "Expected", found.expected],
         ["Kupiec p-value", found.kupiec_pvalue],
         ["Christoffersen p-value", found.independence_pvalue],

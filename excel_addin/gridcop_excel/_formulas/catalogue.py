@@ -12,7 +12,7 @@ from gridcop import errors
 from .._sheet.cells import Block, CellError, FormulaError, InheritedError, Result
 from .._sheet.data import ROW_OPTIONS, Options
 from .._sheet.options import is_blank, is_options_text
-from .._sheet.settings import Settings
+from .._sheet.settings import ModelOptions
 
 Explain = Callable[[FormulaError, Block], Result]
 
@@ -32,7 +32,7 @@ _ERRORS: dict[type[Exception], CellError] = {
 }
 READING = ["columns", "values", "blanks", "period", "risk", "periods", *ROW_OPTIONS]
 READING += ["decimal", "date_order"]
-MODELLING = [*Settings._fields, *READING]
+MODELLING = [*ModelOptions._fields, *READING]
 _CALLS = {
     "capital": "COP_CAPITAL",
     "fit_copula": "COP_CAPITAL",

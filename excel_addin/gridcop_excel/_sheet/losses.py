@@ -13,7 +13,7 @@ from gridcop.frontend import weighted_table
 from .areas import Area
 from .cells import Block, CellError, FormulaError
 from .data import Options, as_cells, read_numbers
-from .settings import Settings, split_settings
+from .settings import ModelOptions, split_settings
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class SheetLosses:
     table: gridcop.LossTable
     weights: tuple[float, ...]
     widths: tuple[int, int]
-    settings: Settings
+    settings: ModelOptions
 
     @property
     def names(self) -> list[str]:
@@ -56,7 +56,7 @@ class LossRange:
     """A range that has yet to be read, since weights have a say in what its risks are."""
 
     area: Area
-    settings: Settings
+    settings: ModelOptions
 
     def read(self, weights: Any = None, most_risks: int | None = None) -> SheetLosses:
         area, (top, left) = self.area, self.area.offset

@@ -10,7 +10,7 @@ _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0"
 _DECAY = re.compile(r"\d*[.,]?\d+")  # a sheet joins a number to text with its locale's mark
 
 
-class Settings(NamedTuple):
+class ModelOptions(NamedTuple):
     """As `gridcop.fit_model` and `RiskModel.capital` take them. The core checks their ranges."""
 
     horizon: int | str = 1
@@ -24,10 +24,12 @@ class Settings(NamedTuple):
                 raise FormulaError(CellError.VALUE, f'{formula} does not take the option "{name}".')
 
 
-def split_settings(options: Options) -> tuple[Settings, Options]:
+def split_settings(options: Options) -> tuple[ModelOptions, Options]:
     """The settings, and the options for reading the table."""
-    said = {name: _value(name, options[name]) for name in Settings._fields if name in options}
-    return Settings(**said), {name: value for name, value in options.items() if name not in said}
+    said = {name: _value(name, options[name]) for name in ModelOptions._fields if name in options}
+    return ModelOptions(**said), {
+        name: value for name, value in options.items() if name not in said
+    }
 
 
 def _value(name: str, text: str | list[str]) -> Any:
