@@ -43,7 +43,7 @@ def run(report: Report, quick: bool) -> None:
     report.note("Simulated tables, with Kendall's tau 0.5 before any ties are made.")
     size(report, 3 if quick else 1000)
     power(report, 2 if quick else 200)
-    race(report, 100 if quick else 500, 4 if quick else 199)
+    race(report, 100 if quick else 500, 4 if quick else 99)
 
 
 def member(family: str, dim: int) -> gridcop.JointCopula:

@@ -99,7 +99,9 @@ def _with_intervals(found: Capital, sampler: Sampler, question: Question) -> Cap
     if spans is None:
         return replace(found, var_error=math.nan, es_error=math.nan) if is_drawn else found
     if makeup.family == "auto" and makeup.kind == "auto":
-        spans = [*map(Span.towards, spans, figures)]
+        moved = [*map(Span.towards, spans, figures)]
+        # A sum rests on the spread of the rows, which the table knows better than any copula.
+        spans = moved if horizon.is_one_row else [*map(Span.joined, spans, moved)]
     if makeup.volatility is not None:
         share = volatility.relative_error(makeup.volatility, horizon)
         errors = math.hypot(errors[0], share * found.var), math.hypot(errors[1], share * found.es)

@@ -232,7 +232,7 @@ def sums(pools: Sequence[Pool], counts: Counts, rng: np.random.Generator, are_ma
 
 def _is_outer(levels: Matrix, strata: int) -> Flags:
     """A pool of few rows has none."""
-    found = _is_near_end(levels, strata / levels.shape[1]).any(axis=0)
+    found = np.logical_or.reduce(_is_near_end(levels, strata / levels.shape[1]))
     return found & (np.count_nonzero(found) < found.size / 2)
 
 

@@ -128,8 +128,10 @@ def _likely_laws(
     from scipy.special import boxcox
 
     n, k = len(totals), 0 if start is None else int(np.count_nonzero(totals > start))
-    # Cells grow finer towards the largest totals.
-    cuts = np.unique([0, *(n - k - np.geomspace(1, n - k, _CELLS).round().astype(int))])
+    # Cells grow finer towards both ends, where few totals decide the spread.
+    steps = np.geomspace(1, n - k, _CELLS).round().astype(int)
+    cuts = np.unique([0, *(n - k - steps), *steps[:-1:2]])
+    cuts = cuts[cuts < n - k]
     sizes = np.diff(cuts, append=n - k)
     means = np.add.reduceat(totals[: n - k], cuts) / sizes
     variances = np.add.reduceat((totals[: n - k] - means.repeat(sizes)) ** 2, cuts) / sizes
