@@ -92,6 +92,12 @@ def test_single_scenarios_of_a_horizon_have_its_law():
     assert stats.ks_2samp(draws, exact).pvalue > 0.01
 
 
+def test_no_scenarios_and_no_losses_are_no_fault():
+    assert normal_model().scenarios(0, horizon=5).shape == (0, 3)
+    found = gridcop.fit_model(gridcop.LossTable(np.zeros((50, 1)))).capital(horizon=5)
+    assert (found.es, *found.es_interval) == (0, 0, 0)
+
+
 def test_a_hedge_stays_one_over_a_horizon():
     gross = np.random.default_rng(0).pareto(3, 1000)
     hedged = gridcop.fit_model({"gross": gross, "ceded": -0.8 * gross}, weights=1)

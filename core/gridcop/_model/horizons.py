@@ -210,7 +210,7 @@ def sums(pools: Sequence[Pool], counts: Counts, rng: np.random.Generator, are_ma
         c, m = pool.levels.shape
         strata = max(int(min(n / uses, _MOST_OUTER) * m / (2 * c)), 1)  # for about n uses
         bodies.append(pool.amounts(pool.levels[:, ~(is_outer := _is_outer(pool.levels, strata))]))
-        copies = min(uses // (n * c * _ROWS_A_COPY), _MOST_COPIES)
+        copies = min(uses // (max(n, 1) * c * _ROWS_A_COPY), _MOST_COPIES)
         if pool.draw and are_many and min(c, copies) > 1 and np.max(pool.shapes) > _HEAVY:
             outer.append((pool, _outer_of(pool.draw, m, copies, strata * copies), strata, copies))
         else:

@@ -117,7 +117,9 @@ def true_sums(totals: Vector, level: float, horizon: Horizon, less_mean: bool) -
     excess = spreads * (z * ndtr(z) + np.exp(-z * z / 2) / math.sqrt(2 * math.pi))
     es = np.where(has_mean, var[:, 0] + (weights * excess).sum(axis=1) / (1 - level), np.inf)
     mean = np.where(has_mean, first[:, -1], first[:, -2]) * counts.mean(axis=(1, 2)) * less_mean
-    var_span, es_span = (_span((x - mean)[:, None] * unit, np.ones(1)) for x in (var[:, 0], es))
+    var_span, es_span = (
+        _span((x - mean).round(6)[:, None] * unit, np.ones(1)) for x in (var[:, 0], es)
+    )
     return var_span, es_span
 
 
