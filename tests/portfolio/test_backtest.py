@@ -40,7 +40,8 @@ def test_filtered_rows_are_the_residuals_times_the_next_volatility():
     for row in losses:
         residuals.append(row / np.sqrt(variance))
         variance = 0.97 * variance + 0.03 * row**2
-    exact = gridcop.capital(np.array(residuals) * np.sqrt(variance), 0.95)
+    scaled = np.array(residuals) * np.sqrt(variance)
+    exact = gridcop.capital(scaled - scaled.mean(axis=0) + losses.mean(axis=0), 0.95)
     found = gridcop.fit_model(
         gridcop.LossTable(losses), family="historical", volatility=0.97
     ).capital(0.95)
@@ -95,6 +96,21 @@ def test_a_gap_hides_no_storm_in_the_other_risks_and_a_long_one_stops():
     returns.iloc[-9:, 1] = np.nan
     with pytest.raises(OptionError, match="'b' has no value in the last 5 rows"):
         gridcop.fit_model(returns, values="returns")
+
+
+@pytest.mark.parametrize("horizon", [1, 250])
+def test_a_stormy_spell_does_not_raise_the_expected_gain(horizon):
+    returns = garch(1000) + 0.002
+    returns.iloc[-20:] *= 4
+    found = gridcop.fit_model(returns, values="returns", family="historical", volatility=0.94)
+    assert found.capital(horizon=horizon).mean == pytest.approx(
+        -horizon * returns.mean().sum(), rel=0.01
+    )
+
+
+def test_losses_that_are_called_returns_are_refused():
+    with pytest.raises(OptionError, match="hold no loss at all"):
+        gridcop.fit_model(garch(100).abs(), values="returns")
 
 
 def test_over_a_long_horizon_the_volatility_returns_to_its_usual_level():
@@ -194,5 +210,9 @@ def test_books_of_the_dow_pass_both_tests(weights):
     result = gridcop.fit_model(returns, values="returns", weights=weights).backtest()
     assert min(result.kupiec_pvalue, result.independence_pvalue) > 0.01
     assert "passes" in repr(result)
-    plain = gridcop.fit_model(returns, values="returns", weights=weights, family="historical")
-    assert "fails: it is too low" in repr(plain.backtest())
+
+
+@pytest.mark.skipif(not DOW.is_file(), reason="the real data sets are not here")
+def test_without_the_filter_the_dow_fails():
+    result = gridcop.fit_model(DOW, values="losses", family="historical").backtest()
+    assert result.verdict.startswith("The VaR fails: it is too low")

@@ -311,9 +311,9 @@ def _models(sheet: Sheet, arrays: Arrays) -> None:
     _decimals(sheet, "$C$5:$C$9", "C5:F9")
     sheet.notes(
         "B11",
-        "Historical uses the rows as they are, with no tail beyond them.",
+        "Historical uses the rows as they are, with no tail beyond them and by default no filter.",
         "The last three give each risk its fitted tail, and differ in dependence.",
-        "Comonotone risks always move together.",
+        "Comonotone risks move together, so short ones offset. The errors are those of the data.",
     )
     series = [
         {

@@ -113,7 +113,8 @@ def _with_intervals(found: Capital, sampler: Sampler, question: Question) -> Cap
 
 def _true_spans(found: Capital, sampler: Sampler, question: Question) -> Sequence[Span] | None:
     if not question.horizon.is_one_row:
-        totals = sampler.totals * sampler.scale(question.horizon)
+        scale, shifts = sampler.rows_over(question.horizon)
+        totals = sampler.totals * scale + shifts @ sampler.weights
         return true_sums(totals, found.level, question.horizon, found.less_mean)
     spans, mean = true_figures(sampler.totals, found.level), taken_off(found)
     return spans and [Span(*(end - mean for end in span)) for span in spans]

@@ -224,7 +224,8 @@ def _held_out_tail(sampler: Sampler, seed: int) -> str | None:
 def _sensitivity(
     sampler: Sampler, question: Question, found: Capital, figures: Callable[[Sampler], Capital]
 ) -> Iterator[list[str]]:
-    text, scale = printout.amount_writer(found), sampler.scale(question.horizon)
+    text, (scale, shifts) = printout.amount_writer(found), sampler.rows_over(question.horizon)
+    shift = 0.0 if found.less_mean else question.horizon.mean * float(shifts @ sampler.weights)
 
     def change(new: float, old: float) -> str:
         is_known = old and math.isfinite(new - old)
@@ -238,7 +239,7 @@ def _sensitivity(
         except ValueError as error:
             yield [f"{name}: {str(error).partition('. ')[0]}", "", "", "", ""]
         else:
-            var, es = scale * other.var, scale * other.es
+            var, es = scale * other.var + shift, scale * other.es + shift
             yield [name, text(var), change(var, found.var), text(es), change(es, found.es)]
 
 

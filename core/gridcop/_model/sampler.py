@@ -15,7 +15,7 @@ from gridcop._inputs.containers import is_dask, refuse_lazy
 from gridcop._inputs.labels import Labels
 from gridcop._model.horizons import ONE_ROW, Horizon, Pool, add_rows, sums
 from gridcop._model.own_rows import OwnRows, totals_of
-from gridcop._model.volatility import at_next_volatility, mean_over
+from gridcop._model.volatility import at_next_volatility, drifts, mean_over
 from gridcop._risk.fitted_margin import FittedMargin
 from gridcop._risk.margins import Margin, Uniform
 from gridcop._risk.quantile_function import QuantileFunction
@@ -107,19 +107,23 @@ class Sampler:
         is_plain = question.horizon.is_one_row and not question.is_stressed
         return not (is_plain and self.makeup.family == HISTORICAL)
 
-    def scale(self, horizon: Horizon) -> float:
-        """What a sum of rows is multiplied by, since today's volatility does not last."""
+    def rows_over(self, horizon: Horizon) -> tuple[float, Vector]:
+        """A factor and a shift for the rows of a sum, since today's volatility does not last."""
         if self.makeup.volatility is None:
-            return 1.0
+            return 1.0, np.zeros(len(self.weights))
         totals = totals_of(self.table.losses, self.weights)
-        return mean_over(horizon, totals, self.totals, self.makeup.volatility)
+        scale = mean_over(horizon, totals, self.totals, self.makeup.volatility)
+        return scale, (1 - scale) * drifts(self.rows)
 
     def draw(self, n: int, question: Question, rng: np.random.Generator) -> Matrix:
         """d x n amounts."""
         refuse_lazy(self.rows, "table")
         horizon, stress, band = question
         if not horizon.is_one_row:
-            return self._sums_within(n, question, rng) * self.scale(horizon)
+            out, (scale, shifts) = self._sums_within(n, question, rng), self.rows_over(horizon)
+            out *= scale
+            out += horizon.mean * shifts[:, None]
+            return out
         for j, levels in stress.items():
             warn_of_blunt_stress(self.laws[j], self.labels.name(j), *levels)
         if band is None or self.makeup.family == HISTORICAL:

@@ -25,7 +25,20 @@ _SLOWER = 6  # times as slowly as the filter forgets, volatility returns to its 
 
 def check_decay(volatility: Any, table: LossTable, is_fitted: bool) -> float | None:
     if isinstance(volatility, str) and volatility == "auto":
-        return DEFAULT_DECAY if is_fitted and table.values in ("returns", "prices") else None
+        if not is_fitted or table.values not in ("returns", "prices"):
+            return None
+        if (
+            table.values == "returns"
+            and len(table.losses) >= _FIRST_ROWS
+            and table.losses.max() <= 0
+        ):
+            raise OptionError(
+                "These returns hold no loss at all. If the amounts are losses or prices, say so in "
+                "$option. If they are all gains, pass $setting.",
+                option="values",
+                setting=("volatility", None),
+            )
+        return DEFAULT_DECAY
     if volatility is None:
         return None
     if (
@@ -135,7 +148,17 @@ class Filter(NamedTuple):
             arms = (sizes / sizes.max()) ** 2 * weights * (self.is_filtered & (rows != 0))
             reach = arms @ weights
             scaled += arms * (self.offset * gaps / np.where(reach, reach, 1))[:, None]
-        return scaled
+        # A stormy spell widens the swings, and earns no more than any other.
+        return scaled + (rows - scaled).mean(axis=0) * (self.is_filtered & _swing(rows))
+
+
+def drifts(rows: Matrix) -> Vector:
+    """The part of each column's mean that does not move with its volatility."""
+    return rows.mean(axis=0) * _swing(rows)
+
+
+def _swing(rows: Matrix) -> Flags:
+    return (rows.min(axis=0) < 0) & (rows.max(axis=0) > 0)
 
 
 def _smoothed(squares: Matrix, start: Vector, decay: float) -> Matrix:
