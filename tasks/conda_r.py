@@ -14,7 +14,7 @@ VENV = HOME / "venv"  # of its own, since an rpy2 suits only some versions of R
 CHANNEL = ["--override-channels", "--channel", "conda-forge"]
 # No version is given, so the solver takes the newest R for which the others exist.
 R_PACKAGES = ["r-base", "r-reticulate", "r-remotes", "r-testthat", "r-tibble", "uv"]
-PYTHON_PACKAGES = ["pytest", "ipython", "pandas"]
+PYTHON_PACKAGES = ["pytest", "ipython", "pandas", "matplotlib"]
 
 
 def newest_r(args: list[str]) -> int:

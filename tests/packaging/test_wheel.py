@@ -37,7 +37,7 @@ def test_the_wheel_holds_the_packages_the_workbooks_the_licence_and_nothing_else
     assert any(name.endswith("/licenses/LICENSE") for name in metadata)
     kinds = {Path(name).suffix or Path(name).name for name in expected}
     assert kinds == {
-        *(".py", ".typed", ".xlsx", ".bas", ".cls"),
+        *(".py", ".typed", ".html", ".xlsx", ".bas", ".cls"),
         *(".R", ".Rd", "DESCRIPTION", "NAMESPACE", "LICENSE"),
     }
 

@@ -96,7 +96,7 @@ test_that("a report shows what was left out, and R's call without its folder", {
   page <- paste(readLines(path, encoding = "UTF-8"), collapse = "\n")
   expect_identical(found$es, modelCapital(model, horizon = 4)$es)
   for (part in c("fitModel(data = weekly(), weights = 2)", "horizon = 4", ": dates", "Kupiec")) {
-    expect_match(page, part, fixed = TRUE)
+    expect_true(grepl(part, page, fixed = TRUE), label = part)
   }
-  expect_no_match(page, dirname(path), fixed = TRUE)
+  expect_false(grepl(dirname(path), page, fixed = TRUE))
 })
