@@ -98,11 +98,7 @@ as_losses <- function(x, name) {
     return(c(unclass(x)[known], if (!is.null(x$times)) list(times = array(as.double(x$times)))))
   }
   if (is.matrix(x) && !is.character(x)) {
-    check_amounts(x, name)
-    if (!is.list(table <- as_table(x, name))) {
-      return(table)
-    }
-    return(list(columns = with_row_names(table, rownames(x))))
+    return(matrix_as_losses(x, name))
   }
   if (!is.data.frame(x) && !is.matrix(x)) {
     return(as_amounts(x, name))
@@ -114,6 +110,12 @@ as_losses <- function(x, name) {
   labels <- distinct_labels(names(x), ncol(x))
   columns <- stats::setNames(Map(as_cells, as.list(x), sprintf("column '%s'", labels)), labels)
   list(columns = with_row_names(columns, attr(x, "row.names")))
+}
+
+matrix_as_losses <- function(x, name) {
+  check_amounts(x, name)
+  table <- as_table(x, name)
+  if (is.list(table)) list(columns = with_row_names(table, rownames(x))) else table
 }
 
 # Row names may be dates, or mark a row of totals. Numbers only count the rows.
