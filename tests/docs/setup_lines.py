@@ -21,6 +21,12 @@ def task_exists(task):
     assert task in runpy.run_path(str(ROOT / "run.py"))["TASKS"]
 
 
+def is_the_environment_of_the_tasks(folder):
+    from tasks.environment import VENV
+
+    assert VENV.name == folder
+
+
 def excel_command_exists(command):
     from gridcop_excel._cli import main
 
@@ -40,6 +46,7 @@ NOT_RUN = {
     # These would change the environment under test. tests/packaging installs the wheel.
     r'pip install (?:\.|"\.\[([a-z,]+)\]")(?: pandas)?': extras_exist,
     r"python run\.py ([\w-]+)(?: [\w .-]+)?": task_exists,
+    r"source (\S+)/bin/activate": is_the_environment_of_the_tasks,
     # tests/r/conda installs from inside R.
     r'remotes::install_local\("([\w/]+)", force = TRUE\)': is_r_package,
     r"install\.packages\(c\((.*)\)\)": r_packages_are_used,

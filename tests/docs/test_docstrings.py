@@ -61,7 +61,7 @@ def test_a_docstring_example_of_the_r_bridge_gives_what_it_shows(text, reader, r
 
 
 def public_callables():
-    modules = (gridcop, gridcop.plot, gridcop.frontend, gridcop.errors, gridcop_r)
+    modules = (gridcop, gridcop.plot, gridcop.errors, gridcop_r)
     for module in modules:
         for name in module.__all__:
             if callable(member := getattr(module, name)):

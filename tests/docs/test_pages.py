@@ -1,6 +1,8 @@
 import pytest
 
+import gridcop
 from docs.pages import (
+    ROOT,
     Block,
     check_languages,
     code_blocks,
@@ -36,6 +38,11 @@ def test_the_examples_of_a_page_run_in_order(blocks, packages, reader, r_with):
         reader.run(Block(0, "sh", "gridcop-r install --no-warm-up"))
     for block in blocks:
         reader.run(block)
+
+
+def test_the_readme_shows_the_capital_that_is_printed():
+    (shown,) = (block for block in fenced_blocks(read("README.md")) if block.language == "text")
+    assert shown.code in str(gridcop.fit_model(ROOT / "examples" / "portfolio.csv"))
 
 
 @pytest.mark.parametrize("page", pages())
