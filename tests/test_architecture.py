@@ -51,7 +51,7 @@ PUBLIC = {
         OptionError OutOfRangeError TooFewPairsError Message Wording DoubtfulResultWarning
         TableError
     """,
-    "gridcop.frontend": """
+    "gridcop._frontend": """
         Command MEASURES METHODS counted_from_one is_missing readings warm_up write_whole
         check_not_input FAMILY_TABLE MEASURE_TABLE measure_of_cdf repeated_code
         tail_level warn_of_series DEFAULT_SCENARIOS DEFAULT_SEED JOINT_FAMILIES MARGINS as_data

@@ -1,7 +1,7 @@
 """Dependence measures and grid copulas for risk analysts.
 
 The API is what `dir(gridcop)` lists: these functions and classes, and the modules `errors`,
-`limits`, `records`, `plot` and `frontend`. The packages `copulas` and `kernels` are internal, like
+`limits`, `records` and `plot`. The packages `copulas` and `kernels` are internal, like
 every name that starts with an underscore, and may change in any release.
 """
 
@@ -12,7 +12,6 @@ from . import errors as errors
 from . import limits as limits
 
 if _typing.TYPE_CHECKING:
-    from . import frontend as frontend
     from . import plot as plot
     from . import records as records
     from ._inference.drivers import *
@@ -36,11 +35,11 @@ if _typing.TYPE_CHECKING:
 
 __version__ = "0.2.0"
 
-_MODULES = ("errors", "frontend", "limits", "plot", "records")
+_MODULES = ("errors", "limits", "plot", "records")
 _INTERNAL = ("copulas", "kernels")
 
 # The modules whose `__all__` is public. They load in this order, and only until a name is found:
-# so a measure loads no study or plot, and `frontend` works where numba does not.
+# so a measure loads no study or plot, and `_frontend` works where numba does not.
 _HOMES = (
     *("records", "_measures.pairs", "_measures.pairwise", "_measures.rolling"),
     *("_measures.transforms", "_runtime.settings", "_inference.independence"),

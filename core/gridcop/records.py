@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from gridcop._runtime.escaping import escaped
+from gridcop._wording import escaped
 
 __all__ = ["CopulaMeasures", "Measures", "TailDependence", "XiBracket"]
 __all__ += ["Backtest", "ConfidenceInterval", "GoodnessOfFit", "IndependenceTest", "Study"]

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from gridcop import frontend
+from gridcop import _frontend
 
 from . import _doctor
 from ._install import cxx_library, r_package, rpy2_release
@@ -24,7 +24,7 @@ def install(args: argparse.Namespace) -> None:
     r_package.install(r, library)
     if args.warm_up:
         print("Compiling the core. The first time, this can take a few minutes.")
-        frontend.warm_up(lambda step: print(" ", step))
+        _frontend.warm_up(lambda step: print(" ", step))
     r_package.try_out(r, library)
     print(f"Bound to {sys.executable}. Restart any open R session, then run:")
     if r_package.locate(r, None, "gridcop") != (library / "gridcop").resolve():
@@ -77,7 +77,7 @@ def _library(text: str) -> Path:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command. The status is 0, 1 for a failure, or 2 for a fault in the flags."""
-    program = frontend.Command("gridcop-r", "gridcop in R.", "start with: gridcop-r install")
+    program = _frontend.Command("gridcop-r", "gridcop in R.", "start with: gridcop-r install")
     for run in (install, uninstall, doctor):
         command = program.add(run)
         target = command.add_mutually_exclusive_group()

@@ -11,8 +11,8 @@ import pytest
 
 import gridcop
 from gridcop._cli import main
-from gridcop._runtime.escaping import escaped
-from gridcop.frontend import Command
+from gridcop._frontend import Command
+from gridcop._wording import escaped
 
 NAME, SHOWN = "a\x1b[2J\x07\x9b\u202e\u2066z", r"a\x1b[2J\x07\x9b\u202e\u2066z"
 DIRECTIONS = {"LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI"}

@@ -16,7 +16,7 @@ import gridcop
 from gridcop._cli import main, memory
 from gridcop._files import scenarios
 from gridcop._files.parquet import parts
-from gridcop.frontend import JOINT_FAMILIES
+from gridcop._frontend import JOINT_FAMILIES
 
 pytestmark = pytest.mark.filterwarnings("default::gridcop.errors.DoubtfulResultWarning")
 

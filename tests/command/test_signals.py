@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from gridcop.frontend import Command
+from gridcop._frontend import Command
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="Windows ends a process without a word")
 
@@ -50,7 +50,7 @@ def ended(script, number, *argv):
 
 def program(work):
     return f"""
-from gridcop.frontend import Command
+from gridcop._frontend import Command
 def work(args):
     {work.strip()}
 (command := Command("trial", "", "")).add(work)

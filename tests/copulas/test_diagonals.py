@@ -7,8 +7,8 @@ import pytest
 from scipy import integrate
 
 import gridcop
+from gridcop._frontend import measure_of_cdf
 from gridcop.errors import NotACopulaError, OptionError
-from gridcop.frontend import measure_of_cdf
 
 NAMES = ("footrule", "gini", "blomqvist")
 GRIDS = (gridcop.Checkerboard, gridcop.CheckMin, gridcop.CheckW, gridcop.Bernstein)

@@ -10,7 +10,7 @@ import gridcop
 from gridcop._engine.ranking import rank
 from gridcop._estimators import auto
 from gridcop._estimators.chatterjee import ranks_along
-from gridcop.kernels import strips
+from gridcop.kernels import default_xi
 
 LONG = auto.TABLED + 1234
 
@@ -100,7 +100,7 @@ def test_a_cut_keeps_ties_together_and_its_summary_follows_the_definition(rng, w
         if first.groups < 2:
             continue
         second, found = rank(y), np.empty(3)
-        strip_of, sizes, ends = strips.all_cuts(first.bounds, np.array([width]), True)
+        strip_of, sizes, ends = default_xi.all_cuts(first.bounds, np.array([width]), True)
         for side in (0, 1):
             of_row, ranks = strip_of[side][first.level], stats.rankdata(y, "max")
             rows = np.bincount(of_row)
@@ -115,10 +115,10 @@ def test_a_cut_keeps_ties_together_and_its_summary_follows_the_definition(rng, w
             )
             expected = pytest.approx([gaps @ rows / n, np.mean(gaps**2), len(rows)])
             given = auto.groups_along(first, second), np.sort(ranks) * 1.0, first.bounds
-            strips.summarize_cut(*given, width, side == 1, found)
+            default_xi.summarize_cut(*given, width, side == 1, found)
             assert found == expected
             if side == 0:
-                strips.summarize_narrow(ranks_along(first, second), first.bounds, width, found)
+                default_xi.summarize_narrow(ranks_along(first, second), first.bounds, width, found)
                 assert found == expected
 
 

@@ -1,13 +1,14 @@
 """Errors and warnings carry fields, from which each front end words them."""
 
 import pickle
+import re
 
 import numpy as np
 import pytest
 
 import gridcop
-from gridcop.errors import ConstantInputWarning, Wording
-from gridcop.frontend import counted_from_one
+from gridcop._frontend import Wording
+from gridcop.errors import ConstantInputWarning
 
 GAP, RAMP = [1.0, np.nan, 3.0, 4.0], [1, 2, 3, 4]
 WITH_POSITIONS = [
@@ -36,6 +37,13 @@ WITH_POSITIONS = [
 
 class FromOne(Wording):
     counts_from = 1
+
+
+def counted_from_one(text):
+    position = r"(?<=\w)\[\d+(?:, \d+)*\]|\b(?:position|[Rr]ow|column) \d+\b"
+    return re.sub(
+        position, lambda found: re.sub(r"\d+", lambda n: str(int(n[0]) + 1), found[0]), text
+    )
 
 
 def raised(call):

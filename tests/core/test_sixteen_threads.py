@@ -10,18 +10,7 @@ import gridcop
 import shapes
 from agreement import every_measure
 from gridcop._runtime.threads import row_runs, thread_map
-from gridcop.kernels import (
-    binning,
-    buckets,
-    chatterjee,
-    crossing,
-    kendall,
-    pairing,
-    ranking,
-    rings,
-    sorting,
-    spearman,
-)
+from gridcop.kernels import binning, buckets, chatterjee, kendall, pairing, ranking, spearman
 
 N = 1_000_003
 CHATTERJEE = partial(gridcop.xi, method="chatterjee")
@@ -36,19 +25,19 @@ def _default_threads():
 @pytest.mark.parametrize(
     ("measure", "shape", "module", "kernel", "columns", "slack"),
     [
-        (gridcop.xi, "normal", rings, "fill_rings", 2, 0),
-        (gridcop.xi, "pareto", rings, "fill_rings", 2, 0),
+        (gridcop.xi, "normal", buckets, "fill_rings", 2, 0),
+        (gridcop.xi, "pareto", buckets, "fill_rings", 2, 0),
         (gridcop.xi, "mostly zero", buckets, "fill_buckets", 2, 0),
         (gridcop.xi, "normal", binning, "gather_open", 2, 0),
         (gridcop.rho, "normal", ranking, "scatter_keys", 2, 0),
-        (gridcop.rho, "normal", sorting, "sort_buckets", 2, 0.03),
-        (gridcop.rho, "pareto", sorting, "sort_buckets", 2, 0.03),
+        (gridcop.rho, "normal", ranking, "sort_buckets", 2, 0.03),
+        (gridcop.rho, "pareto", ranking, "sort_buckets", 2, 0.03),
         (gridcop.rho, "normal", ranking, "group_ties", 2, 0),
         (gridcop.rho, "normal", spearman, "score_products", 1, 0),
         (gridcop.tau, "normal", kendall, "split_parts", 1, 0),
         (gridcop.tau, "normal", kendall, "inversions_in_parts", 1, 0.1),
         (CHATTERJEE, "normal", chatterjee, "steps", 1, 0),
-        (gridcop.tau, "hundred values", crossing, "count_values", 1, 0),
+        (gridcop.tau, "hundred values", pairing, "count_values", 1, 0),
         (gridcop.tau, "mostly zero", pairing, "deal_to_parts", 1, 0),
     ],
 )
@@ -66,7 +55,7 @@ def test_each_pass_runs_on_sixteen_even_shares_at_once(
         return compiled(rows, *others)
 
     monkeypatch.setattr(module, kernel, watched)
-    monkeypatch.setattr("gridcop._engine.crossing.count_values", crossing.count_values)
+    monkeypatch.setattr("gridcop._engine.crossing.count_values", pairing.count_values)
     gridcop.set_threads(16)
     assert measure(x, y) == expected
     assert lengths == pytest.approx([columns * N / 16] * 16, rel=slack, abs=2)

@@ -11,8 +11,8 @@ import pytest
 import gridcop
 import gridcop_r
 from gridcop._cli import main
+from gridcop._frontend import FAMILY_TABLE, MEASURE_TABLE
 from gridcop.errors import OptionError
-from gridcop.frontend import FAMILY_TABLE, MEASURE_TABLE
 from gridcop_excel._formulas import FUNCTIONS
 
 each_measure = pytest.mark.parametrize("name", MEASURE_TABLE)

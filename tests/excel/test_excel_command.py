@@ -13,7 +13,7 @@ import pytest
 import xlsxwriter
 
 from excel import example_calls
-from gridcop import frontend
+from gridcop import _frontend
 from gridcop_excel import _examples
 from gridcop_excel._cli import hosts, main
 from gridcop_excel._formulas import FUNCTIONS
@@ -47,7 +47,7 @@ def programs(monkeypatch):
 
     both = SimpleNamespace(_excel=program("excel"), _calc=program("calc"), warm_up=Mock())
     monkeypatch.setattr(hosts.Host, "load", lambda host: getattr(both, host.module))
-    monkeypatch.setattr(frontend, "warm_up", both.warm_up)
+    monkeypatch.setattr(_frontend, "warm_up", both.warm_up)
     return both
 
 

@@ -7,7 +7,7 @@ import pytest
 
 import gridcop
 from excel.calc_sheet import evaluate, needs_calc
-from gridcop.frontend import JOINT_FAMILIES
+from gridcop._frontend import JOINT_FAMILIES
 from gridcop_excel._formulas import FUNCTIONS, models
 from gridcop_excel._formulas.memory import Memory
 from gridcop_excel._sheet.cells import CellError

@@ -5,14 +5,14 @@ from pathlib import Path
 SCRIPT = """
 import gc, gridcop, numba, numpy
 from excel import example_calls
-from gridcop import frontend
+from gridcop import _frontend
 from gridcop_excel._formulas import FUNCTIONS
 
 def compiled():
     kernels = [o for o in gc.get_objects() if type(o) is numba.core.registry.CPUDispatcher]
     return {(k.py_func.__name__, str(types)) for k in kernels for types in k.signatures}
 
-frontend.warm_up()
+_frontend.warm_up()
 before, data = compiled(), example_calls.samples()
 for function in FUNCTIONS.values():
     for arguments in example_calls.calls(function, data):

@@ -18,7 +18,7 @@ from gridcop.errors import (
     OutOfRangeError,
     TooFewPairsError,
 )
-from gridcop.kernels.dominance import count_below
+from gridcop.kernels.samples import count_below
 
 GUMBEL = joint_copula("gumbel", 2, theta=2)
 TABLE = GUMBEL.sample(150, rng=3)

@@ -15,7 +15,7 @@ from gridcop.copulas.joint.base import measure_of
 from gridcop.copulas.joint.drawing import Box
 from gridcop.copulas.joint.parametric.cdf_table import cdf_table
 from gridcop.errors import NoDensityError
-from gridcop.kernels.elliptical_draws import tabled_cdf
+from gridcop.kernels.elliptical import tabled_cdf
 
 pytestmark = pytest.mark.filterwarnings("error")
 

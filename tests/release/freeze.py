@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 import observing
 import xlsxwriter
+from gridcop.frontend import MEASURES, METHODS
 
 import gridcop
-from gridcop.frontend import MEASURES, METHODS
 from gridcop_excel import _calc
 
 PAIRS = ("x, y", "y, grade", "x, zeros", "small, y")

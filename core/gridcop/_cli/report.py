@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from gridcop._runtime.escaping import escaped
+from gridcop._wording import escaped
 
 
 @dataclass

@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 
 from gridcop import __version__
 from gridcop._cli import signals
-from gridcop._runtime.escaping import escaped, escaped_lines
+from gridcop._wording import escaped, escaped_lines
 
 _NO_MEMORY = (
     "there is not enough memory. Ask for less, such as fewer rows, columns or scenarios, or close "

@@ -4,7 +4,7 @@ import re
 import shlex
 from collections.abc import Iterable
 
-from gridcop.errors import Wording
+from gridcop._wording import Wording
 
 _OPTIONS = {"rng": "--seed", "n": "--scenarios"}
 _CALLS = {
@@ -12,15 +12,14 @@ _CALLS = {
     "capital": "gridcop capital --family historical",
     "ParetoTail": "Pareto tail, with --margins auto",
 }
-_LEVELS = re.compile(r"\(([-+.\de]+|low), ([-+.\de]+|high)\)")
 
 
 class FlagWording(Wording):
-    def of(self, said: object) -> str:
-        text = super().of(said)
-        if getattr(said, "fields", {}).get("option") == "given":
-            return _LEVELS.sub(r"\1 \2", text)  # a stress has two words here, not a tuple
-        return text
+    def span(self, ends: tuple[object, object]) -> str:
+        return "{} {}".format(*ends)
+
+    def value(self, value: object) -> str:
+        return self.span(value) if isinstance(value, tuple) and len(value) == 2 else repr(value)
 
     def option(self, name: str) -> str:
         return _OPTIONS.get(name, f"--{name.replace('_', '-')}")

@@ -34,7 +34,7 @@ def are_categories(texts: Iterable[str]) -> bool:
 
     Examples
     --------
-    >>> are_categories = gridcop.frontend.are_categories
+    >>> are_categories = gridcop._frontend.are_categories
     >>> are_categories(["nurse", "pilot"]), are_categories(["1.5", "unknown"])
     (True, False)
     """

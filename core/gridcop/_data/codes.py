@@ -32,7 +32,7 @@ def repeated_code(values: Any) -> float | None:
 
     Examples
     --------
-    >>> gridcop.frontend.repeated_code([1.5, -999, 0.2, -999, 3.1])
+    >>> gridcop._frontend.repeated_code([1.5, -999, 0.2, -999, 3.1])
     -999.0
     """
     numbers = np.asarray(values, np.float64)

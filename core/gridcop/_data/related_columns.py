@@ -37,7 +37,7 @@ def total_column(values: Matrix) -> int | None:
 
     Examples
     --------
-    >>> gridcop.frontend.total_column(np.array([[1.0, 5, 4], [2, 9, 7], [8, 9, 1]]))
+    >>> gridcop._frontend.total_column(np.array([[1.0, 5, 4], [2, 9, 7], [8, 9, 1]]))
     1
     """
     rows = _filled(values)

@@ -16,7 +16,7 @@ from gridcop._runtime.threads import map_runs
 from gridcop.kernels import binning as kernels
 from gridcop.kernels.compiling import Codes, Counts, Flags, Index, Keys, Matrix
 from gridcop.kernels.grid import count_pairs, merge_strips
-from gridcop.kernels.lookups import put, translate
+from gridcop.kernels.pairing import put, translate
 
 _BUCKETS_PER_LINE = 128
 _FEWEST_BUCKETS, _MOST_BUCKETS = 1024, 20_000

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 from gridcop._engine.sharing import counters
 from gridcop._runtime.threads import row_runs, thread_map
 from gridcop.kernels import buckets as kernels
-from gridcop.kernels import rings
 from gridcop.kernels.compiling import Codes, Counts, Index, Keys
 
 _SAMPLE = 4096
@@ -71,18 +70,18 @@ class Buckets(NamedTuple):
 class Rings(NamedTuple):
     """Buckets by distance from the median: twice as quick, for floats that they spread evenly."""
 
-    shape: rings.Shape
+    shape: kernels.Shape
     size: int
     pivoted: bool = False
 
     @classmethod
     def fit(cls, sample: Keys, buckets: int) -> "Rings | None":
         """From the sorted keys of floats. None if they would crowd."""
-        shape, size, companions = rings.fit_rings(sample, len(sample) // _TRIMMED, buckets)
+        shape, size, companions = kernels.fit_rings(sample, len(sample) // _TRIMMED, buckets)
         return cls(shape, size) if companions <= _MOST_CROWDING * len(sample) / buckets else None
 
     def fill(self, bits: Keys, floating: int, codes: Codes, counts: Index) -> bool:
-        return rings.fill_rings(bits, self.shape, codes, counts)
+        return kernels.fill_rings(bits, self.shape, codes, counts)
 
 
 class Spread(NamedTuple):

@@ -10,7 +10,7 @@ from gridcop._engine.sorting import index_type
 from gridcop._runtime import thresholds
 from gridcop._runtime.threads import map_runs
 from gridcop.kernels.compiling import Counts, Index, Keys
-from gridcop.kernels.crossing import MOST_VALUES, count_values
+from gridcop.kernels.pairing import MOST_VALUES, count_values
 
 
 class CrossTable(NamedTuple):

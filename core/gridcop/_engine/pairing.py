@@ -7,7 +7,7 @@ from gridcop._engine.sharing import counters, map_buckets, map_with_cursors
 from gridcop._runtime.threads import row_runs, thread_map
 from gridcop.kernels import pairing as kernels
 from gridcop.kernels.compiling import Counts, Index
-from gridcop.kernels.lookups import take
+from gridcop.kernels.pairing import take
 
 _PARTS_BITS = 10  # so few parts that their cursors and last writes stay in the cache
 

@@ -14,7 +14,7 @@ from gridcop._runtime import thresholds
 from gridcop._runtime.threads import map_runs, row_runs, thread_map
 from gridcop.kernels import ranking as kernels
 from gridcop.kernels.compiling import Counts, Flags, Index, Keys
-from gridcop.kernels.lookups import translate
+from gridcop.kernels.pairing import translate
 
 _BUCKET_ROWS = 1000  # so that a bucket is sorted within the fastest cache
 _MOST_BUCKETS = 4096

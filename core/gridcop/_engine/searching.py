@@ -3,8 +3,8 @@
 import numpy as np
 
 from gridcop._runtime.threads import thread_map
+from gridcop.kernels.chatterjee import AXES_AT_ONCE, scan
 from gridcop.kernels.compiling import Counts, Matrix
-from gridcop.kernels.nearest import AXES_AT_ONCE, scan
 
 _FEWEST_AXES, _FEWEST_POINTS = 5, 1000  # with fewer of either the tree is quick
 _PROBES = 16

@@ -6,7 +6,7 @@ import numpy as np
 
 from gridcop._engine.sharing import map_buckets
 from gridcop._runtime import thresholds
-from gridcop.kernels import sorting as kernels
+from gridcop.kernels import ranking
 from gridcop.kernels.compiling import Counts, Index, Keys
 
 
@@ -22,4 +22,4 @@ def sort_buckets(keys: Keys, rows: Index, ends: Counts) -> None:
 def _sort(keys: Keys, rows: Index, ends: Counts) -> None:
     largest = (ends[1:] - ends[:-1]).max(initial=ends[0])
     spare_keys, spare_rows = np.empty(largest, np.int64), np.empty(largest, rows.dtype)
-    kernels.sort_buckets(keys, rows, ends, spare_keys, spare_rows)
+    ranking.sort_buckets(keys, rows, ends, spare_keys, spare_rows)

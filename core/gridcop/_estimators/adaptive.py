@@ -14,7 +14,7 @@ from gridcop._estimators.base import RankEstimator
 from gridcop._estimators.chatterjee import rank_spread, ranks_along
 from gridcop._inputs.options import default_resolution
 from gridcop._runtime.threads import thread_map
-from gridcop.kernels import windows as kernels
+from gridcop.kernels import chatterjee
 
 _SHIFTS = 8
 _MANY_ROWS = 20_000  # from here, fewer shifts and widths do as well
@@ -111,7 +111,7 @@ class PooledWindows(Windows):
         super().__init__(x, y)
         self._within = np.empty(0 if x.groups == self.n else x.groups)
         if len(self._within):
-            kernels.group_gaps(ranks_along(x, y), x.bounds, self._within)
+            chatterjee.group_gaps(ranks_along(x, y), x.bounds, self._within)
 
     def _gap(self, width: int, offsets: list[int]) -> float:
         gaps = sum(thread_map(lambda offset: self._gaps(width, offset), offsets, self.n))
@@ -120,8 +120,8 @@ class PooledWindows(Windows):
     def _gaps(self, width: int, offset: int) -> float:
         sums = np.zeros((self.n // width + 2, 2))
         if not len(self._within):
-            return kernels.strip_gaps(self._levels, self._ranks, width, offset, sums)
-        return kernels.tied_strip_gaps(
+            return chatterjee.strip_gaps(self._levels, self._ranks, width, offset, sums)
+        return chatterjee.tied_strip_gaps(
             self._levels, self._ranks, self._x_bounds, self._within, width, offset, sums
         )
 
@@ -151,7 +151,7 @@ class StratifiedWindows(Windows):
         columns = self._levels, self._ranks, self._x_bounds
 
         def gap(offset: int) -> float:
-            return kernels.mean_strip_gap(*columns, self._wide, width, offset)
+            return chatterjee.mean_strip_gap(*columns, self._wide, width, offset)
 
         return sum(thread_map(gap, offsets, len(self._ranks))) / len(offsets)
 

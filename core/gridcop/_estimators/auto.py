@@ -1,7 +1,6 @@
 """The default estimator of xi: a checkerboard that chooses its own resolution.
 
-`kernels.strips` has the method. A long sample is first tried in one table, which takes no sort
-(`kernels.probes`).
+`kernels.default_xi` has the method. A long sample is first tried in one table, which takes no sort.
 """
 
 import math
@@ -24,11 +23,10 @@ from gridcop._inputs.warnings import warn_if_constant
 from gridcop._runtime import thresholds
 from gridcop._runtime.threads import map_runs, thread_map
 from gridcop.errors import OptionError
-from gridcop.kernels import rolling
-from gridcop.kernels import strips as kernels
+from gridcop.kernels import default_xi, rolling
 from gridcop.kernels.compiling import Counts, Index, Matrix, Vector
-from gridcop.kernels.lookups import take
-from gridcop.kernels.probes import CELL_ROWS, FEW_VALUES, PROBE_ROWS, is_rare, table_xi
+from gridcop.kernels.default_xi import CELL_ROWS, FEW_VALUES, PROBE_ROWS, is_rare, table_xi
+from gridcop.kernels.pairing import take
 
 TABLED = 500_000  # rows from which one table is tried
 _WIDEST_PER_ROOT = 4.5  # over sqrt(n); wider strips would add no precision
@@ -75,22 +73,22 @@ class Auto(RankEstimator):
         rolling.auto(x, y, windows, out, _widths(x[0].shape[1]))
 
     def matrix(self, columns: Sequence[Ranking], n: int, split: int = 0) -> Matrix:
-        if not kernels.FEWEST < n < TABLED:
+        if not default_xi.FEWEST < n < TABLED:
             return super().matrix(columns, n, split)
         d = len(columns)
         orders, ranks = np.stack([c.order for c in columns]), np.empty((d, n))
         for column, own in zip(columns, ranks, strict=True):
-            kernels.ascending_ranks(column.bounds, own)
-        scales, out = np.array([kernels.scales(c.bounds) for c in columns]), np.zeros((d, d))
+            default_xi.ascending_ranks(column.bounds, own)
+        scales, out = np.array([default_xi.scales(c.bounds) for c in columns]), np.zeros((d, d))
 
         def fill_row(i: int) -> None:
             ys = slice(split, d) if i < split else slice(split or d)
-            x = columns[i].level, kernels.all_cuts(columns[i].bounds, _widths(n), True)
-            kernels.auto_xi_row(*x, orders[ys], ranks[ys], scales[ys], out[i, ys])
+            x = columns[i].level, default_xi.all_cuts(columns[i].bounds, _widths(n), True)
+            default_xi.auto_xi_row(*x, orders[ys], ranks[ys], scales[ys], out[i, ys])
             for j in few:
                 out[i, j] = _of_few(columns[i], columns[j])
 
-        few = [j for j in range(d) if kernels.has_few_unusual(columns[j].bounds)]
+        few = [j for j in range(d) if default_xi.has_few_unusual(columns[j].bounds)]
         thread_map(fill_row, range(d), n * d)
         return out
 
@@ -102,29 +100,29 @@ def _widths(n: int) -> Counts:
 
 
 def _of_strips(x: Ranking, y: Ranking) -> float:
-    if kernels.has_few_unusual(y.bounds):
+    if default_xi.has_few_unusual(y.bounds):
         return _of_few(x, y)
     widths = _widths(n := len(x.level))
     if n >= TABLED:  # it was sorted for its fine structure, which the two narrowest cuts show
         along, halves = ranks_along(x, y), np.empty((2, 3))
         thread_map(
-            lambda k: kernels.summarize_narrow(along, x.bounds, widths[k], halves[k]), (1, 0), n
+            lambda k: default_xi.summarize_narrow(along, x.bounds, widths[k], halves[k]), (1, 0), n
         )
         summaries = halves.repeat(2, axis=0)
     elif n >= thresholds.THREADED:
         given, summaries = (groups_along(x, y), _ranks(y), x.bounds), np.empty((2 * len(widths), 3))
         thread_map(
-            lambda k: kernels.summarize_cut(*given, widths[k // 2], k % 2 == 1, summaries[k]),
+            lambda k: default_xi.summarize_cut(*given, widths[k // 2], k % 2 == 1, summaries[k]),
             range(len(summaries)),
             n,
         )
     else:
-        return kernels.auto_xi(x.level, x.bounds, y.order, y.bounds, widths)
-    return kernels.weigh_widths(summaries, n, x.groups, kernels.scales(y.bounds))
+        return default_xi.auto_xi(x.level, x.bounds, y.order, y.bounds, widths)
+    return default_xi.weigh_widths(summaries, n, x.groups, default_xi.scales(y.bounds))
 
 
 def _of_few(x: Ranking, y: Ranking) -> float:
-    return kernels.over_ceiling(Chatterjee().value(x, y), Chatterjee().value(y, y))
+    return default_xi.over_ceiling(Chatterjee().value(x, y), Chatterjee().value(y, y))
 
 
 def groups_along(x: Ranking, y: Ranking) -> Index:
@@ -135,7 +133,7 @@ def groups_along(x: Ranking, y: Ranking) -> Index:
 
 
 def _ranks(y: Ranking) -> Vector:
-    kernels.ascending_ranks(y.bounds, ranks := np.empty(len(y.level)))
+    default_xi.ascending_ranks(y.bounds, ranks := np.empty(len(y.level)))
     return ranks
 
 
@@ -191,9 +189,9 @@ class Evidence:
     def __init__(self, x: Ranking, y: Ranking) -> None:
         n = len(x.level)
         widths = np.unique(np.geomspace(3, max(n / 3, 3), _TESTED_WIDTHS).round()).astype(np.int64)
-        cuts = kernels.all_cuts(x.bounds, widths, False)
-        self._given = _ranks(y), kernels.scales(y.bounds)[0], cuts
+        cuts = default_xi.all_cuts(x.bounds, widths, False)
+        self._given = _ranks(y), default_xi.scales(y.bounds)[0], cuts
 
     def __call__(self, groups: Index) -> float:
         """From what `groups_along` gives."""
-        return kernels.strongest_evidence(groups, *self._given)
+        return default_xi.strongest_evidence(groups, *self._given)

@@ -9,7 +9,7 @@ from gridcop._estimators.base import RankEstimator, warn_of_heavy_ties
 from gridcop._estimators.grid import Tail
 from gridcop._inputs import Column
 from gridcop._runtime.threads import map_runs
-from gridcop.kernels import distances, rolling
+from gridcop.kernels import rolling, spearman
 from gridcop.kernels.compiling import Counts, Index, Vector
 
 
@@ -21,7 +21,7 @@ class Footrule(RankEstimator):
         warn_of_heavy_ties(columns)
 
     def value(self, x: Ranking, y: Ranking) -> float:
-        return distances.footrule(float(len(x.level)), _distance(x, y, False))
+        return spearman.footrule(float(len(x.level)), _distance(x, y, False))
 
 
 class Gini(RankEstimator):
@@ -32,12 +32,12 @@ class Gini(RankEstimator):
         warn_of_heavy_ties(columns)
 
     def value(self, x: Ranking, y: Ranking) -> float:
-        return distances.gini(float(len(x.level)), _distance(x, y, False), _distance(x, y, True))
+        return spearman.gini(float(len(x.level)), _distance(x, y, False), _distance(x, y, True))
 
 
 def _distance(x: Ranking, y: Ranking, falling: bool) -> float:
     def sums(run: slice) -> tuple[float, float]:
-        return distances.distance_sums(x.level[run], x.bounds, y.level[run], y.bounds, falling)
+        return spearman.distance_sums(x.level[run], x.bounds, y.level[run], y.bounds, falling)
 
     wholes, fractions = zip(*map_runs(sums, len(x.level)), strict=True)
     return float(sum(wholes) + sum(fractions))

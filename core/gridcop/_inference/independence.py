@@ -26,7 +26,7 @@ from gridcop._measures.table import MEASURE_TABLE, named_estimator
 from gridcop._runtime.executors import check_executor
 from gridcop._runtime.threads import thread_map
 from gridcop.kernels.compiling import Index
-from gridcop.kernels.strips import has_few_unusual
+from gridcop.kernels.default_xi import has_few_unusual
 from gridcop.limits import MAX_PERMUTATIONS
 from gridcop.records import IndependenceTest
 

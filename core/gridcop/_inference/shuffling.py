@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gridcop.kernels.shuffling import settle_last
+from gridcop.kernels.permutations import settle_last
 
 _SHORT = 600  # left to NumPy
 

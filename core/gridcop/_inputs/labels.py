@@ -81,7 +81,7 @@ class Labels(NamedTuple):
         if not here and set(there) == set(in_order) and list(there) != in_order:
             raise LengthMismatchError(
                 f"The labels of $option are positions out of order, but {mine} has no labels. "
-                "Put them in order, or pass an array to pair the columns as they stand.",
+                "Put them in order, or remove the labels to pair the columns as they stand.",
                 option=theirs,
             )
         is_unlabelled = not {here, there}.isdisjoint([(), tuple(in_order)])

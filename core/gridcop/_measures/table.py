@@ -71,7 +71,7 @@ def tail_level(n: int, level: float | None = None) -> float:
 
     Examples
     --------
-    >>> gridcop.frontend.tail_level(400), gridcop.frontend.tail_level(400, 0.99)
+    >>> gridcop._frontend.tail_level(400), gridcop._frontend.tail_level(400, 0.99)
     (0.05, 0.01)
     """
     tail = tail_estimator(level)

@@ -12,7 +12,7 @@ from gridcop._model.sampler import HISTORICAL, Makeup, Question, Sampler
 from gridcop._risk.fitted_margin import FittedMargin
 from gridcop._risk.pareto import ParetoTail
 from gridcop._risk.printout import MOST_RISKS, WIDTH, aligned, brief_amount, title
-from gridcop._runtime.escaping import escaped
+from gridcop._wording import escaped
 from gridcop.copulas.joint.auto.explaining import describe_part
 from gridcop.copulas.joint.base import JointCopula
 from gridcop.copulas.joint.turned import Turned

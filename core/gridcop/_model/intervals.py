@@ -23,7 +23,7 @@ from gridcop._risk.excesses import (
 from gridcop._risk.fitted_margin import fit_tail
 from gridcop._risk.levels import FEW_ROWS
 from gridcop.kernels.compiling import Matrix, Vector
-from gridcop.kernels.strata import empirical_quantiles
+from gridcop.kernels.margins import empirical_quantiles
 
 COVERAGE = 0.9
 ERRORS = 1.6448536269514722  # standard errors from the middle of such an interval to an end

@@ -27,7 +27,7 @@ def as_data(stored: Stored) -> dict[str, Any]:
 
     Examples
     --------
-    >>> gridcop.frontend.as_data(gridcop.joint_copula("gumbel", 3, theta=2))["arguments"]
+    >>> gridcop._frontend.as_data(gridcop.joint_copula("gumbel", 3, theta=2))["arguments"]
     {'dim': 3, 'theta': 2.0}
     """
     return dict(stored.__reduce__()[1][0])
@@ -49,7 +49,7 @@ def from_data(data: dict[str, Any]) -> Stored:
     Examples
     --------
     >>> copula = gridcop.joint_copula("gumbel", 3, theta=2)
-    >>> gridcop.frontend.from_data(gridcop.frontend.as_data(copula)) == copula
+    >>> gridcop._frontend.from_data(gridcop._frontend.as_data(copula)) == copula
     True
     """
     if "table" in data:

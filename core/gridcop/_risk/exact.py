@@ -3,7 +3,7 @@
 import numpy as np
 
 from gridcop.kernels.compiling import Counts, Vector
-from gridcop.kernels.exact import LIMBS, add_all_exactly
+from gridcop.kernels.losses import LIMBS, add_all_exactly
 
 #: The number of units in 1.0.
 ONE = 2**1074

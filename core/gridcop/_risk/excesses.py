@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gridcop.kernels.compiling import Flags, Matrix, Vector
-from gridcop.kernels.tails import log_growths
+from gridcop.kernels.margins import log_growths
 
 # The default number of exceedances, chosen for the error of the 99 and 99.5 % VaR and shortfall
 # of Burr, gamma, log-logistic and normal losses.

@@ -21,7 +21,7 @@ from gridcop._risk.excesses import (
 from gridcop._risk.pareto import FEWEST_EXCEEDANCES, ParetoTail
 from gridcop.copulas.immutable import Immutable, read_only
 from gridcop.kernels.compiling import Vector
-from gridcop.kernels.strata import empirical_quantiles
+from gridcop.kernels.margins import empirical_quantiles
 
 __all__ = ["FittedMargin"]
 

@@ -18,7 +18,7 @@ from gridcop._risk.tables import AS_MARGINS, step_table, unpacked
 from gridcop._runtime.threads import thread_map
 from gridcop.errors import LengthMismatchError, Message
 from gridcop.kernels.compiling import Matrix, Vector
-from gridcop.kernels.strata import empirical_quantiles
+from gridcop.kernels.margins import empirical_quantiles
 from gridcop.records import LossTable
 
 MARGINS = ("auto", "empirical", "pareto", "uniform")
@@ -90,7 +90,7 @@ def named_margins(table: Any, kind: str) -> Any:
 
     Examples
     --------
-    >>> float(gridcop.frontend.named_margins([[1, 2], [3, 4]], "uniform")[0](0.25))
+    >>> float(gridcop._frontend.named_margins([[1, 2], [3, 4]], "uniform")[0](0.25))
     0.25
     """
     check_choice("margins", kind, MARGINS)

@@ -32,7 +32,7 @@ from gridcop.errors import (
     TooFewPairsError,
 )
 from gridcop.kernels.compiling import Flags, Vector
-from gridcop.kernels.strata import empirical_quantiles
+from gridcop.kernels.margins import empirical_quantiles
 
 __all__ = ["ParetoTail"]
 

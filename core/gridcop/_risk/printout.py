@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from gridcop._inputs.labels import Labels
-from gridcop._runtime.escaping import escaped, escaped_lines
+from gridcop._wording import escaped, escaped_lines
 from gridcop.records import Capital
 
 _DIGITS = 5  # of the largest figure

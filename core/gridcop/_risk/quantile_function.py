@@ -88,9 +88,9 @@ class QuantileFunction:
 
     def _refusal(self, kind: type[Exception], cause: str, **fields: Any) -> Exception:
         text = (
-            f"The margin of $name {cause}. It must be a quantile function, such as a "
-            "distribution's ppf: one finite amount for each level, never falling as levels rise."
+            f"The margin of $name {cause}. It must be a quantile function, such as "
+            "$call: one finite amount for each level, never falling as levels rise."
         )
-        fields["name"] = self._name
+        fields |= {"name": self._name, "call": "scipy.stats.lognorm(1).ppf"}
         is_plain = kind in (TypeError, ValueError)
         return kind(Message(text, **fields)) if is_plain else kind(text, **fields)

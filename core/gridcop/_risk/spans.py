@@ -17,7 +17,7 @@ from gridcop._risk.sketch import Sketch
 from gridcop._runtime.threads import thread_map
 from gridcop.kernels import losses as kernels
 from gridcop.kernels.compiling import Counts, Matrix, Vector
-from gridcop.kernels.exact import MOST_TERMS
+from gridcop.kernels.losses import MOST_TERMS
 
 Finding = TypeVar("Finding")
 

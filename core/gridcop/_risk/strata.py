@@ -6,7 +6,7 @@ import numpy as np
 
 from gridcop._engine.sorting import index_type
 from gridcop._runtime import thresholds
-from gridcop.kernels import strata as kernels
+from gridcop.kernels import margins
 from gridcop.kernels.compiling import Index, Vector
 
 #: From this many scenarios on, the outermost of a heavy tail is its stratum's mean.
@@ -27,8 +27,8 @@ def order_of(draws: Vector, low: float = 0.0, high: float = 1.0) -> Index:
         return _order_of_few(draws)
     order = np.empty(n, index_type(n))
     ends = np.zeros(min(n // _BUCKET_ROWS + 1, _MOST_BUCKETS), np.int64)
-    kernels.group_draws(draws, low, high, ends, order)
-    kernels.sort_groups(draws, ends, order, int(np.diff(ends, prepend=0).max()))
+    margins.group_draws(draws, low, high, ends, order)
+    margins.sort_groups(draws, ends, order, int(np.diff(ends, prepend=0).max()))
     return order
 
 

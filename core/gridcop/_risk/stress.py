@@ -9,6 +9,7 @@ import numpy as np
 
 from gridcop._inputs.containers import is_row
 from gridcop._inputs.labels import Labels
+from gridcop._inputs.naming import sentence
 from gridcop._inputs.options import check_number
 from gridcop._inputs.warnings import doubt
 from gridcop._risk.margins import Empirical, Margin
@@ -69,9 +70,12 @@ def _is_total(label: Any) -> bool:
 
 def _check_levels(levels: Any, name: str) -> tuple[float, float]:
     def refuse(kind: Any, need: str) -> NoReturn:
-        raise kind(f"$option has $value for $name. {need}", option="given", value=levels, name=name)
+        fields = {"option": "given", "value": levels, "name": name, "need": need}
+        raise kind("$option has $value for $name. $need", **fields)
 
-    pair = "Pass two quantile levels (low, high), such as (0.99, 1) for the worst 1 %."
+    pair = Message(
+        "Pass a low and a high quantile level, such as $span for the worst 1 %.", span=(0.99, 1)
+    )
     if not is_row(levels) or len(levels) != 2:
         refuse(OptionError, pair)
     try:
@@ -80,9 +84,10 @@ def _check_levels(levels: Any, name: str) -> tuple[float, float]:
         refuse(OptionError, pair)
     if not (0 <= low <= 1 and 0 <= high <= 1):
         may_be_percent = 0 <= low < high <= 100 and not 0 < low < 1
-        percent = f"If they are percentages, pass ({low / 100:.10g}, {high / 100:.10g})."
+        shares = (f"{low / 100:.10g}", f"{high / 100:.10g}")
+        percent = Message("If they are percentages, pass $span.", span=shares)
         advice = percent if may_be_percent else pair
-        refuse(OutOfRangeError, f"Levels lie from 0 to 1, and are not amounts. {advice}")
+        refuse(OutOfRangeError, sentence("Levels lie from 0 to 1, and are not amounts. ", advice))
     if low > high:
         refuse(OutOfRangeError, "Put the lower level first.")
     if low == high:

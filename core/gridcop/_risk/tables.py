@@ -116,7 +116,7 @@ def weighted_table(
 
     Examples
     --------
-    >>> gridcop.frontend.weighted_table({"fire": [5.5, 2], "flood": [1, 9]}, 0.5)[1].tolist()
+    >>> gridcop._frontend.weighted_table({"fire": [5.5, 2], "flood": [1, 9]}, 0.5)[1].tolist()
     [0.5, 0.5]
     """
     options = {name: value for name, value in options.items() if value is not None}

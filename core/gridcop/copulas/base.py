@@ -13,10 +13,14 @@ from gridcop._inputs.numbers import as_unit_points
 from gridcop._inputs.options import check_rng, check_whole
 from gridcop.copulas.diagonals import DiagonalMeasures
 from gridcop.copulas.immutable import Immutable, show
-from gridcop.errors import NoDensityError
+from gridcop.errors import Message, NoDensityError
 from gridcop.kernels.compiling import Matrix, Vector
 from gridcop.limits import MAX_SAMPLE
 from gridcop.records import CopulaMeasures, TailDependence
+
+WITHOUT_DENSITY = Message(
+    "Use $cdf or $sample", cdf=Message("$call", call="cdf"), sample=Message("$call", call="sample")
+)
 
 
 class Copula(DiagonalMeasures, Immutable):
@@ -273,7 +277,8 @@ class Copula(DiagonalMeasures, Immutable):
     def _pdf(self, u: Vector, v: Vector) -> Vector:
         raise NoDensityError(
             f"This {type(self).__name__} copula is singular, so it has no density. "
-            "Use its cdf or a sample, or get a checkerboard from $call.",
+            "$instead, or get a checkerboard from $call.",
+            instead=WITHOUT_DENSITY,
             call="Checkerboard.approximate",
         )
 

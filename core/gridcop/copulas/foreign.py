@@ -44,7 +44,7 @@ def measure_of_cdf(cdf: Any, measure: str) -> float:
 
     Examples
     --------
-    >>> round(gridcop.frontend.measure_of_cdf(np.minimum, "gini"), 8)
+    >>> round(gridcop._frontend.measure_of_cdf(np.minimum, "gini"), 8)
     1.0
     """
     names = [name for name in vars(DiagonalMeasures) if not name.startswith("_")]

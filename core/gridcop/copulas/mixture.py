@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gridcop.copulas.base import Copula
+from gridcop.copulas.base import WITHOUT_DENSITY, Copula
 from gridcop.copulas.crossing import cross_terms
 from gridcop.copulas.weighting import Blend, as_weights
 from gridcop.errors import Message, NoDensityError, OutOfRangeError
@@ -110,7 +110,8 @@ class Mixture(Copula):
             except NoDensityError:
                 raise NoDensityError(
                     f"The {type(part).__name__} part of this mixture is singular, so the mixture "
-                    "has no density. Use its cdf or a sample, or get a checkerboard from $call.",
+                    "has no density. $instead, or get a checkerboard from $call.",
+                    instead=WITHOUT_DENSITY,
                     call="Checkerboard.approximate",
                 ) from None
 

@@ -13,9 +13,8 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from .compiling import Counts, Index, Matrix, kernel, signed, unsigned
+from .compiling import Counts, Index, Matrix, kernel, prefetch, signed, unsigned
 from .pairing import levels_along
-from .prefetching import prefetch
 
 PART_BITS = 12  # levels that differ only in this many bits are counted within the fastest cache
 

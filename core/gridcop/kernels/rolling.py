@@ -2,17 +2,12 @@
 
 import numpy as np
 
-from . import distances
+from . import spearman
 from .binning import classify_ranking
 from .buckets import key_of
 from .chatterjee import chatterjee_xi, levels_to_ranks
 from .compiling import Counts, Flags, Index, Keys, Vector, kernel, signed, unsigned
-from .grid import corner_mass, count_pairs, grid_xi
-from .kendall import tau_of_levels
-from .pairing import levels_along
-from .ranking import group_ties, rank_short
-from .spearman import correlation, score_products, score_squares
-from .strips import (
+from .default_xi import (
     all_cuts,
     auto_xi,
     has_few_unusual,
@@ -21,6 +16,11 @@ from .strips import (
     summarize_side_by_side,
     weigh_widths,
 )
+from .grid import corner_mass, count_pairs, grid_xi
+from .kendall import tau_of_levels
+from .pairing import levels_along
+from .ranking import group_ties, rank_short
+from .spearman import correlation, score_products, score_squares
 
 Stack = tuple[Index, Index, Index, Counts]  # order, level, bounds, and the number of groups
 _WIDEST_COMPARED = 27  # the widest strip in which comparing all pairs of rows pays
@@ -91,21 +91,21 @@ def rho(x: Stack, y: Stack, windows: Counts, out: Vector) -> None:
 
 @kernel
 def _distance(x: Stack, y: Stack, k: int, falling: bool) -> float:
-    sums = distances.distance_sums(x[1][k], _bounds(x, k), y[1][k], _bounds(y, k), falling)
+    sums = spearman.distance_sums(x[1][k], _bounds(x, k), y[1][k], _bounds(y, k), falling)
     return sums[0] + sums[1]
 
 
 @kernel
 def footrule(x: Stack, y: Stack, windows: Counts, out: Vector) -> None:
     for k in windows:
-        out[k] = distances.footrule(float(x[0].shape[1]), _distance(x, y, k, False))
+        out[k] = spearman.footrule(float(x[0].shape[1]), _distance(x, y, k, False))
 
 
 @kernel
 def gini(x: Stack, y: Stack, windows: Counts, out: Vector) -> None:
     for k in windows:
         n = float(x[0].shape[1])
-        out[k] = distances.gini(n, _distance(x, y, k, False), _distance(x, y, k, True))
+        out[k] = spearman.gini(n, _distance(x, y, k, False), _distance(x, y, k, True))
 
 
 @kernel

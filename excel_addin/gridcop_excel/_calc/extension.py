@@ -8,7 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from gridcop.frontend import write_whole
+from gridcop._frontend import write_whole
 
 from .._formulas import FUNCTIONS
 from .office.translation import RANGE, SERVICE, TWIN, Functions

@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 from xml.etree.ElementTree import ParseError
 
-from gridcop.frontend import check_not_input, write_whole
+from gridcop._frontend import check_not_input, write_whole
 
 from . import soffice
 from .extension import addin_files

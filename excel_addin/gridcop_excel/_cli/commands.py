@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from importlib.metadata import version
 
-from gridcop import frontend
+from gridcop import _frontend
 
 from .hosts import CALC, EXCEL, HOSTS, Host, present
 from .report import Findings
@@ -18,7 +18,7 @@ def install(args: Namespace) -> None:
     failures = _try_each(hosts, lambda host: print(*host.ready().install(), sep="\n"))
     if len(failures) < len(hosts):
         print("Compiling the formulas, so that none is slow at first. This can take minutes.")
-        frontend.warm_up(partial(print, " ", flush=True))
+        _frontend.warm_up(partial(print, " ", flush=True))
     _raise(failures)
     print("Added. Once your spreadsheet program is restarted, try =COP_RHO(A:A, B:B).")
 
@@ -86,7 +86,7 @@ def examples(args: Namespace) -> None:
     args.out.mkdir(parents=True, exist_ok=True)
     for source, copy in copies.items():
         if not copy.exists():
-            frontend.write_whole(copy, source.read_bytes())
+            _frontend.write_whole(copy, source.read_bytes())
         print(copy)
 
 
@@ -110,7 +110,7 @@ def reference(args: Namespace) -> None:
     if args.out is None:
         print(reference_page(), end="")
     else:
-        frontend.write_whole(args.out, reference_page().encode("utf-8"))
+        _frontend.write_whole(args.out, reference_page().encode("utf-8"))
 
 
 def _try_each(hosts: list[Host], action: Callable[[Host], None]) -> list[str]:

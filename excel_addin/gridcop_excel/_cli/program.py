@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 from pathlib import Path
 
-from gridcop.frontend import Command
+from gridcop._frontend import Command
 
 from . import commands
 from .hosts import HOSTS

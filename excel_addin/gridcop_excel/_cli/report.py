@@ -7,7 +7,7 @@ from datetime import datetime
 from importlib import metadata
 from pathlib import Path
 
-from gridcop import frontend
+from gridcop import _frontend
 
 _VERDICTS = {True: "ok", None: "WARNING", False: "PROBLEM"}
 _PACKAGES = ("gridcop", "numpy", "scipy", "numba", "xlwings", "pywin32", "pyopenvba")
@@ -37,7 +37,7 @@ class Findings:
             ", ".join(versions),
         ]
         lines = [*head, "", *self.lines, "", *failures, "Failed." if failures else "Passed.", ""]
-        frontend.write_whole(path, "\n".join(lines).encode("utf-8", "backslashreplace"))
+        _frontend.write_whole(path, "\n".join(lines).encode("utf-8", "backslashreplace"))
 
 
 def _version(package: str) -> str:

@@ -3,7 +3,7 @@
 import shutil
 from pathlib import Path
 
-from gridcop.frontend import check_not_input
+from gridcop._frontend import check_not_input
 
 from . import xlam
 from .automation import own_excel

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import gridcop
-from gridcop.frontend import FAMILY_TABLE, JOINT_FAMILIES
+from gridcop._frontend import FAMILY_TABLE, JOINT_FAMILIES
 
 from .._sheet import results
 from .._sheet.cells import Cell, CellError, FormulaError, Result

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from gridcop.frontend import FAMILY_TABLE, MEASURES, METHODS
+from gridcop._frontend import FAMILY_TABLE, MEASURES, METHODS
 
 from .._sheet.data import ROW_OPTIONS, read_column, read_table
 from .._sheet.explaining import read_explaining

@@ -4,7 +4,7 @@ import textwrap
 from dataclasses import replace
 from typing import Any
 
-from gridcop.frontend import DEFAULT_SCENARIOS, DEFAULT_SEED, FAMILY_TABLE, JOINT_FAMILIES, MARGINS
+from gridcop._frontend import DEFAULT_SCENARIOS, DEFAULT_SEED, FAMILY_TABLE, JOINT_FAMILIES, MARGINS
 
 from .._sheet import results
 from .._sheet.areas import Area, read_area

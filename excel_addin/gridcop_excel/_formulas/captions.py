@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from gridcop.frontend import JOINT_FAMILIES
+from gridcop._frontend import JOINT_FAMILIES
 
 from .._sheet.cells import LONGEST_TEXT_IN_ARRAY, Cell
 from .._sheet.losses import SheetLosses

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gridcop import errors
+from gridcop._frontend import Wording
 
 from .._sheet.cells import Block, CellError, FormulaError, InheritedError, Result
 from .._sheet.data import ROW_OPTIONS, Options
@@ -42,7 +43,7 @@ _CALLS = {
 _OPTIONS = {"rng": "seed", "scenarios": "n"}
 
 
-class SheetWording(errors.Wording):
+class SheetWording(Wording):
     counts_from = 1
 
     def call(self, name: str) -> str:

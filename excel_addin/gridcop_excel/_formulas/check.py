@@ -8,8 +8,8 @@ from itertools import compress
 import numpy as np
 
 import gridcop
+from gridcop._frontend import Layout, tail_level
 from gridcop.errors import NotACopulaError
-from gridcop.frontend import Layout, tail_level
 from gridcop.limits import MAX_RESOLUTION
 
 from .._sheet.areas import Area, read_area

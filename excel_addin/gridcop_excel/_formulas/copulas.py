@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import gridcop
-from gridcop.frontend import FAMILY_TABLE, MEASURES
+from gridcop._frontend import FAMILY_TABLE, MEASURES
 
 from .._sheet import results
 from .._sheet.areas import Area, read_area

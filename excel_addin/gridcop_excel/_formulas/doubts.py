@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from functools import partial
 
 import gridcop
+from gridcop._frontend import warn_of_series
 from gridcop.errors import ConstantInputWarning, DoubtfulResultWarning
-from gridcop.frontend import warn_of_series
 
 from .._sheet.cells import FormulaError
 from .._sheet.data import Numbers

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import gridcop
-from gridcop.frontend import MEASURE_TABLE
+from gridcop._frontend import MEASURE_TABLE
 
 from .._sheet import results
 from .._sheet.areas import Area

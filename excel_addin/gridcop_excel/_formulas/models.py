@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import gridcop
-from gridcop.frontend import DEFAULT_SCENARIOS, DEFAULT_SEED
+from gridcop._frontend import DEFAULT_SCENARIOS, DEFAULT_SEED
 from gridcop.limits import MAX_JOINT_COLUMNS
 
 from .._sheet.cells import CellError, FormulaError

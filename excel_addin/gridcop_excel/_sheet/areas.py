@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gridcop.frontend import readings
+from gridcop._frontend import readings
 
 from .cells import Block, CellError, FormulaError, InheritedError, ZeroOrFalse, as_error
 from .texts import is_year, read_texts, text_fault

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gridcop.frontend import Layout, SheetCells, data_rows
+from gridcop._frontend import Layout, SheetCells, data_rows
 
 from .areas import Area, Place, read_area
 from .cells import SHEET_ROWS, Block, CellError, FormulaError

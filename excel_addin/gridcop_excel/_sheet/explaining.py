@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gridcop.frontend import Layout, are_categories
+from gridcop._frontend import Layout, are_categories
 
 from .areas import Area, read_area
 from .cells import Block, CellError, FormulaError

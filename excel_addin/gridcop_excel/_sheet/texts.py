@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from gridcop.frontend import is_missing, readings
+from gridcop._frontend import is_missing, readings
 
 _LIKE_A_NUMBER = re.compile(r"\W*\d")
 _LETTER = re.compile(r"[^\W\d_]")

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 import gridcop
+from gridcop._frontend import FAMILY_TABLE, measure_of_cdf
 from gridcop.errors import OptionError
-from gridcop.frontend import FAMILY_TABLE, measure_of_cdf
 
 from .registry import operation
 from .stored import restore, store

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import gridcop
-from gridcop.frontend import JOINT_FAMILIES
+from gridcop._frontend import JOINT_FAMILIES
 
 from .copulas import Description, build, describe
 from .registry import operation

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 import gridcop
-from gridcop.frontend import MEASURE_TABLE
+from gridcop._frontend import MEASURE_TABLE
 
 from .registry import operation
 

@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 
 import gridcop
+from gridcop._frontend import named_margins
 from gridcop.errors import OptionError, OutOfRangeError
-from gridcop.frontend import named_margins
 
 from .copulas import Description, build
 from .registry import operation

@@ -1,12 +1,13 @@
 """Joint copulas, Pareto tails and risk models as the plain data that R keeps, and back."""
 
+import re
 import textwrap
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from gridcop.frontend import as_data, counted_from_one, from_data
+from gridcop._frontend import as_data, from_data
 
 _WIDTH = 88  # of the core's paragraphs
 
@@ -64,7 +65,7 @@ def _labelled(copula: dict[str, Any], labels: Any) -> dict[str, Any]:
 def _renumbered(paragraph: str) -> str:
     """The fit stored this as lines, which may end between "column" and its number."""
     text = paragraph.replace("\n", " ")
-    shifted = counted_from_one(text)
+    shifted = re.sub(r"(?<=\bcolumn )\d+\b", lambda found: str(int(found[0]) + 1), text)
     return paragraph if shifted == text else textwrap.fill(shifted, _WIDTH)
 
 

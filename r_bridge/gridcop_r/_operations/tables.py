@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 import gridcop
-from gridcop.frontend import weighted_table
+from gridcop._frontend import weighted_table
 
 from .registry import operation
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 from gridcop import errors
+from gridcop._frontend import Wording
 
 _CLASSES: dict[type, str] = {
     errors.MissingValuesError: "gridcop_missing_values",
@@ -26,27 +27,20 @@ _CALLS = {
     "loss_table": "lossTable",
     "pseudo_observations": "pseudoObservations",
     "ParetoTail": "paretoTail",
+    "cdf": "pCopula",
+    "sample": "rCopula",
+    "ppf": "qlnorm",
 }
 _OPTIONS = {"rng": "seed", "max_drivers": "maxDrivers", "min_pairs": "minPairs", "table": "data"}
 _OPTIONS |= {"less_mean": "lessMean"}
-_PHRASES = {  # that the core's texts hold outside their fields
-    "such as a distribution's ppf": "such as qlnorm",
-    "levels (low, high), such as (": "levels c(low, high), such as c(",
-    "percentages, pass (": "percentages, pass c(",
-    "pass an array": "remove their names",
-    "Use its cdf or a sample": "Use pCopula or rCopula",
-}
 _CONSTANTS = {"None": "NULL", "nan": "NA", "inf": "Inf", "-inf": "-Inf"}
 
 
-class _RWording(errors.Wording):
+class _RWording(Wording):
     counts_from = 1
 
-    def of(self, said: object) -> str:
-        text = super().of(said)
-        for phrase, ours in _PHRASES.items():
-            text = text.replace(phrase, ours)
-        return text
+    def span(self, ends: tuple[object, object]) -> str:
+        return f"c{super().span(ends)}"
 
     def option(self, name: str) -> str:
         return _OPTIONS.get(name, name)

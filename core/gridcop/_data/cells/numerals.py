@@ -60,7 +60,7 @@ def is_missing(text: str) -> bool:
 
     Examples
     --------
-    >>> gridcop.frontend.is_missing(" n/a ")
+    >>> gridcop._frontend.is_missing(" n/a ")
     True
     """
     return tidy(text).lower() in _MISSING
@@ -130,7 +130,7 @@ def readings(text: str) -> dict[str, int | float]:
 
     Examples
     --------
-    >>> gridcop.frontend.readings("1,234")
+    >>> gridcop._frontend.readings("1,234")
     {'.': 1234, ',': 1.234}
     """
     point = parse_number(text, ".")

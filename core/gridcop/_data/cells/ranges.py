@@ -35,7 +35,7 @@ class SheetCells(NamedTuple):
 
     Examples
     --------
-    >>> cells = gridcop.frontend.SheetCells(np.array([[np.nan], [5.5], [2.0]]), {(0, 0): "fire"})
+    >>> cells = gridcop._frontend.SheetCells(np.array([[np.nan], [5.5], [2.0]]), {(0, 0): "fire"})
     >>> gridcop.loss_table(cells).labels
     ('fire',)
     """
@@ -190,8 +190,8 @@ def data_rows(cells: SheetCells, names: Sequence[str] = (), **options: Any) -> L
 
     Examples
     --------
-    >>> cells = gridcop.frontend.SheetCells(np.array([[np.nan], [5.5], [2.0]]), {(0, 0): "fire"})
-    >>> gridcop.frontend.data_rows(cells).header
+    >>> cells = gridcop._frontend.SheetCells(np.array([[np.nan], [5.5], [2.0]]), {(0, 0): "fire"})
+    >>> gridcop._frontend.data_rows(cells).header
     0
     """
     settings, numbers = Settings.of(**options), cells.numbers.copy()

@@ -15,8 +15,8 @@ from gridcop._inputs.pairs import check_nan_policy, check_pair_count
 from gridcop._inputs.warnings import warn_of_constants
 from gridcop._runtime.executors import check_unchanged
 from gridcop._runtime.progress import progress_bar
+from gridcop.kernels.binning import Finder
 from gridcop.kernels.compiling import Counts
-from gridcop.kernels.pieces import Finder
 
 _USUAL_PASSES = 4
 

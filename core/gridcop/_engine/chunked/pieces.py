@@ -13,7 +13,7 @@ from gridcop._engine.binning import Classes, merge_pieces
 from gridcop._engine.buckets import Buckets, as_bits
 from gridcop._engine.ranking import rank
 from gridcop._runtime import thresholds
-from gridcop.kernels import pieces as kernels
+from gridcop.kernels import binning
 from gridcop.kernels.buckets import LARGEST_KEY
 from gridcop.kernels.compiling import Counts, Flags, Index, Keys
 
@@ -22,26 +22,26 @@ _FOLDS = np.add, np.minimum, np.maximum  # for a tally's count, least key and gr
 _NEW_PIECES = 2**18  # in one round of cutting finer
 
 
-def find(values: Any, finder: kernels.Finder) -> Index:
+def find(values: Any, finder: binning.Finder) -> Index:
     pieces = np.empty(len(values), np.uint32)
-    kernels.find_pieces(*as_bits(values), finder, pieces)
+    binning.find_pieces(*as_bits(values), finder, pieces)
     return pieces
 
 
 class Request(NamedTuple):
     """What a pass is to bring back: the keys of the `wanted` pieces, or else a tally of all."""
 
-    finder: kernels.Finder
+    finder: binning.Finder
     wanted: Flags | None
 
     def of_chunk(self, values: Any) -> Counts:
         pieces, bits = find(values, self.finder), as_bits(values)
         if self.wanted is not None:
             keys = np.empty(len(values), np.int64)
-            return keys[: kernels.gather_pieces(*bits, pieces, self.wanted, keys)].copy()
+            return keys[: binning.gather_pieces(*bits, pieces, self.wanted, keys)].copy()
         tally = np.empty((len(self.finder[0]), 3), np.int64)
         tally[:] = 0, LARGEST_KEY, _LEAST_KEY
-        kernels.tally_pieces(*bits, pieces, tally)
+        binning.tally_pieces(*bits, pieces, tally)
         return tally
 
 
@@ -86,7 +86,7 @@ class Pieces:
     def is_constant(self) -> bool:
         return bool(self._tally[0, 1] == self._tally[-1, 2])
 
-    def classes(self) -> tuple[Classes, kernels.Finder]:
+    def classes(self) -> tuple[Classes, binning.Finder]:
         """The classes, and the finder whose pieces they are."""
         counts, least, most = self._tally.T
         edges = np.concatenate([[0], np.cumsum(counts)])
@@ -120,9 +120,9 @@ class Pieces:
         inner = low[:, None] + np.minimum(steps, span[:, None]).view(np.int64)
         return Request(self._finder(np.union1d(least, inner)), None)
 
-    def _finder(self, cuts: Keys) -> kernels.Finder:
+    def _finder(self, cuts: Keys) -> binning.Finder:
         buckets = self._buckets
         reach = np.zeros(int(buckets.first[-1]) + 2, np.uint32)
         finder = cuts, reach, buckets.low, buckets.high, buckets.stretch, buckets.first
-        kernels.fill_reach(finder)
+        binning.fill_reach(finder)
         return finder

@@ -15,7 +15,7 @@ from gridcop.copulas.base import Copula
 from gridcop.copulas.grid.mass import as_mass, as_matrix, mass_of_cdf_grid
 from gridcop.copulas.sources import cdf_grid
 from gridcop.errors import Message
-from gridcop.kernels import cells
+from gridcop.kernels import checkerboard
 from gridcop.kernels.compiling import Matrix, Vector
 
 _Grid = TypeVar("_Grid", bound="GridCopula")
@@ -29,12 +29,12 @@ class MassCopula(Copula):
     @cached_property
     def _corners(self) -> Matrix:
         """The mass below and left of each of the (m + 1) x (n + 1) grid points."""
-        return cells.corner_sums(self.mass)
+        return checkerboard.corner_sums(self.mass)
 
     @cached_property
     def _row_cdfs(self) -> Matrix:
         """The share of each row's mass left of each of the n + 1 grid lines."""
-        return cells.row_cdfs(self.mass)
+        return checkerboard.row_cdfs(self.mass)
 
 
 class GridCopula(MassCopula):

@@ -5,7 +5,7 @@ import numpy as np
 from gridcop.copulas.grid.base import GridCopula
 from gridcop.copulas.grid.positivity import is_tp2
 from gridcop.errors import OutOfRangeError
-from gridcop.kernels import bernstein, cells, checkerboard
+from gridcop.kernels import bernstein, checkerboard
 from gridcop.kernels.compiling import Matrix, Vector
 from gridcop.limits import MAX_BERNSTEIN_DEGREE
 from gridcop.records import TailDependence
@@ -92,7 +92,7 @@ class Bernstein(GridCopula):
     def _sample(self, n: int, rng: np.random.Generator) -> Matrix:
         rows, columns = self.mass.shape
         i = rng.integers(rows, size=n)
-        j = cells.pick_columns(self._row_cdfs, i, rng.random(n))
+        j = checkerboard.pick_columns(self._row_cdfs, i, rng.random(n))
         return np.column_stack([rng.beta(i + 1, rows - i), rng.beta(j + 1, columns - j)])
 
     def _has_tp2_density(self) -> bool:

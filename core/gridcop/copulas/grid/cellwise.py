@@ -5,7 +5,7 @@ from typing import ClassVar
 import numpy as np
 
 from gridcop.copulas.grid.base import GridCopula
-from gridcop.kernels import cells, checkerboard
+from gridcop.kernels import checkerboard
 from gridcop.kernels.compiling import Vector
 from gridcop.records import TailDependence
 
@@ -38,10 +38,10 @@ class CellwiseCopula(GridCopula):
         )
 
     def _cdf(self, u: Vector, v: Vector) -> Vector:
-        return cells.cdf(self.mass, self._corners, self._slope, u, v)
+        return checkerboard.cdf(self.mass, self._corners, self._slope, u, v)
 
     def _conditional_cdf(self, u: Vector, v: Vector) -> Vector:
-        return cells.conditional_cdf(self._row_cdfs, self._slope, u, v)
+        return checkerboard.conditional_cdf(self._row_cdfs, self._slope, u, v)
 
     def _conditional_quantile(self, u: Vector, p: Vector) -> Vector:
-        return cells.conditional_quantile(self._row_cdfs, self._slope, u, p)
+        return checkerboard.conditional_quantile(self._row_cdfs, self._slope, u, p)

@@ -6,7 +6,7 @@ from gridcop.copulas.grid.cellwise import CellwiseCopula
 from gridcop.copulas.grid.mass import refilled
 from gridcop.copulas.grid.positivity import is_stochastically_increasing, is_tp2
 from gridcop.errors import OutOfRangeError
-from gridcop.kernels import cells, checkerboard
+from gridcop.kernels import checkerboard
 from gridcop.kernels.compiling import Vector
 from gridcop.limits import MAX_RESOLUTION
 
@@ -137,7 +137,7 @@ class Checkerboard(CellwiseCopula):
         return is_stochastically_increasing(self._row_cdfs)
 
     def _pdf(self, u: Vector, v: Vector) -> Vector:
-        return cells.pdf(self.mass, u, v)
+        return checkerboard.pdf(self.mass, u, v)
 
     def _has_tp2_density(self) -> bool:
         return self.is_tp2()

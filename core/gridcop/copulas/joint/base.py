@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from gridcop._inputs.labels import Labels
 from gridcop._inputs.numbers import as_unit_values
 from gridcop._inputs.options import check_choice, check_rng, check_whole
-from gridcop.copulas.base import Copula
+from gridcop.copulas.base import WITHOUT_DENSITY, Copula
 from gridcop.copulas.grid.checkmin import CheckMin
 from gridcop.copulas.immutable import Immutable, show
 from gridcop.copulas.joint.drawing import Box, draw_in_blocks
@@ -257,7 +257,8 @@ class JointCopula(Immutable):
     def _log_pdf(self, points: Matrix) -> Vector:
         raise NoDensityError(
             f"This {self._TITLE} copula is singular, so it has no density and no likelihood. "
-            "Use its cdf or a sample."
+            "$instead.",
+            instead=WITHOUT_DENSITY,
         )
 
     def _pairwise(self, measure: str) -> Matrix:

@@ -11,9 +11,8 @@ from gridcop.copulas.joint.parametric.elliptical import JointElliptical
 from gridcop.copulas.joint.parametric.orthant import sobol_points
 from gridcop.copulas.joint.ranks import RankTable
 from gridcop.kernels.compiling import Index, Matrix, Vector
-from gridcop.kernels.dominance import count_below
-from gridcop.kernels.elliptical_draws import elliptical_draws
-from gridcop.kernels.samples import ranks_of_draws
+from gridcop.kernels.elliptical import elliptical_draws
+from gridcop.kernels.samples import count_below, ranks_of_draws
 
 _POINTS_A_ROW = 8
 _FEWEST_BITS, _MOST_BITS, _REPORTED_BITS = 12, 16, 18  # log2 of the number of points

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gridcop._inputs.labels import Labels
-from gridcop.copulas.base import Copula
+from gridcop.copulas.base import WITHOUT_DENSITY, Copula
 from gridcop.copulas.crossing import cross_terms
 from gridcop.copulas.joint.base import JointCopula
 from gridcop.copulas.joint.drawing import Box
@@ -64,7 +64,8 @@ class JointMixture(JointCopula):
             except NoDensityError:
                 raise NoDensityError(
                     f"The {part._TITLE} part of this copula is singular, so the copula has no "
-                    "density and no likelihood. Use its cdf or a sample."
+                    "density and no likelihood. $instead.",
+                    instead=WITHOUT_DENSITY,
                 ) from None
         return np.logaddexp.reduce(logs)
 

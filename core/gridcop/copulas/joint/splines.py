@@ -24,8 +24,8 @@ from gridcop.copulas.joint.parametric.elliptical import JointElliptical
 from gridcop.copulas.joint.turned import Turned, turn
 from gridcop.copulas.surfaces import DEGREE, SPLINE_STEPS, cdf_at_nodes, is_settled, spline_nodes
 from gridcop.copulas.weighting import Blend
-from gridcop.kernels.bands import mean_of_spline
 from gridcop.kernels.compiling import Index, Matrix, Vector
+from gridcop.kernels.joint_grids import mean_of_spline
 
 _STEPS = SPLINE_STEPS[:-1]  # the finest would take a kink for a bend
 _NEGLIGIBLE = 1e-13  # beside the largest entry of a row

@@ -13,7 +13,7 @@ from gridcop.copulas.parametric.elliptical import Elliptical, correlation_of_tau
 from gridcop.copulas.parametric.quadrature import tanh_sinh
 from gridcop.errors import OutOfRangeError
 from gridcop.kernels.compiling import Matrix, Vector
-from gridcop.kernels.student import whole_cdf
+from gridcop.kernels.elliptical import whole_cdf
 from gridcop.records import TailDependence
 
 _LEAST_DF, _MOST_DF = 0.01, 1e12

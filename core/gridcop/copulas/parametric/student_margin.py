@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import chebyshev, polynomial
 
-from gridcop.kernels import student as kernels
+from gridcop.kernels import elliptical
 from gridcop.kernels.compiling import Flags, Matrix, Vector
 
 _FAR = 20.0  # past this log(x / sqrt(df)), the tail is a pure power to every digit
@@ -78,7 +78,7 @@ def _quantiles(u: Vector, df: float) -> tuple[Vector, Any, Vector]:
     tail = np.minimum(u, 1 - u)
     if len(u) < _WORTH_A_TABLE or df < 1:
         return np.ones(len(u)), slice(None), _solve(tail, df)
-    sizes = kernels.tabled_quantiles(tail, _quantile_table(df))
+    sizes = elliptical.tabled_quantiles(tail, _quantile_table(df))
     sizes[rest := np.flatnonzero(np.isnan(sizes) | (tail > _BESIDE_MEDIAN))] = 1
     return sizes, rest, _solve(tail[rest], df) if len(rest) else tail[:0]
 
@@ -86,12 +86,12 @@ def _quantiles(u: Vector, df: float) -> tuple[Vector, Any, Vector]:
 @lru_cache(maxsize=16)
 def _quantile_table(df: float) -> Matrix:
     """Each piece's polynomial through Chebyshev's nodes, with the highest power first."""
-    nodes, per_octave = chebyshev.chebpts1(kernels.TERMS), kernels.PIECES_PER_OCTAVE
+    nodes, per_octave = chebyshev.chebpts1(elliptical.TERMS), elliptical.PIECES_PER_OCTAVE
     octave, step = np.divmod(np.arange(_OCTAVES * per_octave), per_octave)
     tails = (2 - (step + (1 - nodes[:, None]) / 2) / per_octave) / 2.0 ** (octave + 2)
     x = np.exp(_solve(tails.ravel(), df)).reshape(tails.shape)
     middle = x[len(x) // 2]  # taken out first, so that rounding meets only small numbers
-    table = polynomial.polyfit(nodes, x - middle, kernels.TERMS - 1)
+    table = polynomial.polyfit(nodes, x - middle, elliptical.TERMS - 1)
     table[0] += middle
     return table[::-1].T.copy()
 

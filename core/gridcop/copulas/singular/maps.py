@@ -12,7 +12,7 @@ from gridcop.copulas.grid.mass import as_matrix
 from gridcop.copulas.singular.shuffle import Shuffle
 from gridcop.copulas.singular.tracing import trace
 from gridcop.errors import LengthMismatchError, NotACopulaError
-from gridcop.kernels import maps
+from gridcop.kernels import singular
 from gridcop.kernels.compiling import Counts, Matrix, Vector
 
 MEASURE_TOLERANCE = 1e-7
@@ -46,7 +46,7 @@ class Map:
         return np.clip(y0 + (s - x0) * ((y1 - y0) / (x1 - x0)), 0.0, 1.0)
 
     def cdf(self, s: Vector, t: Vector) -> Vector:
-        return maps.cdf(self.pieces, self.branches, s, t)
+        return singular.cdf(self.pieces, self.branches, s, t)
 
     def table(self) -> dict[str, Any]:
         """Plain data that `as_map` turns back into this map. Pickles hold it: never change it."""
@@ -63,7 +63,7 @@ class Map:
     @cached_property
     def tau_and_reverse_xi(self) -> tuple[float, float]:
         if self.inverse is None:
-            return maps.tau_and_reverse_xi(self.pieces, self.branches, self.levels)
+            return singular.tau_and_reverse_xi(self.pieces, self.branches, self.levels)
         x0, x1, y0, y1 = self.pieces.T
         return Shuffle(np.argsort(np.argsort(y0 + y1)), x1 - x0, y1 < y0).tau(), 1.0
 

@@ -17,10 +17,10 @@ from gridcop.copulas.immutable import show
 from gridcop.copulas.singular.maps import Map, as_maps
 from gridcop.copulas.singular.segments import excess_of_distance, mean_distance
 from gridcop.copulas.singular.strips import read_only
-from gridcop.kernels import cells, checkerboard
-from gridcop.kernels.cells import locate_all, outside_cells
+from gridcop.kernels import checkerboard
+from gridcop.kernels.checkerboard import locate_all, outside_cells
 from gridcop.kernels.compiling import Counts, Vector
-from gridcop.kernels.maps import reverse_conditional_cdf, reverse_conditional_quantile
+from gridcop.kernels.singular import reverse_conditional_cdf, reverse_conditional_quantile
 from gridcop.records import TailDependence
 
 
@@ -148,7 +148,7 @@ class PerfectDependence(MassCopula):
 
     def _conditional_quantile(self, u: Vector, p: Vector) -> Vector:
         i, s = locate_all(u, len(self.mass))
-        return self._image(i, cells.pick_columns(self._row_cdfs, i, p), s)
+        return self._image(i, checkerboard.pick_columns(self._row_cdfs, i, p), s)
 
     def _arguments(self) -> dict[str, Any]:
         return {"mass": self.mass, "maps": _nest([f.table() for f in self._maps], self._which)}
@@ -226,7 +226,7 @@ class TransposedPerfectDependence(MassCopula):
 
     def _conditional_quantile(self, u: Vector, p: Vector) -> Vector:
         i, s = locate_all(u, len(self.mass))
-        j = cells.pick_columns(self._row_cdfs, i, p)
+        j = checkerboard.pick_columns(self._row_cdfs, i, p)
         left, right, t = self._row_cdfs[i, j], self._row_cdfs[i, j + 1], np.empty(len(u))
         for f, at in self._original._by_map(j, i):
             t[at] = reverse_conditional_quantile(

@@ -13,7 +13,7 @@ from gridcop.copulas.singular.segments import excess_of_distance, mean_distance
 from gridcop.copulas.singular.strips import as_flips, as_permutation, as_widths, read_only
 from gridcop.errors import OutOfRangeError
 from gridcop.kernels.compiling import Counts, Flags, Matrix, Vector
-from gridcop.kernels.shuffle import width_below
+from gridcop.kernels.singular import width_below
 from gridcop.limits import MAX_RESOLUTION
 from gridcop.records import TailDependence
 

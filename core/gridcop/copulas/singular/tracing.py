@@ -11,7 +11,7 @@ import numpy as np
 from gridcop._inputs.numbers import as_reals
 from gridcop.errors import NotACopulaError
 from gridcop.kernels.compiling import Matrix, Vector
-from gridcop.kernels.tracing import ROUNDING, mark_bends, simple_fractions
+from gridcop.kernels.singular import ROUNDING, mark_bends, simple_fractions
 
 _FIRST_INTERVALS = 4096
 _PROBES = np.array([0.0, 0.3247179572447460, 0.6823278038280193, 1.0])  # in step with no period

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from gridcop._inputs.warnings import doubt
-from gridcop._runtime.escaping import escaped, escaped_lines
+from gridcop._wording import escaped, escaped_lines
 from gridcop.copulas.joint.auto import explaining
 from gridcop.copulas.joint.auto.orienting import orient
 from gridcop.copulas.joint.auto.smoothing import smoothed_grid

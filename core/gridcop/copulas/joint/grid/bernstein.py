@@ -10,7 +10,7 @@ from gridcop.copulas.grid.bernstein import Bernstein
 from gridcop.copulas.joint.grid.bands import BandPair
 from gridcop.copulas.joint.grid.legendre import beta_moments, integration
 from gridcop.copulas.joint.grid.measures import MeasuredGrid
-from gridcop.kernels import rank_betas, rank_boxes
+from gridcop.kernels import joint_grids
 from gridcop.kernels.compiling import Counts, Index, Matrix, Vector
 
 
@@ -22,19 +22,23 @@ class JointBernstein(MeasuredGrid):
     def _place(self, columns: Counts, picks: list[Any], rng: np.random.Generator) -> Matrix:
         (rows,) = picks
         strips = rng.random((len(columns), len(rows)))
-        rank_boxes.pick_strips(*self._boxes, columns, rows, strips)
+        joint_grids.pick_strips(*self._boxes, columns, rows, strips)
         draws = rng.beta(strips + 1, self._size - strips)
-        return draws.clip(rank_boxes.EDGE, 1 - rank_boxes.EDGE, out=draws)
+        return draws.clip(joint_grids.EDGE, 1 - joint_grids.EDGE, out=draws)
 
     def _cdf(self, points: Matrix) -> Vector:
-        return self._over_threads(partial(rank_betas.cdf, *self._spans(), self._size), points)
+        return self._over_threads(
+            partial(joint_grids.bernstein_cdf, *self._spans(), self._size), points
+        )
 
     def _log_pdf(self, points: Matrix) -> Vector:
         from scipy.special import betaln
 
         strips = np.arange(self._size)
         scales = -betaln(strips + 1, self._size - strips)
-        return self._over_threads(partial(rank_betas.log_pdf, *self._spans(), scales), points)
+        return self._over_threads(
+            partial(joint_grids.bernstein_log_pdf, *self._spans(), scales), points
+        )
 
     def _spans(self) -> tuple[Index, Index, Index, Index]:
         """Each entry's ranks, and the first and last strip that it covers."""

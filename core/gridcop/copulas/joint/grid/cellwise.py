@@ -7,7 +7,7 @@ import numpy as np
 
 from gridcop.copulas.joint.grid.bands import BandPair
 from gridcop.copulas.joint.grid.measures import MeasuredGrid
-from gridcop.kernels import bands
+from gridcop.kernels import joint_grids
 from gridcop.kernels.compiling import Matrix
 
 
@@ -20,10 +20,10 @@ class JointCellwise(MeasuredGrid):
 
     def _quadratic(self, measure: str) -> Callable[[BandPair], Any]:
         def value(pair: BandPair) -> Any:
-            within = self._SLOPE * bands.squares(*pair.cells)
+            within = self._SLOPE * joint_grids.squares(*pair.cells)
             if measure == "tau":
-                return bands.tau(*pair.cells[:3], pair.mass.shape[1]) + within
-            return [bands.xi(*way.cells) + within for way in (pair, pair.transpose())]
+                return joint_grids.tau(*pair.cells[:3], pair.mass.shape[1]) + within
+            return [joint_grids.xi(*way.cells) + within for way in (pair, pair.transpose())]
 
         return value
 

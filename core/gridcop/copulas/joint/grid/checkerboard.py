@@ -7,7 +7,7 @@ import numpy as np
 
 from gridcop.copulas.grid.checkerboard import Checkerboard
 from gridcop.copulas.joint.grid.cellwise import JointCellwise
-from gridcop.kernels import rank_boxes
+from gridcop.kernels import joint_grids
 from gridcop.kernels.compiling import Counts, Matrix, Vector
 
 
@@ -20,11 +20,11 @@ class JointCheckerboard(JointCellwise):
     def _place(self, columns: Counts, picks: list[Any], rng: np.random.Generator) -> Matrix:
         (rows,) = picks
         draws, anywhere = rng.random((len(columns), len(rows))), np.empty(0)
-        rank_boxes.place_in_cells(*self._boxes, columns, rows, anywhere, draws)
+        joint_grids.place_in_cells(*self._boxes, columns, rows, anywhere, draws)
         return draws
 
     def _cdf(self, points: Matrix) -> Vector:
-        return self._over_threads(partial(rank_boxes.checkerboard_cdf, *self._boxes), points)
+        return self._over_threads(partial(joint_grids.checkerboard_cdf, *self._boxes), points)
 
     def _log_pdf(self, points: Matrix) -> Vector:
-        return self._over_threads(partial(rank_boxes.checkerboard_log_pdf, *self._boxes), points)
+        return self._over_threads(partial(joint_grids.checkerboard_log_pdf, *self._boxes), points)

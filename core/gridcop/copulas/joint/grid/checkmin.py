@@ -8,7 +8,7 @@ from gridcop.copulas.grid.checkmin import CheckMin
 from gridcop.copulas.joint.grid.cellwise import JointCellwise
 from gridcop.copulas.joint.grid.resolution import tail_resolution
 from gridcop.copulas.joint.ranks import RankTable
-from gridcop.kernels import cells, rank_boxes
+from gridcop.kernels import checkerboard, joint_grids
 from gridcop.kernels.compiling import Counts, Flags, Matrix, Vector
 
 
@@ -28,7 +28,7 @@ class JointCheckMin(JointCellwise):
     def _place(self, columns: Counts, picks: list[Any], rng: np.random.Generator) -> Matrix:
         rows, diagonal = picks
         draws = rng.random((len(columns), len(rows)))
-        rank_boxes.place_in_cells(*self._boxes, columns, rows, diagonal, draws)
+        joint_grids.place_in_cells(*self._boxes, columns, rows, diagonal, draws)
         return draws
 
     def _cdf(self, points: Matrix) -> Vector:
@@ -36,9 +36,9 @@ class JointCheckMin(JointCellwise):
 
     def _orthant(self, points: Matrix, above: Flags) -> Vector:
         def evaluate(block: Matrix) -> Vector:
-            places = cells.locate_all(block.ravel(), self._size)[1].reshape(block.shape)
+            places = checkerboard.locate_all(block.ravel(), self._size)[1].reshape(block.shape)
             orders = places.argsort(kind="stable")
-            return rank_boxes.checkmin_orthant(*self._boxes, block, orders, np.array(above))
+            return joint_grids.checkmin_orthant(*self._boxes, block, orders, np.array(above))
 
         return self._over_threads(evaluate, points)
 

@@ -11,7 +11,7 @@ import numpy as np
 from gridcop.copulas.joint.grid.bands import BandPair, Bands
 from gridcop.copulas.joint.grid.base import JointGrid
 from gridcop.copulas.joint.pairs import matrix_of_pairs
-from gridcop.kernels import bands
+from gridcop.kernels import joint_grids
 from gridcop.kernels.compiling import Matrix
 
 
@@ -46,7 +46,7 @@ class MeasuredGrid(JointGrid):
             areas = (
                 6 * rising if measure == "footrule" else 4 * (rising + self._diagonal_areas(True))
             )
-            out = self._of_bands(lambda pair: bands.mean_of(*pair.cells, areas) - 2)
+            out = self._of_bands(lambda pair: joint_grids.mean_of(*pair.cells, areas) - 2)
         elif measure == "blomqvist":
             out = self._of_columns(lambda two: 4 * two._cdf(np.full((1, 2), 0.5))[0] - 1)
         else:

@@ -7,7 +7,7 @@ import numpy as np
 
 from gridcop.copulas.parametric import student_margin as margin
 from gridcop.kernels.compiling import Matrix
-from gridcop.kernels.elliptical_draws import PIECES
+from gridcop.kernels.elliptical import PIECES
 
 _LEAST_TAIL = 1e-20  # no draw will ever lie further out
 

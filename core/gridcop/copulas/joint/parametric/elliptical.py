@@ -22,8 +22,7 @@ from gridcop.copulas.joint.parametric.orthant import orthant, orthant_near_one
 from gridcop.copulas.surfaces import cdf_at_nodes
 from gridcop.errors import NoDensityError
 from gridcop.kernels.compiling import Counts, Index, Matrix, Vector
-from gridcop.kernels.elliptical_draws import elliptical_draws
-from gridcop.kernels.triangular import cholesky, squared_distances
+from gridcop.kernels.elliptical import cholesky, elliptical_draws, squared_distances
 from gridcop.records import TailDependence
 
 _KEPT_FACTORS = 4

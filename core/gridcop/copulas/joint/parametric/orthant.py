@@ -12,7 +12,7 @@ import numpy as np
 from numba.core.compiler_lock import global_compiler_lock
 
 from gridcop.kernels.compiling import Index, Matrix, Vector
-from gridcop.kernels.triangular import NO_VARIANCE, combine, eliminate
+from gridcop.kernels.elliptical import NO_VARIANCE, combine, eliminate
 
 _TARGET = 5e-5  # the standard error at which sampling stops, as a share of the chance
 _SHIFTS, _BITS = 8, 30

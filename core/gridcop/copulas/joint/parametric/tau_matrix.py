@@ -7,7 +7,7 @@ import numpy as np
 from gridcop.copulas.joint.parametric.observations import Observations
 from gridcop.errors import DoubtfulResultWarning
 from gridcop.kernels.compiling import Counts, Matrix
-from gridcop.kernels.triangular import cholesky, squared_distances
+from gridcop.kernels.elliptical import cholesky, squared_distances
 
 _LARGE_REPAIR = 0.05  # a change of one correlation that deserves a warning
 _LEAST_EIGENVALUE, _NUDGE = 1e-9, 0.01

@@ -1,10 +1,12 @@
-"""Putting a margin's quantiles in the order of a copula's draws."""
+"""Margins: their quantiles in the order of a copula's draws, and a Pareto tail's likelihood."""
+
+import math
 
 import numpy as np
 
 from .buckets import key_of
 from .compiling import Counts, Index, Vector, kernel, signed, unsigned
-from .sorting import sort_buckets
+from .ranking import sort_buckets
 
 
 @kernel
@@ -59,3 +61,26 @@ def fill_quantiles(ascending: Vector, levels: Vector, out: Vector) -> None:
     for k in range(len(levels)):
         nearest = signed(levels[k] * m + 0.5)
         out[k] = ascending[unsigned(max(nearest - (nearest / m >= levels[k]), 0))]
+
+
+_FACTORS = 8  # that share one logarithm
+
+
+def log_growths(excesses: Vector, ratios: Vector) -> Vector:
+    """For each ratio r, the sum of log(1 + r y) over excesses y from 0 to 1. NaN unless r > -1."""
+    fill_log_growths(excesses, ratios, out := np.full(len(ratios), np.nan))
+    return out
+
+
+@kernel
+def fill_log_growths(excesses: Vector, ratios: Vector, out: Vector) -> None:
+    n = len(excesses)
+    for k in range(len(ratios)):
+        if ratios[k] > -1:
+            total = 0.0
+            for start in range(0, n, _FACTORS):
+                product = 1.0
+                for i in range(start, min(start + _FACTORS, n)):
+                    product *= 1 + ratios[k] * excesses[i]
+                total += math.log(product)
+            out[k] = total

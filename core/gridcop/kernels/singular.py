@@ -1,4 +1,4 @@
-"""Piecewise linear maps f of [0, 1], and the copula of (X, f(X)) for a uniform X.
+"""Shuffles of min, and the copula of (X, f(X)) for a uniform X and a piecewise linear map f.
 
 A row of `pieces` is (x0, x1, y0, y1): f runs straight from (x0, y0) to (x1, y1). A branch is a run
 of pieces on which f is monotone; branch b has the pieces from `branches[b]` to `branches[b + 1]`.
@@ -6,7 +6,40 @@ of pieces on which f is monotone; branch b has the pieces from `branches[b]` to 
 
 import numpy as np
 
-from .compiling import Counts, Matrix, Vector, kernel
+from .compiling import Counts, Flags, Matrix, Vector, kernel
+
+
+@kernel
+def _add(tree: Vector, place: int, width: float) -> None:
+    node = place + 1
+    while node < len(tree):
+        tree[node] += width
+        node += node & -node
+
+
+@kernel
+def _width_before(tree: Vector, place: int) -> float:
+    total = 0.0
+    while place > 0:
+        total += tree[place]
+        place -= place & -place
+    return total
+
+
+@kernel
+def width_below(permutation: Counts, widths: Vector, strips: Counts, places: Counts) -> Vector:
+    """For each k, the width of the strips before `strips[k]` that land before `places[k]`.
+
+    `strips` must ascend. A Fenwick tree over the places in v holds the widths of those passed.
+    """
+    tree, out = np.zeros(len(widths) + 1), np.empty(len(strips))
+    passed = 0
+    for k in range(len(strips)):
+        while passed < strips[k]:
+            _add(tree, permutation[passed], widths[passed])
+            passed += 1
+        out[k] = _width_before(tree, places[k])
+    return out
 
 
 @kernel
@@ -140,4 +173,44 @@ def reverse_conditional_quantile(
             out[k] = xs[a]
             if _between(left[k], right[k], shares[a]) >= p[k]:
                 break
+    return out
+
+
+ROUNDING = 2.0**-50  # what a few operations lose, in a function's argument or in its value
+
+
+@kernel
+def mark_bends(x: Vector, y: Vector, kept: Flags, tolerance: float) -> None:
+    """Douglas and Peucker's rule: keep more points until the lines between them fit the rest."""
+    ends = list(np.flatnonzero(kept)[::-1])
+    a = ends.pop()
+    while ends:
+        b = ends[-1]
+        slope = (y[b] - y[a]) / (x[b] - x[a])
+        worst, largest = -1, tolerance + ROUNDING * (1 + abs(slope))
+        for k in range(a + 1, b):
+            miss = abs(y[k] - y[a] - slope * (x[k] - x[a]))
+            if miss > largest:
+                worst, largest = k, miss
+        if worst < 0:
+            a = ends.pop()
+        else:
+            kept[worst] = True
+            ends.append(worst)
+
+
+@kernel
+def simple_fractions(values: Vector, slack: Vector) -> Vector:
+    """Replace each value by a fraction with a small denominator, if one is within its slack."""
+    out = values.copy()
+    for k in range(len(values)):
+        rest, top, bottom, old_top, old_bottom = values[k], 1.0, 0.0, 0.0, 1.0
+        while bottom < 1e5:
+            whole = np.floor(rest)
+            top, old_top = whole * top + old_top, top
+            bottom, old_bottom = whole * bottom + old_bottom, bottom
+            if bottom <= 1e5 and abs(top / bottom - values[k]) <= slack[k]:
+                out[k] = top / bottom
+                break
+            rest = 1 / (rest - whole)
     return out
