@@ -74,7 +74,7 @@ def _check_levels(levels: Any, name: str) -> tuple[float, float]:
         raise kind("$option has $value for $name. $need", **fields)
 
     pair = Message(
-        "Pass a low and a high quantile level, such as $span for the worst 1 %.", span=(0.99, 1)
+        "Pass two quantile levels, low and high, such as $span for the worst 1 %.", span=(0.99, 1)
     )
     if not is_row(levels) or len(levels) != 2:
         refuse(OptionError, pair)
