@@ -14,14 +14,12 @@ from scipy.special import gammaincinv, ndtri, stdtrit
 
 import gridcop
 
-from .. import laws, versions
+from .. import laws
 from ..report import Report, duration
 from ..timing import best_time, extra_memory
 from .portfolio import DATA, read
 
 LEVEL = 0.99
-BEFORE = "b7c45bd"  # the last release without `fit_model`
-BY_HAND = "gridcop.capital(gridcop.simulate(gridcop.fit_copula(table), table, 100_000, rng=1))"
 
 Margin = Callable[[Any], Any]
 Table = Callable[[np.random.Generator, int], Any]
@@ -146,7 +144,7 @@ def run(report: Report, quick: bool) -> None:
     accuracy(report, "Hedged books", HEDGED, (1000,), 2 if quick else 60, quick)
     accuracy(report, "Laws used in tuning", TUNING, (250, 1000), 1 if quick else 50, quick)
     if DATA.is_dir() and not quick:
-        race(report)
+        real_tables(report)
     growth(report, 20 if quick else 1)
 
 
@@ -193,14 +191,11 @@ def summary(rows: list[Any]) -> list[str]:
     return [f"{ratio:.2f}", low, bias, *covered, f"{np.median(widths):.2f}"]
 
 
-def race(report: Report) -> None:
-    report.race_table("`fit_model(table).capital()`, against three steps without intervals")
-    with versions.both_versions(BEFORE) as both:
-        for name in ("french.csv", "dow.csv"):
-            both.define(table=read(name))
-            call = 'gridcop.fit_model(table, values="losses").capital()'
-            ours, theirs = both.time(f"{call} if hasattr(gridcop, 'fit_model') else {BY_HAND}")
-            report.race(name, ours.seconds, {"gridcop 0.2.0": theirs.seconds}, 1)
+def real_tables(report: Report) -> None:
+    report.table("`fit_model(table).capital()`, with its intervals", "Table", "Time")
+    for name in ("french.csv", "dow.csv"):
+        timing = best_time(lambda t: gridcop.fit_model(t, values="losses").capital(), read(name))
+        report.row(name, duration(timing.seconds))
 
 
 def growth(report: Report, shrink: int) -> None:

@@ -1,11 +1,10 @@
-"""The first `gridcop capital`, and the measures of a recommended model, against an earlier commit.
+"""The first `gridcop capital`, and the measures of a recommended model. No peer does either.
 
 Times are those of the processor, summed over threads, so a busy machine changes them little.
 """
 
-import json
-import pickle
 import tempfile
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -14,29 +13,16 @@ import numpy as np
 
 import gridcop
 
-from ..report import Report
+from ..report import Report, duration
 from ..timing import in_new_process
-from ..versions import ROOT, folders
 
-BEFORE = "4da4d5c"
-ACCURACY = 1e-4  # of a mixture's xi and tau
+EXAMPLE = Path(__file__).resolve().parents[2] / "examples" / "portfolio.csv"
 COMMAND = """
 import sys, time
 from gridcop._cli import main
 sys.argv[1:] = "capital", {path!r}
 main()
 print(time.process_time())
-"""
-# A small model with a t part comes first, to load the kernels.
-PAIRWISE = """
-import json, pathlib, pickle, time
-model, small = pickle.loads(pathlib.Path({path!r}).read_bytes())
-found = {{}}
-for measure in ("xi", "tau"):
-    small.pairwise(measure)
-    start = time.process_time()
-    found[measure] = model.pairwise(measure).tolist(), time.process_time() - start
-print(json.dumps(found))
 """
 
 
@@ -59,40 +45,31 @@ TABLES: dict[str, Callable[[np.random.Generator, int, int], Any]] = {
 
 def run(report: Report, quick: bool) -> None:
     report.note("## Waiting")
-    with tempfile.TemporaryDirectory() as folder:
-        first_capital(report, Path(folder), 1 if quick else 3)
-        report.race_table("`fit_copula(table).pairwise`, for each entry")
-        for name in ["t"] if quick else TABLES:
-            for n, d in [(200, 3)] if quick else [(200, 5), (2000, 12), (20_000, 5)]:
-                pairwise(report, Path(folder), name, n, d)
-        if not quick:
-            pairwise(report, Path(folder), "t", 2000, 50)
-
-
-def first_capital(report: Report, folder: Path, rounds: int) -> None:
-    code = COMMAND.format(path=str(ROOT / "examples" / "portfolio.csv"))
-
-    def seconds(package: Path) -> float:
-        cache = tempfile.mkdtemp(dir=folder)
-        printed = in_new_process(code, PYTHONPATH=str(package), NUMBA_CACHE_DIR=cache).answer
-        return float(printed.split()[-1])
-
-    ours, theirs = np.min([[*map(seconds, folders(BEFORE))] for _ in range(rounds)], axis=0)
-    report.race_table("`gridcop capital examples/portfolio.csv`")
-    report.race("from an empty cache", ours, {BEFORE: theirs}, 2)
-
-
-def pairwise(report: Report, folder: Path, name: str, n: int, d: int) -> None:
-    rng = np.random.default_rng(0)
-    tables = TABLES[name](rng, n, d), TABLES["t"](rng, 1000, 2)
-    models = [gridcop.fit_copula(gridcop.LossTable(rows)) for rows in tables]
-    (path := folder / "models.pickle").write_bytes(pickle.dumps(models))
-    code = PAIRWISE.format(path=str(path))
-    ours, theirs = (
-        json.loads(in_new_process(code, PYTHONPATH=str(package)).answer)
-        for package in folders(BEFORE)
+    report.table("`gridcop capital examples/portfolio.csv`", "Work", "Time")
+    report.row(
+        "from an empty cache", duration(min(first_capital() for _ in range(1 if quick else 3)))
     )
-    for measure, (values, seconds) in ours.items():
-        (before, slower), work = theirs[measure], f"{measure}: {name}, {n:,} x {d}"
-        report.race(work, seconds / (d * (d - 1)), {BEFORE: slower / (d * (d - 1))}, 10)
-        report.compare(work, np.abs(np.subtract(values, before)).max() > ACCURACY, BEFORE, 0)
+
+    pairwise("t", 1000, 2)  # loads the kernels
+    report.table("`fit_copula(table).pairwise`, for each entry", "Table", "xi", "tau")
+    sizes = [(200, 5), (2000, 12), (20_000, 5)]
+    cases = [*((name, n, d) for name in TABLES for n, d in sizes), ("t", 2000, 50)]
+    for name, n, d in [("t", 200, 3)] if quick else cases:
+        report.row(f"{name}, {n:,} x {d}", *map(duration, pairwise(name, n, d)))
+
+
+def first_capital() -> float:
+    with tempfile.TemporaryDirectory() as cache:
+        printed = in_new_process(COMMAND.format(path=str(EXAMPLE)), NUMBA_CACHE_DIR=cache).answer
+    return float(printed.split()[-1])
+
+
+def pairwise(name: str, n: int, d: int) -> list[float]:
+    """The seconds for one entry of the matrix of xi, and of tau."""
+    model = gridcop.fit_copula(gridcop.LossTable(TABLES[name](np.random.default_rng(0), n, d)))
+    seconds = []
+    for measure in ("xi", "tau"):
+        start = time.process_time()
+        model.pairwise(measure)
+        seconds.append((time.process_time() - start) / (d * (d - 1)))
+    return seconds
