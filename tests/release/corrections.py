@@ -1,5 +1,8 @@
 """Released results that were wrong: the frozen case, and why it no longer holds."""
 
+# Made private, with `gridcop.frontend`: they served only gridcop's own front ends.
+WITHDRAWN = ("Wording",)
+
 _WIDE_X = "The grid's rows ignored a wide group of tied x."
 _WIDE_Y = "The adaptive estimate slighted the rows at the ends of x, where a tied y varies most."
 _BLURRED = "The default xi was the paper's, which is blind within a strip of its grid."
@@ -31,3 +34,6 @@ CORRECTED_IN_R: dict[str, str] = {
 # The new defaults of xi, by the old. The tests give released calls `method="average"`, which the
 # changelog names as the way to the former figures.
 NEW_DEFAULTS = {("method", "'average'"): "'auto'", ("kappa", repr(1 / 3)): "None"}
+
+# What a subcommand's JSON no longer holds: its standard errors now allow for the unseen tail.
+CORRECTED_KEYS = {"capital": ("var_error", "es_error")}

@@ -1,125 +1,72 @@
-"""Record the checked-out release in a new folder beside this file. See the README here."""
+"""Record a release in a new folder beside this file. See the README here.
+
+The cases below are those of the latest release: what its manual shows beyond the earlier ones.
+"""
 
 import contextlib
 import json
 import pickle
+import re
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
 import observing
 import xlsxwriter
-from gridcop.frontend import MEASURES, METHODS
+from corrections import WITHDRAWN
 
 import gridcop
 from gridcop_excel import _calc
 
-PAIRS = ("x, y", "y, grade", "x, zeros", "small, y")
-MASS = "[[3, 2, 1, 0], [1, 1, 2, 2], [0.5, 1.5, 1.5, 2.5]]"
-GRIDS = ("Checkerboard", "CheckMin", "CheckW", "Bernstein")
-TENT = "lambda t: 1 - abs(2 * t - 1)"
+CHECKOUT = Path(gridcop.__file__).parents[2]
+FITTED = ("auto", "checkerboard", "checkmin", "bernstein", "gaussian", "t", "clayton", "gumbel")
+FITTED += ("frank", "survival_clayton", "survival_gumbel", "independence", "comonotone")
+CORRELATION = "[[1, 0.6, 0.2], [0.6, 1, 0.4], [0.2, 0.4, 1]]"
+GIVEN = f"joint_copula('t', correlation={CORRELATION}, df=4)"
 
-#: Each is computed, and also pickled.
+#: Each is pickled.
 OBJECTS = {
-    **{name: f"{name}({MASS})" for name in GRIDS},
-    "Shuffle": "Shuffle([1, 4, 3, 5, 2])",
-    "Shuffle-uneven": "Shuffle([2, 0, 1], [0.2, 0.5, 0.3], [True, False, True])",
-    "PerfectDependence": f"PerfectDependence({MASS}, {TENT})",
-    "PerfectDependence-transposed": f"PerfectDependence({MASS}, {TENT}).transpose()",
-    "PerfectDependence-by-cell": (
-        f"PerfectDependence([[2, 1], [1, 2]], [[Shuffle([2, 1]), {TENT}], [{TENT}, lambda t: t]])"
-    ),
-    "Gaussian": "Gaussian(0.6)",
-    "StudentT": "StudentT(-0.4, 3.5)",
-    "Clayton": "Clayton(2)",
-    "Gumbel": "Gumbel(1.7)",
-    "Frank": "Frank(-4)",
-    "Measures": "measures(x, y)",
-    "TailDependence": "tail_dependence(x, y)",
-    "CopulaMeasures": "Clayton(2).measures()",
-    "XiBracket": "xi_bracket(Gumbel(2), (6, 8))",
-    "IndependenceTest": "independence_test(x, z, rng=1)",
-    "ConfidenceInterval": "confidence_interval(x, y, rng=1)",
-    "Study": "study(quick=True, replications=2, seed=1)",
+    **{f"joint-{family}": f"fit_copula(losses, {family!r})" for family in FITTED},
+    "joint-auto-unlabelled": "fit_copula(np.column_stack([x, -y, z]))",
+    "ParetoTail": "ParetoTail(fire)",
+    "Mixture": "Mixture([Clayton(2), Gumbel(3)], [0.3, 0.7])",
+    "Survival": "Survival(Clayton(2))",
+    "Capital": "capital(losses, 0.9)",
+    "VarBounds": "var_bounds(losses, 0.9)",
+    "CopulaComparison": "compare_copulas(losses)",
 }
-OBJECTS["classes"] = "[{}]".format(", ".join(n for n in gridcop.__all__ if n[0].isupper()))
-OBJECTS["errors"] = "[{}]".format(
-    ", ".join(f"errors.{name}('A {{text}}, $5.')" for name in gridcop.errors.__all__)
-)
 
 EXPRESSIONS = [
-    *(f"xi({pair}, method={method!r})" for pair in PAIRS for method in METHODS),
-    *(f"{name}({pair})" for pair in PAIRS for name in ("rho", "tau", "zeta1", "measures")),
-    *(f"pairwise(table, {name!r})" for name in MEASURES if name != "xi"),
-    *(f"rolling(x, y, 100, step=50, measure={name!r})[99::50]" for name in MEASURES),
-    *(f"independence_test(x, z, measure={name!r}, rng=2)" for name in MEASURES),
-    *(f"independence_test(x, z, method={m!r}, permutations=99, rng=2)" for m in METHODS),
-    *(f"confidence_interval(x, y, measure={m!r}, level=0.9, rng=2)" for m in ("xi", "rho", "tau")),
-    *(f"ranks(grade[:12], ties={ties!r})" for ties in ("average", "min", "max", "dense")),
-    *(f"{name}.fit(x, zeros, resolution=(3, 4))" for name in GRIDS),
-    *(f"{name}.approximate(Clayton(2), 3)" for name in GRIDS),
-    *(f"{name}.from_cdf_grid([[0.375, 0.5], [0.5, 1]])" for name in GRIDS),
-    *(f"{name}.from_{m}(0.4)" for name in ("Gaussian", "Clayton", "Gumbel") for m in ("xi", "tau")),
-    *("Frank.from_xi(0.4)", "Frank.from_tau(0.4)"),
-    *("StudentT.from_xi(0.4, 4)", "StudentT.from_tau(0.4, 4)"),
-    *(f"xi(zeros, y, method={method!r})" for method in ("average", "chatterjee")),
-    "xi(x, y, kappa=0.45)",
-    "xi(x, y, resolution=9)",
-    "xi(gaps, y, nan_policy='omit')",
-    "xi(gaps, y, nan_policy='propagate')",
-    "xi(table[:, [0, 2]], y, method='neighbor')",
-    "zeta1(x, y, resolution=5)",
-    "tail_dependence(x, y, level=0.05)",
-    "pairwise(table[:, :3])",
-    "pairwise(np.column_stack([x, y, gaps]), 'xi', method='chatterjee', nan_policy='omit')",
-    "pseudo_observations(table[:6])",
-    "conditional_xi(x, y, given=z)",
-    "select_drivers(table[:, [0, 2]], y, max_drivers=1)",
-    "Checkerboard.fit(x, y)",
-    "Checkerboard([[5, 1], [2, 3]], balance=True)",
-    f"[(c := Checkerboard({MASS})).zeta1(), c.is_tp2(), c.is_stochastically_increasing()]",
-    "xi_from_cdf(lambda u, v: (u * v + np.minimum(u, v)) / 2)",
-    "gridcop.frontend.counted_from_one(\"mass[0, 2] of 'row 0' is in column 4\")",
-    "[gridcop.frontend.is_missing('n/a'), gridcop.frontend.readings('1,234')]",
+    *(code for name, code in OBJECTS.items() if "auto" not in name),
+    *(f"{name}(x, {y})" for name in ("footrule", "gini", "blomqvist") for y in ("y", "grade")),
+    *(f"pairwise(table, {name!r})" for name in ("footrule", "gini", "blomqvist")),
+    *(f"Clayton(2).{name}()" for name in ("footrule", "gini", "blomqvist")),
+    *(f"{name}.fit(x, y)" for name in ("Gaussian", "StudentT", "Clayton", "Gumbel", "Frank")),
+    *(f"joint_copula({name!r}, 3, theta=2)" for name in ("clayton", "gumbel", "frank")),
+    GIVEN,
+    f"reorder(np.column_stack([fire, flood, storm])[:20], {GIVEN}, rng=1)",
+    "nearest_correlation([[1, 0.9, -0.9], [0.9, 1, 0.9], [-0.9, 0.9, 1]])",
+    "capital(losses, 0.95, weights=[1, 0.6, -0.2])",
 ]
 
+RISKS = "--columns fire flood storm"
 COMMAND_LINES = [
-    "measure FILE --x x --y y",
-    "measure FILE --x gaps --y zeros --method checkmin --resolution 5 --level 5%",
-    "pairwise FILE --measure tau",
-    "pairwise FILE --columns x y gaps --kappa 2/5",
-    "test FILE --x x --y z --permutations 99 --seed 3",
-    "interval FILE --x x --y y --level 0.9 --seed 3",
-    "interval FILE --x x --y y --measure rho",
-    "rolling FILE --x x --y gaps --window 100 --step 100 --measure rho --label day",
-    "drivers FILE --y y --columns x z --max-drivers 1",
-    "conditional FILE --x x --y y --given z",
-    "zeta1 FILE --x x --y y",
-    "zeta1 FILE --x x --y y --resolution 1",
-    "study --out OUT --quick --replications 2 --no-figures",
+    "measure FILE --x x --y y --measure footrule gini blomqvist",
+    f"capital FILE {RISKS} --family historical --level 90%",
+    f"capital FILE {RISKS} --family historical --level 0.9 --weights 1 0.5 -0.25",
+    f"compare FILE {RISKS}",
 ]
 
-X_Y, GRID = "data!B:B,data!C:C", "data!K1:L2"
+X_Y, LOSSES = "data!B:B,data!C:C", "data!I:K"
 FORMULAS = [
-    *(f"COP_{name}({X_Y})" for name in ("XI", "RHO", "TAU", "TAIL", "ZETA1", "MEASURES", "FIT")),
-    *(f"COP_{name}({GRID},0.3,0.8)" for name in ("CDF", "PDF", "EXCEEDANCE", "QUANTILE")),
-    f'COP_XI({X_Y},"checkmin",5)',
-    f'COP_TAIL({X_Y},"upper",0.05)',
-    f'COP_TEST({X_Y},"xi","average",99,7)',
-    f'COP_INTERVAL({X_Y},"tau",0.9,7)',
-    'COP_ROLLING(data!B2:B31,data!C2:C31,20,"rho",5)',
-    'COP_MATRIX(data!B:D,"tau")',
-    "COP_RANKS(data!B1:C9)",
-    "COP_DRIVERS(data!B:B,data!C:C,1)",
-    f"COP_CONDITIONAL_XI({X_Y},data!D:D)",
-    'COP_APPROXIMATE("t",0.5,3,4)',
-    "COP_BALANCE({5,1;2,3})",
-    f'COP_GRID({GRID},"bernstein")',
-    f'COP_GRID({GRID},"checkerboard","zeta1")',
-    "COP_SHUFFLE({1,4,3,5,2})",
-    f'COP_SIMULATE({GRID},5,7,"checkmin",{X_Y})',
-    f"COP_CHECK({GRID})",
+    *(f"COP_{name}({X_Y})" for name in ("FOOTRULE", "GINI", "BLOMQVIST")),
+    *(f'COP_{name}({LOSSES},0.9,"historical")' for name in ("VAR", "ES")),
+    f"COP_COMPARE({LOSSES})",
+    f"COP_VAR_BOUNDS({LOSSES},0.9)",
+    "COP_NEAREST({1,0.9,-0.9;0.9,1,0.9;-0.9,0.9,1})",
+    "COP_REORDER(data!I1:K31,{1,0.6,0.2;0.6,1,0.4;0.2,0.4,1},7,4)",
 ]
 
 
@@ -135,6 +82,9 @@ def write_sample(path):
         "zeros": np.maximum(y - 1, 0),
         "small": np.round(x, 1),
         "gaps": np.where(z > 1.5, np.nan, x + z),
+        "fire": np.exp(x),
+        "flood": np.exp((x + noise) / 2),
+        "storm": np.exp((x + z) / 2),
     }
     rows = np.column_stack(list(columns.values())).round(6).tolist()
     lines = [columns, *(["" if cell != cell else f"{cell:.10g}" for cell in row] for row in rows)]
@@ -148,8 +98,6 @@ def write_workbook(folder, scratch):
         data.write_row(0, 0, header.split(","))
         for row, line in enumerate(lines, 1):
             data.write_row(row, 0, [float(cell) if cell else None for cell in line.split(",")])
-        data.write_row("K1", [3, 1])
-        data.write_row("K2", [1, 3])
         for formula in FORMULAS:
             book.add_worksheet().write_dynamic_array_formula("A1", f"={formula}")
     _calc.recalculate(scratch / "bare.xlsx", folder / "workbook.xlsx", 600)
@@ -164,10 +112,22 @@ def write_json(path, **sections):
     path.write_text("{\n" + ",\n".join(blocks) + "\n}\n", encoding="utf-8")
 
 
+def documented():
+    """What the release offers under a name that its manual shows."""
+    pages = [CHECKOUT / "README.md", *CHECKOUT.glob("docs/*.md"), *CHECKOUT.glob("docs/*.rst")]
+    manual = "".join(page.read_text("utf-8") for page in pages if page.stem != "architecture")
+    words, whole = set(re.findall(r"\w+", manual)), re.findall(r"automodule:: (\S+)", manual)
+    found = {}
+    for path, description in observing.offered().items():
+        module = max((m for m in observing.MODULES if path.startswith(f"{m}.")), key=len)
+        names = path.removeprefix(f"{module}.").split(".")
+        if (module in whole or words.issuperset(names)) and names[0] not in WITHDRAWN:
+            found[path] = description
+    return found
+
+
 def main():
-    ask_git = ["git", "rev-parse", "--short=7", "HEAD"]
-    commit = subprocess.check_output(ask_git, cwd=observing.HERE, text=True, timeout=60).strip()
-    folder = (observing.HERE / commit).resolve()
+    folder = (observing.HERE / sys.argv[1]).resolve()
     (folder / "pickles").mkdir(parents=True)
     write_sample(folder / "sample.csv")
     names = observing.variables(folder)
@@ -176,8 +136,8 @@ def main():
         (folder / "pickles" / f"{name}.pickle").write_bytes(pickle.dumps(value, 4))
     write_json(
         folder / "python.json",
-        offered=observing.offered(),
-        results={c: observing.plain(eval(c, names)) for c in [*EXPRESSIONS, *OBJECTS.values()]},
+        offered=documented(),
+        results={code: observing.plain(eval(code, names)) for code in EXPRESSIONS},
         pickles={name: observing.plain(value) for name, value in objects.items()},
     )
     write_json(folder / "worksheet.json", formulas=observing.worksheet())

@@ -7,7 +7,6 @@ import inspect
 import io
 import json
 import re
-from collections.abc import Mapping
 from importlib import import_module
 from pathlib import Path
 from unittest import mock
@@ -17,8 +16,7 @@ import numpy as np
 import gridcop
 
 HERE = Path(__file__).parent
-MODULES = ("gridcop", "gridcop.errors", "gridcop.frontend", "gridcop.limits", "gridcop.plot")
-MODULES += ("gridcop_r", "gridcop_excel.udfs")
+MODULES = ("gridcop", "gridcop.errors", "gridcop.limits", "gridcop.plot", "gridcop_r")
 PROGRAMS = ("gridcop", "gridcop_r", "gridcop_excel")
 
 
@@ -44,7 +42,6 @@ def offered():
 
 
 def _described(path, member):
-    member = list(member) if isinstance(member, Mapping) else member
     if not inspect.isclass(member):
         return {path: {"signature": signature(member)} if callable(member) else {"value": member}}
     if issubclass(member, Exception):
@@ -112,6 +109,7 @@ def variables(folder):
     names = {name: getattr(gridcop, name) for name in gridcop.__all__}
     names |= {name: sample[name] for name in sample.dtype.names}
     table = np.column_stack([sample[name] for name in ("x", "y", "z", "grade", "zeros")])
+    names["losses"] = {name: names[name] for name in ("fire", "flood", "storm") if name in names}
     return names | {"np": np, "errors": gridcop.errors, "table": table, "gridcop": gridcop}
 
 
@@ -127,6 +125,14 @@ def plain(value):
             found[name] = getattr(value, name, None)
         found |= {"measures": value.measures(), "sample": value.sample(3, rng=1)}
         return {"class": type(value).__name__, **plain(found)}
+    if isinstance(value, gridcop.JointCopula):
+        found = {name: getattr(value, name) for name in ("family", "labels", "parameters")}
+        found |= {"cdf": value.cdf([0.3, 0.8, 0.6]), "rho": value.pairwise("rho")}
+        found |= {"sample": value.sample(3, rng=1)}
+        return plain(found)
+    if isinstance(value, gridcop.ParetoTail):
+        found = {name: getattr(value, name) for name in ("shape", "scale", "threshold")}
+        return plain(found | {"ppf": value.ppf([0.5, 0.9, 0.999])})
     if isinstance(value, Exception):
         return {"class": type(value).__name__, "message": str(value)}
     if isinstance(value, type):

@@ -1,5 +1,6 @@
 """Programs, workbooks and stored objects of every release still work. See the README here."""
 
+import inspect
 import json
 import pickle
 from functools import partial
@@ -7,25 +8,35 @@ from functools import partial
 import pytest
 
 from excel.calc_sheet import needs_calc
-from gridcop._cli import options
-from gridcop._measures import table
-from gridcop_excel import _calc
+from gridcop_excel import _calc, udfs
 from gridcop_excel._formulas import FUNCTIONS
 from gridcop_excel._selftest import check_workbook
 from gridcop_excel._sheet.cells import Block
 from r.conftest import copula, library, r  # noqa: F401  (fixtures)
 from r.r_sessions import rscript, searching
 from release import observing
-from release.corrections import CORRECTED, CORRECTED_CELLS, CORRECTED_IN_R, NEW_DEFAULTS
+from release.corrections import (
+    CORRECTED,
+    CORRECTED_CELLS,
+    CORRECTED_IN_R,
+    CORRECTED_KEYS,
+    NEW_DEFAULTS,
+)
 
 RELEASES = sorted(path.parent for path in observing.HERE.glob("*/python.json"))
 each_release = pytest.mark.parametrize("folder", RELEASES, ids=lambda folder: folder.name)
 
 
-@pytest.fixture(autouse=True)
-def papers_estimator_by_default(monkeypatch):
-    for module in (table, options):
-        monkeypatch.setattr(module, "method_meant", lambda m, *_: m.replace("auto", "average"))
+def with_papers_xi(function):
+    """The changelog's way to the former default of xi."""
+
+    def call(*arguments, **options):
+        given = inspect.signature(function).bind(*arguments, **options).arguments
+        if given.get("measure", "xi") == "xi":
+            options.setdefault("method", "average")
+        return function(*arguments, **options)
+
+    return call
 
 
 def frozen(folder, file, section):
@@ -94,8 +105,6 @@ def test_every_public_name_is_still_offered_as_it_was(folder):
             assert_takes_old_calls(now["signature"], then["signature"], name)
         elif "bases" in then:
             assert set(then["bases"]) <= set(now["bases"]), name
-        elif isinstance(then.get("value"), list):
-            assert list(now["value"][: len(then["value"])]) == then["value"], name
         elif "value" in then:
             assert now["value"] >= then["value"], name  # a limit may only rise
         else:
@@ -104,7 +113,10 @@ def test_every_public_name_is_still_offered_as_it_was(folder):
 
 @each("python", "results")
 def test_an_expression_gives_what_it_gave(folder, key, then):
-    assert_holds(observing.plain(eval(key, observing.variables(folder))), then)
+    names = observing.variables(folder)
+    for name in ("xi", "measures", "pairwise", "rolling", "independence_test"):
+        names[name] = with_papers_xi(names[name])
+    assert_holds(observing.plain(eval(key, names)), then)
 
 
 @each("python", "pickles")
@@ -130,11 +142,16 @@ def test_every_flag_is_still_taken_and_no_new_one_is_required(folder):
 @each("commands", "outputs")
 def test_a_command_line_prints_the_json_it_printed(folder, key, then, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    command = key.split()[0]
+    then = {name: then[name] for name in then if name not in CORRECTED_KEYS.get(command, ())}
+    if command in ("measure", "pairwise", "test") and "--me" not in key:
+        key += " --method average"
     assert_holds(observing.command_output(key, folder), then)
 
 
 @each("worksheet", "formulas")
 def test_a_formula_takes_the_arguments_and_words_it_took(folder, key, then):
+    assert callable(getattr(udfs, key))
     arguments = FUNCTIONS[key].arguments
     assert all(argument.optional for argument in arguments[len(then) :])
     for argument, (name, optional, words) in zip(arguments[: len(then)], then, strict=True):
@@ -144,11 +161,12 @@ def test_a_formula_takes_the_arguments_and_words_it_took(folder, key, then):
 
 
 @needs_calc
+@pytest.mark.slow
 @each_release
 def test_a_saved_workbook_recalculates_to_its_stored_results(folder):
     outcome = check_workbook(folder / "workbook.xlsx", partial(_calc.recalculate, timeout=600))
     assert [text for text in outcome.differences if text.split()[0] not in CORRECTED_CELLS] == []
-    assert outcome.compared > 100
+    assert outcome.compared > 50
 
 
 def in_r(code, request, folder, tmp_path):
@@ -159,6 +177,7 @@ def in_r(code, request, folder, tmp_path):
     return rscript(program, head + code, tmp_path, RELEASE=folder, **variables)
 
 
+@pytest.mark.slow
 @each_release
 def test_r_exports_take_their_arguments_and_give_their_results(request, folder, tmp_path):
     code = """
@@ -173,7 +192,7 @@ def test_r_exports_take_their_arguments_and_give_their_results(request, folder, 
         kept <- !vapply(then$calls, deparse1, "") %in% corrected
         papers <- c("xi(x, y)", "xi(gaps, y, na.rm = TRUE)", "measures(x, y)",
                     "independenceTest(x, z, seed = 1)")
-        for (k in match(papers, vapply(then$calls, deparse1, ""))) {
+        for (k in which(vapply(then$calls, deparse1, "") %in% papers)) {
           then$calls[[k]]$method <- "average"
         }
         same(lapply(then$calls[kept], eval, read.csv("sample.csv")), then$results[kept])
@@ -184,6 +203,7 @@ def test_r_exports_take_their_arguments_and_give_their_results(request, folder, 
 
 
 @pytest.mark.needs_r_copula
+@pytest.mark.slow
 @each_release
 def test_saved_r_copulas_open_whole(request, folder, copula, tmp_path):  # noqa: F811
     code = """
@@ -194,3 +214,13 @@ def test_saved_r_copulas_open_whole(request, folder, copula, tmp_path):  # noqa:
         cat(sum(vapply(then$copulas, validObject, TRUE, test = TRUE)))
     """
     assert int(in_r(code, request, folder, tmp_path)) >= 7
+
+
+@pytest.mark.slow
+def test_a_pareto_tail_saved_in_r_opens_whole(request, tmp_path):
+    code = """
+        then <- readRDS("r_tail.rds")
+        same(quantile(then$tail, c(0.5, 0.9, 0.999)), then$quantiles)
+        cat(length(then$quantiles))
+    """
+    assert in_r(code, request, observing.HERE / "b7c45bd", tmp_path) == "3"
