@@ -10,15 +10,6 @@ import pytest
 TESTS = Path(__file__).resolve().parent
 SHARED = TESTS.parents[1] / "shared"
 
-# What --quick leaves out: tests that start R, LibreOffice, clusters or many processes, or simulate
-# at length. Each is a part of a test's id.
-SLOW = (
-    *("tests/r/", "tests/packaging/", "tests/study/", "test_pages.py", "_front_ends.py"),
-    *("test_calc_", "test_workbooks.py", "test_warm_up.py", "test_processes.py", "test_limits.py"),
-    *("test_cluster.py", "test_scheduler.py", "test_long_runs.py", "test_sixteen_threads.py"),
-    *("test_a_saved_workbook", "test_r_exports", "test_saved_r_copulas", "of_the_r_bridge"),
-)
-
 
 def pytest_addoption(parser):
     parser.addoption("--quick", action="store_true", help="run only the fast tests")
@@ -26,7 +17,7 @@ def pytest_addoption(parser):
 
 def pytest_collection_modifyitems(config, items):
     if config.getoption("--quick"):
-        slow = {item for item in items if any(part in item.nodeid for part in SLOW)}
+        slow = {item for item in items if item.get_closest_marker("slow")}
         config.hook.pytest_deselected(items=list(slow))
         items[:] = [item for item in items if item not in slow]
 
@@ -78,6 +69,7 @@ def pytest_configure(config):
     # A background job ignores Ctrl-C, and so would the processes that the tests interrupt.
     if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
         signal.signal(signal.SIGINT, signal.default_int_handler)
+    config.addinivalue_line("markers", "slow: starts other programs or takes long; not in --quick")
     config.addinivalue_line(
         "markers", "needs_r_copula: needs the R package copula; the only tests that may skip in CI"
     )

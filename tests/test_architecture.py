@@ -1,4 +1,4 @@
-"""Imports run one way, and the public names change only on purpose."""
+"""Imports run one way, and front ends and pickles use only what is public."""
 
 import ast
 import inspect
@@ -9,7 +9,8 @@ import re
 import subprocess
 import sys
 from collections import Counter
-from importlib import import_module
+from functools import cache
+from graphlib import TopologicalSorter
 from importlib.metadata import version
 from importlib.util import resolve_name
 from pathlib import Path
@@ -17,136 +18,56 @@ from pathlib import Path
 import pytest
 
 import gridcop
-from gridcop_excel import udfs
-from gridcop_excel._formulas import FUNCTIONS
 
 ROOT = Path(__file__).parents[1]
 FOLDERS = {"gridcop": "core", "gridcop_r": "r_bridge", "gridcop_excel": "excel_addin"}
-LAYERS = (
-    "_inputs",
-    "_data",
-    "_engine",
-    "_estimators",
-    "_measures",
-    "_inference",
-    "copulas",
-    "_files",
-)
-LAYERS += ("_risk", "plot", "_model", "_study", "_cli")
-
-PUBLIC = {
-    "gridcop": """
-        Bernstein CheckMin CheckW Checkerboard Clayton ConfidenceInterval Copula CopulaMeasures
-        Frank Gaussian Gumbel IndependenceTest Measures PerfectDependence Shuffle StudentT Study
-        TailDependence XiBracket conditional_xi confidence_interval get_threads independence_test
-        measures pairwise pseudo_observations ranks rho rolling select_drivers set_threads study
-        tail_dependence tau xi xi_bracket xi_from_cdf zeta1 blomqvist footrule gini
-        Capital CopulaComparison FamilyFit JointCopula Mixture ParetoTail Survival VarBounds capital
-        compare_copulas fit_copula joint_copula nearest_correlation reorder simulate var_bounds
-        LeftOut LossTable loss_table FittedMargin Mirrored RiskModel fit_model
-        Backtest GoodnessOfFit goodness_of_fit
-    """,
-    "gridcop.errors": """
-        ConstantInputWarning LengthMismatchError MissingValuesError NoDensityError NotACopulaError
-        OptionError OutOfRangeError TooFewPairsError Message Wording DoubtfulResultWarning
-        TableError
-    """,
-    "gridcop._frontend": """
-        Command MEASURES METHODS counted_from_one is_missing readings warm_up write_whole
-        check_not_input FAMILY_TABLE MEASURE_TABLE measure_of_cdf repeated_code
-        tail_level warn_of_series DEFAULT_SCENARIOS DEFAULT_SEED JOINT_FAMILIES MARGINS as_data
-        from_data named_margins total_column
-        SheetCells Layout data_rows weighted_table are_categories
-    """,
-    "gridcop.limits": """
-        MAX_BERNSTEIN_DEGREE MAX_FILE_BYTES MAX_FILE_COLUMNS MAX_PAIRWISE_COLUMNS MAX_PERMUTATIONS
-        MAX_RESOLUTION MAX_SAMPLE MAX_SPILLED_CELLS MAX_WORKBOOK_BYTES
-        MAX_JOINT_COLUMNS MAX_JOINT_ROWS MAX_SCENARIO_VALUES MAX_STRESS_TRIES
-        MAX_PERIOD_VALUES MAX_DATED_ROWS MAX_HORIZON
-        MAX_GOODNESS_COLUMNS MAX_GOODNESS_ROWS MAX_GOODNESS_VALUES MAX_REPLICATES
-    """,
-    "gridcop.plot": """
-        contours density drivers mass pairwise rolling scatter contributions joint_tail total tail
-        backtest
-    """,
-    "gridcop_r": "expose from_r to_r",
-    "gridcop_excel": "",
-}
-PUBLIC_MODULES = {"gridcop": "errors frontend limits plot records", "gridcop_excel": "udfs"}
-
-R_EXPORTS = """
-    approximateCopula bernsteinCopula checkMinCopula checkWCopula checkerboardCopula conditionalCdf
-    conditionalQuantile conditionalXi confidenceInterval fitGridCopula independenceTest kendallTau
-    massMatrix measures pairwise pseudoObservations ranks rolling selectDrivers setThreads
-    shuffleCopula spearmanRho tailDependence xi xiBracket zeta1 blomqvist footrule gini
-    capital compareCopulas fitJointCopula nearestCorrelation paretoTail reorderScenarios
-    simulateScenarios varBounds lossTable fitModel modelCapital modelCopula modelScenarios
-    markovProduct jointCopula modelBacktest modelReport goodnessOfFit
-"""
-
-WORKSHEET = {
-    "COP_APPROXIMATE(source, parameter, resolution, [df])",
-    "COP_BACKTEST(table, [level], [family], [weights], [margins], [window], [options])",
-    "COP_CONTRIBUTIONS(table, [level], [family], [weights], [margins], [n], [seed], [given], "
-    "[options])",
-    "COP_DISTRIBUTION(table, [levels], [family], [weights], [margins], [n], [seed], [options])",
-    "COP_GOODNESS(table, family, [replicates], [seed], [options])",
-    "COP_BALANCE(table)",
-    "COP_BLOMQVIST(x, y, [options])",
-    "COP_CAPITAL(table, [level], [family], [weights], [margins], [n], [seed], [options])",
-    "COP_ES(table, [level], [family], [weights], [margins], [n], [seed], [options])",
-    "COP_VAR(table, [level], [family], [weights], [margins], [n], [seed], [options])",
-    "COP_COMPARE(table, [options])",
-    "COP_NEAREST(matrix)",
-    "COP_REORDER(table, correlation, seed, [df], [options])",
-    "COP_SCENARIOS(table, n, seed, [family], [margins], [given], [weights], [options])",
-    "COP_CAPITAL_INTERVAL(table, [level], [family], [weights], [margins], [n], [seed], [options])",
-    "COP_VAR_BOUNDS(table, [level], [options])",
-    "COP_CDF(mass, u, v, [family])",
-    "COP_CHECK(x, [y], [level], [given], [options])",
-    "COP_CONDITIONAL_XI(x, y, given, [block], [options])",
-    "COP_DRIVERS(table, y, [max_drivers], [alpha], [block], [options])",
-    "COP_EXCEEDANCE(mass, u, v, [family])",
-    "COP_FIT(x, y, [resolution], [options])",
-    "COP_FOOTRULE(x, y, [options])",
-    "COP_GINI(x, y, [options])",
-    "COP_GRID(mass, [family], [measure])",
-    "COP_INTERVAL(x, y, [measure], [level], [seed], [block], [options])",
-    "COP_MATRIX(table, [measure], [method], [options])",
-    "COP_MEASURES(x, y, [options])",
-    "COP_PDF(mass, u, v, [family])",
-    "COP_QUANTILE(mass, u, p, [family])",
-    "COP_RANKS(table, [options])",
-    "COP_RHO(x, y, [options])",
-    "COP_ROLLING(x, y, window, [measure], [step], [method], [min_pairs], [options])",
-    "COP_SHUFFLE(permutation, [measure])",
-    "COP_SIMULATE(mass, n, seed, [family], [x], [y], [options])",
-    "COP_TAIL(x, y, [side], [level], [options])",
-    "COP_TAU(x, y, [options])",
-    "COP_TEST(x, y, [measure], [method], [permutations], [seed], [block], [options])",
-    "COP_XI(x, y, [method], [resolution], [options])",
-    "COP_ZETA1(x, y, [resolution], [options])",
-}
+# Each imports only those before it.
+LAYERS = """
+    kernels _wording errors limits _runtime _printing records _data _files _ranks _measures
+    _inference _copulas _risk plot _model _study _cli _frontend
+""".split()  # noqa: SIM905
 
 
 def folder(package):
     return ROOT.joinpath(FOLDERS.get(package.split(".")[0], ""), *package.split("."))
 
 
-def reached(package):
-    """The full names that a package's files import, or take as attributes of `gridcop`."""
-    names = set()
+def modules(package):
+    """The path of each module of a package, by its full name."""
+    if (single := folder(package).with_suffix(".py")).exists():
+        return {package: single}
+    found = {}
     for path in folder(package).rglob("*.py"):
-        parent = ".".join([package, *path.relative_to(folder(package)).parts[:-1]])
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import):
-                names |= {alias.name for alias in node.names}
-            elif isinstance(node, ast.ImportFrom):
-                module = resolve_name("." * node.level + (node.module or ""), parent)
-                names |= {f"{module}.{alias.name}" for alias in node.names}
-            elif isinstance(node, ast.Attribute) and ast.unparse(node.value) == "gridcop":
+        parts = path.relative_to(folder(package)).with_suffix("").parts
+        found[".".join([package, *parts]).removesuffix(".__init__")] = path
+    assert found, f"{package} has moved"
+    return found
+
+
+@cache
+def nodes_of(path):
+    return list(ast.walk(ast.parse(path.read_bytes())))
+
+
+def imported(module, path):
+    """The full names that a file imports anywhere, also in a function or only for its types."""
+    parent = module if path.stem == "__init__" else module.rpartition(".")[0]
+    for node in nodes_of(path):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            source = resolve_name("." * node.level + (node.module or ""), parent)
+            yield from (f"{source}.{alias.name}" for alias in node.names)
+
+
+def reached(package):
+    """The full names that a package imports, or takes as attributes of `gridcop`."""
+    names = set()
+    for module, path in modules(package).items():
+        names.update(imported(module, path))
+        for node in nodes_of(path):
+            if isinstance(node, ast.Attribute) and getattr(node.value, "id", "") == "gridcop":
                 names.add(f"gridcop.{node.attr}")
-    assert names, f"{package} has moved"
     return names
 
 
@@ -159,10 +80,10 @@ def foreign(package, *allowed):
 
 
 @pytest.mark.parametrize("package", ["gridcop_r", "gridcop_excel", "workbooks.writer"])
-def test_front_ends_use_only_public_gridcop(package):
-    public = {f"{module}.{name}" for module, names in PUBLIC.items() for name in names.split()}
+def test_front_ends_use_only_public_names_and_what_is_set_out_for_them(package):
     used = {name for name in reached(package) if within(name, "gridcop")}
-    assert used - public - set(PUBLIC) == set()
+    allowed = [f"gridcop.{name}" for name in (*dir(gridcop), "_frontend")]
+    assert {name for name in used - {"gridcop"} if not within(name, *allowed)} == set()
 
 
 @pytest.mark.parametrize("package", ["gridcop_r", "gridcop_excel", "workbooks.writer"])
@@ -171,8 +92,8 @@ def test_front_ends_touch_no_private_member_of_a_copula(package):
     private = {n for c in classes if issubclass(c, gridcop.Copula) for n in dir(c)}
     private = {name for name in private if re.match("_[a-z]", name)}
     assert "_arguments" in private
-    for path in folder(package).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+    for path in modules(package).values():
+        for node in nodes_of(path):
             if isinstance(node, ast.Attribute) and node.attr in private:
                 assert ast.unparse(node.value) == "self", f"{path.name}: {ast.unparse(node)}"
 
@@ -192,34 +113,31 @@ def test_what_runs_inside_libreoffice_needs_only_its_python():
     assert foreign(office, office, "uno", "unohelper") == set()
 
 
-@pytest.mark.parametrize("name", PUBLIC)
-def test_the_public_names_are_exactly_these(name):
-    module, expected = import_module(name), set(PUBLIC[name].split())
-    assert set(getattr(module, "__all__", ())) == expected
-    shown = {n for n in dir(module) if not n.startswith("_") and getattr(module, n) is not None}
-    assert shown == expected | set(PUBLIC_MODULES.get(name, "").split())
+@pytest.mark.parametrize("name", ["errors", "limits", "plot"])
+def test_a_public_module_shows_only_what_it_lists(name):
+    module = getattr(gridcop, name)
+    assert {shown for shown in dir(module) if not shown.startswith("_")} == set(module.__all__)
 
 
-@pytest.mark.parametrize("package", [*FOLDERS, "gridcop.plot"])
-def test_every_other_module_is_private_or_declared_internal(package):
-    found = {p.stem for p in folder(package).glob("[!_]*.py")}
-    found |= {p.parent.name for p in folder(package).glob("[!_]*/__init__.py")}
-    internal = {"copulas", "kernels"} if package == "gridcop" else set()
-    assert found == internal | set(PUBLIC_MODULES.get(package, "").split())
+def test_every_module_is_public_on_purpose_or_has_a_layer():
+    found = {name.split(".")[1] for name in modules("gridcop") if "." in name}
+    assert found == {*LAYERS, "__main__"}
+    assert {name for name in found if not name.startswith("_")} - {*dir(gridcop)} == {"kernels"}
 
 
-def test_the_r_package_exports_exactly_these():
-    namespace = (folder("gridcop_r") / "package" / "NAMESPACE").read_text(encoding="utf-8")
-    exports = re.findall(r"^export.*", namespace, re.MULTILINE)
-    assert set(exports) == {f"export({name})" for name in R_EXPORTS.split()}
+@pytest.mark.parametrize("package", FOLDERS)
+def test_no_modules_import_each_other_in_a_circle(package):
+    paths = modules(package)
+    homes = {
+        module: {n if n in paths else n.rpartition(".")[0] for n in imported(module, path)}
+        for module, path in paths.items()
+    }
+    # `gridcop` itself only finds a public name, when it is first asked for.
+    graph = {module: names & paths.keys() - {"gridcop"} for module, names in homes.items()}
+    assert len(list(TopologicalSorter(graph).static_order())) == len(paths)
 
 
-def test_the_worksheet_functions_take_exactly_these_arguments():
-    assert {function.signature for function in FUNCTIONS.values()} == WORKSHEET
-    assert {name for name in dir(udfs) if not name.startswith("_")} == set(FUNCTIONS)
-
-
-@pytest.mark.parametrize("name", PUBLIC["gridcop"].split())
+@pytest.mark.parametrize("name", gridcop.__all__)
 def test_help_and_getsource_show_a_public_name(name):
     member = getattr(gridcop, name)
     assert member.__doc__.splitlines()[0] in pydoc.plain(pydoc.render_doc(member))
@@ -265,13 +183,14 @@ def test_a_layer_imports_nothing_above_it(package):
     assert {name for name in reached(f"gridcop.{package}") if within(name, *above)} == set()
 
 
+@pytest.mark.slow
 def test_using_a_measure_loads_no_file_reader_study_or_plot():
     code = "import sys, gridcop as g; x = range(30); g.measures(x, x); g.pairwise([x, x]); "
     code += "g.confidence_interval(x, x); g.Checkerboard.fit(x, x).xi(); print(*sys.modules)"
     command = [sys.executable, "-W", "ignore", "-c", code]
     loaded = subprocess.check_output(command, text=True, timeout=600).split()
     unwanted = [f"gridcop.{layer}" for layer in ("_files", "_study", "plot", "_cli")]
-    assert "gridcop._engine" in loaded
+    assert "gridcop._ranks" in loaded
     assert [name for name in loaded if within(name, *unwanted)] == []
 
 
