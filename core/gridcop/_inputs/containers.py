@@ -11,6 +11,7 @@ from gridcop._inputs.column import Column
 from gridcop._inputs.frames import from_arrow, from_pandas, from_polars, is_from, is_pandas_column
 from gridcop._inputs.objects import from_objects
 from gridcop._inputs.refusals import text_error
+from gridcop.errors import Message
 
 
 def as_column(data: Any, name: str) -> Column:
@@ -73,21 +74,24 @@ def is_dask(data: Any) -> bool:
 def refuse_lazy(data: Any, name: str) -> None:
     """Refuse data that is not in memory: loading it may be more than the machine can take."""
     if is_dask(data):
-        raise TypeError(
-            f"{name} is a Dask collection, but this needs full ranks, and so all of it in memory. "
+        text = (
+            "$name is a Dask collection, but this needs full ranks, and so all of it in memory. "
             "Call .compute() to load it. Only the grid methods of xi, tail_dependence, blomqvist "
             "and fit, and capital of one Dask table, work out of core."
         )
+        raise TypeError(Message(text, name=name))
     if is_from(data, "polars", "LazyFrame"):
-        raise TypeError(f"{name} is a polars LazyFrame. Call .collect() to load it into memory.")
+        text = "$name is a polars LazyFrame. Call .collect() to load it into memory."
+        raise TypeError(Message(text, name=name))
 
 
 def _from_sequence(items: Sequence[Any], name: str) -> Column:
     if items and is_row(items[0]):
-        refuse_lazy(items[0], f"The first item of {name}")
+        refuse_lazy(items[0], Message("The first item of $name", name=name))
         _check_one_column((len(items), len(items[0])), name)
         if not all(is_row(row) and len(row) == 1 for row in items):
-            raise ValueError(f"{name} has rows of different lengths. Pass one value for each row.")
+            text = "$name has rows of different lengths. Pass one value for each row."
+            raise ValueError(Message(text, name=name))
         items = [value for (value,) in items]
     return from_objects(items, name)
 
@@ -104,11 +108,12 @@ def _from_any_array(array: np.ndarray, name: str) -> Column:
 
 def _check_one_column(shape: tuple[int, ...], name: str) -> None:
     if shape[1:] not in ((), (1,)):
-        raise ValueError(
-            f"{name} must be one column, but has shape {shape}. "
+        text = (
+            f"$name must be one column, but has shape {shape}. "
             "Select a column, or use pairwise for a table. Only xi takes several columns as x "
             'or y, by default or with the method "neighbor".'
         )
+        raise ValueError(Message(text, name=name))
 
 
 def _not_a_column(data: Any, name: str) -> TypeError:
@@ -121,4 +126,4 @@ def _not_a_column(data: Any, name: str) -> TypeError:
         cause = f"is a {kind}. Collect it into a list or an array"
     else:
         cause = f"is a single {kind}. Pass a list, an array or a Series"
-    return TypeError(f"{name} must be a column of values, but {cause}.")
+    return TypeError(Message(f"$name must be a column of values, but {cause}.", name=name))

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gridcop._inputs.containers import is_row, refuse_lazy
+from gridcop._inputs.naming import place
 from gridcop._inputs.pairs import check_indexes
 from gridcop.errors import LengthMismatchError, Message, MissingValuesError, OutOfRangeError
 
@@ -43,10 +44,9 @@ def _describe_ragged(rows: Any, name: str) -> str:
     lengths = [len(row) if is_row(row) else 1 for row in rows]
     for position, length in enumerate(lengths):
         if length != lengths[0]:
-            return (
-                f"{name} is ragged: row 0 has {lengths[0]} entries and row {position} has {length}."
-            )
-    return f"{name} is ragged: some entries are lists and others are numbers."
+            text = f"$name is ragged: $first has {lengths[0]} entries and $other has {length}."
+            return Message(text, name=name, first=place("row", 0), other=place("row", position))
+    return Message("$name is ragged: some entries are lists and others are numbers.", name=name)
 
 
 def as_unit_values(data: Any, name: str) -> NDArray[np.float64]:

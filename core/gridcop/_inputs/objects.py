@@ -13,6 +13,7 @@ import numpy as np
 from gridcop._inputs.column import Column, mask_or_none
 from gridcop._inputs.refusals import complex_error, kind_error, text_error
 from gridcop._inputs.times import time_reading
+from gridcop.errors import Message
 
 Exact = int | float | Fraction
 
@@ -81,10 +82,11 @@ def _exact_values(items: Sequence[Any], name: str) -> list[Exact | None]:
         values.append(value)
         if value is not None and scale != first_scale:
             if first_scale is not None:
-                raise TypeError(
-                    f"{name} mixes {first_scale} with {scale} (first at position {position}), "
+                text = (
+                    f"$name mixes {first_scale} with {scale} (first at position $position), "
                     "which have no common order. Convert them to one kind."
                 )
+                raise TypeError(Message(text, name=name, position=position))
             first_scale = scale
     return values
 
@@ -111,10 +113,12 @@ def _reading(item: Any, name: str, position: int) -> tuple[str, Exact | None]:
     if isinstance(item, np.ndarray) and item.ndim == 0:
         return ("", None) if np.ma.is_masked(item) else _reading(item[()], name, position)
     if isinstance(item, str | bytes):
-        raise text_error(name, f" ({item[:40]!r} at position {position})")
+        example = Message(" ($text at position $position)", text=repr(item[:40]), position=position)
+        raise text_error(name, example)
     if isinstance(item, complex | np.complexfloating):
         raise complex_error(name)
-    raise kind_error(name, type(item).__name__, f" (first at position {position})")
+    where = Message(" (first at position $position)", position=position)
+    raise kind_error(name, type(item).__name__, where)
 
 
 def _ratio(numerator: int, denominator: int) -> int | Fraction:

@@ -106,13 +106,16 @@ def _split_rows(rows: Sequence[Any]) -> list[Any]:
             "A list of Series could mean rows or columns. Pass a dict of columns or a data frame."
         )
     for position, row in enumerate(rows):
-        refuse_lazy(row, f"Row {position}")
+        if not isinstance(row, list | tuple | np.ndarray):  # spares a message for every row
+            refuse_lazy(row, place("Row", position))
         if not is_row(row):
             raise _shape_error((len(rows),))
         if len(row) != len(rows[0]):
             raise LengthMismatchError(
-                f"Row 0 has {len(rows[0])} values and row {position} has {len(row)}. "
-                "Fill the gaps with None."
+                f"$first has {len(rows[0])} values and $other has {len(row)}. "
+                "Fill the gaps with None.",
+                first=place("Row", 0),
+                other=place("row", position),
             )
     return list(zip(*rows, strict=True))
 
