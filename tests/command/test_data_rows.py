@@ -9,9 +9,8 @@ import pytest
 from command.flags import stops, warns
 from gridcop._data.cells.numerals import is_missing, readings
 from gridcop._data.cells.settings import Settings
-from gridcop._files.reading import read_table
-from gridcop._files.text.delimited import split_general
-from gridcop._files.text.plain import split_plain
+from gridcop._files.opening import read_table
+from gridcop._files.text import split_general, split_plain
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -245,7 +244,7 @@ def test_what_only_files_accept_stays_text_on_a_worksheet():
 def test_the_fast_search_for_words_agrees_with_the_general_one(digit_first):
     text = 't,x\n2024-03-11,1\n,22222222\nVaR 99%,3\n"As of 2024-03-11",4\n平均,5\n20240311\n'
     fast, general = (
-        grid.wordy(0, np.arange(7), 6, digit_first).tolist()
+        grid.rows_with_text(0, np.arange(7), 6, digit_first).tolist()
         for grid in (split_plain(bytearray(text.encode()), ","), split_general(text, ","))
     )
     assert fast == general == ([0, 3, 4, 5] if digit_first else [0, 3, 5])

@@ -16,8 +16,8 @@ import pandas as pd
 import pytest
 
 from gridcop._cli import main
-from gridcop._data.codes import extremes, repeated_code
-from gridcop._files import reading
+from gridcop._data.missing_codes import extremes, repeated_code
+from gridcop._files import opening
 
 FILES = Path(__file__).parent / "files"
 TABLE = b"A,B\n1,1\n2,3\n3,2\n"
@@ -113,7 +113,8 @@ def test_names_that_repeat_are_told_apart_by_the_other_row_of_the_header(run):
     assert run("pairwise", file)[0]["columns"] == [
         *("Close AAA", "Close BBB", "Volume AAA", "Volume BBB")
     ]
-    result, _ = run("measure", file, "--x", "AAA#2", "--y", "volume bbb")
+    assert "there is no column 'AAA#2'" in run("measure", file, "--x", "AAA#2", "--y", "3")[1]
+    result, _ = run("measure", file, "--x", "Close AAA", "--y", "volume bbb")
     assert (result["x"], result["y"]) == ("Close AAA", "Volume BBB")
     assert '"Close AAA" or "Volume AAA"' in run("measure", file, "--x", "AAA", "--y", "3")[1]
 
@@ -206,7 +207,7 @@ def test_a_packed_table_is_read_up_to_the_limit_on_its_unpacked_size(
     run, save, monkeypatch, content
 ):
     assert run("measure", save(content), *AB)[0]["rho"] == pytest.approx(0.5)
-    monkeypatch.setattr(reading, "MAX_FILE_BYTES", 1000)
+    monkeypatch.setattr(opening, "MAX_FILE_BYTES", 1000)
     for packed in (gzip.compress(TABLE * 100), zipped(a=TABLE * 100)):
         assert len(packed) < 1000
         assert "past the limit of 1,000 bytes" in run("measure", save(packed), *AB)[1]

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from gridcop._data.cells.settings import Settings
-from gridcop._files.reading import read_table
-from gridcop._files.text import plain
+from gridcop._files import text as text_files
+from gridcop._files.opening import read_table
 from gridcop._runtime import thresholds
 from gridcop.kernels.decimals import read_decimals
 
@@ -86,8 +86,8 @@ def test_blocks_and_the_kernel_change_no_number(dialect, last, wide, rng, save, 
         return [(column.values.dtype, column.values.tolist()) for column in columns]
 
     short = read()
-    monkeypatch.setattr(plain, "_BYTES", 37)
-    monkeypatch.setattr(plain, "_BLOCK", 11)
+    monkeypatch.setattr(text_files, "_BLOCK_BYTES", 37)
+    monkeypatch.setattr(text_files, "_BLOCK_ROWS", 11)
     for name in ("WORTH_LOADING", "THREADED", *["WIDE_INDEX"] * wide):
         monkeypatch.setattr(thresholds, name, 2)
     assert read() == short

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from gridcop._data.cells import numerals
+from gridcop._data.cells.column_reader import formatted_numbers
 from gridcop._data.cells.numerals import parse_number
-from gridcop._data.cells.plain_numbers import formatted_numbers
 
 
 @pytest.mark.parametrize(

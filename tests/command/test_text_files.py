@@ -3,9 +3,8 @@ import pytest
 
 from command.flags import stops
 from gridcop._data.cells.settings import Settings
-from gridcop._files.reading import read_table
-from gridcop._files.text.delimited import split_general
-from gridcop._files.text.plain import split_plain
+from gridcop._files.opening import read_table
+from gridcop._files.text import split_general, split_plain
 
 CLEAN = "name,x,y\nZürich,1234.5,10\nBern,-2.25,40\nBasel,7,30\nChur,0.5,20\nZug,9,70\n"
 X, Y = [1234.5, -2.25, 7, 0.5, 9], [10, 40, 30, 20, 70]

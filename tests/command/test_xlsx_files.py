@@ -7,7 +7,7 @@ import pytest
 
 from command.flags import stops
 from gridcop._data.cells.settings import Settings
-from gridcop._files.reading import read_table
+from gridcop._files.opening import read_table
 
 DATA = [["x", "y"], [1.234, 5], [2, 7], [3.5, 6]]
 

@@ -7,43 +7,30 @@ from typing import Any
 
 import numpy as np
 
-from gridcop._data.cells.complaints import is_error
-from gridcop._data.cells.grid import is_text
-from gridcop._data.cells.numerals import readings
-from gridcop._data.cells.periods import time_parts
-from gridcop._inputs import Column, as_column
-from gridcop._inputs.column import Categories, mask_or_none
-from gridcop._inputs.frames import is_from, is_pandas_column
-from gridcop._inputs.objects import is_absent
+from gridcop._data.column import Categories, Column, mask_or_none
+from gridcop._data.containers import as_column, is_from, is_pandas_column
+from gridcop._data.objects import is_absent
+from gridcop.errors import Message
 
 _LIKE_A_VALUE = re.compile(r"\W*\d|\D*\d+\D+\d")  # such as "12 kg" and "Mon, 1 Jan 2024"
 
 
-def are_categories(texts: Iterable[str]) -> bool:
-    """Whether a column's texts are words, with nothing like a number or a date among them.
-
-    Parameters
-    ----------
-    texts : iterable of str
-        The cells of the column.
-
-    Returns
-    -------
-    bool
-        Whether the column counts as unordered categories where it explains y.
-
-    Examples
-    --------
-    >>> are_categories = gridcop._frontend.are_categories
-    >>> are_categories(["nurse", "pilot"]), are_categories(["1.5", "unknown"])
-    (True, False)
-    """
-    distinct = dict.fromkeys(texts)
-    return not any(map(_is_like_a_value, distinct)) and any(map(is_text, distinct))
-
-
-def _is_like_a_value(text: str) -> bool:
-    return bool(_LIKE_A_VALUE.match(text) or readings(text) or time_parts(text) or is_error(text))
+def as_explanatory(data: Any, name: str) -> Column:
+    """`as_column`, for a column that may also hold unordered categories or words."""
+    if not is_unordered(data):
+        return as_column(data, name)
+    items, declared = _as_list(data), _has_order(data) is not None
+    if not (declared or all(isinstance(item, str) or is_absent(item) for item in items)):
+        return as_column(data, name)  # which refuses it
+    code = {item: k for k, item in enumerate(dict.fromkeys(items)) if not is_absent(item)}
+    if not declared and (example := _first_non_category(code)) is not None:
+        text = (
+            "$name holds text ($example) that may stand for values. Convert it to "
+            "numbers or dates. If it names categories, pass it as a categorical column or a factor."
+        )
+        raise TypeError(Message(text, name=name, example=repr(example[:40])))
+    codes = np.array([code.get(item, -1) for item in items], np.int64)
+    return Categories(name, codes, mask_or_none(codes < 0))
 
 
 def is_unordered(data: Any) -> bool:
@@ -54,22 +41,21 @@ def is_unordered(data: Any) -> bool:
     return isinstance(first, str)
 
 
-def as_explaining(data: Any, name: str) -> Column:
-    """`as_column`, for a column that may also hold unordered categories or words."""
-    if not is_unordered(data):
-        return as_column(data, name)
-    items, declared = _as_list(data), _has_order(data) is not None
-    if not (declared or all(isinstance(item, str) or is_absent(item) for item in items)):
-        return as_column(data, name)  # which refuses it
-    code = {item: k for k, item in enumerate(dict.fromkeys(items)) if not is_absent(item)}
-    if not declared and not are_categories(code):
-        example = next(filter(_is_like_a_value, code), next(iter(code)))
-        raise TypeError(
-            f"{name} holds text ({example[:40]!r}) that may stand for values. Convert it to "
-            "numbers or dates. If it names categories, pass it as a categorical column or a factor."
-        )
-    codes = np.array([code.get(item, -1) for item in items], np.int64)
-    return Categories(name, codes, mask_or_none(codes < 0))
+def are_categories(texts: Iterable[str]) -> bool:
+    """Whether a column's texts are words, with nothing like a number or a date among them."""
+    return _first_non_category(texts) is None
+
+
+def _first_non_category(texts: Iterable[str]) -> str | None:
+    """A text that shows that these are no categories, if there is one."""
+    from gridcop._data.cells import dates, grid, numerals  # a measure of numbers needs none of them
+
+    distinct = dict.fromkeys(texts)
+    tests = _LIKE_A_VALUE.match, numerals.readings, dates.time_parts, numerals.is_error
+    for text in distinct:
+        if any(test(text) for test in tests):
+            return text
+    return None if any(map(grid.is_text, distinct)) else next(iter(distinct), "")
 
 
 def _has_order(data: Any) -> bool | None:
@@ -103,3 +89,6 @@ def _as_list(data: Any) -> Sequence[Any]:
         if hasattr(data, method):
             return getattr(data, method)()
     return data
+
+
+as_explaining = as_explanatory  # moved

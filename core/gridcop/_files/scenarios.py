@@ -7,8 +7,7 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from gridcop._files.parquet.extra import require_dask_extra
-from gridcop._files.parquet.parts import SUFFIXES
+from gridcop._files.parquet import SUFFIXES, require_dask_extra
 from gridcop._files.writing import check_writable, csv_bytes, replacing
 from gridcop._runtime.progress import progress_bar
 

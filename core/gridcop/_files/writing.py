@@ -1,4 +1,7 @@
-"""Writing files: whole or not at all, and CSV that a spreadsheet opens safely."""
+"""Writing files: whole or not at all, and CSV that a spreadsheet opens safely.
+
+This module needs only the standard library, since the installers load it.
+"""
 
 import csv
 import io
@@ -30,29 +33,13 @@ def check_writable(path: Path) -> None:
 
 
 def check_not_input(path: Path, source: Path) -> None:
-    """Refuse to write a result over the file that it is computed from.
-
-    Parameters
-    ----------
-    path : pathlib.Path
-        Where the result would go.
-    source : pathlib.Path
-        The input. A link to it, or another spelling of its name, is the same file.
-    """
+    """Refuse to write a result over its input, also through a link or another spelling."""
     if path.exists() and source.exists() and path.samefile(source):
         raise FileExistsError(f"Cannot write {path}: it is the input. Choose another name.")
 
 
 def write_whole(path: Path, content: bytes) -> None:
-    """Replace `path` in one step, so that a failure leaves what was there before.
-
-    Parameters
-    ----------
-    path : pathlib.Path
-        The file to write.
-    content : bytes
-        All that it is to hold.
-    """
+    """Replace `path` in one step, so that a failure leaves what was there before."""
     with replacing(path) as draft:
         draft.write_bytes(content)
 

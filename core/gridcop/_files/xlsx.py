@@ -10,8 +10,9 @@ from datetime import date, datetime, time, timedelta
 from itertools import islice
 from typing import Any
 
-from gridcop._data.cells.grid import HEAD, UNCALCULATED, Cell, CellGrid, ListGrid, folded, is_value
-from gridcop._inputs.naming import option, sentence
+from gridcop._data.cells.grid import HEAD_ROWS, UNCALCULATED, CellGrid, ListGrid, is_value
+from gridcop._data.cells.numerals import Cell, folded
+from gridcop._data.messages import option, sentence
 from gridcop.errors import TableError
 from gridcop.limits import MAX_WORKBOOK_BYTES
 
@@ -106,7 +107,7 @@ def _choose(sheets: Sequence[Any], name: str | None, wanted: Sequence[str]) -> s
     words = {}
     for sheet in sheets:
         filled = filter(None, ([c.value for c in r if c.value is not None] for r in _rows(sheet)))
-        if head := list(islice(filled, HEAD)):
+        if head := list(islice(filled, HEAD_ROWS)):
             words[sheet] = {folded(value) for row in head for value in row}
     used = [sheet for sheet in words if sheet.sheet_state == "visible"] or list(words)
     fitting = [sheet for sheet in used if words[sheet].issuperset(map(folded, wanted))] or used

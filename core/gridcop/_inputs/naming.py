@@ -1,58 +1,10 @@
-"""The parts of messages that each host spells its own way: rows, columns and options."""
+"""Moved."""
+# ruff: noqa
 
-from collections.abc import Mapping, Sequence
-from functools import lru_cache
-from typing import Any
-
-from gridcop.errors import Message
-
-
-@lru_cache(maxsize=1024, typed=True)  # every column of a table is named, on every call
-def place(kind: str, position: Any) -> Message:
-    """Such as "row 3"."""
-    return Message(f"{kind} $position", position=position)
-
-
-def joined(separator: str, names: Sequence[str]) -> Message:
-    fields = {f"name{k}": name for k, name in enumerate(names)}
-    return Message(separator.join(f"${field}" for field in fields), **fields)
-
-
-def sentence(*parts: str) -> Message:
-    """Texts and messages in a row. Nothing in them is taken for a field."""
-    return joined("", parts)
-
-
-def option(name: str) -> Message:
-    return Message("$option", option=name)
-
-
-def setting(name: str, value: Any) -> Message:
-    return Message("$setting", setting=(name, value))
-
-
-def listed(names: Sequence[str], most: int = 4) -> str:
-    """Such as "a, b and c", or "a, b, c, d and 7 more"."""
-    *first, last = names if len(names) <= most else [*names[:most], f"{len(names) - most:,} more"]
-    return joined(" and ", [joined(", ", first), last]) if first else last
-
-
-def python_call(function: str, first: str, **options: Any) -> str:
-    """As source code, where `first` is that already. What code cannot spell becomes `...`."""
-    return f"{function}({', '.join([first, *(f'{k}={_source(v)}' for k, v in options.items())])})"
-
-
-def _source(value: Any) -> str:
-    value = value.tolist() if hasattr(value, "tolist") else value
-    if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{_source(k)}: {_source(v)}" for k, v in value.items()) + "}"
-    if isinstance(value, list | tuple):
-        items = ", ".join(map(_source, value))
-        return f"[{items}]" if isinstance(value, list) else f"({items}{',' * (len(value) == 1)})"
-    if hasattr(value, "dist") and hasattr(value, "kwds"):
-        arguments = [
-            *map(_source, value.args),
-            *(f"{k}={_source(v)}" for k, v in value.kwds.items()),
-        ]
-        return f"scipy.stats.{value.dist.name}({', '.join(arguments)})"
-    return repr(value) if value is None or isinstance(value, str | int | float) else "..."
+from gridcop._data.messages import place as place  # moved
+from gridcop._data.messages import joined as joined  # moved
+from gridcop._data.messages import sentence as sentence  # moved
+from gridcop._data.messages import option as option  # moved
+from gridcop._data.messages import setting as setting  # moved
+from gridcop._data.messages import listed as listed  # moved
+from gridcop._data.messages import python_call as python_call  # moved

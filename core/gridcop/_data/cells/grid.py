@@ -1,10 +1,8 @@
-"""A grid of raw cells, and what a single cell looks like."""
+"""A grid of raw cells, and the words for what a cell or a column holds."""
 
 import re
-import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from datetime import datetime
 from functools import cached_property
 from itertools import zip_longest
 
@@ -12,60 +10,35 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gridcop._data.cells.dates import date_parts
-from gridcop._data.cells.numerals import is_missing, readings, tidy
-from gridcop._data.cells.suffixes import shortened_amounts
+from gridcop._data.cells.numerals import (
+    Cell,
+    digit_count,
+    is_blank,
+    is_gap,
+    readings,
+    shortened_amounts,
+    tidy,
+)
+from gridcop.errors import TableError
 
-Cell = str | int | float | datetime
 Rows = NDArray[np.intp]
 
-HEAD = 200  # rows
+HEAD_ROWS = 200  # among which a header is looked for
 BOOLEANS = {"true": 1, "false": 0, "wahr": 1, "falsch": 0, "vrai": 1, "faux": 0}
-UNCALCULATED = "\0formula"  # No file can spell this: NULs never reach a grid.
+UNCALCULATED = "\0formula"  # a formula with no stored result; no real cell holds a NUL
 _BARE_NUMBER = re.compile(r"-?[0-9]{1,30}(?:\.[0-9]{1,30})?")
-_NO_DIGITS = str.maketrans("", "", "0123456789")
+
+# What a column holds. Users see these words as the reason why it was left out.
+NUMBERS, DATES, TEXT, EMPTY = "numbers", "dates", "text", "empty"
+CATEGORIES, CLOCK_TIMES, ROW_NAMES = "categories", "times", "row names"
 
 
-def is_blank(cell: Cell) -> bool:
-    return isinstance(cell, str) and not tidy(cell)
+class NotNumbersError(TableError):
+    """A column as a whole is not numbers. `content` is what it holds, such as `TEXT`."""
 
-
-def is_gap(text: str) -> bool:
-    """Whether `text` marks no value. Data vendors add their reason after #N/A."""
-    return is_missing(text) or text.lstrip()[:5].lower() == "#n/a "
-
-
-def is_value(cell: Cell) -> bool:
-    """Whether `cell` is a number, a date or a truth value, by any convention."""
-    if not isinstance(cell, str) or cell == UNCALCULATED or _BARE_NUMBER.fullmatch(cell):
-        return True
-    return bool(readings(cell) or tidy(cell).lower() in BOOLEANS or date_parts(cell))
-
-
-def is_text(cell: Cell) -> bool:
-    return isinstance(cell, str) and not is_value(cell) and not is_gap(cell)
-
-
-def is_words(row: Sequence[Cell]) -> bool:
-    return any(map(is_text, row)) and not any(map(is_value, row))
-
-
-def filled(row: Sequence[Cell]) -> int:
-    return sum(not is_blank(cell) for cell in row)
-
-
-def digit_count(cell: Cell) -> int:
-    text = str(cell)
-    return len(text) - len(text.translate(_NO_DIGITS))
-
-
-def label(cell: Cell) -> str:
-    """`cell` as a name on one line."""
-    return " ".join(tidy(str(cell)).removesuffix(" 00:00:00").split())
-
-
-def folded(cell: Cell) -> str:
-    """`cell` as a name, without the differences a reader would overlook."""
-    return unicodedata.normalize("NFKC", label(cell)).casefold()
+    def __init__(self, message: str, content: str = "") -> None:
+        super().__init__(message)
+        self.content = content
 
 
 class CellGrid(ABC):
@@ -75,9 +48,9 @@ class CellGrid(ABC):
     widths: Rows  # cells in each row
     blank: NDArray[np.bool_]
     delimiter: str | None = None  # None for a worksheet
-    is_range = False  # whether the user chose these cells, and so no file's edges are in doubt
+    is_range = False  # whether the user selected these cells on a worksheet
     offset = (0, 0)  # the rows and columns of a range that stand before these cells
-    quotes_labels = False  # whether rows open with a number in quotes, and go on without
+    quotes_labels = False  # whether only the first number of a row is quoted, as R's row names are
 
     @abstractmethod
     def row(self, index: int) -> Sequence[Cell]: ...
@@ -86,9 +59,11 @@ class CellGrid(ABC):
     def column(self, index: int, rows: Rows) -> Sequence[Cell]:
         """One cell of each of `rows`; blank where a row is too short."""
 
-    @abstractmethod
-    def rows_with(self, words: Sequence[str]) -> Rows:
+    def rows_with_words(self, words: Sequence[str]) -> Rows:
         """The rows that hold one of some lower-case ASCII `words`, in any case."""
+        rows = map(self.row, range(len(self.lines)))
+        texts = (" ".join(c for c in row if isinstance(c, str)).lower() for row in rows)
+        return np.flatnonzero([any(map(text.__contains__, words)) for text in texts])
 
     def numbers(self, index: int, rows: Rows, lenient: bool = False) -> NDArray[np.float64] | None:
         """`column` with NaN for blanks, where the grid holds numbers as such.
@@ -110,7 +85,7 @@ class CellGrid(ABC):
         """
         return None
 
-    def wordy(self, index: int, rows: Rows, digits: int, digit_first: bool) -> Rows:
+    def rows_with_text(self, index: int, rows: Rows, digits: int, digit_first: bool) -> Rows:
         """Those of `rows` whose cell in a column is text with fewer than `digits` digits.
 
         With `digit_first`, so are those whose text opens with a letter.
@@ -131,14 +106,14 @@ class CellGrid(ABC):
         return rows[:0]
 
     def head(self, rows: Rows) -> Rows:
-        """The first of `rows`, among which a header is looked for."""
-        return rows[:HEAD]
+        """Those of `rows` among which a header is looked for."""
+        return rows[:HEAD_ROWS]
 
     def doubts(self, rows: Rows) -> list[str]:
         """What may be wrong with these rows of data, because of how the cells came about."""
         return []
 
-    def spelled_out(self, index: int) -> Sequence[Cell]:
+    def expanded_row(self, index: int) -> Sequence[Cell]:
         """A row with numbers for amounts such as 1.2M, which in other columns are words."""
         row = list(self.row(index))
         for j, examples in self._shortened.items():
@@ -159,6 +134,7 @@ class CellGrid(ABC):
         return "line" if self.delimiter else "row"
 
     def place(self, index: int) -> str:
+        """What a message calls a row."""
         return f"{self.unit} {self.lines[index]}"
 
 
@@ -181,6 +157,22 @@ class ListGrid(CellGrid):
         chosen = map(self._rows.__getitem__, rows.tolist())
         return [row[index] if index < len(row) else "" for row in chosen]
 
-    def rows_with(self, words: Sequence[str]) -> Rows:
-        texts = (" ".join(c for c in row if isinstance(c, str)).lower() for row in self._rows)
-        return np.flatnonzero([any(map(text.__contains__, words)) for text in texts])
+
+def is_value(cell: Cell) -> bool:
+    """Whether `cell` is a number, a date or a truth value, by any convention."""
+    if not isinstance(cell, str) or cell == UNCALCULATED or _BARE_NUMBER.fullmatch(cell):
+        return True
+    return bool(readings(cell) or tidy(cell).lower() in BOOLEANS or date_parts(cell))
+
+
+def is_text(cell: Cell) -> bool:
+    return isinstance(cell, str) and not is_value(cell) and not is_gap(cell)
+
+
+def is_words(row: Sequence[Cell]) -> bool:
+    """Whether a row has some text and no value."""
+    return any(map(is_text, row)) and not any(map(is_value, row))
+
+
+def filled(row: Sequence[Cell]) -> int:
+    return sum(not is_blank(cell) for cell in row)

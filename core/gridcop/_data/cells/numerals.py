@@ -1,17 +1,25 @@
-"""One number, as people and spreadsheets write it."""
+"""What one cell's text says: a number as people and spreadsheets write it, no value, or a name.
 
-from __future__ import annotations
+This module needs only the standard library, since the installers load it.
+"""
 
 import math
 import re
 import unicodedata
+from collections.abc import Iterable
+from datetime import datetime
+from decimal import Decimal
 
 _MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "n.a", "#n/a", "#n/a n/a", "#na", "<na>", "nan", "-nan", "nat"}
     | {"null", "(null)", "none", "\\n", ".", "#nv", "#n/d", "#n/b"}
 )
-_CODES = "USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|NZD|HKD|SGD|SEK|NOK|DKK|PLN|CZK|HUF|INR|BRL|MXN|ZAR|KRW"
-_CURRENCY = re.compile(rf"[A-Z]{{0,2}}\$|[¢-¥\u20a0-\u20c0฿円元]|{_CODES}|kr\.?|Fr\.|zł|Kč")
+_CURRENCY_CODES = (
+    "USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|NZD|HKD|SGD|SEK|NOK|DKK|PLN|CZK|HUF|INR|BRL|MXN|ZAR|KRW"
+)
+_CURRENCY = re.compile(
+    rf"[A-Z]{{0,2}}\$|[¢-¥\u20a0-\u20c0฿円元]|{_CURRENCY_CODES}|kr\.?|Fr\.|zł|Kč"
+)
 _SHAPE = re.compile(
     r"(?P<before>[-+(% ]*)(?P<digits>[0-9.,](?:[0-9.,' ]*[0-9.,])?)"
     r"(?:[eE](?P<exponent>[-+]?[0-9]{1,4}))?(?P<after>[-)% ]*)"
@@ -25,51 +33,34 @@ _LOOKALIKES: dict[int, str | None] = {
     0x2019: "'",
     0xFFE5: "¥",
 }
-_LONGEST = 400
+_LONGEST_NUMBER = 400
+
+_SHORTENED = re.compile(r"(.*\d) ?([kKMB])(?![A-Za-z])([^\d%]*)")
+_POWERS = {"K": 3, "M": 6, "B": 9}
+
+Cell = str | int | float | datetime
+_NO_DIGITS = str.maketrans("", "", "0123456789")
 
 
-def _digits(decimal: str, group: str) -> re.Pattern[str]:
+def _digit_pattern(decimal: str, group: str) -> re.Pattern[str]:
     """Digits that are ungrouped, in threes, or in lakhs and crores; then the decimals."""
     threes = rf"[1-9]\d{{0,2}}(?P<mark>[{group}' ])\d{{3}}(?:(?P=mark)\d{{3}})*"
     lakhs = r"|[1-9]\d?(?:,\d\d)+,\d{3}" if group == "," else ""
     return re.compile(rf"(?P<whole>\d*|{threes}{lakhs})(?:[{decimal}](?P<fraction>\d*))?")
 
 
-_DIGITS = {".": _digits(".", ","), ",": _digits(",", ".")}
+_DIGITS = {".": _digit_pattern(".", ","), ",": _digit_pattern(",", ".")}
 
 
-def tidy(text: str) -> str:
-    """Trim `text`, and put ASCII for typographic and full-width signs, digits and spaces."""
-    if not text.isascii():
-        text = unicodedata.normalize("NFC", text).translate(_LOOKALIKES)
-    return text.strip()
+def readings(text: str) -> dict[str, int | float]:
+    """The value of `text` under each decimal mark, "." or ",", that makes it a number.
 
-
-def is_missing(text: str) -> bool:
-    """Whether `text` is blank or a usual mark for no value, such as NA or #N/A.
-
-    Parameters
-    ----------
-    text : str
-        A cell's text.
-
-    Returns
-    -------
-    bool
-        The answer.
-
-    Examples
-    --------
-    >>> gridcop._frontend.is_missing(" n/a ")
-    True
+    One entry is evidence for that mark. Two that differ, as for "1,234", make `text` ambiguous.
     """
-    return tidy(text).lower() in _MISSING
-
-
-def currency(text: str) -> str | None:
-    """The currency sign or code in `text`."""
-    found = _CURRENCY.search(tidy(text))
-    return found[0] if found else None
+    point = parse_number(text, ".")
+    comma = parse_number(text, ",") if re.search("[.,]", tidy(text)) else point
+    values = {".": point, ",": comma}
+    return {mark: value for mark, value in values.items() if value is not None}
 
 
 def parse_number(text: str, decimal: str = ".") -> int | float | None:
@@ -82,7 +73,7 @@ def parse_number(text: str, decimal: str = ".") -> int | float | None:
     text = tidy(text)
     if text.startswith('="') and text.endswith('"'):  # how exports stop Excel from rounding
         text = text[2:-1]
-    if len(text) > _LONGEST:
+    if len(text) > _LONGEST_NUMBER:
         return None
     if text.isascii() and text.isdigit():
         return int(text)
@@ -113,27 +104,75 @@ def parse_number(text: str, decimal: str = ".") -> int | float | None:
     return value if math.isfinite(value) else None
 
 
-def readings(text: str) -> dict[str, int | float]:
-    """The value of `text` under each decimal mark that makes it a number.
+def shortened_amounts(cells: Iterable[object]) -> dict[str, dict[str, int | float]]:
+    """The `readings` of those cells of one column that end in K, M or B.
 
-    One entry is evidence for that mark. Two that differ, as for "1,234", make `text` ambiguous.
-
-    Parameters
-    ----------
-    text : str
-        A cell's text.
-
-    Returns
-    -------
-    dict
-        The value under "." and under ",". It is empty if `text` is no number.
-
-    Examples
-    --------
-    >>> gridcop._frontend.readings("1,234")
-    {'.': 1234, ',': 1.234}
+    Whole numbers that all end in M, or all in B, may be months or codes (3M, 12B), and give none.
     """
-    point = parse_number(text, ".")
-    comma = parse_number(text, ",") if re.search("[.,]", tidy(text)) else point
-    values = {".": point, ",": comma}
-    return {mark: value for mark, value in values.items() if value is not None}
+    found, suffixes, decimals = {}, set(), False
+    for cell in cells:
+        parts = isinstance(cell, str) and _SHORTENED.fullmatch(tidy(cell))
+        if parts and (bare := readings(parts[1] + parts[3])):
+            suffix = parts[2].upper()
+            found[str(cell)] = {mark: _scaled(v, _POWERS[suffix]) for mark, v in bare.items()}
+            suffixes.add(suffix)
+            decimals |= bool(re.search("[.,]", parts[1]))
+    return found if decimals or suffixes not in ({"M"}, {"B"}) else {}
+
+
+def _scaled(value: int | float, power: int) -> int | float:
+    """In decimal arithmetic, so that 1.1K ties with 1100."""
+    exact = Decimal(repr(value)).scaleb(power)
+    return int(exact) if exact == exact.to_integral_value() else float(exact)
+
+
+def currency(text: str) -> str | None:
+    """The currency sign or code in `text`."""
+    found = _CURRENCY.search(tidy(text))
+    return found[0] if found else None
+
+
+def is_blank(cell: Cell) -> bool:
+    return isinstance(cell, str) and not tidy(cell)
+
+
+def is_missing(text: str) -> bool:
+    """Whether `text` is blank or a usual mark for no value, such as NA or #N/A."""
+    return tidy(text).lower() in _MISSING
+
+
+def is_gap(text: str) -> bool:
+    """As `is_missing`, but also for #N/A with a reason after it, as data vendors write it."""
+    return is_missing(text) or text.lstrip()[:5].lower() == "#n/a "
+
+
+def is_dash(cell: Cell) -> bool:
+    return not tidy(str(cell)).strip("-")
+
+
+def is_error(cell: Cell) -> bool:
+    """Whether `cell` is a spreadsheet's error, such as #DIV/0! or ####."""
+    text = tidy(str(cell))
+    return text.startswith("#") and (text[-1] in "!?" or not text.strip("#"))
+
+
+def tidy(text: str) -> str:
+    """Trim `text`, and put ASCII for typographic and full-width signs, digits and spaces."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).translate(_LOOKALIKES)
+    return text.strip()
+
+
+def label(cell: Cell) -> str:
+    """`cell` as a name on one line."""
+    return " ".join(tidy(str(cell)).removesuffix(" 00:00:00").split())
+
+
+def folded(cell: Cell) -> str:
+    """`cell` as a name to compare: letter case, spacing and Unicode form are evened out."""
+    return unicodedata.normalize("NFKC", label(cell)).casefold()
+
+
+def digit_count(cell: Cell) -> int:
+    text = str(cell)
+    return len(text) - len(text.translate(_NO_DIGITS))

@@ -10,34 +10,24 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gridcop._data.cells.grid import Cell, CellGrid, Rows
-from gridcop._data.cells.numerals import readings
-from gridcop._data.cells.selection import RowSelection
+from gridcop._data.cells.data_rows import RowSelection
+from gridcop._data.cells.grid import CellGrid, Rows
+from gridcop._data.cells.numerals import Cell, readings
 from gridcop._data.cells.settings import Settings
-from gridcop._data.codes import extremes, refuse_code
-from gridcop._inputs.naming import place
+from gridcop._data.messages import place
+from gridcop._data.missing_codes import extremes, refuse_code
 
 _BELOW_HEADER = 40  # rows of numbers, which are enough to tell a header from them
-_BY_CHANCE = 1e-9  # of a run of zeros at the end, at the rate of those before it
+_BY_CHANCE = 1e-9  # a run of zeros at the end is doubted if its chance is lower than this
 
 
 class SheetCells(NamedTuple):
     """A range of a worksheet, as `gridcop.loss_table` and `data_rows` take it.
 
-    Parameters
-    ----------
-    numbers : ndarray, shape (rows, columns)
-        The cells that hold a number, with NaN for the others.
-    texts : dict
-        The text or the date of each other cell that is not blank, by row and column.
-    offset : tuple of int, default (0, 0)
-        The rows above these cells and the columns to their left, which messages count too.
-
-    Examples
-    --------
-    >>> cells = gridcop._frontend.SheetCells(np.array([[np.nan], [5.5], [2.0]]), {(0, 0): "fire"})
-    >>> gridcop.loss_table(cells).labels
-    ('fire',)
+    Attributes:
+        numbers: Rows by columns, with NaN where a cell holds no number.
+        texts: The text or the date of each other cell that is not blank, by row and column.
+        offset: The rows above these cells and the columns to their left, which messages count too.
     """
 
     numbers: NDArray[np.float64]
@@ -45,7 +35,52 @@ class SheetCells(NamedTuple):
     offset: tuple[int, int] = (0, 0)
 
 
+class Layout(NamedTuple):
+    """Where the data is in a range. Rows are positions in that range.
+
+    Attributes:
+        header: The row of names, if there is one.
+        numbers: The range's numbers, with NaN in every row that is no data.
+        skipped: The rows that were left out, by reason.
+        doubts: What is said of rows that are used, but may be no data.
+    """
+
+    header: int | None
+    numbers: NDArray[np.float64]
+    skipped: dict[str, list[int]]
+    doubts: list[str]
+
+
+def data_rows(cells: SheetCells, names: Sequence[str] = (), **options: Any) -> Layout:
+    """The observations in a range, by the rules for a file. A code such as -999 is refused.
+
+    `names` are what messages call the columns, and `options` are those of `Settings`.
+    """
+    settings, numbers = Settings.of(**options), cells.numbers.copy()
+    chosen = RowSelection(grid := RangeGrid(cells), settings, ())
+    chosen.finish()
+    unused = np.ones(len(numbers), bool)
+    unused[chosen.rows] = False
+    numbers[unused] = np.nan
+    for option, value in (("missing", np.nan), ("zero", 0.0)):
+        if codes := settings.numbers(option):
+            numbers[np.isin(numbers, codes)] = value
+    for (row, j), text in cells.texts.items() if settings.zero else ():
+        if not unused[row] and str(text).strip() in settings.zero:
+            numbers[row, j] = 0
+    header = [] if chosen.header is None else grid.row(chosen.header)
+    for j, column in enumerate(numbers.T):
+        span = float(np.fmin.reduce(column)), float(np.fmax.reduce(column))
+        own = f"column {str(header[j])!r}" if header else place("column", j + cells.offset[1])
+        refuse_code(names[j] if names else own, extremes(column, span), settings)
+    first = int(grid.lines[0])
+    skipped = {why: [line - first for line in lines] for why, lines in chosen.skipped.items()}
+    return Layout(chosen.header, numbers, skipped, [] if "rows" in settings.keep else chosen.doubts)
+
+
 class RangeGrid(CellGrid):
+    """A grid held as a matrix of numbers, and a dict of the other cells."""
+
     is_range = True
 
     def __init__(self, cells: SheetCells) -> None:
@@ -80,29 +115,31 @@ class RangeGrid(CellGrid):
         return cells
 
     def column(self, index: int, rows: Rows) -> Sequence[Cell]:
-        cells, worded = _as_cells(self._numbers[rows, index]), self._is_text[rows, index]
-        for at, row in zip(np.flatnonzero(worded).tolist(), rows[worded].tolist(), strict=True):
+        cells, with_text = _as_cells(self._numbers[rows, index]), self._is_text[rows, index]
+        for at, row in zip(
+            np.flatnonzero(with_text).tolist(), rows[with_text].tolist(), strict=True
+        ):
             cells[at] = self._texts[row, index]
         return cells
 
     def numbers(self, index: int, rows: Rows, lenient: bool = False) -> NDArray[np.float64] | None:
-        worded = rows[self._is_text[rows, index]].tolist()
-        texts = {self._texts[row, index] for row in worded}
+        with_text = rows[self._is_text[rows, index]].tolist()
+        texts = {self._texts[row, index] for row in with_text}
         if texts and (not lenient or any(isinstance(t, str) and readings(t) for t in texts)):
             return None
         return self._numbers[rows, index]
 
-    def wordy(self, index: int, rows: Rows, digits: int, digit_first: bool) -> Rows:
-        return super().wordy(index, rows[self._is_text[rows, index]], digits, digit_first)
+    def rows_with_text(self, index: int, rows: Rows, digits: int, digit_first: bool) -> Rows:
+        return super().rows_with_text(index, rows[self._is_text[rows, index]], digits, digit_first)
 
-    def rows_with(self, words: Sequence[str]) -> Rows:
+    def rows_with_words(self, words: Sequence[str]) -> Rows:
         texts = {text for text in self._texts.values() if isinstance(text, str)}
         found = {text for text in texts if any(map(text.lower().__contains__, words))}
         return np.unique([row for (row, _), t in self._texts.items() if t in found]).astype(np.intp)
 
     def head(self, rows: Rows) -> Rows:
-        worded = np.flatnonzero(self._is_text[head := super().head(rows)].any(axis=1))
-        return head[: worded.max(initial=0) + _BELOW_HEADER]
+        with_text = np.flatnonzero(self._is_text[head := super().head(rows)].any(axis=1))
+        return head[: with_text.max(initial=0) + _BELOW_HEADER]
 
     def doubts(self, rows: Rows) -> list[str]:
         if self._numbers[rows[-1]].any():  # NaN counts too
@@ -128,6 +165,7 @@ class RangeGrid(CellGrid):
 
 
 def as_cell(value: Any) -> Cell:
+    """Any Python or NumPy value as a cell. What is missing becomes blank."""
     if isinstance(value, str):
         return value if value.strip() else ""
     if value is None or type(value).__name__ in ("NAType", "NaTType", "MaskedConstant"):
@@ -146,71 +184,3 @@ def as_cell(value: Any) -> Cell:
 def _as_cells(numbers: NDArray[np.float64]) -> list[Cell]:
     """Whole numbers as such, so that 2024 reads as a year."""
     return ["" if v != v else int(v) if v.is_integer() else v for v in numbers.tolist()]
-
-
-class Layout(NamedTuple):
-    """Where the data is among some cells. Rows are positions in those cells.
-
-    Parameters
-    ----------
-    header : int or None
-        The row of names.
-    numbers : ndarray
-        The cells' numbers, with NaN in every row that is no data.
-    skipped : dict
-        The rows that were left out, by reason.
-    doubts : list of str
-        What is said of rows that are used, but may be no data.
-    """
-
-    header: int | None
-    numbers: NDArray[np.float64]
-    skipped: dict[str, list[int]]
-    doubts: list[str]
-
-
-def data_rows(cells: SheetCells, names: Sequence[str] = (), **options: Any) -> Layout:
-    """The observations in a range, without its titles, header, units, totals and notes.
-
-    These are the rules by which the command reads a file. A repeated code such as -999 is refused.
-
-    Parameters
-    ----------
-    cells : SheetCells
-        The range.
-    names : sequence of str, optional
-        What a message calls each column, if not by its header.
-    **options : optional
-        `missing`, `zero`, `keep`, `header_row` and `last_row`, as in `gridcop.loss_table`.
-
-    Returns
-    -------
-    Layout
-        The data, and an account of the other rows.
-
-    Examples
-    --------
-    >>> cells = gridcop._frontend.SheetCells(np.array([[np.nan], [5.5], [2.0]]), {(0, 0): "fire"})
-    >>> gridcop._frontend.data_rows(cells).header
-    0
-    """
-    settings, numbers = Settings.of(**options), cells.numbers.copy()
-    chosen = RowSelection(grid := RangeGrid(cells), settings, ())
-    chosen.finish()
-    unused = np.ones(len(numbers), bool)
-    unused[chosen.rows] = False
-    numbers[unused] = np.nan
-    for option, value in (("missing", np.nan), ("zero", 0.0)):
-        if codes := settings.numbers(option):
-            numbers[np.isin(numbers, codes)] = value
-    for (row, j), text in cells.texts.items() if settings.zero else ():
-        if not unused[row] and str(text).strip() in settings.zero:
-            numbers[row, j] = 0
-    header = [] if chosen.header is None else grid.row(chosen.header)
-    for j, column in enumerate(numbers.T):
-        span = float(np.fmin.reduce(column)), float(np.fmax.reduce(column))
-        own = f"column {str(header[j])!r}" if header else place("column", j + cells.offset[1])
-        refuse_code(names[j] if names else own, extremes(column, span), settings)
-    first = int(grid.lines[0])
-    skipped = {why: [line - first for line in lines] for why, lines in chosen.skipped.items()}
-    return Layout(chosen.header, numbers, skipped, [] if "rows" in settings.keep else chosen.doubts)

@@ -4,24 +4,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from gridcop._data.cells.numerals import readings
-from gridcop._inputs.options import check_choice, check_whole, refusal
-from gridcop.errors import TableError
+from gridcop._data.options import check_choice, check_whole, refusal
 
 DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 DELIMITERS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
 
 
-class NotNumbersError(TableError):
-    """A column as a whole is not numbers; `content` says in a word what it is."""
-
-    def __init__(self, message: str, content: str = "") -> None:
-        super().__init__(message)
-        self.content = content
-
-
 @dataclass(frozen=True)
 class Settings:
-    """One field per flag of the command. None leaves the matter to the table's own evidence."""
+    """One field for each flag of the command. What is None is found out from the cells."""
 
     sheet: str | None = None
     encoding: str | None = None
@@ -74,3 +65,6 @@ def as_list(value: Any) -> list[Any]:
 
 def _as_text(value: Any) -> str:
     return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+from gridcop._data.cells.grid import NotNumbersError as NotNumbersError  # moved

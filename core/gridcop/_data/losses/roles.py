@@ -11,11 +11,12 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from gridcop._data.cells.periods import SERIALS, are_serials, is_steady
-from gridcop._data.excerpt import RUN, Excerpt, Rows, Vector
-from gridcop._data.related_columns import relations, total_column, twins
-from gridcop._data.sources import DATES
-from gridcop._inputs.naming import listed, sentence
+from gridcop._data.cells.dates import SERIALS, are_serials, is_steady
+from gridcop._data.cells.grid import DATES, Rows
+from gridcop._data.cells.profiles import RUN_ROWS, Profile
+from gridcop._data.losses.related_columns import duplicates, relations, total_column
+from gridcop._data.messages import listed, sentence
+from gridcop.kernels.compiling import Vector
 
 YEARS, PERIODS, ROW_NUMBERS = "years", "periods", "row numbers"
 TIMES = (DATES, YEARS, PERIODS)
@@ -37,7 +38,9 @@ _ROW_WORDS = _words("row scenario simulation sim trial iteration sample index ob
 _ID_WORDS = _words("id key code ref no nr num number nummer #")
 _ID_NOUNS = _words("policy contract account event zip postcode")
 _TOTAL_WORDS = _words("total totals subtotal sum all overall aggregate combined gesamt summe")
-_CHANCE_WORDS = _words("probability prob weight rate frequency freq share pct percent likelihood")
+_PROBABILITY_WORDS = _words(
+    "probability prob weight rate frequency freq share pct percent likelihood"
+)
 _COUNT_WORDS = _words("count counts deaths fatalities injured injuries age days")
 _TERM_WORDS = _words("limit deductible retention attachment premium exposure tiv ratio")
 _TERM_WORDS |= _words("gwp nwp gep nep budget forecast revenue turnover")
@@ -45,29 +48,29 @@ _BASIS_WORDS = _words("gross net paid incurred adjusted unadjusted nominal real 
 _BASIS_WORDS |= _words("eur usd gbp chf jpy")
 
 
-class Doubt(NamedTuple):
-    """`text` follows the column's name. A step function may have no use for some kinds."""
+class ColumnDoubt(NamedTuple):
+    """Why a column may be no risk. `text` follows its name. A `Purpose` may waive some kinds."""
 
-    kind: Literal["identifier", "sum", "twin", "attribute", "flag", "chances"]
+    kind: Literal["identifier", "sum", "twin", "attribute", "flag", "probability"]
     text: str
 
 
 class Roles(NamedTuple):
     """By column: what it holds if it is certainly no risk, or else why it may be none."""
 
-    others: dict[int, str]
-    doubts: dict[int, Doubt]
+    non_risks: dict[int, str]
+    doubts: dict[int, ColumnDoubt]
 
 
-class _Values:
-    """One column of an excerpt, with its name as words."""
+class _NumberColumn:
+    """One column of a profile. `words` are those of its name, and `noun` is the main one."""
 
-    def __init__(self, name: str | None, excerpt: Excerpt, j: int) -> None:
-        present = np.isfinite(column := excerpt.rows[:, j])
+    def __init__(self, name: str | None, profile: Profile, j: int) -> None:
+        present = np.isfinite(column := profile.rows[:, j])
         self.values: Vector = column[present]
-        self.positions: Rows = excerpt.positions[present]
-        self.n, self.sum = excerpt.n - int(excerpt.gaps[j]), float(excerpt.sums[j])
-        self.low, self.high = min(excerpt.ends[j], default=0), max(excerpt.ends[j], default=0)
+        self.positions: Rows = profile.positions[present]
+        self.n, self.sum = profile.n - int(profile.gaps[j]), float(profile.sums[j])
+        self.low, self.high = min(profile.ends[j], default=0), max(profile.ends[j], default=0)
         self.words = [word.lower() for word in _WORD.findall(_UNIT.sub("", name or ""))]
         # "Loss per week" and "Paid to date" are amounts.
         is_amount = len(self.words) > 1 and self.words[-2] in ("per", "to", "of", "by")
@@ -85,8 +88,11 @@ class _Values:
 
     @cached_property
     def ordered(self) -> bool:
-        rises, falls = (self.values[1:] > self.values[:-1]), (self.values[1:] < self.values[:-1])
-        return bool(rises.any() != falls.any())
+        rises, relative_falls = (
+            (self.values[1:] > self.values[:-1]),
+            (self.values[1:] < self.values[:-1]),
+        )
+        return bool(rises.any() != relative_falls.any())
 
     @cached_property
     def steady(self) -> bool:
@@ -96,19 +102,19 @@ class _Values:
 
     @cached_property
     def size(self) -> float:
-        """Of a usual value that is not zero."""
+        """The median size of the values that are not zero."""
         return float(np.median(np.abs(self.values[self.values != 0]))) if self.values.any() else 0.0
 
     @cached_property
-    def counts(self) -> bool:
+    def is_counter(self) -> bool:
         """Whether it holds the whole numbers of a range once each, but for a few, in any order."""
         exact = self.high - self.low < self.n * 1.1 and self.distinct == len(self.values)
         return self.whole and exact and self.n >= (5 if self.ordered else _FEWEST + 4)
 
     @cached_property
-    def is_made_up(self) -> bool:
+    def has_one_step(self) -> bool:
         """Whether it mostly moves in one step, as a column that is made by counting does."""
-        steps = np.diff(self.values[:RUN])
+        steps = np.diff(self.values[:RUN_ROWS])
         return len(steps) > 0 and np.mean((steps == np.median(steps)) & (steps != 0)) > 1 / 2
 
     @cached_property
@@ -146,41 +152,44 @@ def is_time_name(name: str) -> bool:
     return bool(_TIME_WORDS & _words_of(name))
 
 
-def time_role(name: str | None, excerpt: Excerpt) -> str | None:
+def time_role(name: str | None, profile: Profile) -> str | None:
     """What a single column of numbers holds, if that is certainly times."""
-    role = _label_role(_Values(name, excerpt, 0), leads=True, beside_data=True)
+    role = _label_role(_NumberColumn(name, profile, 0), leads=True, beside_data=True)
     return role if role in TIMES else None
 
 
-def find_roles(names: Sequence[str | None], titles: Sequence[str], excerpt: Excerpt) -> Roles:
-    """`titles` are what a message calls the columns."""
+def find_roles(names: Sequence[str | None], titles: Sequence[str], profile: Profile) -> Roles:
+    """Judge each column of a profile. `titles` are what a message calls the columns."""
     with np.errstate(all="ignore"):
-        columns = [_Values(name, excerpt, j) for j, name in enumerate(names)]
+        columns = [_NumberColumn(name, profile, j) for j, name in enumerate(names)]
         # Quantiles and made-up examples are in order too, but then so is every column.
-        data = (not (c.ordered or c.is_made_up) and c.low < c.high for c in columns)
+        data = (not (c.ordered or c.has_one_step) and c.low < c.high for c in columns)
         beside_data = any(data)
         roles = (_label_role(c, j == 0, beside_data) for j, c in enumerate(columns))
-        others = {j: role for j, role in enumerate(roles) if role}
-        rest = [j for j in range(len(columns)) if j not in others]
-        sums = find_sums(names, titles, excerpt, rest)
-        others |= sums.others
-        if not sums.others and others and (j := total_column(excerpt.rows)) is not None:
-            others[j] = TOTAL  # of every column, even the years
-        amounts = [j for j in rest if j not in others and j not in sums.doubts]
+        non_risks = {j: role for j, role in enumerate(roles) if role}
+        rest = [j for j in range(len(columns)) if j not in non_risks]
+        sums = find_sums(names, titles, profile, rest)
+        non_risks |= sums.non_risks
+        if not sums.non_risks and non_risks and (j := total_column(profile.rows)) is not None:
+            non_risks[j] = TOTAL  # of every column, even the years
+        amounts = [j for j in rest if j not in non_risks and j not in sums.doubts]
         states = sum(name is not None and len(name) == 2 and name.isupper() for name in names) > 2
         doubts = dict(sums.doubts)
-        beside = _Neighbours([columns[j] for j in amounts])
+        peers = _Peers([columns[j] for j in amounts])
         for j in amounts:
             named = not (states and len(names[j] or "") == 2)  # ID is Idaho, and NO is Norway
-            if doubt := _doubt(columns[j], named, beside):
+            if doubt := _doubt(columns[j], named, peers):
                 doubts[j] = doubt
         amounts = [j for j in amounts if j not in doubts]
-        doubts |= _derived(columns, titles, excerpt, amounts)
-    return Roles(others, dict(sorted(doubts.items())))
+        doubts |= _repeats(columns, titles, profile, amounts)
+    return Roles(non_risks, dict(sorted(doubts.items())))
 
 
-def _label_role(column: _Values, leads: bool, beside_data: bool) -> str | None:
-    """What a column holds, if it certainly names or dates the rows."""
+def _label_role(column: _NumberColumn, leads: bool, beside_data: bool) -> str | None:
+    """What a column holds, if it certainly names or dates the rows.
+
+    `leads` says that it comes first, and `beside_data` that some column is in no order.
+    """
     noun, alone = column.noun, len(column.words) == 1
     timed = noun in _TIME_WORDS
     if column.calendar and (timed or (beside_data and column.steady)):
@@ -190,27 +199,27 @@ def _label_role(column: _Values, leads: bool, beside_data: bool) -> str | None:
         return DATES
     if not column.whole or column.low < 0:
         return None
-    are_days = beside_data and column.steady and are_serials(first := column.values[:RUN])
+    are_days = beside_data and column.steady and are_serials(first := column.values[:RUN_ROWS])
     if are_days and (leads or len(np.unique(np.diff(first))) <= _FEWEST / 2):
         return DATES
     dense = column.high - column.low < max(min(4 * column.n, 366), 2 * column.distinct)
-    if timed and (column.steady or column.counts or (alone and dense and column.low > 0)):
+    if timed and (column.steady or column.is_counter or (alone and dense and column.low > 0)):
         return PERIODS
     numbers_rows = noun in _ROW_WORDS or column.words[:1] == ["unnamed"]
-    if noun in _ID_WORDS | _ID_NOUNS and (column.counts or column.steady):
+    if noun in _ID_WORDS | _ID_NOUNS and (column.is_counter or column.steady):
         return IDENTIFIERS
-    if (column.counts and (beside_data or numbers_rows)) or (numbers_rows and column.steady):
+    if (column.is_counter and (beside_data or numbers_rows)) or (numbers_rows and column.steady):
         return ROW_NUMBERS
     agrees = column.digits > 3 and column.distinct > 1 and column.is_flat
     return IDENTIFIERS if noun in _ID_WORDS | _ID_NOUNS and agrees else None
 
 
 def find_sums(
-    names: Sequence[str | None], titles: Sequence[str], excerpt: Excerpt, among: list[int]
+    names: Sequence[str | None], titles: Sequence[str], profile: Profile, among: list[int]
 ) -> Roles:
     """The totals and subtotals among these columns."""
-    rows = np.vstack([excerpt.rows, excerpt.large[:RUN], excerpt.sums / max(excerpt.n, 1)])
-    rows = rows[: None if excerpt.n > len(excerpt.rows) else -1, among]
+    rows = np.vstack([profile.rows, profile.large[:RUN_ROWS], profile.sums / max(profile.n, 1)])
+    rows = rows[: None if profile.n > len(profile.rows) else -1, among]
     found = {relation.column: relation for relation in relations(rows)}
     filled = np.flatnonzero(np.nan_to_num(rows).any(axis=0)).tolist()
     leaves = [k for k in filled if k not in found]
@@ -228,14 +237,14 @@ def find_sums(
             subtotals = {among[k]: SUBTOTAL for k, one in found.items() if one.is_sum}
             if not any(total in one.parts for one in found.values()):
                 return Roles({**subtotals, among[total]: TOTAL}, {})
-        return Roles({}, {among[total]: Doubt("sum", "is the sum of the other columns")})
+        return Roles({}, {among[total]: ColumnDoubt("sum", "is the sum of the other columns")})
     doubts = {}
     for k, one in found.items():
         parts = listed([titles[among[part]] for part in one.parts])
         doubts[among[k]] = (
-            Doubt("sum", sentence("is the sum of ", parts, ", and would count them twice"))
+            ColumnDoubt("sum", sentence("is the sum of ", parts, ", and would count them twice"))
             if one.is_sum
-            else Doubt("twin", sentence("follows exactly from ", parts))
+            else ColumnDoubt("twin", sentence("follows exactly from ", parts))
         )
     return Roles({}, doubts)
 
@@ -248,10 +257,10 @@ def _words_of(name: str | None) -> set[str]:
     return {word.lower() for word in _WORD.findall(name or "")}
 
 
-class _Neighbours:
-    """What the columns that may be risks are like. A column is doubted for standing apart."""
+class _Peers:
+    """What the columns that may be risks are like. One that differs from them is doubted."""
 
-    def __init__(self, columns: list[_Values]) -> None:
+    def __init__(self, columns: list[_NumberColumn]) -> None:
         self.columns = columns
 
     @cached_property
@@ -270,39 +279,47 @@ class _Neighbours:
 
     @cached_property
     def has_unordered(self) -> bool:
-        return not all(column.ordered or column.is_made_up for column in self.columns)
+        return not all(column.ordered or column.has_one_step for column in self.columns)
 
     @cached_property
     def largest_size(self) -> float:
         return max(column.size for column in self.columns)
 
-    def resemble(self, one: _Values) -> bool:
-        """Whether the others are whole amounts, and some of about the same size."""
-        others = (c for c in self.columns if c is not one and c.whole and c.size > 0)
+    def resemble(self, one: _NumberColumn) -> bool:
+        """Whether another column holds whole amounts of about the same size."""
+        rest = (c for c in self.columns if c is not one and c.whole and c.size > 0)
         return any(
             abs(np.log(one.size / c.size)) < np.log(30 if c.is_flat or one.n < 3 * _FEWEST else 10)
-            for c in others
+            for c in rest
         )
 
 
-def _doubt(column: _Values, named: bool, beside: _Neighbours) -> Doubt | None:
-    values, noun, several = column.values, column.noun if named else "", len(beside.columns) > 1
+def _doubt(column: _NumberColumn, named: bool, peers: _Peers) -> ColumnDoubt | None:
+    """Why a column may be no risk, by its own values and, if `named`, by its name."""
+    values, noun, several = column.values, column.noun if named else "", len(peers.columns) > 1
     if not values.any() or not several:
         return None
     if column.is_flag:
-        return Doubt("flag", "holds only 0 and 1, like a flag") if beside.has_amounts else None
+        return ColumnDoubt("flag", "holds only 0 and 1, like a flag") if peers.has_amounts else None
     if column.within((0, 1)):
-        if abs(column.sum - 1) < (0.02 if noun in _CHANCE_WORDS else 1e-4) and column.n >= _FEWEST:
+        if (
+            abs(column.sum - 1) < (0.02 if noun in _PROBABILITY_WORDS else 1e-4)
+            and column.n >= _FEWEST
+        ):
             text = "adds up to 1, like the probabilities of the rows, which are taken as equal"
-            return Doubt("chances", text)
-        if noun in _CHANCE_WORDS and beside.largest_size > 10:
-            return Doubt("chances", "is named like a probability or a rate, and lies from 0 to 1")
+            return ColumnDoubt("probability", text)
+        if noun in _PROBABILITY_WORDS and peers.largest_size > 10:
+            return ColumnDoubt(
+                "probability", "is named like a probability or a rate, and lies from 0 to 1"
+            )
     if noun.removesuffix("s") in _TERM_WORDS or column.words[-2:] == ["sum", "insured"]:
-        return Doubt("attribute", "is named like a term or a measure of the business, not a loss")
+        return ColumnDoubt(
+            "attribute", "is named like a term or a measure of the business, not a loss"
+        )
     if column.words[:2] == ["of", "which"] or column.words[:1] in (["thereof"], ["davon"]):
-        return Doubt("sum", "is named like a part of another column")
+        return ColumnDoubt("sum", "is named like a part of another column")
     if column.within(SERIALS) and noun in _DATE_WORDS:
-        return Doubt("identifier", "may hold dates")
+        return ColumnDoubt("identifier", "may hold dates")
     if not column.whole or column.low < 0:
         return None
     counted = (
@@ -310,55 +327,63 @@ def _doubt(column: _Values, named: bool, beside: _Neighbours) -> Doubt | None:
         or column.words[:1] == ["days"]
         or column.words[:2] in (["number", "of"], ["no", "of"])
     )
-    if counted and beside.has_amounts:
-        return Doubt("attribute", "is named like a count, and holds whole numbers")
+    if counted and peers.has_amounts:
+        return ColumnDoubt("attribute", "is named like a count, and holds whole numbers")
     labels = noun in _ID_WORDS or (noun in _TIME_WORDS | _ROW_WORDS and len(column.words) == 1)
     if labels and (column.low > 0 or column.ordered):
-        return Doubt("identifier", "is named like an identifier or a time, and holds whole numbers")
-    return _doubt_of_whole_numbers(column, beside) if len(values) >= _FEWEST + 4 else None
+        return ColumnDoubt(
+            "identifier", "is named like an identifier or a time, and holds whole numbers"
+        )
+    return _doubt_of_whole_numbers(column, peers) if len(values) >= _FEWEST + 4 else None
 
 
-def _doubt_of_whole_numbers(column: _Values, beside: _Neighbours) -> Doubt | None:
+def _doubt_of_whole_numbers(column: _NumberColumn, peers: _Peers) -> ColumnDoubt | None:
     values, distinct = column.values, column.distinct
     if column.calendar == DATES or (
         column.within((1950, 2040)) and distinct > 1 and column.is_flat
     ):
-        return Doubt("identifier", f"may hold {column.calendar}")
-    if column.steady and are_serials(values[:RUN]) and beside.has_unordered:
-        return Doubt("identifier", "may hold dates")
-    if column.steady and beside.has_unordered and column.high - column.low < 10 * column.n:
-        return Doubt("identifier", "rises or falls steadily, like the numbers of the rows")
-    if 3 * distinct <= len(values) and distinct <= 30 and beside.has_varied:
+        return ColumnDoubt("identifier", f"may hold {column.calendar}")
+    if column.steady and are_serials(values[:RUN_ROWS]) and peers.has_unordered:
+        return ColumnDoubt("identifier", "may hold dates")
+    if column.steady and peers.has_unordered and column.high - column.low < 10 * column.n:
+        return ColumnDoubt("identifier", "rises or falls steadily, like the numbers of the rows")
+    if 3 * distinct <= len(values) and distinct <= 30 and peers.has_varied:
         is_round = column.size >= 100 and not (values % 50).any()
         if is_round and np.mean(values == 0) < 1 / 2:
             count = f"{distinct} round values" if distinct > 1 else "one round value"
-            return Doubt("attribute", f"takes only {count}, like a limit or a deductible")
-        if column.low > 0 and distinct > 1 and 20 * column.high < beside.largest_size:
-            return Doubt("attribute", f"takes only {distinct} small values, like a code or a count")
-    if column.digits > 4 and column.is_flat and (values % 10).any() and not beside.resemble(column):
+            return ColumnDoubt("attribute", f"takes only {count}, like a limit or a deductible")
+        if column.low > 0 and distinct > 1 and 20 * column.high < peers.largest_size:
+            return ColumnDoubt(
+                "attribute", f"takes only {distinct} small values, like a code or a count"
+            )
+    if column.digits > 4 and column.is_flat and (values % 10).any() and not peers.resemble(column):
         if column.within(_RECENT_SERIALS):
-            return Doubt("identifier", "may hold dates")
+            return ColumnDoubt("identifier", "may hold dates")
         if column.digits > 5 or column.high < 1.25 * column.low:
-            return Doubt("identifier", f"holds whole numbers of {column.digits} digits, like codes")
+            return ColumnDoubt(
+                "identifier", f"holds whole numbers of {column.digits} digits, like codes"
+            )
     return None
 
 
-def _derived(
-    columns: list[_Values], titles: Sequence[str], excerpt: Excerpt, among: list[int]
-) -> dict[int, Doubt]:
+def _repeats(
+    columns: list[_NumberColumn], titles: Sequence[str], profile: Profile, among: list[int]
+) -> dict[int, ColumnDoubt]:
     """The columns that repeat others, though they are no exact sum of them."""
-    rows, doubts = np.nan_to_num(excerpt.rows[:RUN, among]), {}
+    rows, doubts = np.nan_to_num(profile.rows[:RUN_ROWS, among]), {}
     words = [frozenset(columns[j].words) for j in among]
     if len(among) < 2 or len(rows) < _FEWEST:
         return {}
-    based = np.array([not _BASIS_WORDS.isdisjoint(one) for one in words])
-    for i, k in twins(rows, based):
+    has_basis = np.array([not _BASIS_WORDS.isdisjoint(one) for one in words])
+    for i, k in duplicates(rows, has_basis):
         differences = words[i] ^ words[k]  # of "line 1" and "line 2", or "Cost" and "Cost USD"
         related = words[i] & words[k] and any(
             len(word) > 1 and word.isalpha() for word in differences
         )
         text = sentence("looks like ", titles[among[i]], " again, on another basis")
-        doubts[among[k]] = Doubt("sum" if based[i] or based[k] or related else "twin", text)
+        doubts[among[k]] = ColumnDoubt(
+            "sum" if has_basis[i] or has_basis[k] or related else "twin", text
+        )
     totals = rows.sum(axis=1)
     for k, j in enumerate(among):
         column, rest = rows[:, k], totals - rows[:, k]
@@ -367,7 +392,7 @@ def _derived(
             ratios = column[some] / rest[some]
             most = 3 if words[k] <= _TOTAL_WORDS else 1.2  # "Total loss" may be a risk
             if np.mean((ratios > 0.95) & (ratios < most)) > 0.9 and some.sum() >= _FEWEST:
-                doubts[j] = Doubt(
+                doubts[j] = ColumnDoubt(
                     "sum", "is named like a total, and is about the sum of the others"
                 )
         elif np.mean(rises := np.diff(column) >= 0) > 0.7 and columns[j].distinct >= _FEWEST:
@@ -376,5 +401,5 @@ def _derived(
             steps, added = np.diff(column)[rises, None], np.c_[rows, rest][1:][rises]
             close = np.isclose(steps, added, rtol=1e-3, atol=1e-4 * column.max())[steps[:, 0] > 0]
             if len(close) >= _FEWEST and (np.delete(close, k, axis=1).mean(axis=0) > 0.85).any():
-                doubts[j] = Doubt("sum", "is a running total")
+                doubts[j] = ColumnDoubt("sum", "is a running total")
     return doubts

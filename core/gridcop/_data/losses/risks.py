@@ -1,4 +1,4 @@
-"""Which columns of a table are its risks, or the stop that asks."""
+"""Choosing the columns that are risks, or stopping to ask which are."""
 
 import re
 from collections import Counter
@@ -8,17 +8,17 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from gridcop._data import roles
-from gridcop._data.cells.grid import is_gap
-from gridcop._data.cells.periods import time_parts
-from gridcop._data.excerpt import RUN, Excerpt
-from gridcop._data.request import TableRequest
-from gridcop._data.sources import EMPTY, NUMBERS, TEXT
-from gridcop._inputs.frames import is_from
-from gridcop._inputs.naming import joined, listed, option, sentence, setting
+from gridcop._data.cells.dates import time_parts
+from gridcop._data.cells.grid import CATEGORIES, DATES, EMPTY, NUMBERS, TEXT
+from gridcop._data.cells.numerals import is_gap
+from gridcop._data.cells.profiles import RUN_ROWS, Profile
+from gridcop._data.containers import is_from
+from gridcop._data.losses import roles
+from gridcop._data.losses.request import TableRequest
+from gridcop._data.messages import joined, listed, option, sentence, setting
 from gridcop.errors import OptionError, OutOfRangeError, TableError
 
-Others = dict[int, str]  # what each column holds that is no risk
+NonRisks = dict[int, str]  # by position: what a column holds that is no risk
 
 _MOST_NAMED = 3  # doubtful columns in one message
 _LABEL_COLUMNS = 30  # that a table may have beside its risks, as far as a limit is concerned
@@ -29,7 +29,8 @@ _UNIT = re.compile(
 
 
 def check_width(request: TableRequest) -> None:
-    most, source = request.use.most_risks, request.source
+    """Refuse a table that is far past the limit of risks, before its numbers are read."""
+    most, source = request.purpose.most_risks, request.source
     if most is None or request.named or source.width <= most + _LABEL_COLUMNS:
         return
     if (count := source.count_numbers()) > most + _LABEL_COLUMNS:
@@ -39,17 +40,20 @@ def check_width(request: TableRequest) -> None:
         )
 
 
-def candidates(request: TableRequest, keys: list[int]) -> tuple[list[int], Others]:
-    """The columns that were named, or else all that hold numbers. `keys` place the rows."""
+def candidates(request: TableRequest, keys: list[int]) -> tuple[list[int], NonRisks]:
+    """The columns that were named, or else all that hold numbers. `keys` are left aside.
+
+    Those are the columns that say which period or risk a row belongs to.
+    """
     source, labels = request.source, request.labels
     for j in request.named:
         if j in keys or j >= source.width or source.content(j) != NUMBERS:
-            held = (
-                "says where a row belongs"
-                if j in keys
-                else f"holds {source.content(j)}, not amounts"
-            )
-            held = "has no values" if source.content(j) == EMPTY else held
+            if source.content(j) == EMPTY:
+                held = "has no values"
+            elif j in keys:
+                held = "says where a row belongs"
+            else:
+                held = f"holds {source.content(j)}, not amounts"
             raise TableError(
                 f"$name {held}. Leave it out of $option.", name=labels.name(j), option="columns"
             )
@@ -68,48 +72,48 @@ def candidates(request: TableRequest, keys: list[int]) -> tuple[list[int], Other
             )
     numeric = [j for j, content in contents.items() if content == NUMBERS and j < source.width]
     taken = set(numeric)
-    others = {j: content for j, content in contents.items() if j not in taken}
+    non_risks = {j: content for j, content in contents.items() if j not in taken}
     if not numeric:
-        _refuse_no_risks(request, others)
-    return numeric, others
+        _refuse_no_risks(request, non_risks)
+    return numeric, non_risks
 
 
 def choose(
-    request: TableRequest, numeric: list[int], excerpt: Excerpt, others: Others
+    request: TableRequest, numeric: list[int], profile: Profile, non_risks: NonRisks
 ) -> list[int]:
-    """The risks among the columns of numbers. The rest are added to `others`."""
+    """The risks among the columns of numbers. The rest are added to `non_risks`."""
     weights = request.options.weights if request.risk is None else None
-    if request.is_bare and weights is not None:
+    if request.is_plain_array and weights is not None:
         return numeric
-    filled = np.flatnonzero(excerpt.gaps < excerpt.n).tolist()
-    if filled and not request.is_bare:
-        others |= dict.fromkeys(np.delete(numeric, filled).tolist(), EMPTY)
-        excerpt, numeric = excerpt.take(filled), [numeric[k] for k in filled]
+    filled = np.flatnonzero(profile.gaps < profile.n).tolist()
+    if filled and not request.is_plain_array:
+        non_risks |= dict.fromkeys(np.delete(numeric, filled).tolist(), EMPTY)
+        profile, numeric = profile.take(filled), [numeric[k] for k in filled]
     names, titles = [*map(request.source.name, numeric)], [*map(request.title, numeric)]
-    if request.is_bare:  # its columns are known by their places, so none is dropped unasked
-        sums = roles.find_sums(names, titles, excerpt, list(range(len(numeric))))
-        certain = {k: roles.Doubt("sum", f"is {what}") for k, what in sums.others.items()}
+    if request.is_plain_array:  # its columns are known by their places, so none is dropped unasked
+        sums = roles.find_sums(names, titles, profile, list(range(len(numeric))))
+        certain = {k: roles.ColumnDoubt("sum", f"is {what}") for k, what in sums.non_risks.items()}
         found = roles.Roles({}, certain | sums.doubts)
     else:
-        found = roles.find_roles(names, titles, excerpt)
-    others |= {numeric[k]: what for k, what in found.others.items()}
+        found = roles.find_roles(names, titles, profile)
+    non_risks |= {numeric[k]: what for k, what in found.non_risks.items()}
     for j, weight in _weighted(request, weights, numeric).items():
-        if others.get(j) in roles.TIMES and weight:
-            text = f"$option has a weight for $name, which holds {others[j]}. Make it 0."
+        if non_risks.get(j) in roles.TIMES and weight:
+            text = f"$option has a weight for $name, which holds {non_risks[j]}. Make it 0."
             raise OptionError(text, option="weights", name=request.labels.name(j))
         if j in numeric:
-            others.pop(j, None)
-    if not (risks := [j for j in numeric if j not in others]):
-        _refuse_no_risks(request, others)
+            non_risks.pop(j, None)
+    if not (risks := [j for j in numeric if j not in non_risks]):
+        _refuse_no_risks(request, non_risks)
     if weights is None:
-        waived = request.use.waived
+        waived = request.purpose.waived
         doubts = {
             numeric[k]: doubt for k, doubt in found.doubts.items() if doubt.kind not in waived
         }
         if doubts:
             _refuse_doubts(request, risks, doubts)
-        if "attribute" not in waived and not request.is_bare:
-            _check_labels(request, risks, others)
+        if "attribute" not in waived and not request.is_plain_array:
+            _check_listing(request, risks, non_risks)
             _check_units(request, risks)
     return risks
 
@@ -123,8 +127,8 @@ def _weighted(request: TableRequest, weights: Any, numeric: list[int]) -> dict[i
     return dict(zip(numeric, np.ravel(weights).tolist(), strict=True))
 
 
-def _refuse_no_risks(request: TableRequest, others: Others) -> NoReturn:
-    held = [sentence(request.title(j), f" ({what})") for j, what in others.items()]
+def _refuse_no_risks(request: TableRequest, non_risks: NonRisks) -> NoReturn:
+    held = [sentence(request.title(j), f" ({what})") for j, what in non_risks.items()]
     raise TableError(
         "the table has no column of losses. Left out: $held. If one is a risk, name it with "
         "$option.",
@@ -134,32 +138,41 @@ def _refuse_no_risks(request: TableRequest, others: Others) -> NoReturn:
 
 
 def _refuse_doubts(
-    request: TableRequest, risks: list[int], doubts: dict[int, roles.Doubt]
+    request: TableRequest, risks: list[int], doubts: dict[int, roles.ColumnDoubt]
 ) -> NoReturn:
-    said: list[str] = [sentence(request.labels.name(j), " ", d.text) for j, d in doubts.items()]
-    if len(said) > _MOST_NAMED:
-        said[_MOST_NAMED:] = [sentence("also doubtful: ", request.titles([*doubts][_MOST_NAMED:]))]
-    them, sure = "it" if len(doubts) == 1 else "them", [j for j in risks if j not in doubts]
-    way = f" To leave {them} out, pass "
-    if any(doubt.kind == "chances" for doubt in doubts.values()):
-        way = " Rows cannot be weighted: draw equally likely ones from these first. If they are "
-        way += "equally likely already, pass "
-    leave = (way, request.naming(sure), ".") if sure else ()
-    keep: tuple[str, ...] = f" To use {them} as losses, pass ", _every(request, risks), "."
-    if len(sure) == 1:  # as in a list of claims
-        keep += (_by_period(request, sure),)
-    raise TableError(sentence(joined("; ", said), ".", *leave, *keep))
+    causes: list[str] = [sentence(request.labels.name(j), " ", d.text) for j, d in doubts.items()]
+    if len(causes) > _MOST_NAMED:
+        causes[_MOST_NAMED:] = [
+            sentence("also doubtful: ", request.titles([*doubts][_MOST_NAMED:]))
+        ]
+    them, undoubted = "it" if len(doubts) == 1 else "them", [j for j in risks if j not in doubts]
+    advice = f" To leave {them} out, pass "
+    if any(doubt.kind == "probability" for doubt in doubts.values()):
+        advice = " Rows cannot be weighted: draw equally likely ones from these first. If they are "
+        advice += "equally likely already, pass "
+    leave = (advice, request.advice_to_name(undoubted), ".") if undoubted else ()
+    keep: tuple[str, ...] = (
+        f" To use {them} as losses, pass ",
+        _advice_to_use_all(request, risks),
+        ".",
+    )
+    if len(undoubted) == 1:  # as in a list of claims
+        keep += (_advice_to_sum(request, undoubted),)
+    raise TableError(sentence(joined("; ", causes), ".", *leave, *keep))
 
 
-def _check_labels(request: TableRequest, risks: list[int], others: Others) -> None:
-    """A table of risks has its times, and at most one other column of labels."""
+def _check_listing(request: TableRequest, risks: list[int], non_risks: NonRisks) -> None:
+    """Stop if the rows are claims or events, or otherwise no periods with one column for each risk.
+
+    A table of risks has its times, and at most one other column of labels.
+    """
     source = request.source
-    words = [j for j, what in others.items() if what in (TEXT, "categories")]
-    timed = [j for j, what in others.items() if what in roles.TIMES]
+    words = [j for j, what in non_risks.items() if what in (TEXT, CATEGORIES)]
+    timed = [j for j, what in non_risks.items() if what in roles.TIMES]
     timed += [j for j in words if roles.is_time_name(source.name(j) or "")]
-    labels = [j for j, what in others.items() if what == roles.IDENTIFIERS]
+    labels = [j for j, what in non_risks.items() if what == roles.IDENTIFIERS]
     labels = sorted(labels + [j for j in words if j not in timed and _names_rows(request, j)])
-    fields = {"numbers": request.titles(risks, 8), "first": request.naming(risks[:1])}
+    fields = {"numbers": request.titles(risks, 8), "first": request.advice_to_name(risks[:1])}
     if request.risk is not None:
         if len(risks) > 1:
             text = "$option needs one column of amounts, not $numbers. Name it, as in $first."
@@ -170,25 +183,25 @@ def _check_labels(request: TableRequest, risks: list[int], others: Others) -> No
             "events, and its numbers ($numbers) need not be losses. Name the risks, as in $first."
             "$by_period",
             labels=request.titles(labels),
-            by_period=_by_period(request, risks[:1]),
+            by_period=_advice_to_sum(request, risks[:1]),
             **fields,
         )
-    elif len(risks) == 1 and _lists_events(request, others):
+    elif len(risks) == 1 and _lists_events(request, non_risks):
         raise TableError(
             "the table has several events in a year. For the capital of one event, pass $first."
             "$by_period",
-            by_period=_by_period(request, risks),
+            by_period=_advice_to_sum(request, risks),
             **fields,
         )
     elif labels and len(risks) > 2 and all(time_parts(source.name(j) or "") for j in risks):
         raise TableError(
             "the columns are periods ($numbers), so the rows may be the risks. If so, transpose "
             "the table. If the columns are the risks, pass $every.",
-            every=_every(request, risks),
+            every=_advice_to_use_all(request, risks),
             **fields,
         )
     elif labels and timed and len(risks) == 1 and request.options.period is None:
-        times, names = (source.cells(j, source.probe) for j in (timed[0], labels[0]))
+        times, names = (source.cells(j, source.sample_rows) for j in (timed[0], labels[0]))
         pairs = len(set(zip(times, names, strict=True)))
         if 4 * len(set(names)) <= len(names) and 1.5 * len(set(times)) < pairs > 0.95 * len(times):
             raise TableError(
@@ -204,37 +217,37 @@ def _check_labels(request: TableRequest, risks: list[int], others: Others) -> No
             )
 
 
-def _lists_events(request: TableRequest, others: Others) -> bool:
+def _lists_events(request: TableRequest, non_risks: NonRisks) -> bool:
     """Whether its rows have no date, but a year that repeats: unevenly, or beside their numbers."""
-    source, held = request.source, set(others.values())
-    timed = (j for j, what in others.items() if what in (roles.YEARS, roles.PERIODS))
+    source, held = request.source, set(non_risks.values())
+    timed = (j for j, what in non_risks.items() if what in (roles.YEARS, roles.PERIODS))
     j = next((j for j in timed if "year" in (source.name(j) or "").lower()), None)
-    if request.options.period is not None or j is None or roles.DATES in held:
+    if request.options.period is not None or j is None or DATES in held:
         return False
-    counts = [*Counter(source.cells(j, np.arange(min(source.size, RUN)))).values()]
+    counts = [*Counter(source.cells(j, np.arange(min(source.size, RUN_ROWS)))).values()]
     is_numbered = bool(held & {roles.IDENTIFIERS, roles.ROW_NUMBERS}) and max(counts) > 1
     return is_numbered or len(set(counts[1:-1])) > 2
 
 
-def _by_period(request: TableRequest, amounts: list[int]) -> str:
-    """A stop's last sentence, where several rows may share a period."""
+def _advice_to_sum(request: TableRequest, amounts: list[int]) -> str:
+    """A sentence on how to sum by period, if several rows may share one."""
     times, source = request.times, request.source
     if not times or request.options.period is not None:
         return ""
     j = min(times, key=lambda j: "year" not in (source.name(j) or "").lower())
-    cells = source.cells(j, np.arange(min(source.size, RUN)))
-    is_daily = times[j] == roles.DATES and 2 * len({*cells}) > len(cells)
+    cells = source.cells(j, np.arange(min(source.size, RUN_ROWS)))
+    is_daily = times[j] == DATES and 2 * len({*cells}) > len(cells)
     if not is_daily and len({*cells}) == len(cells):
         return ""
-    period = request.naming(
+    period = request.advice_to_name(
         amounts, period=[request.label(j), "year"] if is_daily else request.label(j)
     )
     each = "year" if is_daily else request.title(j)
     return sentence(" To add up the rows of each ", each, ", pass ", period, ".")
 
 
-def _every(request: TableRequest, risks: list[int]) -> str:
-    return setting("weights", 1) if request.use.has_weights else request.naming(risks)
+def _advice_to_use_all(request: TableRequest, risks: list[int]) -> str:
+    return setting("weights", 1) if request.purpose.has_weights else request.advice_to_name(risks)
 
 
 def _check_units(request: TableRequest, risks: list[int]) -> None:
@@ -250,14 +263,13 @@ def _check_units(request: TableRequest, risks: list[int]) -> None:
             "with each risk's factor, such as 1000. If the units are the same, pass $every.",
             names=request.titles([*found.values()]),
             option="weights",
-            every=_every(request, risks),
+            every=_advice_to_use_all(request, risks),
         )
 
 
 def _names_rows(request: TableRequest, j: int) -> bool:
-    """Not so a column of remarks, which is mostly blank, nor one that never changes."""
+    """Whether a column of text labels the rows: it is mostly filled, and not constant."""
     source = request.source
-    cells = [cell for cell in source.cells(j, source.probe) if cell != ""]
-    return len({*filter(lambda c: not is_gap(str(c)), set(cells))}) > 1 and 2 * len(cells) > len(
-        source.probe
-    )
+    cells = [cell for cell in source.cells(j, source.sample_rows) if cell != ""]
+    distinct = sum(not is_gap(str(cell)) for cell in set(cells))
+    return distinct > 1 and 2 * len(cells) > len(source.sample_rows)

@@ -1,6 +1,6 @@
-"""What is kept of a table of numbers in order to judge it: some rows, and each column's sum.
+"""The profile of a table of numbers: some of its rows, and each column's sum, gaps and extremes.
 
-The excerpts of chunks add up to one of the whole. So a table of any length is judged by the same
+The profiles of chunks add up to that of the whole. So a table of any length is judged by the same
 rules, after one pass over it.
 """
 
@@ -9,13 +9,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from gridcop._data.codes import extremes
+from gridcop._data.cells.grid import Rows
+from gridcop._data.missing_codes import extremes
 from gridcop._runtime.threads import map_runs
 from gridcop.kernels.compiling import Matrix, Vector
 
-Rows = NDArray[np.intp]
-
-RUN = 400  # rows kept from the start, from the end, and evenly from between them
+RUN_ROWS = 400  # rows kept from the start, from the end, and evenly from between them
 _LARGE = 200  # times the usual size: a total of fewer rows than this shows within a run
 _MOST_LARGE = 4096
 _BLOCK = 2**16  # values that stay in the cache while they are summed and compared
@@ -23,7 +22,7 @@ _WORTH_A_THREAD = 200_000
 
 
 @dataclass(frozen=True)
-class Excerpt:
+class Profile:
     """NaN is a gap, and counts as zero in a sum.
 
     Attributes:
@@ -45,7 +44,7 @@ class Excerpt:
     infinite: tuple[int, int] | None
 
     @classmethod
-    def of(cls, values: Matrix) -> "Excerpt":
+    def of(cls, values: Matrix) -> "Profile":
         n, d = values.shape
         positions = _thinned(None, n)
         rows = values[positions]
@@ -67,7 +66,7 @@ class Excerpt:
         first = min(infinite, default=None)
         return cls(n, rows, positions, values[large], large, sums, gaps, ends, first)
 
-    def __add__(self, later: "Excerpt") -> "Excerpt":
+    def __add__(self, later: "Profile") -> "Profile":
         positions = np.concatenate([self.positions, later.positions + self.n])
         rows = np.concatenate([self.rows, later.rows])
         kept = np.isin(positions, _thinned(positions, self.n + later.n))
@@ -82,14 +81,19 @@ class Excerpt:
         infinite = later.infinite and (later.infinite[0] + self.n, later.infinite[1])
         with np.errstate(all="ignore"):
             sums = self.sums + later.sums
-        return Excerpt(
-            *(self.n + later.n, rows[kept], positions[kept], large[largest], at[largest]),
-            *(sums, self.gaps + later.gaps),
-            [[*mine, *theirs] for mine, theirs in zip(self.ends, later.ends, strict=True)],
-            self.infinite or infinite,
+        return Profile(
+            n=self.n + later.n,
+            rows=rows[kept],
+            positions=positions[kept],
+            large=large[largest],
+            large_positions=at[largest],
+            sums=sums,
+            gaps=self.gaps + later.gaps,
+            ends=[[*mine, *theirs] for mine, theirs in zip(self.ends, later.ends, strict=True)],
+            infinite=self.infinite or infinite,
         )
 
-    def take(self, columns: list[int]) -> "Excerpt":
+    def take(self, columns: list[int]) -> "Profile":
         return replace(
             self,
             rows=self.rows[:, columns],
@@ -105,15 +109,18 @@ class Excerpt:
 
 def _thinned(positions: Rows | None, n: int) -> Rows:
     """The rows to keep, of these `positions` or else of all n."""
-    if (count := n if positions is None else len(positions)) <= 3 * RUN:
+    if (count := n if positions is None else len(positions)) <= 3 * RUN_ROWS:
         return np.arange(n) if positions is None else positions
-    even = np.linspace(RUN, n - RUN - 1, RUN).astype(np.intp)
+    even = np.linspace(RUN_ROWS, n - RUN_ROWS - 1, RUN_ROWS).astype(np.intp)
     if positions is not None:
-        even = np.unique(positions[np.searchsorted(positions, even).clip(RUN, count - RUN - 1)])
-    return np.concatenate([np.arange(RUN), even, np.arange(n - RUN, n)])
+        even = np.unique(
+            positions[np.searchsorted(positions, even).clip(RUN_ROWS, count - RUN_ROWS - 1)]
+        )
+    return np.concatenate([np.arange(RUN_ROWS), even, np.arange(n - RUN_ROWS, n)])
 
 
 def _spans_and_sums(values: Matrix) -> tuple[Vector, Vector, Vector]:
+    """Each column's minimum, maximum and sum, in one pass over memory."""
     n, d = values.shape
     step, fold = max(_BLOCK // max(d, 1), 64) // 64 * 64, 64 if values.flags.c_contiguous else 1
 
@@ -135,11 +142,13 @@ def _spans_and_sums(values: Matrix) -> tuple[Vector, Vector, Vector]:
 
 
 def _large_rows(values: Matrix, rows: Matrix, largest: Vector, sums: Vector) -> Rows:
-    """Judged by the column whose largest value stands out most."""
+    """The rows that are far larger than usual, in the column where that is most marked."""
     if len(rows) == len(values) or not values.size:
         return np.arange(0)
     usual = np.maximum(np.abs(np.nan_to_num(rows)).mean(axis=0), np.abs(sums) / len(values))
-    usual = np.minimum(usual, 10 * np.abs(np.nan_to_num(rows[RUN:-RUN])).mean(axis=0) + 1e-300)
+    usual = np.minimum(
+        usual, 10 * np.abs(np.nan_to_num(rows[RUN_ROWS:-RUN_ROWS])).mean(axis=0) + 1e-300
+    )
     j = int(np.nan_to_num(largest / usual).argmax())
     if not largest[j] > _LARGE * usual[j]:
         return np.arange(0)

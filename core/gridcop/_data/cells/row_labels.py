@@ -1,4 +1,7 @@
-"""The labels of the rows. Among times, a row that is labelled in words is no observation."""
+"""The column that labels the rows, most often with dates.
+
+Among times or numbers, a *word label* such as "Mean" marks a row that may be no observation.
+"""
 
 import re
 from collections import Counter
@@ -7,42 +10,21 @@ from itertools import pairwise, takewhile
 
 import numpy as np
 
-from gridcop._data.cells.dates import MONTH_NAME
-from gridcop._data.cells.grid import (
+from gridcop._data.cells.dates import MONTH_NAME, are_serials, first_fall, from_serial, time_unit
+from gridcop._data.cells.grid import CellGrid, Rows, is_text, is_value, is_words
+from gridcop._data.cells.numerals import (
     Cell,
-    CellGrid,
-    Rows,
     digit_count,
     folded,
     is_blank,
     is_gap,
-    is_text,
-    is_value,
-    is_words,
     label,
+    readings,
 )
-from gridcop._data.cells.numerals import readings
-from gridcop._data.cells.periods import are_serials, first_fall, from_serial, grain
 
-_SAMPLE = 200  # rows that show the kind of the labels, and the most that an edge can lose
+_SAMPLE = 200  # rows that show the kind of the labels, and the most that are skipped at an end
 _DATE_DIGITS = 8
 _OPENING_WORD = re.compile(rf"(?!{MONTH_NAME} \d)[^\W\d]{{3,}}\b")
-
-
-def find_labels(grid: CellGrid, rows: Rows, missing: Sequence[str]) -> "RowLabels":
-    """The first column in use, or else a later one of ordered dates with words at an end."""
-    head = rows[:_SAMPLE]
-    columns = range(grid.widths[head].max())
-    used = (j for j in columns if not all(map(is_blank, grid.column(j, head))))
-    first = RowLabels(grid, next(used, 0), head, missing)
-    if first.kind == "times" or 2 * sum(map(is_text, first.of(head))) > len(head):
-        return first
-    for j, cell in enumerate(grid.row(head[len(head) // 2])[:_SAMPLE]):
-        if grain(cell) and not label(cell).isdecimal():
-            later = RowLabels(grid, j, head, missing)
-            if later.run_on(head) and (later.edge(rows) or later.edge(rows[::-1])):
-                return later
-    return first
 
 
 class RowLabels:
@@ -50,40 +32,36 @@ class RowLabels:
 
     def __init__(self, grid: CellGrid, column: int, head: Rows, missing: Sequence[str]) -> None:
         self._grid, self.column, self._missing = grid, column, set(map(folded, missing))
-        # A sheet passes a date as its number of days. Only their order tells those from amounts.
+        # A sheet passes a date as its number of days. Only their order tells days from amounts.
         days = grid.numbers(column, head, lenient=True)
         self._serials = days is not None and are_serials(days[~np.isnan(days)])
         self._sample = [c for c in self.of(head) if not (isinstance(c, str) and is_gap(c))]
-        dated = [at for at, cell in enumerate(self._sample) if grain(cell)]
+        dated = [at for at, cell in enumerate(self._sample) if time_unit(cell)]
         times = [self._sample[at] for at in dated]
         numbers = 2 * sum(map(is_value, self._sample)) > len(self._sample)
-        self._bare = all(label(cell).isdecimal() for cell in times)
+        self._are_digits = all(label(cell).isdecimal() for cell in times)
         # Dates in one unbroken run count too, though a short table has more rows of details.
-        run = len(times) >= 5 and not self._bare and bool(np.ptp(dated) == len(times) - 1)
-        self.kind = (
-            "times"
-            if run or 2 * len(times) > len(self._sample)
-            else "numbers"
-            if numbers
-            else "text"
-        )
+        run = len(times) >= 5 and not self._are_digits and bool(np.ptp(dated) == len(times) - 1)
+        is_timed = run or 2 * len(times) > len(self._sample)
+        self.kind = "times" if is_timed else "numbers" if numbers else "text"
         # A mistyped date keeps nearly all its digits; "VaR 99%" has far fewer.
         self._digits = max(min([_DATE_DIGITS, *map(digit_count, times)]) - 2, 1)
         self._digit_first = self.kind == "times" and all(label(c)[0].isdigit() for c in times)
 
     def of(self, rows: Rows) -> Sequence[Cell]:
+        """The labels of these rows."""
         cells = self._grid.column(self.column, rows)
         return [from_serial(cell) for cell in cells] if self._serials else cells
 
     def is_note(self, index: int) -> bool:
         """Whether a row holds only words. A period without values, such as 2023Q1, is none."""
-        if not is_words(self._grid.spelled_out(index)):
+        if not is_words(self._grid.expanded_row(index)):
             return False
-        return self.kind != "times" or not grain(self.of(np.array([index]))[0])
+        return self.kind != "times" or not time_unit(self.of(np.array([index]))[0])
 
-    def is_foreign(self, cell: Cell) -> bool:
+    def is_word_label(self, cell: Cell) -> bool:
         """Whether a label is words among times or numbers, and so no gap, typo or other id."""
-        if self.kind == "text" or not isinstance(cell, str) or grain(cell):
+        if self.kind == "text" or not isinstance(cell, str) or time_unit(cell):
             return False
         text = folded(cell)
         if is_gap(text) or text in self._missing or (self.kind == "numbers" and is_value(cell)):
@@ -92,49 +70,51 @@ class RowLabels:
             return True
         if digit_count(text) >= self._digits:
             return False
-        if self._bare:  # A17 is an id like 2017
+        if self._are_digits:  # A17 is an id like 2017
             return any(word[0].isalpha() and not digit_count(word) for word in text.split())
         return any(letter.isalpha() or letter == "%" for letter in text)
 
-    def edge(self, rows: Rows) -> int:
+    def rows_before_times(self, rows: Rows) -> int:
         """How many rows at the start of `rows` stand before the times, by their labels.
 
         A word that labels several rows, such as "pending", marks observations without a date.
         """
         if self.kind != "times":
             return 0
-        run = list(takewhile(lambda cell: not grain(cell), self.of(rows[:_SAMPLE])))
+        run = list(takewhile(lambda cell: not time_unit(cell), self.of(rows[:_SAMPLE])))
         if len(run) == _SAMPLE or 2 * len(run) >= len(rows):
             return 0
         uses = Counter(self._sample) | Counter(run)
-        foreign = (at for at, cell in enumerate(run, 1) if uses[cell] < 2 and self.is_foreign(cell))
-        return max(foreign, default=0)
+        word_labelled = (
+            at for at, cell in enumerate(run, 1) if uses[cell] < 2 and self.is_word_label(cell)
+        )
+        return max(word_labelled, default=0)
 
     def stands_outside(self, index: int, rows: Rows) -> bool:
         """Whether a row is labelled in words, above or below all of an ordered run of labels."""
         head = rows[:_SAMPLE]
         for end in (head, rows[::-1][:_SAMPLE]):
-            run = takewhile(lambda cell: not (grain(cell) or is_value(cell)), self.of(end))
-            if any(at == index and self.is_foreign(c) for at, c in zip(end, run, strict=False)):
-                return len(head) > 5 and self.run_on(head)
+            run = takewhile(lambda cell: not (time_unit(cell) or is_value(cell)), self.of(end))
+            if any(at == index and self.is_word_label(c) for at, c in zip(end, run, strict=False)):
+                return len(head) > 5 and self.are_in_order(head)
         return False
 
-    def foreign_rows(self, rows: Rows, worded: Rows) -> Rows:
-        """The rows with a foreign label. Among numbers, only the ends and the `worded` are seen."""
+    def word_labelled_rows(self, rows: Rows, candidates: Rows) -> Rows:
+        """The rows with a word label. Among numbers, only the ends and `candidates` are tested."""
         if self.kind == "text":
             return rows[:0]
         if self.kind == "times":
-            rows = self._grid.wordy(self.column, rows, self._digits, self._digit_first)
+            rows = self._grid.rows_with_text(self.column, rows, self._digits, self._digit_first)
         else:
-            rows = np.union1d(rows[[0, -1]], worded[np.isin(worded, rows)])
+            rows = np.union1d(rows[[0, -1]], candidates[np.isin(candidates, rows)])
         cells = self.of(rows)
-        foreign = set(filter(self.is_foreign, set(cells)))
-        return rows[np.array([cell in foreign for cell in cells], bool)]
+        word_labelled = set(filter(self.is_word_label, set(cells)))
+        return rows[np.array([cell in word_labelled for cell in cells], bool)]
 
-    def grains(self, rows: Rows) -> set[str]:
-        return set(filter(None, map(grain, self.of(rows)))) if self.kind == "times" else set()
+    def time_units(self, rows: Rows) -> set[str]:
+        return set(filter(None, map(time_unit, self.of(rows)))) if self.kind == "times" else set()
 
-    def run_on(self, rows: Rows) -> bool:
+    def are_in_order(self, rows: Rows) -> bool:
         """Whether the labels of `rows` all go one way, forwards or back."""
         cells = self.of(rows)
         if self.kind == "times":
@@ -142,3 +122,21 @@ class RowLabels:
         numbers = [min(found.values()) for cell in cells if (found := readings(str(cell)))]
         steps = {(a < b) - (a > b) for a, b in pairwise(numbers)}
         return self.kind == "numbers" and len(numbers) > 2 and steps in ({1}, {-1})
+
+
+def find_row_labels(grid: CellGrid, rows: Rows, missing: Sequence[str]) -> RowLabels:
+    """The first column in use, or else a later one of ordered dates with words at an end."""
+    head = rows[:_SAMPLE]
+    columns = range(grid.widths[head].max())
+    used = (j for j in columns if not all(map(is_blank, grid.column(j, head))))
+    first = RowLabels(grid, next(used, 0), head, missing)
+    if first.kind == "times" or 2 * sum(map(is_text, first.of(head))) > len(head):
+        return first
+    for j, cell in enumerate(grid.row(head[len(head) // 2])[:_SAMPLE]):
+        if time_unit(cell) and not label(cell).isdecimal():
+            later = RowLabels(grid, j, head, missing)
+            if later.are_in_order(head) and (
+                later.rows_before_times(rows) or later.rows_before_times(rows[::-1])
+            ):
+                return later
+    return first

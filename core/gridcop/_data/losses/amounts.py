@@ -1,4 +1,8 @@
-"""What a table's amounts and blanks mean, if the user has not said, or the stop that asks."""
+"""What a table's amounts and blanks mean: losses, returns or prices, and zero or not known.
+
+Each check stops the reading where the user has not said, and the table suggests something other
+than complete losses.
+"""
 
 import re
 from collections.abc import Sequence
@@ -9,18 +13,21 @@ from numbers import Real
 import numpy as np
 from numpy.typing import NDArray
 
-from gridcop._data.cells.grid import Cell
-from gridcop._data.cells.periods import as_times
-from gridcop._data.codes import refuse_code
-from gridcop._data.excerpt import RUN, Excerpt, Matrix, Rows
-from gridcop._data.parts import rows_with_gap
-from gridcop._data.request import BLANKS, TableRequest
-from gridcop._data.risks import Others
-from gridcop._data.roles import DATES, TIMES
+from gridcop._data.cells.dates import as_times
+from gridcop._data.cells.grid import DATES, Rows
+from gridcop._data.cells.numerals import Cell
+from gridcop._data.cells.profiles import RUN_ROWS, Profile
+from gridcop._data.losses.parts import rows_with_gap
+from gridcop._data.losses.request import BLANKS, TableRequest
+from gridcop._data.losses.risks import NonRisks
+from gridcop._data.losses.roles import TIMES
+from gridcop._data.messages import sentence, setting
+from gridcop._data.missing_codes import refuse_code
 from gridcop.errors import MissingValuesError, OutOfRangeError, TableError
+from gridcop.kernels.compiling import Matrix
 
 _FEWEST = 8  # rows, so that chance does not make a pattern
-_GOOD_SHARE = 0.1  # of a column's values that are not zero
+_GOOD_SHARE = 0.1  # of a column's values that are not zero: so many of a sign are no exception
 _FEW_GAPS = 0.02  # of the rows: no more are skipped without asking
 _PRICE_MOVE = 0.12  # of its level, which a price seldom moves by from one row to the next
 _FAR = 10  # times the largest loss
@@ -30,36 +37,36 @@ _INCOME = re.compile(r"(?i)(?<![a-z])(fees?|income|carry|interest|dividends?)(?!
 _PRICES = re.compile(r"(?i)(?<![a-z])(price|close|nav)(?![a-z])")
 
 
-def check_numbers(request: TableRequest, risks: list[int], excerpt: Excerpt) -> None:
+def check_numbers(request: TableRequest, risks: list[int], profile: Profile) -> None:
     """Stop at a code for no value, and at an infinite amount."""
-    for j, seen in zip(risks, excerpt.ends, strict=True):
+    for j, seen in zip(risks, profile.ends, strict=True):
         # Among losses that are far smaller, once is enough to show a negative code.
         low, *rest = sorted(set(seen)) or [0]
         is_far = bool(rest) and rest[0] >= 0 and low <= min(-999, -_FAR * rest[-1])
-        ends, verb = (
-            ([*seen, low], "holds") if is_far and seen.count(low) < 2 else (seen, "repeats")
-        )
+        is_once = is_far and seen.count(low) < 2
+        ends, verb = ([*seen, low], "holds") if is_once else (seen, "repeats")
         refuse_code(request.labels.name(j), ends, request.source.settings, request.advice, verb)
-    if excerpt.infinite:
+    if profile.infinite:
         raise OutOfRangeError(
             "$name is infinite on $row. Losses must be finite.",
-            name=request.labels.name(risks[excerpt.infinite[1]]),
-            row=request.parts.place(excerpt.infinite[0]),
+            name=request.labels.name(risks[profile.infinite[1]]),
+            row=request.parts.place(profile.infinite[0]),
         )
 
 
-def check_signs(request: TableRequest, risks: list[int], rows: Matrix, others: Others) -> None:
-    use, names = request.use, [request.source.name(j) or "" for j in risks]
+def check_signs(request: TableRequest, risks: list[int], rows: Matrix, non_risks: NonRisks) -> None:
+    """Stop if the amounts have both signs, or are negative."""
+    purpose, names = request.purpose, [request.source.name(j) or "" for j in risks]
     ways = "If gains are positive, as in returns, pass $returns. If losses are, pass $losses."
     # Scenarios have no column of dates: a table with one is history, and may well be returns.
-    is_history = any(j < request.source.width and what == DATES for j, what in others.items())
-    is_turned = use.has_weights and request.options.weights is not None
+    is_history = any(j < request.source.width and what == DATES for j, what in non_risks.items())
+    has_weights = purpose.has_weights and request.options.weights is not None
     below, above = (rows < 0).sum(axis=0), (rows > 0).sum(axis=0)
     if not below.any():
         return
-    if ("signs" not in use.waived or is_history) and _has_both_signs(rows, below, above, names):
+    if ("signs" not in purpose.waived or is_history) and _has_both_signs(rows, below, above, names):
         cause = "the amounts have both signs, and nothing shows which is the loss."
-    elif "negative" in use.waived or is_turned or len(rows) < _FEWEST:
+    elif "negative" in purpose.waived or has_weights or len(rows) < _FEWEST:
         return
     elif (above < _GOOD_SHARE * below).sum() == np.count_nonzero(above + below):
         cause = "the amounts are negative, which means gains."
@@ -72,7 +79,7 @@ def check_signs(request: TableRequest, risks: list[int], rows: Matrix, others: O
 def _has_both_signs(
     rows: Matrix, below: NDArray[np.intp], above: NDArray[np.intp], names: list[str]
 ) -> bool:
-    """A column of one sign shows which is the loss, unless it is a trifle, or income."""
+    """Whether no column shows the sign of a loss. One that is tiny, or income, does not count."""
     both = (np.minimum(below, above) >= _GOOD_SHARE * (below + above)) & (below > 0)
     named = np.array([bool(_GAINS.search(name)) for name in names])
     if named.all() or ((named & both).any() and 2 * both.sum() >= len(both)):
@@ -84,23 +91,26 @@ def _has_both_signs(
     return bool(is_most and sizes[~both].max(initial=0) < _GOOD_SHARE * sizes[both].mean())
 
 
-def check_prices(request: TableRequest, risks: list[int], excerpt: Excerpt, others: Others) -> None:
-    if (excerpt.rows <= 0).any(axis=0).all():
+def check_prices(
+    request: TableRequest, risks: list[int], profile: Profile, non_risks: NonRisks
+) -> None:
+    """Stop if the amounts look like prices."""
+    if (profile.rows <= 0).any(axis=0).all():
         return
-    step = len(excerpt.rows) // _DATED_ROWS + 1
-    some = slice(_DATED_ROWS) if len(excerpt.rows) < excerpt.n else slice(None, None, step)
-    rows, source = excerpt.rows[some], request.source
-    dates = next((j for j, what in others.items() if what == DATES), None)
+    step = len(profile.rows) // _DATED_ROWS + 1
+    some = slice(_DATED_ROWS) if len(profile.rows) < profile.n else slice(None, None, step)
+    rows, source = profile.rows[some], request.source
+    dates = next((j for j, what in non_risks.items() if what == DATES), None)
     if dates is not None and not request.parts.lazy:
-        cells = source.cells(dates, request.parts.original(excerpt.positions[some]))
+        cells = source.cells(dates, request.parts.original(profile.positions[some]))
         with suppress(TableError):  # dates that can be read two ways
             rows = rows[_by_date(cells, source.settings.date_order)]
-    dated = any(what in TIMES for what in others.values())
-    found = are_levels(rows, [source.name(j) or "" for j in risks], dated)
-    levels = [j for j, is_level in zip(risks, found, strict=True) if is_level]
-    is_said = request.named or request.options.weights is not None
-    if levels and (2 * len(levels) >= len(risks) or not is_said):
-        refuse_levels(request, levels, [j for j in risks if j not in levels])
+    dated = any(what in TIMES for what in non_risks.values())
+    found = are_like_prices(rows, [source.name(j) or "" for j in risks], dated)
+    prices = [j for j, is_price in zip(risks, found, strict=True) if is_price]
+    are_risks_named = request.named or request.options.weights is not None
+    if prices and (2 * len(prices) >= len(risks) or not are_risks_named):
+        refuse_prices(request, prices, [j for j in risks if j not in prices])
 
 
 def _by_date(cells: Sequence[Cell], order: str | None) -> Rows | slice:
@@ -113,50 +123,64 @@ def _by_date(cells: Sequence[Cell], order: str | None) -> Rows | slice:
     return np.argsort(as_times(cells, order), kind="stable")
 
 
-def refuse_levels(request: TableRequest, levels: list[int], rest: list[int]) -> None:
-    text = "$names $move little from row to row, like prices or balances. If the table holds "
-    text += "prices, pass $prices. If it holds losses, pass $losses."
-    raise TableError(
-        text + " To use only the other columns, pass $rest." * bool(rest),
-        names=request.titles(levels),
-        move="moves" if len(levels) == 1 else "move",
-        rest=request.naming(rest),
-        **{kind: request.advice("values", kind) for kind in ("prices", "losses")},
-    )
-
-
-def are_levels(rows: Matrix, names: Sequence[str], dated: bool) -> NDArray[np.bool_]:
+def are_like_prices(rows: Matrix, names: Sequence[str], dated: bool) -> NDArray[np.bool_]:
     """Which columns are like prices: positive, and close to their value in the row before.
 
     Without dates, a table that is sorted by size looks the same, and is passed over.
     """
-    memory = np.zeros(rows.shape[1])  # each column's autocorrelation
+    autocorrelation = np.zeros(rows.shape[1])
     with np.errstate(all="ignore"):
         steps = np.diff(np.c_[rows, np.nansum(rows, axis=1)], axis=0)
         if not dated and ((steps > 0).any(axis=0) != (steps < 0).any(axis=0)).any():
-            return memory > 0
+            return autocorrelation > 0
         for j in np.flatnonzero(~(rows <= 0).any(axis=0)).tolist():
             logs = np.log(rows[~np.isnan(rows[:, j]), j])
             moves = np.abs(np.diff(logs))
-            if len(logs) >= _FEWEST and 2 * (moves < _PRICE_MOVE).sum() > len(
-                moves
-            ) < 4 * np.count_nonzero(moves):
-                memory[j] = (
+            mostly_small = 2 * (moves < _PRICE_MOVE).sum() > len(moves)
+            if len(logs) >= _FEWEST and mostly_small and 4 * np.count_nonzero(moves) > len(moves):
+                autocorrelation[j] = (
                     1 if _PRICES.search(names[j]) else 1 - np.mean(moves**2) / (2 * logs.var())
                 )
     # About four standard errors, in one column or in the mean of all.
     least = max(0.7, min(4 / max(len(rows), 1) ** 0.5, 0.9))
-    together = memory.all() and memory.mean() > max(0.5, 3.5 / rows.size**0.5)
-    return (memory > least) | together
+    together = autocorrelation.all() and autocorrelation.mean() > max(0.5, 3.5 / rows.size**0.5)
+    return (autocorrelation > least) | together
+
+
+def refuse_prices(request: TableRequest, prices: list[int], rest: list[int]) -> None:
+    text = "$names $move little from row to row, like prices or balances. If the table holds "
+    text += "prices, pass $prices. If it holds losses, pass $losses."
+    raise TableError(
+        text + " To use only the other columns, pass $rest." * bool(rest),
+        names=request.titles(prices),
+        move="moves" if len(prices) == 1 else "move",
+        rest=request.advice_to_name(rest),
+        **{kind: request.advice("values", kind) for kind in ("prices", "losses")},
+    )
+
+
+def relative_falls(
+    request: TableRequest, prices: Matrix, titles: list[str], rows: Rows | None = None
+) -> Matrix:
+    """Each price's relative fall from the one before. `rows` are where they stand in the table."""
+    for row, k in np.argwhere(prices <= 0)[:1].tolist():
+        raise OutOfRangeError(
+            f"$name is {prices[row, k]:.15g}$where, but prices must be positive. If that stands "
+            "for no price, pass $missing.",
+            name=titles[k],
+            where="" if rows is None else sentence(" on ", request.parts.place(int(rows[row]))),
+            missing=setting("missing", f"{prices[row, k]:.15g}"),
+        )
+    return 1 - prices[1:] / prices[:-1]
 
 
 def check_blanks(
-    request: TableRequest, risks: list[int], excerpt: Excerpt, blank_rows: int
+    request: TableRequest, risks: list[int], profile: Profile, blank_rows: int
 ) -> None:
-    """`blank_rows` were left out, but may be periods without a loss."""
-    parts, gapped = request.parts, np.flatnonzero(excerpt.gaps).tolist()
+    """Stop if blanks may mean no loss. `blank_rows` were left out, but may be such periods."""
+    parts, gapped = request.parts, np.flatnonzero(profile.gaps).tolist()
     ways = "If a blank means no loss, pass $zero. If the loss is not known, pass $missing."
-    if gapped and not request.use.takes_gaps:
+    if gapped and not request.purpose.takes_gaps:
         row, k = min((parts.rows_where(partial(rows_with_gap, risks, k))[0], k) for k in gapped)
         raise MissingValuesError(
             f"$name has a missing value at position $position. {ways}",
@@ -165,10 +189,10 @@ def check_blanks(
             **{kind: request.advice("blanks", kind) for kind in BLANKS},
         )
     if (source := request.source).settings.missing:  # those cells are no blanks
-        blank = {k: "" in source.cells(risks[k], source.probe) for k in gapped}
+        blank = {k: "" in source.cells(risks[k], source.sample_rows) for k in gapped}
         gapped = [k for k in gapped if blank[k]]
-    drops_rows = request.options.period is None and request.use.argument != "margins"
-    if gapped and drops_rows and (worst := _worst_gap(excerpt)):
+    drops_rows = request.options.period is None and request.purpose.needs_whole_rows
+    if gapped and drops_rows and (worst := _worst_gap(profile)):
         raise TableError(
             f"$name is blank on $row, which holds one of the largest losses. {ways}",
             name=request.labels.name(risks[worst[1]]),
@@ -176,16 +200,16 @@ def check_blanks(
             **{kind: request.advice("blanks", kind) for kind in BLANKS},
         )
     if request.options.period is None:  # otherwise even one gap spoils a whole period
-        if not drops_rows and excerpt.n < _FEWEST:  # margins of unequal lengths
+        if not drops_rows and profile.n < _FEWEST:  # margins of unequal lengths
             return
-        gapped = [k for k in gapped if _may_be_zeros(excerpt.rows[:, k], excerpt.n)]
-        if len(risks) == 1 and blank_rows and not (excerpt.rows <= 0).any():
+        gapped = [k for k in gapped if _may_be_zeros(profile.rows[:, k], profile.n)]
+        if len(risks) == 1 and blank_rows and not (profile.rows <= 0).any():
             gapped = [0]
-        if excerpt.gaps[gapped].sum() + blank_rows <= max(1, _FEW_GAPS * excerpt.n):
+        if profile.gaps[gapped].sum() + blank_rows <= max(1, _FEW_GAPS * profile.n):
             return
     if gapped:
-        k = max(gapped, key=excerpt.gaps.__getitem__)
-        counts = f"{excerpt.gaps[k] + blank_rows:,} of {excerpt.n + blank_rows:,} rows"
+        k = max(gapped, key=profile.gaps.__getitem__)
+        counts = f"{profile.gaps[k] + blank_rows:,} of {profile.n + blank_rows:,} rows"
         raise TableError(
             f"$name is blank in {counts}. {ways}",
             name=request.labels.name(risks[k]),
@@ -193,12 +217,10 @@ def check_blanks(
         )
 
 
-def _worst_gap(excerpt: Excerpt) -> tuple[int, int] | None:
+def _worst_gap(profile: Profile) -> tuple[int, int] | None:
     """The row and column of a gap, if what its row does hold is far more than any whole row."""
-    rows, at = (
-        np.vstack([excerpt.rows, excerpt.large]),
-        [*excerpt.positions, *excerpt.large_positions],
-    )
+    rows = np.vstack([profile.rows, profile.large])
+    at = [*profile.positions, *profile.large_positions]
     totals, gaps = np.nansum(rows, axis=1), np.isnan(rows)
     k, whole = int(totals.argmax()), totals[~gaps.any(axis=1)]
     is_worst = len(whole) >= _FEWEST and totals[k] > 1.5 * whole.max() > 0
@@ -206,10 +228,10 @@ def _worst_gap(excerpt: Excerpt) -> tuple[int, int] | None:
 
 
 def _may_be_zeros(column: NDArray[np.float64], n: int) -> bool:
-    """Not so in a column that says 0 where it means it, or only starts late or ends early."""
+    """Whether blanks may be zeros: not if the column writes 0, or starts late or ends early."""
     present = np.flatnonzero(~np.isnan(column))
     touches = len(present) >= _FEWEST and (present[0] == 0 or present[-1] == len(column) - 1)
     unbroken = touches and len(present) == present[-1] - present[0] + 1
-    shown = len(column) == n or len(column) - len(present) > RUN // 100
+    shown = len(column) == n or len(column) - len(present) > RUN_ROWS // 100
     one_sign = not ((column > 0).any() and (column < 0).any())
     return shown and one_sign and not unbroken and not (column == 0).any()

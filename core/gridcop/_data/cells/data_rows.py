@@ -1,30 +1,35 @@
 """Choosing the rows of a grid that are data, with a reason for every other row."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from copy import copy
+from dataclasses import dataclass
 from itertools import dropwhile, takewhile
-from typing import NoReturn
+from typing import Literal, NoReturn
 
 import numpy as np
 
-from gridcop._data.cells.blocks import Blocks
-from gridcop._data.cells.footer import SUMMARY, Summaries, names_summary
-from gridcop._data.cells.grid import CellGrid, Rows, filled, folded, is_text, is_words, label
+from gridcop._data.cells.grid import CellGrid, Rows, filled, is_text, is_value, is_words
 from gridcop._data.cells.header import find_header
-from gridcop._data.cells.labels import find_labels
+from gridcop._data.cells.numerals import folded, is_blank, label
+from gridcop._data.cells.row_labels import RowLabels, find_row_labels
 from gridcop._data.cells.settings import Settings
-from gridcop._inputs.naming import sentence, setting
+from gridcop._data.cells.summary_rows import SUMMARY, SummaryFinder, names_summary
+from gridcop._data.messages import sentence, setting
 from gridcop.errors import Message, TableError
 
+BLANK = "blank"  # the reason that users see
 
-def refuse_rows(doubts: Sequence[str], advice: str = setting("keep", "rows")) -> None:
-    """Stop at the first doubt whether some rows are data."""
-    for doubt in doubts:
-        raise TableError(sentence(doubt, " If those rows are all data, pass ", advice, "."))
+_NEAR = 5  # rows on either side of a break that are compared
+_BREAKS = 200  # that are judged at either end of a file: so many do not separate tables
+
+_Verdict = Literal["repeated header", "other table", "unclear", "doubtful"]
 
 
 class RowSelection:
-    """`rows` starts as all below the header and the `opening` rows; `finish` leaves the data."""
+    """Takes the header and the `subheader` below it out of `rows`. `finish` leaves only the data.
+
+    Between the two steps, a caller may name the columns and align the cells.
+    """
 
     def __init__(self, grid: CellGrid, settings: Settings, wanted: Sequence[str]) -> None:
         self._grid, self._settings = grid, settings
@@ -39,11 +44,11 @@ class RowSelection:
         self._require_rows()
         self.header = self._take_header(settings.header_row, wanted)
         self._require_rows()
-        self.labels = find_labels(grid, self.rows, settings.missing)
-        self.opening = self._take_opening(self.header)
-        self._summaries = Summaries(grid, self.rows, self.labels, settings)
-        grouped = bool(self.opening) and filled(grid.row(self.opening[-1])) == 1
-        self._blocks = Blocks(
+        self.labels = find_row_labels(grid, self.rows, settings.missing)
+        self.subheader = self._take_subheader(self.header)
+        self._summaries = SummaryFinder(grid, self.rows, self.labels, settings)
+        grouped = bool(self.subheader) and filled(grid.row(self.subheader[-1])) == 1
+        self._breaks = _TableBreaks(
             grid, self.labels, self.header, grouped, set(map(folded, settings.missing))
         )
 
@@ -51,11 +56,11 @@ class RowSelection:
         """Skip what is no observation among the data and below it."""
         subtotals, doubtful = self._summaries.labelled(self.rows)
         self._skip(SUMMARY, subtotals)
-        footer = self._footer(self.rows) if self._settings.last_row is None else {}
+        footer = self._summaries.footer(self.rows) if self._settings.last_row is None else {}
         body = self.rows[: len(self.rows) - len(footer)]
-        foreign = self.labels.foreign_rows(body, self._summaries.worded)
-        if self._take_other_tables(body, foreign):
-            footer = self._footer(self.rows)
+        word_labelled = self.labels.word_labelled_rows(body, self._summaries.candidates)
+        if self._take_other_tables(body, word_labelled):
+            footer = self._summaries.footer(self.rows)
         for reason in dict.fromkeys(reversed(footer.values())):
             self._skip(reason, [index for index in footer if footer[index] == reason])
         if len(totals := self._summaries.unlabelled):
@@ -63,7 +68,7 @@ class RowSelection:
         if footer and not self._grid.is_range:
             text = "If a row skipped at the end is data, $option keeps it."
             self.notes.append(Message(text, option="last_row"))
-        self._take_foreign(foreign[np.isin(foreign, self.rows)])
+        self._take_word_labelled(word_labelled[np.isin(word_labelled, self.rows)])
         self._require_rows()
         for index in self.rows[np.isin(self.rows, doubtful)][:1].tolist():
             text = "$row is labelled like a summary of other rows. Remove it if it is one."
@@ -71,19 +76,19 @@ class RowSelection:
         self._refuse(self._grid.doubts(self.rows))
         first = self.rows[0] if self.header is None else self.header
         gaps = np.flatnonzero(self._grid.blank[: self.rows[-1]])
-        self._skip("blank", gaps[gaps > first])
+        self._skip(BLANK, gaps[gaps > first])
 
     def end_before(self, index: int) -> int:
-        """The `last_row` to advise. It ends the search for totals, so it must lie above them."""
+        """The `last_row` to advise. That option turns off the footer, so it must lie above one."""
         rows = self.rows[self.rows < index]
         return int(self._grid.lines[rows[-1 - len(copy(self._summaries).footer(rows))]])
 
-    def check_stray(self, index: int) -> None:
+    def check_unreadable(self, index: int) -> None:
         """Stop if text among numbers shows that its row is no data, which `missing` would hide."""
         grid, first = self._grid, int(self.rows[0])
         alone = grid.widths[index] == 1 or (grid.blank[index - 1] and filled(grid.row(index)) == 1)
         title = alone and filled(grid.row(first)) > 1
-        if first < index < self.rows[-1] and (title or self._blocks.is_header(index, first)):
+        if first < index < self.rows[-1] and (title or self._breaks.is_header(index, first)):
             self._refuse_second_table(index)
         if self.labels.stands_outside(index, self.rows):
             raise TableError(
@@ -93,7 +98,7 @@ class RowSelection:
             )
 
     def _refuse(self, doubts: Sequence[str]) -> None:
-        """For doubts about a whole run of rows, which could move even a measure of ranks far."""
+        """Stop now. These doubts are about many rows, which could distort even a rank measure."""
         refuse_rows(() if "rows" in self._settings.keep else doubts)
 
     def _labelled(self, index: int) -> str:
@@ -125,20 +130,20 @@ class RowSelection:
             self.rows = self.rows[1:]
         return header
 
-    def _take_opening(self, header: int | None) -> list[int]:
+    def _take_subheader(self, header: int | None) -> list[int]:
         """Skip the rows between header and data: units, more names, details of each column."""
         grid = self._grid
-        opening = self.rows[: self.labels.edge(self.rows)].tolist()
+        subheader = self.rows[: self.labels.rows_before_times(self.rows)].tolist()
         names = set() if header is None else set(map(folded, filter(is_text, grid.row(header))))
-        below_numbers = dropwhile(lambda index: is_words(grid.row(index)), opening)
+        below_numbers = dropwhile(lambda index: is_words(grid.row(index)), subheader)
         if any(len(names.intersection(map(folded, grid.row(i)))) > 1 for i in below_numbers):
-            opening = []  # a small table of its own, with another header below it
-        if not opening:
+            subheader = []  # a small table of its own, with another header below it
+        if not subheader:
             rows = self.rows[:3].tolist()
             words = list(takewhile(self.labels.is_note, rows))
-            opening = words if len(words) < len(rows) else []
-        self._skip("text above the data", words := [i for i in opening if is_words(grid.row(i))])
-        if details := [index for index in opening if index not in words]:
+            subheader = words if len(words) < len(rows) else []
+        self._skip("text above the data", words := [i for i in subheader if is_words(grid.row(i))])
+        if details := [index for index in subheader if index not in words]:
             first = label(self.labels.of(np.array(details))[0])
             self._skip(SUMMARY if names_summary(first) else "details above the data", details)
             self.notes.append(
@@ -149,12 +154,12 @@ class RowSelection:
                     option="missing",
                 )
             )
-        return opening
+        return subheader
 
-    def _take_other_tables(self, body: Rows, foreign: Rows) -> bool:
+    def _take_other_tables(self, body: Rows, word_labelled: Rows) -> bool:
         """Skip repeated headers and any table below the first. Says whether there was one."""
         grid, repeats, doubts, end = self._grid, [], [], None
-        for index, verdict in self._blocks.breaks(body, foreign):
+        for index, verdict in self._breaks.find(body, word_labelled):
             if verdict == "repeated header":
                 repeats.append(index)
             elif verdict == "doubtful":
@@ -178,22 +183,21 @@ class RowSelection:
             )
         return end is not None
 
-    def _take_foreign(self, rows: Rows) -> None:
+    def _take_word_labelled(self, rows: Rows) -> None:
         """Amid the data, words for a label may only mean that the date is not known."""
         grid, labels = self._grid, self.labels
         cells = labels.of(rows)
         words = set(filter(names_summary, set(cells)))
         summary = np.array([cell in words for cell in cells], bool)
-        if self._settings.last_row is not None:  # which vouches for the rows at the end
-            summary &= rows <= self.rows[-1 - labels.edge(self.rows[::-1])]
+        if (
+            self._settings.last_row is not None
+        ):  # then the user has said that the last rows are data
+            summary &= rows <= self.rows[-1 - labels.rows_before_times(self.rows[::-1])]
         self._skip(SUMMARY, rows[summary])
-        kept = (i for i in rows[~summary].tolist() if not is_words(grid.spelled_out(i)))
+        kept = (i for i in rows[~summary].tolist() if not is_words(grid.expanded_row(i)))
         if (index := next(kept, None)) is not None:
             text = "$row. Remove any such row that is no observation."
             self.doubts.append(Message(text, row=self._labelled(index)))
-
-    def _footer(self, rows: Rows) -> dict[int, str]:
-        return self._summaries.footer(rows)
 
     def _refuse_second_table(self, index: int) -> NoReturn:
         raise TableError(
@@ -201,4 +205,79 @@ class RowSelection:
             "If it is all one table, remove the headings within it.",
             row=self._grid.place(index),
             setting=("last_row", self.end_before(index)),
+        )
+
+
+def refuse_rows(doubts: Sequence[str], advice: str = setting("keep", "rows")) -> None:
+    """Stop at the first doubt whether some rows are data."""
+    for doubt in doubts:
+        raise TableError(sentence(doubt, " If those rows are all data, pass ", advice, "."))
+
+
+@dataclass(frozen=True)
+class _TableBreaks:
+    """Finds where another table starts below the first.
+
+    `grouped` says that the data opens with a heading, so that later headings start groups too.
+    """
+
+    grid: CellGrid
+    labels: RowLabels
+    header: int | None
+    grouped: bool
+    missing: set[str]  # what `missing` names, folded
+
+    def find(self, rows: Rows, word_labelled: Rows) -> Iterator[tuple[int, _Verdict]]:
+        """Each row at which the table may end: one after a blank row, or with a word label."""
+        starts = np.union1d(rows[1:][self.grid.blank[rows[1:] - 1]], word_labelled)
+        done = 0
+        for start in np.searchsorted(rows, np.union1d(starts[:_BREAKS], starts[-_BREAKS:])):
+            if start > done:
+                heads = list(takewhile(self._is_heading, rows[start : start + 30].tolist()))
+                done = start + len(heads)
+                before, after = rows[max(start - _NEAR, 0) : start], rows[done:]
+                if len(after) and (verdict := self._judge(before, heads, after)):
+                    yield int(rows[start]), verdict
+
+    def is_header(self, index: int, data: int) -> bool:
+        """Whether a row repeats the header, or has different words over the values of `data`."""
+        row = self.grid.expanded_row(index)
+        pairs = zip(row, self.grid.expanded_row(data), strict=False)
+        names = {folded(name) for name, value in pairs if is_text(name) and is_value(value)}
+        names -= self.missing
+        return self.repeats_header(index) or (is_words(row) and len(names) > 1)
+
+    def repeats_header(self, index: int) -> bool:
+        if self.header is None:
+            return False
+        return [*map(folded, self.grid.row(index))] == [*map(folded, self.grid.row(self.header))]
+
+    def _is_heading(self, index: int) -> bool:
+        row = self.grid.expanded_row(index)
+        # A row that spells out its gaps, as "Bern, NA, NA" does, is an observation.
+        gaps = any(not is_blank(c) and (not is_text(c) or folded(c) in self.missing) for c in row)
+        return (is_words(row) and not gaps) or self.repeats_header(index)
+
+    def _judge(self, before: Rows, heads: list[int], after: Rows) -> _Verdict | None:
+        grid, labels, near = self.grid, self.labels, after[:_NEAR]
+        old, new = labels.time_units(before), labels.time_units(near)
+        if old and new and not old & new:
+            return "other table"  # years below months
+        if not heads:
+            return None
+        continues = bool(old) == bool(new) and labels.are_in_order(np.concatenate([before, near]))
+        if continues and len(heads) == 1 and self.repeats_header(heads[0]):
+            return "repeated header"
+        named = any(self.is_header(index, before[-1]) for index in heads)
+        if not named and (continues or (self.grouped and labels.kind != "times")):
+            return None
+        apart = grid.blank[heads[0] - 1]
+        pairs = (sum(map(is_value, grid.expanded_row(index))) > 1 for index in after.tolist())
+        if apart and len(after) <= _BREAKS and not any(pairs) and labels.kind != "text":
+            return "other table"  # a legend
+        # Among names, a title looks like a row that has a name and no values.
+        return (
+            "unclear"
+            if named or (apart and labels.kind != "text" and not self.grouped)
+            else "doubtful"
         )

@@ -1,1 +1,0 @@
-"""From the bytes of a CSV or TSV file to a grid of cells."""
