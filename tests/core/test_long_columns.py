@@ -9,11 +9,10 @@ import pytest
 import definitions
 import gridcop
 import shapes
-from gridcop._engine.buckets import as_bits, spread_column
-from gridcop._engine.pairing import levels_along
-from gridcop._engine.ranking import rank, rank_once, restricted
-from gridcop._estimators import chatterjee
 from gridcop._inputs import as_column
+from gridcop._measures import xi_chatterjee
+from gridcop._ranks.buckets import as_bits, spread_column
+from gridcop._ranks.ranking import levels_along, rank, rank_once, restricted
 
 N = 130_001
 NANS = [np.nan, -np.nan, np.array(0x7FF0_0000_0000_0001).view(np.float64)]
@@ -89,7 +88,7 @@ def test_threads_pair_tied_columns_as_a_sort_does(x_values, y_values, rng, monke
 
 @pytest.mark.parametrize("groups", range(2, 12))
 def test_neighbours_are_right_across_the_blocks_in_which_they_are_found(groups, rng, monkeypatch):
-    monkeypatch.setattr(chatterjee, "_BLOCK", 3)
+    monkeypatch.setattr(xi_chatterjee, "_BLOCK", 3)
     x, y = rng.permutation(rng.integers(1, 4, groups).cumsum()), rng.permutation(groups)
     expected = definitions.xi(x, y, method="neighbor")
     assert gridcop.xi(x, y, method="neighbor") == pytest.approx(expected, abs=1e-13)

@@ -55,7 +55,7 @@ def test_each_pass_runs_on_sixteen_even_shares_at_once(
         return compiled(rows, *others)
 
     monkeypatch.setattr(module, kernel, watched)
-    monkeypatch.setattr("gridcop._engine.crossing.count_values", pairing.count_values)
+    monkeypatch.setattr("gridcop._ranks.contingency.count_values", pairing.count_values)
     gridcop.set_threads(16)
     assert measure(x, y) == expected
     assert lengths == pytest.approx([columns * N / 16] * 16, rel=slack, abs=2)

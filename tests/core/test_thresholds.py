@@ -7,7 +7,7 @@ import definitions
 import gridcop
 import shapes
 from agreement import assert_meets_definitions, every_measure
-from gridcop._engine import buckets as _buckets
+from gridcop._ranks import buckets as _buckets
 from gridcop._runtime import thresholds
 
 THRESHOLDS = {name: size for name, size in vars(thresholds).items() if name.isupper()}

@@ -8,7 +8,7 @@ import pytest
 
 import gridcop
 from gridcop import conditional_xi, errors, select_drivers
-from gridcop._engine import neighbors
+from gridcop._ranks import neighbors
 from inference.test_drivers import by_definition, neighbor
 
 JOBS = ["nurse", "pilot", "clerk", "none", ""]

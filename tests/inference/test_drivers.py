@@ -11,8 +11,8 @@ import pytest
 import definitions
 import gridcop
 from gridcop import conditional_xi, errors, select_drivers
-from gridcop._engine import searching
-from gridcop._engine.searching import Search
+from gridcop._ranks import neighbors
+from gridcop._ranks.neighbors import _PointSearch
 
 
 def neighbor(table, y, **options):
@@ -136,16 +136,16 @@ def test_one_outlier_hides_neither_xi_nor_the_drivers():
 def test_a_scan_finds_the_neighbours_that_the_tree_finds(name, rng, monkeypatch):
     table = TABLES[name](rng)
     y = rng.normal(size=len(table))
-    monkeypatch.setattr(searching, "_FEWEST_AXES", 1)
-    monkeypatch.setattr(searching, "_FEWEST_POINTS", 1)
-    monkeypatch.setattr(Search, "_share_in_the_way", lambda self: 1)
+    monkeypatch.setattr(neighbors, "_FEWEST_AXES", 1)
+    monkeypatch.setattr(neighbors, "_FEWEST_POINTS", 1)
+    monkeypatch.setattr(_PointSearch, "_share_visited", lambda self: 1)
     assert neighbor(table, y) == pytest.approx(by_definition(table, y), abs=1e-12)
 
 
 def test_many_columns_are_scanned_unless_they_lie_along_a_line(rng):
     table, y = rng.normal(size=(1100, 9)), rng.normal(size=1100)
-    assert Search(table)._axes is not None
-    assert Search(table[:, :1] + 1e-4 * table)._axes is None
+    assert _PointSearch(table)._axes is not None
+    assert _PointSearch(table[:, :1] + 1e-4 * table)._axes is None
     assert neighbor(table, y) == pytest.approx(by_definition(table, y), abs=1e-12)
 
 

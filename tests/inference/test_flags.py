@@ -7,8 +7,8 @@ import pytest
 
 import definitions
 import gridcop
-from gridcop._engine.ranking import rank
-from gridcop._estimators.adaptive import StratifiedWindows
+from gridcop._measures.xi_adaptive import _StratifiedWindows
+from gridcop._ranks.ranking import rank
 
 
 def coverage(draw, truth, rng, times, measure="xi"):
@@ -32,7 +32,7 @@ def test_each_wide_group_is_a_strip_and_every_row_counts_alike(rng):
     expected = 1 - sum(np.mean(x == g) * mean_gap(ranks[x == g]) for g in range(3)) / mean_gap(
         ranks
     )
-    assert StratifiedWindows(rank(x), rank(y)).xi(4) == pytest.approx(expected, abs=1e-12)
+    assert _StratifiedWindows(rank(x), rank(y)).xi(4) == pytest.approx(expected, abs=1e-12)
 
 
 def test_adaptive_beats_chatterjee_on_a_default_flag(rng):

@@ -8,7 +8,7 @@ import pytest
 from scipy.signal import lfilter
 
 import gridcop
-from gridcop._inference.series import block_of_rows, shuffled_blocks
+from gridcop._inference.resampling import block_of_rows, shuffled_blocks
 from gridcop.errors import OptionError, OutOfRangeError
 
 pytestmark = pytest.mark.filterwarnings("error::gridcop.errors.DoubtfulResultWarning")

@@ -2,8 +2,8 @@ import dask
 import pytest
 
 from clusters import local_client
-from gridcop._engine.chunked import survey
-from gridcop._engine.chunked.chunks import Chunks
+from gridcop._ranks import dask_columns
+from gridcop._ranks.dask_columns import Chunks
 
 
 @pytest.fixture
@@ -19,7 +19,7 @@ def passes(monkeypatch):
         return brought[-1]
 
     monkeypatch.setattr(Chunks, "total", recording)
-    monkeypatch.setattr(survey, "_SAMPLE", 64)
+    monkeypatch.setattr(dask_columns, "_SAMPLE", 64)
     with dask.config.set(scheduler="synchronous"):
         yield brought
 

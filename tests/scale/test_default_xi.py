@@ -5,14 +5,14 @@ import numpy as np
 import pytest
 
 import gridcop
-from gridcop._estimators import auto
+from gridcop._measures import xi_auto
 
 
 def lazy(x, y):
     return da.from_array(x, chunks=len(x) // 3), da.from_array(y, chunks=len(x) // 4)
 
 
-@pytest.mark.parametrize("n", [50, 20_000, auto.TABLED + 10])
+@pytest.mark.parametrize("n", [50, 20_000, xi_auto.LONG_SAMPLE + 10])
 def test_a_fast_season_with_gaps_gives_the_same_bits(rng, n):
     x = rng.random(n)
     y = np.sin(x * n / 10) + 0.3 * rng.normal(size=n)
@@ -21,8 +21,8 @@ def test_a_fast_season_with_gaps_gives_the_same_bits(rng, n):
 
 
 def test_too_many_rows_to_sort_give_the_same_bits_or_a_stop(rng, monkeypatch):
-    monkeypatch.setattr(auto, "_MOST_COLLECTED", auto.TABLED)
-    x, noise = rng.random(auto.TABLED + 1), rng.normal(size=auto.TABLED + 1)
+    monkeypatch.setattr(xi_auto, "_MOST_COLLECTED", xi_auto.LONG_SAMPLE)
+    x, noise = rng.random(xi_auto.LONG_SAMPLE + 1), rng.normal(size=xi_auto.LONG_SAMPLE + 1)
     for pair in (
         (x, x),
         (x, x + noise),

@@ -13,8 +13,8 @@ import pytest
 
 import gridcop
 import shapes
-from gridcop._engine.chunked import chunks
-from gridcop._engine.chunked.joint import Joint
+from gridcop._ranks import dask_columns
+from gridcop._ranks.dask_counts import _PartialCounts
 from gridcop._runtime import thresholds
 
 pytestmark = pytest.mark.usefixtures("passes")
@@ -97,7 +97,7 @@ CHUNKINGS = {
 
 @pytest.mark.parametrize("chunking", CHUNKINGS)
 def test_chunking_changes_nothing(frame, chunking, monkeypatch):
-    monkeypatch.setattr(chunks, "_ROWS_OF_A_SLICE", 1000)
+    monkeypatch.setattr(dask_columns, "_ROWS_OF_A_SLICE", 1000)
     assert_close(results(*CHUNKINGS[chunking](frame)), results(frame.x, frame.y))
 
 
@@ -228,7 +228,7 @@ def test_a_value_that_fills_most_of_a_column_is_never_fetched(passes, monkeypatc
     y = np.where(rng.random(len(x)) < 0.9, 0.25, x)
     if not sampled:
         monkeypatch.setattr(
-            "gridcop._engine.chunked.survey.sample_keys", lambda *_: np.zeros(1, "int64")
+            "gridcop._ranks.dask_columns.sample_keys", lambda *_: np.zeros(1, "int64")
         )
     found = gridcop.xi(da.from_array(x, 30_000), da.from_array(y, 30_000), method="average")
     assert_close(found, gridcop.xi(x, y, method="average"))
@@ -246,7 +246,7 @@ def test_a_small_chunk_sends_its_pairs_and_not_a_fine_table(passes, frame):
 @pytest.mark.parametrize("count", [200, 60_000, 2**32 - 1])
 def test_narrow_tables_widen_before_they_overflow(count):
     table = np.full((3, 3), count, np.min_scalar_type(count))
-    part = Joint((3, 3), np.zeros((2, 2), np.uint16), table)
+    part = _PartialCounts((3, 3), np.zeros((2, 2), np.uint16), table)
     expected = np.full((3, 3), 2 * count)
     expected[0, 0] += 4
     assert (part.plus(part).counts(int(expected.sum())) == expected).all()

@@ -13,7 +13,7 @@ import pytest
 
 import gridcop
 from gridcop import errors
-from gridcop._estimators.auto import TABLED
+from gridcop._measures.xi_auto import LONG_SAMPLE
 
 pytestmark = pytest.mark.usefixtures("passes")
 RAMP = da.arange(6, chunks=3)
@@ -142,7 +142,7 @@ def test_chunks_without_one_common_order_are_refused(first, second, message):
         gridcop.xi(column(first, second), RAMP)
 
 
-@pytest.mark.parametrize(("method", "n"), [("average", 2000), ("auto", TABLED)])
+@pytest.mark.parametrize(("method", "n"), [("average", 2000), ("auto", LONG_SAMPLE)])
 def test_data_that_changes_between_passes_is_refused(rng, method, n):
     x = da.zeros(n, chunks=n // 2).map_blocks(lambda b: rng.random(len(b)), meta=np.empty(0))
     with pytest.raises(ValueError, match="changed from one pass"):

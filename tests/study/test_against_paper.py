@@ -3,7 +3,7 @@ import math
 import pytest
 
 from gridcop import study as run_study
-from gridcop._study.estimators import ESTIMATORS
+from gridcop._study.design import ESTIMATORS
 
 # Rockel, "Measures of association for approximating copulas": the family-averaged RMSEs.
 NAMES = ("CheckAvg", "CheckPi", "CheckMin", "Chatterjee")

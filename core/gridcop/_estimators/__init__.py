@@ -1,1 +1,1 @@
-"""How each sample measure is computed, behind `base.Estimator`."""
+"""Moved."""

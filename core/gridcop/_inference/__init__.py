@@ -1,1 +1,1 @@
-"""Is a dependence real, and how sure is its size?"""
+"""Tests of independence, confidence intervals, and the selection of drivers."""

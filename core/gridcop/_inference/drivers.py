@@ -1,36 +1,44 @@
-"""Which variables drive another? Azadkia and Chatterjee's measures for several columns."""
+"""Which columns drive another: Azadkia and Chatterjee's conditional xi and forward selection."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gridcop._data.categories import as_explaining
-from gridcop._engine.neighbors import Axis
-from gridcop._engine.ranking import Ranking, rank
-from gridcop._estimators.spatial import axes_of, joint_xi
+from gridcop._inference.resampling import shuffled_blocks
 from gridcop._inference.series import block_length
-from gridcop._inference.steps import decoy_scores, first_pick, is_gain
 from gridcop._inputs import Column, as_column, as_table
 from gridcop._inputs.column import Categories
 from gridcop._inputs.options import check_number, check_whole, refusal
 from gridcop._inputs.tables import Table, as_group, complete_groups, sole_column
 from gridcop._inputs.warnings import warn, warn_if_constant
+from gridcop._measures.docstrings import shared_parameters
+from gridcop._measures.xi_adaptive import Adaptive, windows_of
+from gridcop._measures.xi_chatterjee import axes_of, joint_xi
+from gridcop._ranks.neighbors import Axis
+from gridcop._ranks.ranking import Ranking, rank
 from gridcop._runtime.progress import progress_bar
 from gridcop._runtime.threads import thread_map
 from gridcop.errors import ConstantInputWarning, OptionError, OutOfRangeError, TooFewPairsError
-from gridcop.kernels.compiling import Counts
+from gridcop.kernels.compiling import Counts, Vector
 
 __all__ = ["conditional_xi", "select_drivers"]
 
 _LEAST_ALPHA = 0.001  # the first step takes 2 / alpha permutations of every column
-_REFINEMENTS = 3
+_ROUNDING = 1e-12
+_CLEAR_LEAD = 0.4  # over sqrt(n): more than the adaptive xi of a useless column reaches
+_WIDTH_STEP = 6  # the ratio between the widths of window that the first step tries
+_SHUFFLES = 20  # of a column, to find what it scores by chance
+_REFINEMENTS = 3  # rounds of telling categories apart by the rows that they hold
+_SEARCH_COST = 30  # a row's search for neighbours, in rows of ranking
 
 
+@shared_parameters
 def conditional_xi(
     x: Any, y: ArrayLike, *, given: Any, block: int | str | None = None, nan_policy: str = "raise"
 ) -> float:
@@ -49,9 +57,7 @@ def conditional_xi(
         The explained column.
     given : array_like or data frame
         What is known already: a column or a table, like `x`.
-    block : int or "auto", optional
-        For rows in order of time: keep runs of this many together. "auto" chooses the length from
-        the autocorrelations. 1 says that the rows are independent, however they look.
+    $block
     nan_policy : {"raise", "omit", "propagate"}, default "raise"
         What a missing value in any column does: raise an error, drop its row, or make the result
         NaN.
@@ -95,7 +101,7 @@ def conditional_xi(
         warn(ConstantInputWarning("y is constant where given is, so nothing is left to explain."))
         return math.nan
     # In the space of all the columns, even a column of `given` seems partly unexplained.
-    if _blur(known, added) > (1 - before) / 2:
+    if _resolution_loss(known, added) > (1 - before) / 2:
         raise TooFewPairsError(
             f"{len(target.level):,} rows are too few to measure what $option leaves unexplained "
             f"(its xi is {before:.3f}): the result would be far too low. Use more rows or fewer "
@@ -103,26 +109,11 @@ def conditional_xi(
             option="given",
         )
     if length:
-        before = max(before, float(decoy_scores(known, added, target, length).mean()))
+        before = max(before, float(_chance_scores(known, added, target, length).mean()))
     return (after - before) / (1 - before)
 
 
-def _block_length(block: Any, axes: Sequence[Axis], y: Column, ranked: Ranking) -> int | None:
-    columns, rankings = [axis.column for axis in axes], [axis.ranking for axis in axes]
-    return block_length(block, [*columns, y], [*rankings, ranked])
-
-
-def _explained(y: Any) -> Table:
-    y = sole_column(y)
-    return Table([as_column(y, "y")], None, y)
-
-
-def _blur(known: list[Axis], added: list[Axis]) -> float:
-    """How much of a known column the nearest rows in all the columns fail to show."""
-    first = next((axis for axis in known if axis.is_ordered), None)
-    return 0.0 if first is None else 1 - joint_xi(known + added, first.ranking)
-
-
+@shared_parameters
 def select_drivers(
     X: Any,
     y: ArrayLike,
@@ -150,9 +141,7 @@ def select_drivers(
     alpha : float or None, default 0.05
         About the chance, at each step, of choosing a column when none adds anything. It is from
         0.001 to 0.5. None chooses for as long as xi rises at all, as Azadkia and Chatterjee do.
-    block : int or "auto", optional
-        For rows in order of time: keep runs of this many together. "auto" chooses the length from
-        the autocorrelations. 1 says that the rows are independent, however they look.
+    $block
     nan_policy : {"raise", "omit"}, default "raise"
         "omit" drops every row that has a missing value in `X` or `y`.
 
@@ -216,11 +205,11 @@ def select_drivers(
 
         while left and len(chosen) != max_drivers:
             axes = list(left.values())
-            scores = thread_map(score, axes, 30 * len(target.level))
+            scores = thread_map(score, axes, _SEARCH_COST * len(target.level))
             best: int | None = scores.index(max(scores))
             if not chosen:
-                best = first_pick(axes, scores, target, alpha, length, bar.update)
-            elif not is_gain(chosen, axes, scores, max(reached.values()), target, alpha, length):
+                best = _first_pick(axes, scores, target, alpha, length, bar.update)
+            elif not _is_gain(chosen, axes, scores, max(reached.values()), target, alpha, length):
                 best = None
             if best is None:
                 break
@@ -230,12 +219,120 @@ def select_drivers(
     return reached
 
 
-def _in_standard_order(columns: Sequence[Column]) -> tuple[list[Column], Counts]:
-    """Categories, and an order of rows, that the data alone sets, so that nothing moves a shuffle.
+def _explained(y: Any) -> Table:
+    y = sole_column(y)
+    return Table([as_column(y, "y")], None, y)
 
-    A category is known by the rows that it holds, and a row by its values and its categories.
-    The categories are then numbered at random: the tests of the first pick look at adjacent ones,
-    which must be no more alike in y than any others.
+
+def _block_length(block: Any, axes: Sequence[Axis], y: Column, ranked: Ranking) -> int | None:
+    columns, rankings = [axis.column for axis in axes], [axis.ranking for axis in axes]
+    return block_length(block, [*columns, y], [*rankings, ranked])
+
+
+def _resolution_loss(known: list[Axis], added: list[Axis]) -> float:
+    """The share of a known column that seems unexplained by all the columns, itself among them."""
+    first = next((axis for axis in known if axis.is_ordered), None)
+    return 0.0 if first is None else 1 - joint_xi(known + added, first.ranking)
+
+
+def _first_pick(
+    axes: Sequence[Axis],
+    scores: list[float],
+    y: Ranking,
+    alpha: float | None,
+    length: int | None,
+    tick: Callable[[], object],
+) -> int | None:
+    """The column with the best score, unless the far less noisy adaptive xi shows that to be luck.
+
+    A driver that acts through an interaction is weak alone, and one of many useless columns can
+    outscore it. The selection would then never recover. None if no column beats chance; an `alpha`
+    of None makes no test. `tick` is called for each column tried.
+    """
+    n, best = len(y.level), scores.index(max(scores))
+
+    def each(value: Callable[[Ranking, Ranking], float], target: Ranking) -> list[float]:
+        def one(axis: Axis) -> float:
+            tick()
+            return value(axis.ranking, target)
+
+        return thread_map(one, axes, n * len(axes))
+
+    adaptive = each(Adaptive().value, y)
+    if max(adaptive) - adaptive[best] > max(adaptive[best], _CLEAR_LEAD / math.sqrt(n)):
+        best = adaptive.index(max(adaptive))
+    elif alpha is None and scores[best] <= _ROUNDING:
+        return None
+    if alpha is None:
+        return best
+    # By chance, the data is among the top two of 2 / alpha shuffles in a share alpha of cases.
+    found, top_two, rng = (
+        each(_standardised_xi, y),
+        [-math.inf, -math.inf],
+        np.random.default_rng(0),
+    )
+    for _ in range(math.ceil(2 / alpha) - 1):
+        top_two = sorted(
+            [*top_two, max(each(_standardised_xi, y.moved(_shuffle(n, length, rng))))]
+        )[-2:]
+        if top_two[0] >= max(found) - _ROUNDING:
+            return None
+    return best if found[best] > top_two[0] else found.index(max(found))
+
+
+def _standardised_xi(x: Ranking, y: Ranking) -> float:
+    """Xi in units of its noise, at whichever of a few widths of window shows it best."""
+    windows, widths = windows_of(x, y), [max(len(x.level) // 4, 2)]
+    while widths[-1] >= 2 * _WIDTH_STEP:
+        widths.append(widths[-1] // _WIDTH_STEP)
+    return max(windows.xi(width) * math.sqrt(width) for width in widths)
+
+
+def _is_gain(
+    chosen: Sequence[Axis],
+    axes: Sequence[Axis],
+    scores: list[float],
+    reached: float,
+    y: Ranking,
+    alpha: float | None,
+    length: int | None,
+) -> bool:
+    """Whether the best score exceeds the xi reached and, given an `alpha`, that of shuffles."""
+    if max(scores) <= reached + _ROUNDING:
+        return False
+    if alpha is None:
+        return True
+    from scipy.special import stdtrit
+
+    by_chance = _chance_scores(chosen, [axes[scores.index(max(scores))]], y, length)
+    margin = -stdtrit(_SHUFFLES - 1, alpha / len(axes)) * by_chance.std(ddof=1)
+    return bool(max(scores) > max(reached, by_chance.mean()) + margin)
+
+
+def _chance_scores(
+    known: Sequence[Axis], added: Sequence[Axis], y: Ranking, length: int | None
+) -> Vector:
+    """What the added columns score by chance: shuffled, in blocks of this `length` if any."""
+
+    def score(rng: np.random.Generator) -> float:
+        rows = _shuffle(len(y.level), length, rng)
+        return joint_xi([*known, *(Axis(axis.column.take(rows)) for axis in added)], y)
+
+    seeds = np.random.default_rng(len(known)).spawn(_SHUFFLES)
+    return np.array(thread_map(score, seeds, _SEARCH_COST * len(y.level)))
+
+
+def _shuffle(n: int, length: int | None, rng: np.random.Generator) -> Counts:
+    return shuffled_blocks(n, length, rng) if length else rng.permutation(n)
+
+
+def _in_standard_order(columns: Sequence[Column]) -> tuple[list[Column], Counts]:
+    """The columns with categories renumbered, and an order of the rows, both set by the data alone.
+
+    So neither the order of the rows nor the names of the categories change a shuffle. A category is
+    known by the rows that it holds, and a row by its values and its categories. The categories are
+    then numbered at random: the tests of the first pick look at adjacent ones, which must be no
+    more alike in y than any others.
     """
     rng, n = np.random.default_rng(0), len(columns[0].values)
     unordered = {k: c.values for k, c in enumerate(columns) if isinstance(c, Categories)}

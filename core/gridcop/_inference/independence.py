@@ -1,4 +1,4 @@
-"""Tests of independence."""
+"""Tests of independence: by a limit law where that holds, and otherwise by permutations."""
 
 from __future__ import annotations
 
@@ -11,18 +11,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gridcop._engine.binning import Binning
-from gridcop._engine.ranking import Ranking, rank
-from gridcop._estimators.auto import Auto, Evidence, groups_along
-from gridcop._estimators.base import Estimator
-from gridcop._inference.null_laws import asymptotic_pvalue
-from gridcop._inference.resampling import repeat
-from gridcop._inference.series import block_length, shuffled_blocks
-from gridcop._inference.shuffling import shuffled
+from gridcop._inference.resampling import repeat, shuffled, shuffled_blocks
+from gridcop._inference.series import block_length
 from gridcop._inputs import Column, as_pair
 from gridcop._inputs.options import check_rng, check_whole
 from gridcop._inputs.warnings import warn_if_constant
+from gridcop._measures.docstrings import shared_parameters
+from gridcop._measures.estimator import Estimator
 from gridcop._measures.table import MEASURE_TABLE, named_estimator
+from gridcop._measures.xi_auto import Auto, IndependenceStatistic
+from gridcop._ranks.binning import Binning
+from gridcop._ranks.ranking import Ranking, groups_along, rank
 from gridcop._runtime.executors import check_executor
 from gridcop._runtime.threads import thread_map
 from gridcop.kernels.compiling import Index
@@ -33,8 +32,10 @@ from gridcop.records import IndependenceTest
 __all__ = ["independence_test"]
 
 _PERMUTATIONS = 999
+_FEWEST_PAIRS = 50  # for a limit law
 
 
+@shared_parameters
 def independence_test(
     x: ArrayLike,
     y: ArrayLike,
@@ -54,13 +55,8 @@ def independence_test(
 
     Parameters
     ----------
-    x : array_like
-        The explaining column: numbers, booleans, dates or ordered categories.
-    y : array_like
-        The explained column, as long as `x`.
-    measure : str, default "xi"
-        "xi", "rho", "tau", "lambda_lower", "lambda_upper", "zeta1", "footrule", "gini" or
-        "blomqvist".
+    $x_explains_y
+    $measure
     method : str, default "auto"
         The estimator of xi, as in `xi`. The p-value of "auto" comes from whichever of five
         resolutions shows the dependence best, and allows for that choice.
@@ -68,15 +64,10 @@ def independence_test(
         How many to draw. By default the limit law is used where it holds (rho, tau and
         "chatterjee", on enough data with few enough ties), and 999 permutations elsewhere. Their
         p-value is never below ``1 / (permutations + 1)``.
-    block : int or "auto", optional
-        For rows in order of time: keep runs of this many together. "auto" chooses the length from
-        the autocorrelations. 1 says that the rows are independent, however they look.
-    rng : int or numpy.random.Generator, optional
-        A seed or a generator. Without one, each call draws afresh.
-    nan_policy : {"raise", "omit", "propagate"}, default "raise"
-        What a missing value does: raise an error, drop its pair, or make the result NaN.
-    executor : concurrent.futures.Executor or Dask client, optional
-        Runs the work, in place of this process's threads. The result is the same.
+    $block
+    $rng
+    $nan_policy
+    $executor
 
     Returns
     -------
@@ -114,20 +105,20 @@ def independence_test(
     rankings = thread_map(lambda column: rank(column.values), pair, n)
     statistic = estimator.value(*map(estimator.from_ranking, pair, rankings))
     estimator.examine(n, pair)
-    length = block_length(block, pair, rankings, sizes=not MEASURE_TABLE[measure].signed)
+    length = block_length(block, pair, rankings, volatility=not MEASURE_TABLE[measure].signed)
     if permutations is None and length is None:
-        pvalue = asymptotic_pvalue(method if measure == "xi" else measure, statistic, *rankings)
+        pvalue = _asymptotic_pvalue(method if measure == "xi" else measure, statistic, *rankings)
         if pvalue is not None:
             return IndependenceTest(statistic, max(pvalue, sys.float_info.min))
     permutations = permutations or _PERMUTATIONS
 
     if isinstance(estimator, Auto) and not has_few_unusual(rankings[1].bounds):
-        evidence = Evidence(*rankings)
-        observed = evidence(groups_along(*rankings))
+        score = IndependenceStatistic(*rankings)
+        observed = score(groups_along(*rankings))
         if length:
-            trial = partial(_evidence_in_blocks, evidence, rankings[0], rankings[1], length)
+            trial = partial(_score_in_blocks, score, rankings[0], rankings[1], length)
         else:
-            trial = partial(_shuffled_evidence, evidence, np.sort(rankings[0].level))
+            trial = partial(_shuffled_score, score, np.sort(rankings[0].level))
     else:
         first, second = map(estimator.prepare, pair if length else map(_sorted, pair, rankings))
         trial, observed = partial(_shuffled_value, estimator, first, second, n, length), statistic
@@ -143,14 +134,14 @@ def _sorted(column: Column, ranking: Ranking) -> Column:
     return Column(column.name, column.values[ranking.order], None, column.levels)
 
 
-def _shuffled_evidence(evidence: Evidence, groups: Index, rng: np.random.Generator) -> float:
-    return evidence(shuffled(groups, rng))
+def _shuffled_score(score: IndependenceStatistic, groups: Index, rng: np.random.Generator) -> float:
+    return score(shuffled(groups, rng))
 
 
-def _evidence_in_blocks(
-    evidence: Evidence, x: Ranking, y: Ranking, length: int, rng: np.random.Generator
+def _score_in_blocks(
+    score: IndependenceStatistic, x: Ranking, y: Ranking, length: int, rng: np.random.Generator
 ) -> float:
-    return evidence(groups_along(x, y.moved(shuffled_blocks(len(x.level), length, rng))))
+    return score(groups_along(x, y.moved(shuffled_blocks(len(x.level), length, rng))))
 
 
 def _shuffled_value(
@@ -158,6 +149,47 @@ def _shuffled_value(
 ) -> float:
     if length:
         return estimator.value(x, y.moved(shuffled_blocks(n, length, rng)))
-    if isinstance(x, Binning):  # the same pairs, with no list of places between
+    if isinstance(x, Binning):  # gives the same pairs as below, and is quicker
         return estimator.value(Binning(shuffled(x.codes, rng), x.classes), y)
     return estimator.value(x, y.moved(shuffled(np.arange(n), rng)))
+
+
+def _asymptotic_pvalue(name: str, statistic: float, x: Ranking, y: Ranking) -> float | None:
+    """From the limit law of a measure or a method of xi. None where only permutations are valid."""
+    n = len(x.level)
+    if n < _FEWEST_PAIRS:
+        return None
+    if name == "chatterjee" and x.groups == y.groups == n:
+        variance = (n - 2) * (4 * n - 7) / (10 * (n + 1) * (n - 1) ** 2)
+        return math.erfc(statistic / math.sqrt(2 * variance)) / 2
+    if name in ("rho", "tau") and _near_normal(x, y):
+        return _rho_pvalue(statistic, n) if name == "rho" else _tau_pvalue(statistic, x, y)
+    return None
+
+
+def _near_normal(x: Ranking, y: Ranking) -> bool:
+    """False if the statistic rests on a few rows, as with rare events, or takes few values."""
+    n = len(x.level)
+    effective = float(n)
+    for ranking in (x, y):
+        effective *= min(1.0, 2 * (1 - int(np.diff(ranking.bounds).max()) / n))
+    return effective >= _FEWEST_PAIRS * (1 if max(x.groups, y.groups) > 5 else 100)
+
+
+def _rho_pvalue(rho: float, n: int) -> float:
+    from scipy.special import betainc
+
+    return float(betainc((n - 2) / 2, 0.5, (1 - rho) * (1 + rho)))  # Student's t, n - 2 df
+
+
+def _tau_pvalue(tau: float, x: Ranking, y: Ranking) -> float:
+    """From the exact variance of concordant less discordant pairs under permutation."""
+    n = float(len(x.level))
+    pairs, triples = n * (n - 1), n * (n - 1) * (n - 2)
+    untied_pairs = untied_triples = 1.0
+    for ranking in (x, y):
+        sizes = np.diff(ranking.bounds).astype(np.float64)
+        untied_pairs *= pairs - (sizes * (sizes - 1)).sum()
+        untied_triples *= triples - (sizes * (sizes - 1) * (sizes - 2)).sum()
+    variance = untied_triples / (9 * triples) + untied_pairs / (2 * pairs)
+    return math.erfc(abs(tau) * math.sqrt(untied_pairs / (8 * variance)))

@@ -1,32 +1,39 @@
-"""Many random trials, in batches that each have their own seed.
+"""Running many random trials, and the shuffles that they draw: of rows, or of blocks of rows."""
 
-The batches depend on the sample's size alone, so threads and workers never change a result.
-"""
-
+import sys
 from collections.abc import Callable
 from concurrent.futures import Executor
 from functools import partial
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gridcop._runtime.executors import run_on
 from gridcop._runtime.progress import progress_bar
 from gridcop._runtime.threads import thread_map
-from gridcop.kernels.compiling import Vector
+from gridcop.kernels.compiling import Counts, Vector
+from gridcop.kernels.permutations import settle_last
 
-Trial = Callable[[np.random.Generator], float]
+_Trial = Callable[[np.random.Generator], float]
 _MOST_TASKS = 64  # each task of an executor carries a copy of the data
 _BATCH_ROWS = 500_000  # short enough for Ctrl-C to be felt at once
+_SHORT = 600  # values, the shuffling of which is left to NumPy
 
 
 def repeat(
-    trial: Trial,
+    trial: _Trial,
     times: int,
     n: int,
     rng: np.random.Generator,
     label: str,
     executor: Executor | None,
 ) -> Vector:
+    """The results of `times` trials on a sample of n rows. `label` is that of the progress bar.
+
+    They run in batches that each have their own seed. The batches depend on `times` and n alone, so
+    threads and workers never change a result.
+    """
     size = min(max(_BATCH_ROWS // n, 1), 100, -(-times // 10))
     seeds = np.random.SeedSequence(rng.integers(2**63, size=2).tolist()).spawn(-(-times // size))
     batches = [(seed, min(size, times - k * size)) for k, seed in enumerate(seeds)]
@@ -44,9 +51,41 @@ def repeat(
         return np.concatenate([counted(values) for values in run_on(executor, run, tasks)])
 
 
-def _run_batches(trial: Trial, batches: list[tuple[np.random.SeedSequence, int]]) -> Vector:
+def _run_batches(trial: _Trial, batches: list[tuple[np.random.SeedSequence, int]]) -> Vector:
     values: list[float] = []
     for seed, size in batches:
         rng = np.random.default_rng(seed)
         values.extend(trial(rng) for _ in range(size))
     return np.array(values)
+
+
+def shuffled(values: NDArray[Any], rng: np.random.Generator) -> NDArray[Any]:
+    """What `rng.permutation(values)` gives, from the same draws, but faster on long arrays.
+
+    That holds for the default generator. Every value but the first uses up at least one 32-bit
+    word, so no round draws more than NumPy would.
+    """
+    if not 4 * _SHORT < len(values) <= 2**32 or sys.byteorder != "little":
+        return values[rng.permutation(len(values))]
+    values, left, source = values.copy(), len(values), rng.bit_generator
+    if source.state["has_uint32"]:  # half of the last draw is waiting
+        left = settle_last(values, rng.integers(2**32, size=1, dtype=np.uint32))
+    while left > _SHORT:
+        left = settle_last(values[:left], source.random_raw((left - 1) // 2).view(np.uint32))
+    values[:left] = values[rng.permutation(left)]
+    return values
+
+
+def shuffled_blocks(n: int, length: int, rng: np.random.Generator) -> Counts:
+    """A new place for each row, such that the rows of a block stay together and in order."""
+    places = np.split(np.arange(n), np.arange(1, n // length) * n // (n // length))
+    return np.roll(
+        np.concatenate([places[k] for k in rng.permutation(len(places))]), rng.integers(n)
+    )
+
+
+def block_of_rows(n: int, length: int, rng: np.random.Generator) -> Counts:
+    """Each row's block. Blocks start at a random row, wrap round, and are numbered at random."""
+    blocks = n // length
+    in_order = (np.arange(n, dtype=np.int64) + rng.integers(n)) % n * blocks // n
+    return rng.permutation(blocks)[in_order]

@@ -9,14 +9,15 @@ from typing import Any
 import numpy as np
 
 from gridcop._data.codes import extremes, repeated_code
-from gridcop._engine.gaps import shared_rows
-from gridcop._engine.ranking import Ranking, rank, restricted
-from gridcop._estimators.base import Estimator
 from gridcop._inputs import Column, as_table, check_nan_policy, refuse_missing
 from gridcop._inputs.naming import joined
 from gridcop._inputs.options import check_matrix_size
 from gridcop._inputs.warnings import warn, warn_if_constant
+from gridcop._measures.docstrings import shared_parameters
+from gridcop._measures.estimator import Estimator
 from gridcop._measures.table import named_estimator
+from gridcop._ranks.gaps import shared_rows
+from gridcop._ranks.ranking import Ranking, rank, restricted
 from gridcop._runtime.executors import check_executor, run_on
 from gridcop._runtime.progress import progress_bar
 from gridcop._runtime.threads import thread_map
@@ -26,10 +27,12 @@ from gridcop.records import LossTable
 
 __all__ = ["pairwise"]
 
-_MOST_BLOCKS = 16  # each column travels once to every block
-_FEWEST_COLUMNS = 8
+# For an executor, the columns are cut into blocks, and each pair of blocks is one task.
+_MOST_BLOCKS = 16  # each column is sent once for every block
+_FEWEST_COLUMNS = 8  # in a block
 
 
+@shared_parameters
 def pairwise(
     table: Any,
     measure: str = "xi",
@@ -51,22 +54,14 @@ def pairwise(
     table : array_like or data frame
         One row for each observation and one column for each variable: a 2-D array, a list of rows,
         a dict of columns or a data frame.
-    measure : str, default "xi"
-        "xi", "rho", "tau", "lambda_lower", "lambda_upper", "zeta1", "footrule", "gini" or
-        "blomqvist".
-    method : str, default "auto"
-        The estimator of xi, as in `xi`.
-    kappa : float, optional
-        Sets the grid of the paper's estimators of xi, as in `xi`.
-    resolution : int, optional
-        The number of strips a side for xi or zeta1, in place of their own rules.
-    level : float, optional
-        The share of the data that counts as a tail, as in `tail_dependence`.
+    $measure
+    $method_and_kappa
+    $resolution
+    $tail_level
     nan_policy : {"raise", "omit", "propagate"}, default "raise"
         "omit" drops missing values pair by pair; "propagate" gives NaN in the row and column of a
         variable that has any.
-    executor : concurrent.futures.Executor or Dask client, optional
-        Runs the work, in place of this process's threads. The result is the same.
+    $executor
 
     Returns
     -------
@@ -122,7 +117,7 @@ def pairwise(
 
 
 def _refuse_codes(columns: Sequence[Column]) -> None:
-    """A whole table often comes straight from a file, with its codes for "no value"."""
+    """Refuse a code for "no value", such as -999: a table often comes straight from a file."""
     for column in (one for one in columns if one.levels is None and not one.is_constant()):
         values = column.values if column.missing is None else column.values[~column.missing]
         ends = extremes(values, (float(values.min()), float(values.max())))
@@ -157,7 +152,7 @@ def _matrix_in_blocks(
     blocks = [slice(start, start + size) for start in range(0, d, size)]
     pairs = list(combinations_with_replacement(blocks, 2))
     tasks = [(columns[a], [] if a == b else columns[b]) for a, b in pairs]
-    answers = run_on(executor, partial(_block, estimator, n), tasks)
+    answers = run_on(executor, partial(_pair_of_blocks, estimator, n), tasks)
     out = np.empty((d, d))
     with progress_bar(answers, total=len(tasks), desc="pairwise", unit=" blocks") as bar:
         for (a, b), (across, back) in zip(pairs, bar, strict=True):
@@ -165,7 +160,7 @@ def _matrix_in_blocks(
     return out
 
 
-def _block(
+def _pair_of_blocks(
     estimator: Estimator[Any], n: int, task: tuple[list[Column], list[Column]]
 ) -> tuple[Matrix, Matrix]:
     """The first columns against the second, and back; or among themselves, if there are none."""

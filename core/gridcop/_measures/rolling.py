@@ -8,25 +8,27 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gridcop._engine.buckets import as_bits
-from gridcop._estimators.base import Estimator
 from gridcop._inputs import Column, as_columns, check_nan_policy, like_column, refuse_missing
 from gridcop._inputs.frames import is_from
 from gridcop._inputs.options import check_whole
 from gridcop._inputs.warnings import doubt, warn
+from gridcop._measures.docstrings import shared_parameters
+from gridcop._measures.estimator import Estimator
 from gridcop._measures.table import named_estimator
+from gridcop._ranks.buckets import as_bits
 from gridcop._runtime import thresholds
 from gridcop._runtime.progress import progress_bar
 from gridcop._runtime.threads import thread_map
 from gridcop.errors import ConstantInputWarning, TableError, TooFewPairsError
 from gridcop.kernels import rolling as kernels
-from gridcop.kernels.compiling import Counts, Vector
+from gridcop.kernels.compiling import Counts, Flags, Vector
 
 __all__ = ["rolling"]
 
 _BATCH_ROWS = 2**16  # the rankings of a batch stay in cache
 
 
+@shared_parameters
 def rolling(
     x: ArrayLike,
     y: ArrayLike,
@@ -43,7 +45,7 @@ def rolling(
 ) -> Any:
     """A measure of the last `window` rows, at each row.
 
-    Each value equals the single call. There is a warning if a Series' time index runs backwards.
+    Each value equals the single call. A Series whose time index runs backwards is refused.
 
     Parameters
     ----------
@@ -53,19 +55,12 @@ def rolling(
         The explained column, as long as `x`.
     window : int
         The number of rows in a window.
-    measure : str, default "xi"
-        "xi", "rho", "tau", "lambda_lower", "lambda_upper", "zeta1", "footrule", "gini" or
-        "blomqvist".
+    $measure
     step : int, default 1
         Only every `step`-th window is measured, starting with the first.
-    method : str, default "auto"
-        The estimator of xi, as in `xi`.
-    kappa : float, optional
-        Sets the grid of the paper's estimators of xi, as in `xi`.
-    resolution : int, optional
-        The number of strips a side for xi or zeta1, in place of their own rules.
-    level : float, optional
-        The share of the data that counts as a tail, as in `tail_dependence`.
+    $method_and_kappa
+    $resolution
+    $tail_level
     min_pairs : int, default 2
         A window with fewer complete pairs than this gives NaN.
     nan_policy : {"raise", "omit", "propagate"}, default "raise"
@@ -117,28 +112,8 @@ def rolling(
     # Without min_pairs, a window that has no two pairs stays in, and is warned of as undefined.
     least = window if nan_policy == "propagate" else min_pairs * (min_pairs > 2)
     starts, pairs = starts[pairs >= least], pairs[pairs >= least]
-    whole = pairs == window
     estimator.examine(max(int(pairs.min(initial=window)), 2), pair)
-    stacked = whole & (window < thresholds.BUCKET_RANKING) & hasattr(estimator, "of_windows")
-    out = np.full(n, np.nan)
-    size = max(_BATCH_ROWS // window, 1)
-    if size >= 128:  # an odd multiple of 64 fills whole vectors, and spreads rows over the cache
-        size = size // 128 * 128 + 64
-
-    with progress_bar(total=len(starts), desc="rolling") as bar:
-
-        def run(first: int) -> None:
-            batch, fast = starts[first : first + size], stacked[first : first + size]
-            if fast.any():
-                out[batch[fast] + window - 1] = _stacked(estimator, pair, batch[fast], window)
-            for start in batch[~fast].tolist():
-                rows = start + np.flatnonzero(~missing[start : start + window])
-                out[start + window - 1] = _single(estimator, *(c.take(rows) for c in pair))
-            bar.update(len(batch))
-
-        thread_map(
-            run, range(0, len(starts), size), len(starts) * window if stacked.any() else window
-        )
+    out = _measure_windows(estimator, pair, missing, window, starts, pairs == window)
 
     defined = ~np.isnan(out[starts + window - 1])
     if min_pairs == 2 and (thin := np.count_nonzero(defined & (2 * pairs < window))):
@@ -170,11 +145,43 @@ def _refuse_backwards(*sources: Any) -> None:
             )
 
 
+def _measure_windows(
+    estimator: Estimator[Any],
+    pair: tuple[Column, Column],
+    missing: Flags,
+    window: int,
+    starts: Counts,
+    complete: Flags,
+) -> Vector:
+    """Each window's value, in its last row. Short, complete windows are measured in batches."""
+    stacked = complete & (window < thresholds.BUCKET_RANKING) & hasattr(estimator, "of_windows")
+    out = np.full(len(missing), np.nan)
+    size = max(_BATCH_ROWS // window, 1)
+    if size >= 128:  # an odd multiple of 64 fills whole vectors, and spreads rows over the cache
+        size = size // 128 * 128 + 64
+
+    with progress_bar(total=len(starts), desc="rolling") as bar:
+
+        def run(first: int) -> None:
+            batch, fast = starts[first : first + size], stacked[first : first + size]
+            if fast.any():
+                out[batch[fast] + window - 1] = _stacked(estimator, pair, batch[fast], window)
+            for start in batch[~fast].tolist():
+                rows = start + np.flatnonzero(~missing[start : start + window])
+                out[start + window - 1] = _single(estimator, *(c.take(rows) for c in pair))
+            bar.update(len(batch))
+
+        work = len(starts) * window if stacked.any() else window
+        thread_map(run, range(0, len(starts), size), work)
+    return out
+
+
 def _single(estimator: Estimator[Any], x: Column, y: Column) -> float:
     return math.nan if x.is_constant() or y.is_constant() else estimator.measure(x, y)
 
 
 def _stacked(estimator: Any, pair: tuple[Column, Column], starts: Counts, window: int) -> Vector:
+    """Rank a batch of windows into one array for each column, and measure them in one call."""
     # The allocator keeps one large block for the next batch, but would give several back.
     stacks, count = [], len(starts)
     for column, room in zip(pair, np.empty((2, 3, count * (window + 1)), np.uint32), strict=True):

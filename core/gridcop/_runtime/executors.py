@@ -11,6 +11,7 @@ _Result = TypeVar("_Result")
 
 
 def check_executor(executor: Any) -> Executor | None:
+    """The option `executor`, with a Dask client turned into an executor."""
     if executor is None or isinstance(executor, Executor):
         return executor
     if hasattr(executor, "get_executor"):  # a Dask client
@@ -40,6 +41,7 @@ def run_on(
 
 
 def check_unchanged(unchanged: bool) -> None:
+    """For work that reads lazy data in several passes, each of which computes it anew."""
     if not unchanged:
         raise ValueError(
             "The data changed from one pass over it to the next. Seed whatever draws it, or write "

@@ -1,25 +1,6 @@
-"""What a program can set for all later calls."""
-
-from gridcop._inputs.options import check_whole
-from gridcop._runtime.threads import choose, get_threads
-
+"""Moved."""
+# ruff: noqa
 __all__ = ["get_threads", "set_threads"]
 
-
-def set_threads(threads: int | None) -> None:
-    """Set the number of threads a call may use. It never changes a result.
-
-    Parameters
-    ----------
-    threads : int or None
-        None restores the default: the environment variable GRIDCOP_THREADS if it is set, else the
-        number of cores.
-
-    Examples
-    --------
-    >>> gridcop.set_threads(1)
-    >>> gridcop.get_threads()
-    1
-    >>> gridcop.set_threads(None)
-    """
-    choose(None if threads is None else check_whole("threads", threads, 1))
+from gridcop._runtime.threads import get_threads as get_threads  # moved
+from gridcop._runtime.threads import set_threads as set_threads  # moved

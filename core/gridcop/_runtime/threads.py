@@ -1,5 +1,7 @@
 """One pool of ordinary threads for the kernels, which release the GIL."""
 
+import math
+import numbers
 import os
 import threading
 from collections.abc import Callable, Sequence
@@ -9,7 +11,9 @@ from typing import Any, TypeVar
 from numba.core.compiler_lock import global_compiler_lock
 
 from gridcop._runtime import thresholds
-from gridcop.errors import OptionError
+from gridcop.errors import OptionError, OutOfRangeError
+
+__all__ = ["get_threads", "set_threads"]
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
@@ -21,9 +25,36 @@ _LONGEST_RUN = 2**31  # so that a run's counts fit 32 bits, and its pairs 63
 _allowance = threading.local()
 
 
-def choose(threads: int | None) -> None:
+def set_threads(threads: int | None) -> None:
+    """Set the number of threads a call may use. It never changes a result.
+
+    Parameters
+    ----------
+    threads : int or None
+        None restores the default: the environment variable GRIDCOP_THREADS if it is set, else the
+        number of cores.
+
+    Examples
+    --------
+    >>> gridcop.set_threads(1)
+    >>> gridcop.get_threads()
+    1
+    >>> gridcop.set_threads(None)
+    """
     global _chosen
-    _chosen = threads
+    _chosen = None if threads is None else _checked(threads)
+
+
+def _checked(threads: Any) -> int:
+    """By the rule for every whole-number option, which lives above this folder: 4.0 counts as 4."""
+    is_number = isinstance(threads, numbers.Real) and not isinstance(threads, bool)
+    if not (is_number and abs(threads) < math.inf and threads == int(threads)):
+        text = "$option must be a whole number, not $value."
+        raise OptionError(text, option="threads", value=threads)
+    if threads < 1:
+        text = "$option must be at least 1, not $value."
+        raise OutOfRangeError(text, option="threads", value=int(threads))
+    return int(threads)
 
 
 def get_threads() -> int:
@@ -51,7 +82,7 @@ def get_threads() -> int:
 
 
 def _free_threads() -> int:
-    """The threads that work on this one may use: within a map, its part of the map's."""
+    """How many threads the caller may use: all, or within a `thread_map` its share of them."""
     return getattr(_allowance, "threads", None) or min(get_threads(), _MOST_THREADS)
 
 
@@ -71,7 +102,7 @@ def thread_map(
 def _map_on(
     threads: int, function: Callable[[_Item], _Result], items: Sequence[_Item]
 ) -> list[_Result]:
-    """Apart from `thread_map`, so that a short call does not pay for the variables of `work`."""
+    """A function of its own, so that a short `thread_map` does not pay for the closure `work`."""
     results: list[Any] = [None] * len(items)
     waiting = list(reversed(range(len(items))))
 
@@ -99,13 +130,14 @@ def _map_on(
 
 
 def row_runs(rows: int, least: int = 0) -> list[slice]:
-    """The rows in even runs, one for each free thread. A quick job asks for `least` in a run."""
+    """The rows in even slices, one for each free thread, and of at least `least` rows each."""
     worthwhile = rows // max(2 * thresholds.THREADED, least)
     count = max(min(_free_threads(), worthwhile), -(-rows // _LONGEST_RUN)) if worthwhile else 1
     return [slice(k * rows // count, (k + 1) * rows // count) for k in range(count)]
 
 
 def map_runs(function: Callable[[slice], _Result], rows: int, least: int = 0) -> list[_Result]:
+    """Call `function` with each of the `row_runs`, on threads."""
     if rows < thresholds.THREADED:
         return [function(slice(0, rows))]
     return thread_map(function, row_runs(rows, least), rows)
@@ -124,7 +156,7 @@ def _submit(work: Callable[[int], None], allowances: list[int]) -> list[Future[N
     return helpers
 
 
-def _start_afresh() -> None:
+def _reset_after_fork() -> None:
     """A forked child has none of its parent's threads."""
     global _pool
     _pool = None
@@ -136,5 +168,5 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(
         before=global_compiler_lock.acquire,
         after_in_parent=global_compiler_lock.release,
-        after_in_child=_start_afresh,
+        after_in_child=_reset_after_fork,
     )

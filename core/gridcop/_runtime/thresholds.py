@@ -1,4 +1,4 @@
-"""The sizes at which the engine changes its route. No result depends on them."""
+"""The sizes at which one algorithm gives way to another. No result depends on them."""
 
 # Rows from which a column is first spread over buckets, rather than ranked in one run.
 BUCKET_RANKING = 30_000
@@ -10,8 +10,10 @@ WORTH_LOADING = 200_000
 ROUND_TRIP = 2_000_000
 
 # Rows from which two columns with few distinct values are counted in a table, and not ranked.
-# Below it, two arrays of floats are measured by one kernel.
-CROSS_TABLE = 16_000
+CONTINGENCY_TABLE = 16_000
+
+# Rows below which two arrays of floats are ranked and measured by a single kernel.
+SINGLE_KERNEL = 16_000
 
 # Rows from which the grid methods bin a column without ranking it.
 SORT_FREE_BINNING = 16_000

@@ -11,7 +11,7 @@ import gridcop
 from gridcop._measures.table import MEASURE_TABLE, MEASURES, METHODS
 from gridcop._runtime import thresholds
 
-# The core changes its route with the size of a column, and with its ties.
+# Which kernels run depends on the size of a column, and on its ties.
 _SIZES = (50, 40_000)
 _CHOICES: list[dict[str, Any]] = [
     *({"measure": "xi", "method": method} for method in METHODS),
@@ -22,10 +22,7 @@ _CHOICES: list[dict[str, Any]] = [
 def warm_up(report: Callable[[str], object] = lambda step: None) -> None:
     """Compile the kernels into numba's cache, so that no first call is slow.
 
-    Parameters
-    ----------
-    report : callable, optional
-        Gets a line of text before each step.
+    `report` gets a line of text before each step.
     """
     rng = np.random.default_rng(0)
     samples = [rng.standard_normal((n, 2)).cumsum(axis=1) for n in _SIZES]

@@ -1,6 +1,5 @@
 """The paper's simulation study.
 
-`design` lists the tasks, `simulation` runs one, `summary` turns estimates into tables, and
-`curves` and `illustrations` draw. `running` ties them together. To compare another estimator,
-add an entry to `estimators.ESTIMATORS`.
+`design` has the experiments, `summary` turns their estimates into tables, `figures` draws, and
+`running` has the public function. To compare another estimator, add it to `design.ESTIMATORS`.
 """

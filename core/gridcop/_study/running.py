@@ -1,4 +1,4 @@
-"""Running the study from end to end."""
+"""The public `study`: it runs the experiments, and writes their tables and figures."""
 
 import os
 from collections.abc import Callable, Sequence
@@ -9,11 +9,13 @@ from typing import Any
 
 from gridcop._files.writing import check_writable, csv_bytes, write_whole
 from gridcop._inputs.options import check_whole
+from gridcop._measures.docstrings import shared_parameters
 from gridcop._runtime.executors import check_executor, run_on
 from gridcop._runtime.progress import progress_bar
-from gridcop._study import curves, design, illustrations, speed
-from gridcop._study.simulation import Task, simulate
-from gridcop._study.summary import Outcome, Row, averaged_table, family_table
+from gridcop._study import design
+from gridcop._study import figures as drawn
+from gridcop._study.design import Outcome, Row, Task, simulate
+from gridcop._study.summary import averaged_table, family_table
 from gridcop.plot._canvas import require_matplotlib
 from gridcop.plot._saving import render
 from gridcop.records import Study
@@ -23,6 +25,7 @@ __all__ = ["study"]
 _MOST_REPLICATIONS = 1_000_000
 
 
+@shared_parameters
 def study(
     out: str | os.PathLike[str] | None = None,
     *,
@@ -50,8 +53,7 @@ def study(
         Whether `out` also gets the figures, which need matplotlib.
     progress : bool, optional
         Whether to show a progress bar; by default only on a terminal.
-    executor : concurrent.futures.Executor or Dask client, optional
-        Runs the work, in place of this process's threads. The result is the same.
+    $executor
 
     Returns
     -------
@@ -75,7 +77,7 @@ def study(
     replications = check_whole("replications", replications, 2, _MOST_REPLICATIONS)
     if figures := figures and out is not None:
         require_matplotlib()
-    folder = None if out is None else _prepare(Path(out).expanduser())
+    folder = None if out is None else _make_folder(Path(out).expanduser())
 
     def sizes(full: Sequence[int]) -> list[int]:
         return [n for n in full if not quick or n <= design.QUICK_LARGEST]
@@ -91,20 +93,19 @@ def study(
     # Nothing is written until everything is ready, so an interrupted run mixes no old and new.
     contents = {"rmse.csv": _csv(result.table), "rmse_by_family.csv": _csv(result.by_family)}
     if figures:
-        times = list(
-            progress_bar(speed.timings(seed, sizes(speed.SIZES)), show=progress, desc="timing")
-        )
+        timings = design.timings(seed, sizes(design.TIMED_SIZES))
+        times = list(progress_bar(timings, show=progress, desc="timing"))
         contents["speed.csv"] = _csv(times)
         drawings: dict[str, Callable[[], Any]] = {
-            "bernstein_density": illustrations.bernstein_density,
-            "shuffle": partial(illustrations.shuffle, seed),
-            "checkerboard_types": partial(illustrations.checkerboard_types, seed),
-            "smoothing_steps": illustrations.smoothing_steps,
-            "kappa_sensitivity": partial(curves.kappa_sensitivity, factor),
-            "convergence": partial(curves.convergence, factor),
-            "speed": partial(curves.speed, times),
-            "rmse_curves": partial(curves.rmse_curves, result.by_family),
-            "box_plots": partial(curves.box_plots, grid),
+            "bernstein_density": drawn.bernstein_density,
+            "shuffle": partial(drawn.shuffle, seed),
+            "checkerboard_types": partial(drawn.checkerboard_types, seed),
+            "smoothing_steps": drawn.smoothing_steps,
+            "kappa_sensitivity": partial(drawn.kappa_sensitivity, factor),
+            "convergence": partial(drawn.convergence, factor),
+            "speed": partial(drawn.speed, times),
+            "rmse_curves": partial(drawn.rmse_curves, result.by_family),
+            "box_plots": partial(drawn.box_plots, grid),
         }
         for name, draw in progress_bar(drawings.items(), show=progress, desc="drawing"):
             contents[f"{name}.png"] = render(draw())
@@ -130,7 +131,7 @@ def _simulate_all(
     return outcomes
 
 
-def _prepare(folder: Path) -> Path:
+def _make_folder(folder: Path) -> Path:
     if folder.exists() and not folder.is_dir():
         raise NotADirectoryError(f"{folder} is a file. Name a folder for the study's results.")
     folder.mkdir(parents=True, exist_ok=True)

@@ -4,18 +4,12 @@ import math
 from collections.abc import Sequence
 from itertools import groupby, product
 from operator import itemgetter
-from typing import Any
 
 import numpy as np
 
-from gridcop._study.design import LEVELS, resolutions
-from gridcop._study.estimators import BASELINE, ESTIMATORS
-from gridcop._study.simulation import Estimates, Task
+from gridcop._study.design import BASELINE, ESTIMATORS, LEVELS, Estimates, Outcome, Row, resolutions
 from gridcop.kernels.compiling import Matrix
 from gridcop.records import Study  # pickles of release 0.1.0 look for it in this module
-
-Row = dict[str, Any]
-Outcome = tuple[Task, Estimates]
 
 
 def as_text(study: Study) -> str:

@@ -5,8 +5,8 @@ import pytest
 
 import definitions
 import gridcop
-from gridcop._engine.crossing import cross_table
-from gridcop._estimators.kendall import _discordant
+from gridcop._measures.tau import _discordant
+from gridcop._ranks.contingency import contingency_table
 from gridcop._runtime import thresholds
 
 N = 150_000
@@ -57,14 +57,14 @@ def test_the_table_gives_the_bits_of_the_ranking(name, threads, rng, monkeypatch
     x, y = (FEW | TOO_MANY)[name](rng)
     monkeypatch.setenv("GRIDCOP_THREADS", str(threads))
     columns = (column.astype(np.int64) if column.dtype == bool else column for column in (x, y))
-    assert (cross_table(*columns) is not None) == (name in FEW)
+    assert (contingency_table(*columns) is not None) == (name in FEW)
     found = measured(x, y)
     assert found[:2] == pytest.approx((definitions.rho(x, y), definitions.tau(x, y)), abs=1e-12)
-    monkeypatch.setattr(thresholds, "CROSS_TABLE", N + 1)
+    monkeypatch.setattr(thresholds, "CONTINGENCY_TABLE", N + 1)
     assert found == measured(x, y)
 
 
 def test_billions_of_rows_overflow_no_count_of_pairs():
     flags = np.broadcast_to(np.int64(1), 2**32)
-    assert cross_table(flags, flags) is None
+    assert contingency_table(flags, flags) is None
     assert _discordant(np.array([[1, 2**32], [2**32, 1]])) == 2**64

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import gridcop
-from gridcop._inference.shuffling import shuffled
+from gridcop._inference.resampling import shuffled
 
 
 @pytest.mark.parametrize("n", [1, 2400, 2401, 4096, 4097, 65_537, 100_000])

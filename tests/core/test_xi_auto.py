@@ -7,12 +7,12 @@ import pytest
 from scipy import stats
 
 import gridcop
-from gridcop._engine.ranking import rank
-from gridcop._estimators import auto
-from gridcop._estimators.chatterjee import ranks_along
+from gridcop._measures import xi_auto
+from gridcop._measures.xi_chatterjee import ranks_along
+from gridcop._ranks.ranking import groups_along, rank
 from gridcop.kernels import default_xi
 
-LONG = auto.TABLED + 1234
+LONG = xi_auto.LONG_SAMPLE + 1234
 
 
 def true_xi(response, n=400_000, margin=lambda u: u):
@@ -114,7 +114,7 @@ def test_a_cut_keeps_ties_together_and_its_summary_follows_the_definition(rng, w
                 ]
             )
             expected = pytest.approx([gaps @ rows / n, np.mean(gaps**2), len(rows)])
-            given = auto.groups_along(first, second), np.sort(ranks) * 1.0, first.bounds
+            given = groups_along(first, second), np.sort(ranks) * 1.0, first.bounds
             default_xi.summarize_cut(*given, width, side == 1, found)
             assert found == expected
             if side == 0:
@@ -179,7 +179,7 @@ def test_a_long_sample_is_sorted_only_if_one_table_would_blur_it(rng, law, monke
     response, is_sharp = LONG_LAWS[law]
     x, y = sample(response, LONG, rng)
     sorts = []
-    monkeypatch.setattr(auto, "rank", lambda values: sorts.append(1) or rank(values))
+    monkeypatch.setattr(xi_auto, "rank", lambda values: sorts.append(1) or rank(values))
     value = gridcop.xi(x, y)
     assert (not sorts) == is_sharp
     truth = true_xi(lambda x, e: response(x, e) + 0 * e)

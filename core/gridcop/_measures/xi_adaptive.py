@@ -1,6 +1,7 @@
-"""The adaptive estimator of xi: Chatterjee's coefficient over a window that the data chooses.
+"""The method "adaptive" of xi: Chatterjee's coefficient over a window that the data chooses.
 
-Its constants were fitted by simulation; `docs/inference.md` gives the method and the checks.
+Intervals for xi and the selection of drivers use its windows too. The constants were fitted by
+simulation.
 """
 
 import math
@@ -8,15 +9,14 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from gridcop._engine.pairing import levels_along
-from gridcop._engine.ranking import Ranking
-from gridcop._estimators.base import RankEstimator
-from gridcop._estimators.chatterjee import rank_spread, ranks_along
 from gridcop._inputs.options import default_resolution
+from gridcop._measures.estimator import RankEstimator
+from gridcop._measures.xi_chatterjee import rank_spread, ranks_along
+from gridcop._ranks.ranking import Ranking, levels_along
 from gridcop._runtime.threads import thread_map
 from gridcop.kernels import chatterjee
 
-_SHIFTS = 8
+_SHIFTS = 8  # placements of the strips, over which an estimate is averaged
 _MANY_ROWS = 20_000  # from here, fewer shifts and widths do as well
 
 # Fitted for the least RMSE on the paper's copulas.
@@ -31,14 +31,27 @@ _NOISE_LIMIT = 2.9  # standard deviations
 _CUT_BACK = 0.85  # the share of a width that is kept when doubling it loses just that much
 
 
-def widest_plain_group(n: int) -> int:
-    """A larger tie group is *wide*: it fills more than a strip of the default grid."""
-    return max(n // default_resolution(n), 1)
+class Adaptive(RankEstimator):
+    def value(self, x: Ranking, y: Ranking) -> float:
+        windows = windows_of(x, y)
+        value = windows.extrapolated(windows.width())
+        if isinstance(windows, _PooledWindows):  # the others smooth too little to need it
+            value += _SELF_MATCH * (1 - value) / windows.smooth_width()
+        return min(max(value, 0.0), 1.0)
+
+
+def windows_of(x: Ranking, y: Ranking) -> "Windows":
+    return (_StratifiedWindows if has_wide_ties(x, y) else _PooledWindows)(x, y)
 
 
 def has_wide_ties(*rankings: Ranking) -> bool:
     n = len(rankings[0].level)
-    return any(r.groups < n and np.diff(r.bounds).max() > widest_plain_group(n) for r in rankings)
+    return any(r.groups < n and np.diff(r.bounds).max() > _strip_rows(n) for r in rankings)
+
+
+def _strip_rows(n: int) -> int:
+    """The rows in a strip of the default grid. A larger tie group is *wide*."""
+    return max(n // default_resolution(n), 1)
 
 
 class Windows(ABC):
@@ -86,22 +99,22 @@ class Windows(ABC):
     def width(self) -> int:
         """`smooth_width`, cut back wherever doubling a width loses more than noise explains."""
         best = self.smooth_width()
-        rung, last = 2, min(2 * best, self.n / 4)
-        while rung <= min(last, 16 * best):
-            unexplained = min(max(1 - self.xi(rung), 1e-12), 1.0)
-            noise = self.share * math.sqrt(_NOISE_VARIANCE * unexplained / (self.n * rung))
-            leap = self.n >= _MANY_ROWS and 4 * rung <= last
-            if leap and self.xi(rung) - self.xi(8 * rung) < _NOISE_LIMIT * noise:
-                rung *= 8  # three doublings together lose no more than one may
+        trial, last = 2, min(2 * best, self.n / 4)
+        while trial <= min(last, 16 * best):
+            unexplained = min(max(1 - self.xi(trial), 1e-12), 1.0)
+            noise = self.share * math.sqrt(_NOISE_VARIANCE * unexplained / (self.n * trial))
+            may_skip = self.n >= _MANY_ROWS and 4 * trial <= last
+            if may_skip and self.xi(trial) - self.xi(8 * trial) < _NOISE_LIMIT * noise:
+                trial *= 8  # three doublings together lose no more than one may
                 continue
-            excess = (self.xi(rung) - self.xi(2 * rung)) / (_NOISE_LIMIT * noise)
+            excess = (self.xi(trial) - self.xi(2 * trial)) / (_NOISE_LIMIT * noise)
             if excess > 1:
-                best = min(best, _CUT_BACK * rung / excess**0.4)
-            rung *= 2
+                best = min(best, _CUT_BACK * trial / excess**0.4)
+            trial *= 2
         return max(2, round(best))
 
 
-class PooledWindows(Windows):
+class _PooledWindows(Windows):
     """Every pair counts alike, so a lag of m ranks weighs about `width - m`.
 
     A width of 2 gives Chatterjee's coefficient.
@@ -131,7 +144,7 @@ class PooledWindows(Windows):
         return math.comb(head, 2) + whole * math.comb(width, 2) + math.comb(tail, 2)
 
 
-class StratifiedWindows(Windows):
+class _StratifiedWindows(Windows):
     """For flags and mostly-zero columns, where a few rows at one end of x carry the signal.
 
     No strip reaches out of a wide group of tied x, which would blur those rows into it. And every
@@ -140,7 +153,7 @@ class StratifiedWindows(Windows):
 
     def __init__(self, x: Ranking, y: Ranking) -> None:
         super().__init__(x, y)
-        self._wide, sizes = widest_plain_group(self.n), np.diff(x.bounds)
+        self._wide, sizes = _strip_rows(self.n), np.diff(x.bounds)
         self.n = max(self.n - int(sizes[sizes > self._wide].sum()), 2)
         self.share = self.n / len(x.level)
 
@@ -154,16 +167,3 @@ class StratifiedWindows(Windows):
             return chatterjee.mean_strip_gap(*columns, self._wide, width, offset)
 
         return sum(thread_map(gap, offsets, len(self._ranks))) / len(offsets)
-
-
-def windows_of(x: Ranking, y: Ranking) -> Windows:
-    return (StratifiedWindows if has_wide_ties(x, y) else PooledWindows)(x, y)
-
-
-class Adaptive(RankEstimator):
-    def value(self, x: Ranking, y: Ranking) -> float:
-        windows = windows_of(x, y)
-        value = windows.extrapolated(windows.width())
-        if isinstance(windows, PooledWindows):  # the others smooth too little to need it
-            value += _SELF_MATCH * (1 - value) / windows.smooth_width()
-        return min(max(value, 0.0), 1.0)

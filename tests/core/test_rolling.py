@@ -86,10 +86,10 @@ def test_a_long_gap_is_nan(options, rng):
 @pytest.mark.parametrize(
     ("window", "step"), [(250, 97), (323, 131), (324, 131), (15_999, 5000), (31_000, 1000)]
 )
-def test_many_batches_and_large_windows_equal_the_single_call(options, window, step, rng, threads):
+def test_many_batches_and_long_windows_equal_single_calls(options, window, step, rng, monkeypatch):
     x, noise = rng.normal(size=(2, 33_000))
     y = (x + noise).round(3)
-    threads(3)
+    monkeypatch.setenv("GRIDCOP_THREADS", "3")
     found = gridcop.rolling(x, y, window, step=step, **options)
     assert_array_equal(found, looped(x, y, window, step, **options))
 

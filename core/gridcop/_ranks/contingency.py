@@ -1,30 +1,29 @@
-"""The joint counts of two columns with few distinct values."""
+"""The contingency table of two columns with few distinct values, which spares ranking them."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gridcop._engine.buckets import as_bits
-from gridcop._engine.sorting import index_type
+from gridcop._ranks.buckets import as_bits, index_type
 from gridcop._runtime import thresholds
 from gridcop._runtime.threads import map_runs
 from gridcop.kernels.compiling import Counts, Index, Keys
 from gridcop.kernels.pairing import MOST_VALUES, count_values
 
 
-class CrossTable(NamedTuple):
-    """The rows in each tie group of x and of y, and the groups' ranks as in a `Ranking`."""
+class ContingencyTable(NamedTuple):
+    """The number of rows for each value of x and of y, and their `bounds` as in a `Ranking`."""
 
     counts: Counts
     x_bounds: Index
     y_bounds: Index
 
 
-def cross_table(x: NDArray[Any], y: NDArray[Any]) -> CrossTable | None:
+def contingency_table(x: NDArray[Any], y: NDArray[Any]) -> ContingencyTable | None:
     """None if either column has many values, or if they are short, or too long for 64-bit sums."""
     n = len(x)
-    if not thresholds.CROSS_TABLE <= n < thresholds.WIDE_INDEX:
+    if not thresholds.CONTINGENCY_TABLE <= n < thresholds.WIDE_INDEX:
         return None
     if not (_may_have_few(x) and _may_have_few(y)):
         return None
@@ -45,7 +44,7 @@ def cross_table(x: NDArray[Any], y: NDArray[Any]) -> CrossTable | None:
         cells = np.add.outer(x_keys.searchsorted(xs) * len(y_keys), y_keys.searchsorted(ys))
         np.add.at(flat, cells.ravel(), counts.astype(np.int64).ravel())
     table = flat.reshape(len(x_keys), -1)
-    return CrossTable(table, _bounds(table.sum(axis=1), n), _bounds(table.sum(axis=0), n))
+    return ContingencyTable(table, _bounds(table.sum(axis=1), n), _bounds(table.sum(axis=0), n))
 
 
 def _may_have_few(values: NDArray[Any]) -> bool:

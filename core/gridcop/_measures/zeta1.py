@@ -1,20 +1,61 @@
 """Trutschnig's zeta1, estimated as the R package qad does."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from gridcop._engine.binning import bin_ranking, grid_lines, joint_counts, mass_of_counts
-from gridcop._engine.ranking import Ranking
-from gridcop._estimators.base import RankEstimator, warn_of_heavy_ties
+from numpy.typing import ArrayLike
+
 from gridcop._inputs import Column
 from gridcop._inputs.naming import listed
 from gridcop._inputs.options import check_whole
 from gridcop._inputs.warnings import doubt
+from gridcop._measures.docstrings import shared_parameters
+from gridcop._measures.estimator import RankEstimator, estimate, warn_of_heavy_ties
+from gridcop._ranks.binning import bin_ranking, grid_lines, joint_counts, mass_of_counts
+from gridcop._ranks.ranking import Ranking
 from gridcop._runtime.threads import thread_map
 from gridcop.kernels import checkerboard
 from gridcop.limits import MAX_RESOLUTION
+
+
+@shared_parameters
+def zeta1(
+    x: ArrayLike, y: ArrayLike, *, resolution: int | None = None, nan_policy: str = "raise"
+) -> float:
+    """Trutschnig's zeta1: like xi, but from absolute and not squared distances.
+
+    It is zeta1 of the fitted checkerboard, as in the R package qad. The grid is noisy, so
+    independent columns score well above 0.
+
+    Parameters
+    ----------
+    $x_explains_y
+    resolution : int, optional
+        The number of strips a side. By default the floored square root of the number of distinct
+        values in the column that has fewer, kept from 2 to the limit on resolutions.
+    $nan_policy
+
+    Returns
+    -------
+    float
+        From 0 to 1. NaN, with a warning, if a column is constant.
+
+    References
+    ----------
+    * R. Junker, F. Griessenberger and W. Trutschnig, "Estimating scale-invariant directed
+      dependence of bivariate distributions", Computational Statistics and Data Analysis 153, 2021,
+      doi:10.1016/j.csda.2020.107058.
+
+    Examples
+    --------
+    >>> gridcop.zeta1([1, 2, 3, 4], [1, 2, 3, 4])
+    0.75
+    """
+    return estimate(Zeta1(resolution), x, y, nan_policy)
 
 
 class Zeta1(RankEstimator):

@@ -7,8 +7,8 @@ import pytest
 
 import definitions
 import gridcop
-from gridcop._engine.ranking import rank
-from gridcop._estimators.adaptive import PooledWindows
+from gridcop._measures.xi_adaptive import _PooledWindows
+from gridcop._ranks.ranking import rank
 from gridcop._runtime import thresholds
 
 
@@ -17,7 +17,7 @@ def adaptive(x, y):
 
 
 def windows(x, y):
-    return PooledWindows(rank(np.asarray(x, float)), rank(np.asarray(y, float)))
+    return _PooledWindows(rank(np.asarray(x, float)), rank(np.asarray(y, float)))
 
 
 def from_mean_gap(gap, y):
@@ -97,11 +97,11 @@ def test_row_order_and_increasing_transforms_change_no_bit(n, rng):
         assert adaptive(np.exp(x), 3.0 * y + 1) == value
 
 
-def test_threads_and_wide_indexes_change_no_bit(rng, monkeypatch, threads):
+def test_threads_and_wide_indexes_change_no_bit(rng, monkeypatch):
     cases = samples(rng, 35_000)
-    threads(1)
+    monkeypatch.setenv("GRIDCOP_THREADS", "1")
     expected = [adaptive(x, y) for x, y in cases]
-    threads(3)
+    monkeypatch.setenv("GRIDCOP_THREADS", "3")
     assert [adaptive(x, y) for x, y in cases] == expected
     monkeypatch.setattr(thresholds, "WIDE_INDEX", 0)
     assert [adaptive(x, y) for x, y in cases] == expected

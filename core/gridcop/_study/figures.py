@@ -1,4 +1,4 @@
-"""The figures of the simulation's results."""
+"""The paper's figures: those of the copula families and the theorem, then the simulation's."""
 
 from __future__ import annotations
 
@@ -7,10 +7,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gridcop._study.design import FAMILIES, KAPPA_ESTIMATORS, KAPPAS, LEVELS, resolutions
-from gridcop._study.estimators import ESTIMATORS
-from gridcop._study.summary import Outcome, Row
-from gridcop.plot._canvas import LINES
+import gridcop
+from gridcop import plot
+from gridcop._study.design import (
+    ESTIMATORS,
+    FAMILIES,
+    KAPPA_ESTIMATORS,
+    KAPPAS,
+    LEVELS,
+    Outcome,
+    Row,
+    resolutions,
+)
+from gridcop.plot._canvas import DIVERGING, LINES, colour_bar, unit_square
 from gridcop.plot._saving import new_figure
 
 if TYPE_CHECKING:
@@ -20,6 +29,63 @@ if TYPE_CHECKING:
 _MARKERS = "osv^DPX*"
 _BOX_SIZES = (100, 500, 1000, 5000)
 _BANDS = "mean, and 10% to 90% of {} replications"
+
+
+def bernstein_density() -> Figure:
+    figure = new_figure(10, 4.3)
+    left, right = figure.subplots(1, 2)
+    clayton = gridcop.Clayton(2)
+    plot.density(clayton, left, vmax=5)
+    plot.density(gridcop.Bernstein.approximate(clayton, 20), right, vmax=5)
+    return figure
+
+
+def shuffle(seed: int) -> Figure:
+    figure = new_figure(4.8, 4.8)
+    ax = plot.scatter(gridcop.Shuffle([1, 4, 3, 5, 2]), ax=figure.subplots(), rng=seed)
+    ax.set_title("1,000 draws from the shuffle (1, 4, 3, 5, 2)", fontsize="medium")
+    ax.grid(alpha=0.3)
+    return figure
+
+
+def checkerboard_types(seed: int) -> Figure:
+    figure = new_figure(10.5, 7.4)
+    clayton = gridcop.Checkerboard.approximate(gridcop.Clayton(2), 20)
+    masses = {"diagonal 3 × 3": np.eye(3), "Clayton(2) on 20 × 20": clayton.mass}
+    families = (gridcop.Checkerboard, gridcop.CheckMin, gridcop.CheckW)
+    for (name, mass), axes in zip(masses.items(), figure.subplots(2, 3), strict=True):
+        for family, ax in zip(families, axes, strict=True):
+            plot.scatter(family(mass), ax=ax, rng=seed)
+            ax.set_title(f"{family.__name__}, {name}", fontsize="medium")
+    figure.suptitle("1,000 draws from each copula")
+    return figure
+
+
+def smoothing_steps() -> Figure:
+    """A TP2 density, its mean over strips of u, and its mean over cells: xi falls each time."""
+    source = gridcop.Frank(5)
+    fine, strips, cells = (
+        gridcop.Checkerboard.approximate(source, shape) for shape in [(400, 400), (4, 400), (4, 4)]
+    )
+    steps = [
+        ("Frank(5)", fine, source.xi()),
+        ("Averaged over 4 strips of u", strips, strips.xi()),
+        ("Averaged over 4 × 4 cells", cells, cells.xi()),
+    ]
+    figure = new_figure(11.5, 4)
+    for (title, board, xi), ax in zip(steps, figure.subplots(1, 3), strict=True):
+        image = ax.imshow(
+            board.mass.T * board.mass.size - 1,
+            origin="lower",
+            extent=(0, 1, 0, 1),
+            cmap=DIVERGING,
+            vmin=-2,
+            vmax=2,
+            interpolation="nearest",
+        )
+        unit_square(ax, f"{title}\nxi = {xi:.4f}")
+    colour_bar(ax, image, "density − 1", "max")
+    return figure
 
 
 def kappa_sensitivity(outcomes: Sequence[Outcome]) -> Figure:
@@ -98,7 +164,7 @@ def box_plots(outcomes: Sequence[Outcome]) -> Figure:
                 flierprops={"markersize": 2, "markeredgecolor": colour},
             )
             parts["boxes"][0].set_label(name)
-        _truth(ax, LEVELS["moderate"])
+        _mark_true_xi(ax, LEVELS["moderate"])
         ax.set_xticks(places, map(str, by_size))
         ax.set(title=family, xlabel="sample size n", ylabel="estimate of xi")
         ax.label_outer()
@@ -114,11 +180,11 @@ def _bands(ax: Axes, outcomes: Sequence[Outcome], keys: Mapping[str, Any]) -> No
         low, high = np.quantile(estimates, [0.1, 0.9], axis=1)
         ax.fill_between(sizes, low, high, color=_style(i)["color"], alpha=0.1, linewidth=0)
         ax.semilogx(sizes, estimates.mean(axis=1), label=label, **_style(i))
-    _truth(ax, outcomes[0][0].copula.xi())
+    _mark_true_xi(ax, outcomes[0][0].copula.xi())
     ax.set(xlabel="sample size n", ylabel="estimate of xi")
 
 
-def _truth(ax: Axes, xi: float) -> None:
+def _mark_true_xi(ax: Axes, xi: float) -> None:
     ax.axhline(xi, color="0.35", linestyle="--", linewidth=1, label=f"true xi = {xi:.4g}")
 
 
