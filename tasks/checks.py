@@ -23,6 +23,8 @@ def test(args: list[str]) -> int:
     if "--quick" not in args:
         install_system_packages()
         call("python", "-m", "gridcop_r", "install", "--rpy2", timeout=INSTALLATION)  # may fail
+    # Where Python may not keep bytecode, each of the tests' many processes would compile it anew.
+    call("python", "-m", "compileall", "-q", "core", "excel_addin", "r_bridge")
     return call("python", "-m", "pytest", "-n", "2", *args)
 
 

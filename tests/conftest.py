@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import signal
@@ -20,6 +21,10 @@ def pytest_collection_modifyitems(config, items):
         slow = {item for item in items if item.get_closest_marker("slow")}
         config.hook.pytest_deselected(items=list(slow))
         items[:] = [item for item in items if item not in slow]
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every full collection would walk all tests and libraries again
 
 
 @pytest.fixture(scope="session")
@@ -66,6 +71,8 @@ def rng():
 
 
 def pytest_configure(config):
+    # In the processes that start from here, idle threads of OpenBLAS sleep rather than spin.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
     # A background job ignores Ctrl-C, and so would the processes that the tests interrupt.
     if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
         signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -100,6 +100,7 @@ def test_one_past_a_limit_is_refused_with_the_limit(limit, call):
         call(limit + 1)
 
 
+@pytest.mark.slow
 def test_a_huge_file_is_refused_unread(tmp_path):
     with (path := tmp_path / "huge.csv").open("wb") as file:
         file.truncate(limits.MAX_FILE_BYTES + 1)
@@ -109,6 +110,7 @@ def test_a_huge_file_is_refused_unread(tmp_path):
         path.unlink()
 
 
+@pytest.mark.slow
 def test_a_workbook_is_judged_by_its_unpacked_size(tmp_path):
     with zipfile.ZipFile(path := tmp_path / "book.xlsx", "w") as archive:
         archive.writestr("xl/workbook.xml", "<workbook/>")
@@ -116,6 +118,7 @@ def test_a_workbook_is_judged_by_its_unpacked_size(tmp_path):
     assert f"limit of {limits.MAX_WORKBOOK_BYTES:,}" in one_line("measure", path, *PAIR)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("limit", [limits.MAX_FILE_COLUMNS, limits.MAX_PAIRWISE_COLUMNS])
 def test_too_many_columns_are_refused(tmp_path, limit):
     rows = [[f"c{j}" for j in range(limit + 1)], ["1"] * (limit + 1), ["2"] * (limit + 1)]
@@ -123,12 +126,14 @@ def test_too_many_columns_are_refused(tmp_path, limit):
     assert f"past the limit of {limit:,}" in one_line("pairwise", path)
 
 
+@pytest.mark.slow
 @linux
 def test_within_the_limits_a_lack_of_memory_is_one_line(tmp_path):
     (path := tmp_path / "long.csv").write_bytes(b"x,y\n" + b"1,2\n3,4\n" * 4_000_000)
     assert re.search("not enough memory.*Parquet.*--out-of-core", one_line("measure", path, *PAIR))
 
 
+@pytest.mark.slow
 @linux
 def test_a_lack_of_memory_names_the_flag_that_asks_for_less():
     path = Path(__file__).parents[1] / "examples" / "portfolio.csv"
@@ -136,6 +141,7 @@ def test_a_lack_of_memory_names_the_flag_that_asks_for_less():
     assert "fewer --scenarios" in one_line("capital", path, *flags, room=1_500_000_000)
 
 
+@pytest.mark.slow
 @linux
 def test_parquet_goes_out_of_core_under_a_cap(tmp_path):
     x = np.tile(np.arange(100, dtype=np.int8), 150_000)

@@ -1,8 +1,6 @@
 """Python, R, the command and LibreOffice Calc give the same portfolio figures."""
 
 import json
-import subprocess
-import sys
 
 import numpy as np
 import pandas as pd
@@ -10,6 +8,7 @@ import pytest
 
 import gridcop
 from excel.calc_sheet import evaluate, needs_calc
+from gridcop._cli import main
 from gridcop_excel._formulas import FUNCTIONS
 from r.conftest import library, r  # noqa: F401  (fixtures)
 from r.r_sessions import rscript, searching
@@ -152,8 +151,10 @@ def losses(request, rng):
     return pd.DataFrame(dict(zip("abc", columns, strict=True)))
 
 
+@pytest.mark.slow
 @needs_calc
-def test_python_r_the_command_and_calc_agree_on_portfolios(r, library, losses, tmp_path):  # noqa: F811
+def test_all_front_ends_agree_on_portfolios(r, library, losses, tmp_path, capsys, monkeypatch):  # noqa: F811
+    monkeypatch.chdir(tmp_path)
     days = pd.date_range("2000-01-01", periods=len(losses))
     whole = losses.assign(total=losses.sum(axis=1))
     whole.set_axis(days.rename("date")).to_csv(tmp_path / "losses.csv")
@@ -161,8 +162,8 @@ def test_python_r_the_command_and_calc_agree_on_portfolios(r, library, losses, t
 
     def command(line, written=None):
         name, *flags = line.split()
-        words = [sys.executable, "-m", "gridcop", name, "losses.csv", *flags]
-        said = subprocess.check_output(words, cwd=tmp_path, encoding="utf-8", timeout=600)
+        assert main([name, "losses.csv", *flags]) == 0
+        said = capsys.readouterr().out
         return (tmp_path / written).read_text(encoding="utf-8-sig") if written else said
 
     compared = cases(losses, command)

@@ -180,6 +180,7 @@ def returns(request, rng):
     return dict(zip(STOCKS, draws, strict=True))
 
 
+@pytest.mark.slow
 @needs_calc
 def test_python_r_and_calc_agree_on_every_function(r, library, returns, tmp_path):  # noqa: F811
     table = np.column_stack([returns[stock] for stock in STOCKS])

@@ -48,6 +48,7 @@ def test_a_docstring_example_gives_what_it_shows(text):
     assert doctest.DocTestRunner(verbose=False).run(example).failed == 0
 
 
+@pytest.mark.slow
 @pytest.mark.needs_r_copula
 @pytest.mark.parametrize("text", THROUGH_R)
 def test_a_docstring_example_of_the_r_bridge_gives_what_it_shows(text, reader, r_with):

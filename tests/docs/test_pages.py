@@ -26,6 +26,7 @@ def walks():
             yield pytest.param(blocks, ["copula"], id=f"{page}+copula", marks=marks)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("blocks", "packages"), list(walks()))
 def test_the_examples_of_a_page_run_in_order(blocks, packages, reader, r_with):
     code = "".join(block.code for block in blocks)
@@ -62,6 +63,7 @@ def test_a_wrong_set_up_line_is_noticed(line):
         runnable(line)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("language", "good", "bad"),
     [("python", "x = 1", "x / 0"), ("r", "x <- 1", "stop(x)"), ("sh", "true", "false\ntrue")],

@@ -14,6 +14,7 @@ from gridcop_r._install.r_program import SetupError, find_r
 from r.r_sessions import output, run, skip_without
 
 ROOT = Path(__file__).resolve().parents[2]
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
