@@ -157,7 +157,7 @@ def test_a_table_that_cannot_be_balanced_is_told_why(table, message):
 
 @pytest.mark.parametrize("shape", [(3, 3), (3, 4), (4, 3)], ids=str)
 def test_is_tp2_agrees_with_all_minors_on_every_pattern_of_zeros(shape):
-    from gridcop.copulas.grid.positivity import is_tp2
+    from gridcop._copulas.mass import is_tp2
 
     for table in patterns(*shape):
         if table.any(0).all() and table.any(1).all():

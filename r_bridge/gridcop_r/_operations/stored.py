@@ -1,7 +1,5 @@
 """Joint copulas, Pareto tails and risk models as the plain data that R keeps, and back."""
 
-import re
-import textwrap
 from numbers import Integral
 from typing import Any
 
@@ -9,14 +7,14 @@ import numpy as np
 
 from gridcop._frontend import as_data, from_data
 
-_WIDTH = 88  # of the core's paragraphs
-
 
 class _Numbered(str):
     """A label such as "column 3". Messages put "column" before a label's repr themselves."""
 
+    number: int
+
     def __repr__(self) -> str:
-        return self.removeprefix("column ")
+        return str(self.number)
 
 
 def store(item: Any) -> dict[str, Any]:
@@ -38,7 +36,7 @@ def restore_for_r(data: dict[str, Any]) -> Any:
 
 def restore_to_print(copula: dict[str, Any], size: int) -> Any:
     """A joint copula whose printout counts unlabelled columns from 1, as R does."""
-    return restore_for_r(copula if copula["labels"] else _labelled(copula, _numbers(size)))
+    return restore_for_r(copula | {"labels": copula["labels"] or _numbers(size)})
 
 
 def restore_model(model: dict[str, Any]) -> Any:
@@ -46,27 +44,15 @@ def restore_model(model: dict[str, Any]) -> Any:
     table, copula = model["table"], model["copula"]
     labels = table["labels"] or _numbers(table["losses"].shape[1])
     if isinstance(copula, dict) and not (table["labels"] and copula["labels"]):
-        copula = _labelled(copula, labels)  # they pair by position
+        copula = copula | {"labels": labels}  # they pair by position
     return restore(model | {"table": table | {"labels": labels}, "copula": copula})
 
 
 def _numbers(size: int) -> list[_Numbered]:
-    return [_Numbered(f"column {j + 1}") for j in range(size)]
-
-
-def _labelled(copula: dict[str, Any], labels: Any) -> dict[str, Any]:
-    arguments = dict(copula["arguments"])
-    if "explanation" in arguments and not copula["labels"]:
-        paragraphs = arguments["explanation"].split("\n\n")
-        arguments["explanation"] = "\n\n".join(map(_renumbered, paragraphs))
-    return copula | {"labels": labels, "arguments": arguments}
-
-
-def _renumbered(paragraph: str) -> str:
-    """The fit stored this as lines, which may end between "column" and its number."""
-    text = paragraph.replace("\n", " ")
-    shifted = re.sub(r"(?<=\bcolumn )\d+\b", lambda found: str(int(found[0]) + 1), text)
-    return paragraph if shifted == text else textwrap.fill(shifted, _WIDTH)
+    labels = [_Numbered(f"column {number}") for number in range(1, size + 1)]
+    for number, label in enumerate(labels, 1):
+        label.number = number
+    return labels
 
 
 def _as_sent(value: Any, key: str = "") -> Any:

@@ -1,1 +1,1 @@
-"""Copulas of any dimension."""
+"""Moved."""

@@ -1,1 +1,1 @@
-"""The parametric families of any dimension, one to a file."""
+"""Moved."""

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from gridcop.copulas.joint.parametric.correlation import mean_off_diagonal
+from gridcop._copulas.correlation import mean_off_diagonal
 from gridcop.records import CopulaComparison
 
 

@@ -1,1 +1,0 @@
-"""The grid families in any dimension, which store ranks in place of a mass array."""

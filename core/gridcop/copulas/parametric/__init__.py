@@ -1,1 +1,0 @@
-"""The families that have a formula and one or two parameters."""

@@ -1,1 +1,0 @@
-"""Shuffles and perfect dependence: copulas whose mass lies on the graphs of maps."""
