@@ -9,7 +9,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from gridcop import LossTable, Mixture, fit_copula, joint_copula
-from gridcop._copulas import mixture as joint_mixture
 from gridcop._copulas.drawing import Box
 from gridcop._copulas.joint import measure_of
 from gridcop._copulas.mixture import JointMixture
@@ -117,19 +116,21 @@ SMOOTH = {
 }
 
 
-def blend(smooth, turned=(False,) * 3, tied=False):
+def blend(smooth, reflected=(False,) * 3, tied=False):
     rows = smooth[0].sample(150, rng=0)
     rows = (rows * [1, 5, 40]).round().clip([0, 2, 0]) if tied else rows
     parts = [*smooth, fit_copula(LossTable(rows), "checkmin", resolution=200)]
-    return Plain([reflect(part, np.array(turned)) for part in parts], np.ones(len(parts)))
+    return Plain([reflect(part, np.array(reflected)) for part in parts], np.ones(len(parts)))
 
 
 @pytest.mark.parametrize("measure", ["xi", "tau"])
-@pytest.mark.parametrize("options", [{}, {"tied": True}, {"turned": (False, True, False)}], ids=str)
+@pytest.mark.parametrize(
+    "options", [{}, {"tied": True}, {"reflected": (False, True, False)}], ids=str
+)
 @pytest.mark.parametrize("name", SMOOTH)
 def test_families_beside_a_grid_need_no_mesh_and_agree_with_it(name, options, measure, monkeypatch):
     mixture = blend(SMOOTH[name], **options)
-    monkeypatch.delattr(joint_mixture, "cross_terms")
+    monkeypatch.delattr(JointMixture, "_by_mesh")
     found = mixture.pairwise(measure)
     for i, j in ((0, 1), (1, 0), (2, 0), (1, 2)):
         assert found[i, j] == pytest.approx(measure_of(mixture.pair(i, j), measure), abs=3e-5)
@@ -156,7 +157,7 @@ def test_a_singular_or_lopsided_family_is_measured_as_well(smooth):
 
 
 @pytest.mark.parametrize("measure", ["footrule", "gini", "lambda_lower", "lambda_upper"])
-def test_turned_columns_have_the_measures_of_their_pairs(measure):
+def test_reflected_columns_have_the_measures_of_their_pairs(measure):
     mixture = blend([joint_copula("clayton", 4, theta=2)], (True, False, True, False))
     expected = [[measure_of(mixture.pair(i, j), measure) for j in range(4)] for i in range(4)]
     assert_allclose(mixture.pairwise(measure), expected, atol=1e-8)

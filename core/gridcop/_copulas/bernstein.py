@@ -26,22 +26,7 @@ class Bernstein(GridCopula):
     from Beta(j, n + 1 - j). Xi and tau use Gram matrices of the Bernstein basis, which need no
     binomial coefficient and so stay accurate at any degree.
 
-    Parameters
-    ----------
-    mass : array_like, shape (m, n)
-        Probabilities, counts or percentages, with equal row sums and equal column sums. Rows are
-        strips of u, and columns strips of v.
-    balance : bool, default False
-        Rescale the rows and columns of `mass` until their sums are equal.
-
-    Attributes
-    ----------
-    mass : ndarray, shape (m, n)
-        The mass of each cell, with a total of 1. It is read-only.
-
-    References
-    ----------
-    * M. Rockel, "Measures of association for approximating copulas".
+    $mass_sections
 
     Examples
     --------

@@ -202,7 +202,7 @@ class Copula(DiagonalMeasures, Immutable):
 
     @abstractmethod
     def tail_dependence(self) -> TailDependence:
-        """The limit of C(q, q) / q as q falls to 0, and its upper twin.
+        """The limit of C(q, q) / q as q falls to 0, and the same in the upper corner.
 
         Returns
         -------

@@ -59,22 +59,7 @@ class CellwiseCopula(GridCopula):
 class Checkerboard(CellwiseCopula):
     """The copula whose density is constant on each cell of a grid.
 
-    Parameters
-    ----------
-    mass : array_like, shape (m, n)
-        Probabilities, counts or percentages, with equal row sums and equal column sums. Rows are
-        strips of u, and columns strips of v.
-    balance : bool, default False
-        Rescale the rows and columns of `mass` until their sums are equal.
-
-    Attributes
-    ----------
-    mass : ndarray, shape (m, n)
-        The mass of each cell, with a total of 1. It is read-only.
-
-    References
-    ----------
-    * M. Rockel, "Measures of association for approximating copulas".
+    $mass_sections
 
     Examples
     --------

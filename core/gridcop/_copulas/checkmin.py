@@ -19,22 +19,7 @@ class CheckMin(CellwiseCopula):
 
     It is the one grid family with tail dependence. It has no density.
 
-    Parameters
-    ----------
-    mass : array_like, shape (m, n)
-        Probabilities, counts or percentages, with equal row sums and equal column sums. Rows are
-        strips of u, and columns strips of v.
-    balance : bool, default False
-        Rescale the rows and columns of `mass` until their sums are equal.
-
-    Attributes
-    ----------
-    mass : ndarray, shape (m, n)
-        The mass of each cell, with a total of 1. It is read-only.
-
-    References
-    ----------
-    * M. Rockel, "Measures of association for approximating copulas".
+    $mass_sections
 
     Examples
     --------
@@ -53,22 +38,7 @@ class CheckMin(CellwiseCopula):
 class CheckW(CellwiseCopula):
     """The copula that puts each cell's mass on the cell's falling diagonal. It has no density.
 
-    Parameters
-    ----------
-    mass : array_like, shape (m, n)
-        Probabilities, counts or percentages, with equal row sums and equal column sums. Rows are
-        strips of u, and columns strips of v.
-    balance : bool, default False
-        Rescale the rows and columns of `mass` until their sums are equal.
-
-    Attributes
-    ----------
-    mass : ndarray, shape (m, n)
-        The mass of each cell, with a total of 1. It is read-only.
-
-    References
-    ----------
-    * M. Rockel, "Measures of association for approximating copulas".
+    $mass_sections
 
     Examples
     --------

@@ -70,13 +70,13 @@ class Clayton(Archimedean):
         return np.minimum(u, v) * np.exp(-self._logs(u, v)[1])
 
     def _family_pdf(self, u: Vector, v: Vector) -> Vector:
-        theta, (gap, shortfall) = self._theta, self._logs(u, v)
+        theta, (gap, deficit) = self._theta, self._logs(u, v)
         log = np.log1p(theta) - theta * gap - np.log(np.maximum(u, v))
-        return np.where(shortfall < np.inf, np.exp(log - (0.5 + theta) * (2 * shortfall)), 0.0)
+        return np.where(deficit < np.inf, np.exp(log - (0.5 + theta) * (2 * deficit)), 0.0)
 
     def _family_conditional_cdf(self, u: Vector, v: Vector) -> Vector:
-        gap, shortfall = self._logs(u, v)
-        return np.exp(-(1 + self._theta) * (shortfall + np.where(u > v, gap, 0.0)))
+        gap, deficit = self._logs(u, v)
+        return np.exp(-(1 + self._theta) * (deficit + np.where(u > v, gap, 0.0)))
 
     def _family_conditional_quantile(self, u: Vector, p: Vector) -> Vector:
         # v^-theta = 1 + exp(a) expm1(b)
@@ -145,10 +145,10 @@ class JointClayton(JointArchimedean):
         levels, places = data.levels
         u, v = (1 - levels if cls._SURVIVAL else levels)[places]
 
-        def room(theta: float) -> float:
+        def slack(theta: float) -> float:
             return float((u**-theta + v**-theta).min()) - 1
 
-        return _UNBOUNDED if room(_UNBOUNDED) > 1e-9 else brentq(room, -0.6, 0.0) * (1 - 1e-9)
+        return _UNBOUNDED if slack(_UNBOUNDED) > 1e-9 else brentq(slack, -0.6, 0.0) * (1 - 1e-9)
 
 
 class JointSurvivalClayton(JointClayton):

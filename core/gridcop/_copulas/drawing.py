@@ -31,6 +31,7 @@ class Box(NamedTuple):
 
 
 def block_rows(dim: int) -> int:
+    """The draws in one block."""
     return max(_BLOCK_VALUES // dim, _FEWEST_ROWS)
 
 

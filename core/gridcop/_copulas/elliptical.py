@@ -113,14 +113,15 @@ class JointElliptical(JointParametric):
         return JointParametric.__repr__(self._labelled(Labels(self.dim)))  # not a whole frame
 
     @abstractmethod
-    def _scales(self, n: int, rng: np.random.Generator) -> Vector: ...
+    def _scales(self, n: int, rng: np.random.Generator) -> Vector:
+        """n draws of the random scale."""
 
     @abstractmethod
     def _bivariate(self, rho: float) -> Copula: ...
 
     @abstractmethod
     def _quantiles(self, u: Vector) -> Vector:
-        """Of the margin."""
+        """The quantiles of the univariate normal or t law."""
 
     @abstractmethod
     def _log_radial(self, squares: Vector, dim: int) -> Vector:

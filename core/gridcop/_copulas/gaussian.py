@@ -156,6 +156,8 @@ class Gaussian(Elliptical):
 
 
 class JointGaussian(JointElliptical):
+    """Its random scale is 1."""
+
     family, _TITLE = "gaussian", "Gaussian"
 
     def __init__(self, correlation: Any) -> None:

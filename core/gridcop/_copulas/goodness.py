@@ -124,6 +124,7 @@ def goodness_of_fit(
 
 
 def check_goodness_size(rows: int, columns: int) -> None:
+    """Refuse a table that is too large for the test."""
     for size, unit, most, way_out in (
         (columns, "columns", MAX_GOODNESS_COLUMNS, "Test some of them, or add up similar risks."),
         (rows, "rows", MAX_GOODNESS_ROWS, "Test a random sample of them."),
@@ -139,6 +140,7 @@ def check_goodness_size(rows: int, columns: int) -> None:
 def _bootstrap(
     model: JointCopula, ranks: RankTable, is_fit: bool, replicates: int, rng: np.random.Generator
 ) -> GoodnessOfFit:
+    """`is_fit` says that `model` is known to be its family's fit to this table."""
     n, below, up_to = ranks.rows, np.sort(ranks.below), np.sort(ranks.up_to)
     distance, columns = _Distance(model, n), np.arange(model.dim)[:, None]
     fit = model if is_fit else _fitted(model, ranks, is_drawn=False)
@@ -181,8 +183,8 @@ def _pvalue(seen: list[float], replicates: Matrix) -> float:
     tables = np.vstack([seen, replicates])
     beyond = [len(x) - np.searchsorted(np.sort(x), x * (1 - _ROUNDING)) for x in tables.T]
     places, sizes = np.min(beyond, axis=0), (tables / tables.mean(axis=0)).max(axis=1)
-    is_level = (places == places[0]) & (sizes >= sizes[0] * (1 - _ROUNDING))
-    return float(np.mean((places < places[0]) | is_level))
+    is_tied = (places == places[0]) & (sizes >= sizes[0] * (1 - _ROUNDING))
+    return float(np.mean((places < places[0]) | is_tied))
 
 
 def _ranked(table: Any, nan_policy: str, labels: Labels | None) -> RankTable:

@@ -207,7 +207,7 @@ def spline_measure(
 
 
 def _is_smooth_and_symmetric(part: JointCopula) -> bool:
-    """Of the Archimedean copulas, only Frank's stays symmetric when one is reflected."""
+    """Only Frank's, of the Archimedean copulas, stays symmetric with one variable reflected."""
     return isinstance(part, JointParametric) or part.family == "frank"
 
 
@@ -242,11 +242,12 @@ def _unreflected_measure(
         else:
             return None
         spline = basis.coefficients[of_u] @ (basis.coefficients[of_v] @ table).T
-        pair, room = BandPair.of(columns[i], columns[j]), np.empty(on_strips(steps, of_v).shape[1])
+        pair = BandPair.of(columns[i], columns[j])
+        buffer = np.empty(on_strips(steps, of_v).shape[1])
 
         def mean(way: BandPair, x: int, y: int) -> float:
             along_u, along_v = on_bands(x, steps, of_u), on_bands(y, steps, of_v)
-            return mean_of_spline(*way.cells[:3], *along_u, *along_v, spline, room)
+            return mean_of_spline(*way.cells[:3], *along_u, *along_v, spline, buffer)
 
         if measure == "tau":
             own = np.sum(table * (basis.mixed @ (basis.mixed @ table).T))

@@ -56,7 +56,7 @@ def _integrate(correlation: Matrix, limits: Vector, df: float, values: int) -> t
         tilt, scale = _saddle(factor[:rank, :rank], limits[:rank], scale, df)
         sums, done, size = np.zeros(_SHIFTS), 0, _FIRST_POINTS
         while True:
-            cube = _cube(rank, done, size)
+            cube = _shifted_sobol(rank, done, size)
             scales, logs = _scales(df, scale, done, size)
             logs = logs + _log_weights(factor, limits, last, lead > 0, tilt, scales, cube)
             sums += np.exp(logs).reshape(_SHIFTS, -1).sum(axis=1)
@@ -178,10 +178,10 @@ def _scales(df: float, mode: float, start: int, stop: int) -> tuple[Vector, Vect
 def _gammas(df: float, start: int, stop: int) -> Vector:
     from scipy.special import gammaincinv
 
-    return gammaincinv(df, _cube(1, start, stop)[0]) / df
+    return gammaincinv(df, _shifted_sobol(1, start, stop)[0]) / df
 
 
-def _cube(dim: int, start: int, stop: int) -> Matrix:
+def _shifted_sobol(dim: int, start: int, stop: int) -> Matrix:
     """Sobol's points from `start` to `stop` under each shift, one row a coordinate."""
     points = _sobol(dim, stop)[:, None, start:]
     shifts = np.random.PCG64(0).random_raw((dim, _SHIFTS, 1)) >> np.uint64(64 - _BITS)

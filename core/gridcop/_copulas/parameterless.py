@@ -17,6 +17,8 @@ _Plain = TypeVar("_Plain", bound="Parameterless")
 
 
 class Parameterless(JointCopula):
+    """A family with one member in each dimension, which is its own survival copula."""
+
     _EXCHANGEABLE = True
 
     def __init__(self, dim: int) -> None:

@@ -76,7 +76,7 @@ class Parametric(Copula):
         check_joint_size(len(columns[0].values), 2)
         joint = cls._nearest_to_independence()._as_joint()
         if joint is None:
-            raise TypeError(f"The {cls.__name__} family has no fit.")
+            raise TypeError(f"The {cls.__name__} family has no joint form, and so no fit.")
         if not warn_if_constant(*columns):
             joint = joint._fit_and_warn(Observations(rank_table(columns, Labels(2)), ["x", "y"]))
         return cls(*joint._pair(0, 1)._arguments().values())
@@ -95,7 +95,7 @@ class Parametric(Copula):
         return min(max(self._family_rho(), -1.0), 1.0)
 
     def tail_dependence(self) -> TailDependence:
-        """The limit of C(q, q) / q as q falls to 0, and its upper twin."""
+        """The limit of C(q, q) / q as q falls to 0, and the same in the upper corner."""
         return TailDependence(0.0, 0.0)
 
     def transpose(self: _Family) -> _Family:
@@ -104,10 +104,11 @@ class Parametric(Copula):
 
     @classmethod
     @abstractmethod
-    def _nearest_to_independence(cls: type[_Family]) -> _Family: ...
+    def _nearest_to_independence(cls: type[_Family]) -> _Family:
+        """The result of a fit to a constant column."""
 
     def _as_joint(self) -> JointParametric | None:
-        """The same copula in the family's joint form, which does the fitting."""
+        """The same copula in the family's joint form, which does the fitting, if it has one."""
         return None
 
     @abstractmethod
@@ -204,7 +205,7 @@ class JointParametric(JointCopula):
 
     @abstractmethod
     def _mean_tails(self, level: float) -> TailDependence:
-        """C(q, q) / q and its upper twin, averaged over the pairs."""
+        """C(q, q) / q and the same in the upper corner, averaged over the pairs."""
 
     @property
     def _free_parameters(self) -> int:

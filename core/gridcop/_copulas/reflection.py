@@ -1,4 +1,7 @@
-"""Copulas with some variables reflected: 1 - U in place of U. Users read "turned round"."""
+"""Copulas with some variables reflected: 1 - U in place of U.
+
+Printouts say "turned round" for it, and stored copulas list such columns as "turned".
+"""
 
 from __future__ import annotations
 

@@ -62,7 +62,7 @@ class Shuffle(Copula):
         """The n x n mass matrix, for n strips of equal width."""
         n = len(self.widths)
         way_out = "Use Checkerboard.approximate(shuffle, resolution).mass."
-        if not self._is_even:
+        if not self._has_equal_widths:
             raise AttributeError(
                 f"This Shuffle has unequal widths, so it has no mass matrix of its own. {way_out}"
             )
@@ -105,7 +105,7 @@ class Shuffle(Copula):
         return Shuffle(self._inverse, self.widths[self._inverse], self.flips[self._inverse])
 
     @cached_property
-    def _is_even(self) -> bool:
+    def _has_equal_widths(self) -> bool:
         return bool(self.widths.min() == self.widths.max())
 
     @cached_property
@@ -121,7 +121,7 @@ class Shuffle(Copula):
         return self._edges(self.widths[self._inverse])
 
     def _edges(self, widths: Vector) -> Vector:
-        if self._is_even:
+        if self._has_equal_widths:
             return np.arange(len(widths) + 1) / len(widths)
         return np.concatenate(([0.0], np.minimum(np.cumsum(widths[:-1]), 1.0), [1.0]))
 
@@ -173,7 +173,7 @@ class Shuffle(Copula):
     def _arguments(self) -> dict[str, Any]:
         return {
             "permutation": self.permutation,
-            "widths": None if self._is_even else self.widths,
+            "widths": None if self._has_equal_widths else self.widths,
             "flips": self.flips if self.flips.any() else None,
         }
 

@@ -155,14 +155,14 @@ class StudentT(Elliptical):
         tail = margin.tail_beyond(np.abs(residual) * math.sqrt(self._df + 1), self._df + 1)
         return np.where(residual > 0, 1 - tail, tail)
 
-    def _given(self, u: Vector, log_x: Vector) -> tuple[Vector, Vector]:
+    def _scale_and_centre(self, u: Vector, log_x: Vector) -> tuple[Vector, Vector]:
         """log sqrt(df + x^2), and rho x in units of that root."""
         cosine = 1 / np.sqrt(1 + self._df * np.exp(-2 * log_x))
         log_scale = margin.log_hypot(log_x, self._df) + math.log(self._df) / 2
         return log_scale, self._correlation * np.copysign(cosine, u - 0.5)
 
     def _residual(self, u: Vector, v: Vector, log_x: Vector, log_y: Vector) -> Vector:
-        log_scale, centre = self._given(u, log_x)
+        log_scale, centre = self._scale_and_centre(u, log_x)
         return (np.copysign(np.exp(log_y - log_scale), v - 0.5) - centre) / self._spread
 
     def _family_cdf(self, u: Vector, v: Vector) -> Vector:
@@ -192,7 +192,7 @@ class StudentT(Elliptical):
         return self._residual_cdf(self._residual(u, v, self._log_size(u), self._log_size(v)))
 
     def _family_conditional_quantile(self, u: Vector, p: Vector) -> Vector:
-        log_scale, centre = self._given(u, self._log_size(u))
+        log_scale, centre = self._scale_and_centre(u, self._log_size(u))
         size = np.exp(margin.log_quantile(p, self._df + 1) - math.log(self._df + 1) / 2)
         y = centre + self._spread * np.copysign(size, p - 0.5)
         log_y = np.where(np.isinf(log_scale), np.inf, log_scale + np.log(np.abs(y)))
@@ -218,6 +218,8 @@ class StudentT(Elliptical):
 
 
 class JointStudent(JointElliptical):
+    """Its random scale is sqrt(df / chi-square)."""
+
     family, _TITLE = "t", "Student t"
 
     def _arguments(self) -> dict[str, Any]:
@@ -263,6 +265,7 @@ class JointStudent(JointElliptical):
 
     @classmethod
     def _tied_likelihood(cls, data: Observations, columns: Counts) -> Callable[[float], float]:
+        """The likelihood under heavy ties, as a function of df."""
         own = Observations(data.ranks.take(columns))
         # The correlation is smooth in 1 / df, and slow to find.
         inverses = np.array([0, 0.15, 0.5, 1 / LEAST_JOINT_DF])

@@ -27,7 +27,8 @@ from gridcop._runtime.threads import thread_map
 from gridcop.kernels.compiling import Index, Matrix, Vector
 from gridcop.kernels.samples import cosines, ranks_of_draws, tally
 
-# The positions of the statistics.
+# The positions of the statistics: how much the pairs' correlations differ, their mean, how much a
+# row's scatter varies, whether it grows with the row's level, and the two joint tails.
 UNEVEN, _STRENGTH, SCATTER, SKEW, HIGH_TAIL, LOW_TAIL = range(6)
 
 TAIL_SHARE = 0.05  # of the rows, which make up a tail
@@ -35,7 +36,8 @@ _BATCH_VALUES = 2**17
 _SEED = 0  # fixed, so that a fit is the same each time
 _TINY = 1e-12
 
-# Read backwards, it lists each one's survival copula.
+# The weights were tuned on these families, so a new family does not join them by itself.
+# Read backwards, the tuple lists each one's survival copula.
 _ARCHIMEDEAN: tuple[type[JointArchimedean], ...] = (
     *(JointGumbel, JointSurvivalClayton, JointFrank),
     *(JointSurvivalFrank, JointClayton, JointSurvivalGumbel),
@@ -118,22 +120,19 @@ def weigh(ranks: RankTable) -> Weighing:
         family: type[JointCopula], parameter: float, mean: Vector, spread: Matrix
     ) -> Candidate:
         gaps = observed - mean
-        is_exchangeable = issubclass(
-            family, JointArchimedean
-        )  # the others fit each pair's correlation
-        gaps[UNEVEN] = max(gaps[UNEVEN], 0) if is_exchangeable else 0
+        # The elliptical families fit each pair's correlation, so unequal pairs are no miss.
+        gaps[UNEVEN] = max(gaps[UNEVEN], 0) if issubclass(family, JointArchimedean) else 0
         return Candidate(family, parameter, 0.0, *_misfit(gaps, spread, samples))
 
     count = len(anchors)
-    candidates = [compared(JointGaussian, math.inf, means[0], covariances[0])]
-    candidates += [
+    others = [compared(JointGaussian, math.inf, means[0], covariances[0])]
+    others += [
         compared(type(member), member._theta, mean, spread)
         for member, mean, spread in zip(members, means[count:], covariances[count:], strict=True)
     ]
     between = zip(_INVERSE_DFS, *_interpolated(means[:count], covariances[:count]), strict=True)
-    return _weighing(
-        candidates, [compared(JointStudent, 1 / x, *law) for x, *law in between], samples
-    )
+    students = [compared(JointStudent, 1 / x, *law) for x, *law in between]
+    return _weighing(others, students, samples)
 
 
 def _archimedean_members(
@@ -154,6 +153,7 @@ def _archimedean_members(
 
 
 def elliptical_copula(correlation: Matrix, df: float) -> JointCopula:
+    """The t copula, or with infinite df the Gaussian one."""
     return JointGaussian(correlation) if math.isinf(df) else JointStudent(correlation, df)
 
 
