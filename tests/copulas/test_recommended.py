@@ -196,16 +196,16 @@ def test_r_gets_back_the_same_model_and_prints_its_columns_from_1(hedged):
 
 
 @pytest.mark.parametrize("through", [lambda data: data, lambda data: read(write(data))])
-@pytest.mark.parametrize("name", ["auto", "auto, hedged"])
+@pytest.mark.parametrize("name", ["joint-auto", "joint-auto-unlabelled"])
 def test_a_model_that_was_stored_with_its_text_keeps_it(name, through):
-    old = pickle.loads((Path(__file__).parents[1] / "portfolio/stored/b7c45bd.pickle").read_bytes())
-    model, draws = old[name]
+    stored = Path(__file__).parents[1] / "release" / "b7c45bd" / "pickles" / f"{name}.pickle"
+    model = pickle.loads(stored.read_bytes())
     text = model.parameters["explanation"]
     assert "Closest first" in text
     for data in (store(model) | {"format": 1}, store(model)):
         opened = restore(through(data))
         assert repr(opened).endswith(text)
-        np.testing.assert_allclose(opened.sample(5, rng=1), draws, rtol=1e-12)
+        assert np.array_equal(opened.sample(5, rng=1), model.sample(5, rng=1))
 
 
 def test_a_release_that_expects_text_is_told_to_upgrade(fitted):
