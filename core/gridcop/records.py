@@ -1,11 +1,17 @@
-"""The records that gridcop returns. Pickles name this module, so they never move."""
+"""The records that gridcop returns, and how each prints.
 
-from collections.abc import Hashable, Iterable
+Pickles name this module, so a record never moves out of it.
+"""
+
+import math
+import textwrap
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from gridcop._wording import escaped
+from gridcop import _printing
+from gridcop._wording import escaped, escaped_lines
 
 __all__ = ["CopulaMeasures", "Measures", "TailDependence", "XiBracket"]
 __all__ += ["Backtest", "ConfidenceInterval", "GoodnessOfFit", "IndependenceTest", "Study"]
@@ -156,9 +162,7 @@ class Study:
     files: list[Path]
 
     def __repr__(self) -> str:
-        from gridcop._study.summary import as_text
-
-        return as_text(self)
+        return _printing.study_text(self.table, self.replications, self.seed)
 
 
 class LeftOut(NamedTuple):
@@ -321,14 +325,61 @@ class Capital:
         >>> float(frame.loc["Total", "var_contribution"])
         808201.0
         """
-        from gridcop._risk.printout import as_frame
+        import pandas
 
-        return as_frame(self)
+        risks = self._per_risk()
+        total = [self.var, self.es, *(sum(risk[k] for risk in risks) for k in (2, 3))]
+        index = pandas.Index([*(self.labels or range(len(risks))), "Total"], tupleize_cols=False)
+        columns = [name for _, name in _printing.PER_RISK.values()]
+        return pandas.DataFrame([*risks, total], index, columns)
 
     def __repr__(self) -> str:
-        from gridcop._risk.printout import as_text
+        heading, notes, model = self.about or (
+            f"{self._title()}, n = {self.n:,}",
+            "For one row; losses are positive. No interval: the errors are of these rows alone.",
+            "",
+        )
+        parts = [
+            "\n".join([heading, *_printing.aligned(self._total_rows()), notes]),
+            "\n".join(_printing.aligned(self._risk_rows())),
+            model,
+            "\n".join(f"Left out: {item}" for item in self.left_out),
+        ]
+        return escaped_lines("\n\n".join(filter(None, parts)))
 
-        return as_text(self)
+    def _title(self) -> str:
+        return f"Capital at {100 * self.level:.12g} %{', less the mean' * self.less_mean}"
+
+    def _total_rows(self) -> list[list[str]]:
+        write, saved = self._amount_writer(), self.diversification
+
+        def uncertainty(error: float, interval: tuple[float, float] | None) -> str:
+            if interval is not None:
+                return f"90 % interval {write(interval[0])} to {write(interval[1])}"
+            return "" if self.about else f"standard error {write(error)}"
+
+        of_var = uncertainty(self.var_error, self.var_interval)
+        of_es = uncertainty(self.es_error, self.es_interval)
+        width = max(len(of_var), len(of_es)) if self.about else 0  # intervals are flush left
+        return [
+            ["VaR", write(self.var), of_var.ljust(width)],
+            ["ES", write(self.es), of_es.ljust(width)],
+            ["mean", write(self.mean), ""],
+            ["diversification", "undefined" if math.isnan(saved) else f"{100 * saved:.1f} %", ""],
+        ]
+
+    def _risk_rows(self) -> list[list[str]]:
+        return _printing.risk_rows(self.labels, self._per_risk(), self._amount_writer())
+
+    def _per_risk(self) -> list[tuple[float, ...]]:
+        """The figures of each risk. One that a result stored by an earlier release lacks is NaN."""
+        figures = (getattr(self, name) for name in _printing.PER_RISK)
+        absent = [math.nan] * len(self.contributions)
+        return list(zip(*(map(float, absent if x is None else x) for x in figures), strict=True))
+
+    def _amount_writer(self) -> Callable[[float], str]:
+        of_risks = (figure for risk in self._per_risk() for figure in risk)
+        return _printing.amount_writer([self.var, self.es, *of_risks])
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -375,17 +426,44 @@ class Backtest:
     window: int
     volatility: float | None
 
+    _TEST_SIZE = 0.01  # the p-value at or below which a test fails
+    _BASEL_ROWS = 250  # the latest forecasts, which the traffic light judges
+
     @property
     def verdict(self) -> str:
         """Whether the VaR passes, and if not why, in a sentence or two."""
-        from gridcop._model.backtest import verdict
-
-        return verdict(self)
+        faults = []
+        if self.kupiec_pvalue <= self._TEST_SIZE:
+            faults.append(f"is too {'low' if self.exceedances > self.expected else 'high'}")
+        if self.independence_pvalue <= self._TEST_SIZE:
+            faults.append("is exceeded in clusters")
+        if not faults:
+            caveat = " With so few forecasts, that says little." * (self.expected < 5)
+            return f"The VaR passes both tests at the {100 * self._TEST_SIZE:g} % level.{caveat}"
+        advice = " Under a volatility filter, such as 0.94, it would follow the recent rows."
+        return f"The VaR fails: it {' and '.join(faults)}.{advice * (self.volatility is None)}"
 
     def __repr__(self) -> str:
-        from gridcop._model.backtest import as_text
+        rows = self._test_rows()
+        results = _printing.aligned([row[:2] for row in rows])
+        lines = [f"{result}  {row[2]}" for result, row in zip(results, rows, strict=True)]
+        return "\n".join([self._title(), *lines, textwrap.fill(self.verdict, _printing.WIDTH)])
 
-        return as_text(self)
+    def _title(self) -> str:
+        return (
+            f"Backtest of the {100 * self.level:.12g} % VaR: {len(self.var):,} rows, each forecast "
+            f"from {self.window:,} earlier ones"
+        )
+
+    def _test_rows(self) -> list[list[str]]:
+        hits = list(self.losses > self.var)[-self._BASEL_ROWS :]
+        kupiec, independence = self.kupiec_pvalue, self.independence_pvalue
+        return [
+            ["exceedances", f"{self.exceedances:,}", f"{self.expected:,.1f} expected"],
+            ["Kupiec's test", f"p = {kupiec:.2g}", "of their number"],
+            ["Christoffersen's test", f"p = {independence:.2g}", "of their independence"],
+            ["Basel traffic light", self.traffic_light, f"{sum(hits)} in the last {len(hits)}"],
+        ]
 
 
 class VarBounds(NamedTuple):
@@ -459,6 +537,15 @@ class CopulaComparison(tuple[FamilyFit, ...]):
         return type(self), (self.rows, self.level)
 
     def __repr__(self) -> str:
-        from gridcop.copulas.joint.parametric.printout import as_text
-
-        return as_text(self)
+        rows = [["family", "parameters", "log-likelihood", "AIC", "lower tail", "upper tail"]]
+        for fit in self:
+            parameters = ", ".join(_printing.parameter_text(*x) for x in fit.parameters.items())
+            figures = [f"{fit.log_likelihood:,.1f}", f"{fit.aic:,.1f}"]
+            figures += [f"{fit.lower_tail:.3f}", f"{fit.upper_tail:.3f}"]
+            rows.append([fit.family, parameters, *(figures if parameters else ["-"] * 4)])
+        for fit in self[:1]:
+            tails = f"{fit.data_lower_tail:.3f}", f"{fit.data_upper_tail:.3f}"
+            rows.append(["the data", "", "", "", *tails])
+        key = f"Tails are at level {self.level:.3g}, averaged over the pairs."
+        notes = [f"{fit.family}: {fit.note}" for fit in self if fit.note]
+        return "\n".join([*_printing.aligned(rows, left=2), key, *notes])

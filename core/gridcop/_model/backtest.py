@@ -1,7 +1,6 @@
 """A risk model's forecasts of rows that it has not seen, and the tests of how they fared."""
 
 import math
-import textwrap
 from collections.abc import Iterator
 from typing import Any
 
@@ -14,9 +13,8 @@ from gridcop._model.figures import bare_capital
 from gridcop._model.fitting import FEWEST_ROWS, refitted
 from gridcop._model.own_rows import totals_of
 from gridcop._model.sampler import HISTORICAL, Question, Sampler
-from gridcop._model.volatility import DEFAULT_DECAY, Filter, in_time_order
+from gridcop._model.volatility import Filter, in_time_order
 from gridcop._risk.levels import rows_within
-from gridcop._risk.printout import WIDTH, aligned
 from gridcop._runtime.progress import progress_bar
 from gridcop.errors import OptionError, OutOfRangeError
 from gridcop.kernels.compiling import Flags, Matrix
@@ -26,16 +24,14 @@ DEFAULT_LEVEL, DEFAULT_WINDOW = 0.99, 1000
 
 _FITS_A_WINDOW = 5  # so a fit is at most a fifth of a window old
 _BEYOND, _SCENARIOS = 200, (20_000, 200_000)  # scenarios beyond the VaR, and the range of all
-_SIZE = 0.01  # of each test
-_RECENT, _ZONES = 250, {"green": 0.95, "yellow": 0.9999, "red": math.inf}  # Basel's
+# Basel's zones end where a right VaR has this chance of at most so many exceedances.
+_ZONES = {"green": 0.95, "yellow": 0.9999, "red": math.inf}
 _VALUES_AT_ONCE = 2**21
 
 
 def backtest(
     sampler: Sampler, level: float = DEFAULT_LEVEL, window: Any = DEFAULT_WINDOW
 ) -> Backtest:
-    from scipy.special import bdtr
-
     table, makeup = sampler.table, sampler.makeup
     refuse_lazy(table.losses, "table")
     if makeup.kind == "uniform":
@@ -59,7 +55,6 @@ def backtest(
     )
     hits = losses > var
     kupiec, independence = _kupiec(hits, 1 - level), _christoffersen(hits)
-    usual = bdtr(hits[-_RECENT:].sum(), len(hits[-_RECENT:]), 1 - level) * hits[-_RECENT:].any()
     index = range(window, len(rows)) if times is None else times
     series = Labels(len(hits), tuple(index), table.library).each
     return Backtest(
@@ -67,8 +62,8 @@ def backtest(
         expected=float(len(hits) - rows_within(level, len(hits))),
         kupiec_pvalue=kupiec,
         independence_pvalue=independence,
-        passed=min(kupiec, independence) > _SIZE,
-        traffic_light=next(zone for zone, end in _ZONES.items() if usual < end),
+        passed=min(kupiec, independence) > Backtest._TEST_SIZE,
+        traffic_light=_traffic_light(hits[-Backtest._BASEL_ROWS :], 1 - level),
         var=series(var),
         es=series(es),
         losses=series(losses),
@@ -115,6 +110,13 @@ def _figures(totals: Matrix, level: float) -> Matrix:
     return np.array([top[:, 0], top[:, 0] + (top - top[:, :1]).sum(axis=1) / float(n - within)])
 
 
+def _traffic_light(hits: Flags, chance: float) -> str:
+    from scipy.special import bdtr
+
+    at_most = bdtr(hits.sum(), len(hits), chance) if hits.any() else 0.0
+    return next(zone for zone, end in _ZONES.items() if at_most < end)
+
+
 def _kupiec(hits: Flags, chance: float) -> float:
     return _pvalue(_log_likelihood(hits) - _log_likelihood(hits, chance))
 
@@ -137,41 +139,3 @@ def _log_likelihood(hits: Flags, chance: float | None = None) -> float:
 def _pvalue(gain: float) -> float:
     """Of a likelihood ratio with one degree of freedom."""
     return math.erfc(math.sqrt(max(gain, 0)))
-
-
-def verdict(result: Backtest) -> str:
-    faults = []
-    if result.kupiec_pvalue <= _SIZE:
-        faults.append(f"is too {'low' if result.exceedances > result.expected else 'high'}")
-    if result.independence_pvalue <= _SIZE:
-        faults.append("is exceeded in clusters")
-    if not faults:
-        few = " With so few forecasts, that says little." * (result.expected < 5)
-        return f"The VaR passes both tests at the {100 * _SIZE:g} % level.{few}"
-    way = f" Under a volatility filter, such as {DEFAULT_DECAY}, it would follow the recent rows."
-    return f"The VaR fails: it {' and '.join(faults)}.{way * (result.volatility is None)}"
-
-
-def result_rows(result: Backtest) -> list[list[str]]:
-    recent = np.asarray(result.losses > result.var)[-_RECENT:]
-    return [
-        ["exceedances", f"{result.exceedances:,}", f"{result.expected:,.1f} expected"],
-        ["Kupiec's test", f"p = {result.kupiec_pvalue:.2g}", "of their number"],
-        ["Christoffersen's test", f"p = {result.independence_pvalue:.2g}", "of their independence"],
-        ["Basel traffic light", result.traffic_light, f"{recent.sum()} in the last {len(recent)}"],
-    ]
-
-
-def heading(result: Backtest) -> str:
-    return (
-        f"Backtest of the {100 * result.level:.12g} % VaR: {len(result.var):,} rows, each forecast "
-        f"from {result.window:,} earlier ones"
-    )
-
-
-def as_text(result: Backtest) -> str:
-    rows = result_rows(result)
-    lines = [
-        f"{line}  {row[2]}" for line, row in zip(aligned([x[:2] for x in rows]), rows, strict=True)
-    ]
-    return "\n".join([heading(result), *lines, textwrap.fill(verdict(result), WIDTH)])

@@ -9,9 +9,9 @@ import numpy as np
 from gridcop._model.horizons import Horizon
 from gridcop._model.layers import Layer
 from gridcop._model.sampler import HISTORICAL, Makeup, Question, Sampler
+from gridcop._printing import MOST_RISKS, WIDTH, aligned, brief_amount
 from gridcop._risk.fitted_margin import FittedMargin
 from gridcop._risk.pareto import ParetoTail
-from gridcop._risk.printout import MOST_RISKS, WIDTH, aligned, brief_amount, title
 from gridcop._wording import escaped
 from gridcop.copulas.joint.auto.explaining import describe_part
 from gridcop.copulas.joint.base import JointCopula
@@ -108,7 +108,7 @@ def about(sampler: Sampler, question: Question, found: Capital) -> tuple[str, st
         key = "A shape near 0 is a light tail; from 0.5 it is very heavy."
         parts.insert(0, "\n".join([*aligned(rows), *[key] * any(row[2] for row in rows[1:])]))
     return (
-        f"{title(found)}, for {covered}; losses are positive",
+        f"{found._title()}, for {covered}; losses are positive",
         "\n".join(textwrap.fill(note, WIDTH) for note in notes(sampler, question, found)),
         "\n\n".join(parts),
     )

@@ -28,7 +28,7 @@ from gridcop._model.figures import bare_capital, model_capital
 from gridcop._model.fitting import FEWEST_ROWS, refitted
 from gridcop._model.own_rows import totals_of
 from gridcop._model.sampler import HISTORICAL, Question, Sampler
-from gridcop._risk import printout
+from gridcop._printing import MOST_RISKS
 from gridcop._risk.capital import taken_off
 from gridcop._risk.levels import rows_within
 from gridcop._risk.pareto import ParetoTail
@@ -114,7 +114,7 @@ def write(
     for doubt in doubts:
         warnings.warn(doubt.message, stacklevel=3)
     totals = np.sort(totals_of(scenarios.losses, sampler.weights)) - taken_off(found)
-    text, makeup = printout.amount_writer(found), sampler.makeup
+    text, makeup = found._amount_writer(), sampler.makeup
 
     def figures(other: Sampler) -> Capital:
         return bare_capital(other, question, level, less_mean, n, np.random.default_rng(seed))[0]
@@ -132,7 +132,7 @@ def write(
             "total": _picture(3.3, partial(_capital.draw_total, totals, found, unit="scenarios")),
             "percentiles": [*_percentiles(totals, level, text)],
             "risks": [
-                *printout.risk_rows(found),
+                *found._risk_rows(),
                 ["Total", text(found.var), text(found.es), "", ""],
             ],
             "shares": _shares(found),
@@ -175,7 +175,7 @@ def _percentiles(totals: Vector, level: float, text: Callable[[float], str]) -> 
 def _shares(found: Capital) -> str | None:
     if len(found.contributions) < 2 or np.isinf(found.standalone_es).any():
         return None
-    height = 1.1 + 0.22 * min(max(len(found.contributions), 4), printout.MOST_RISKS + 1)
+    height = 1.1 + 0.22 * min(max(len(found.contributions), 4), MOST_RISKS + 1)
     return _picture(height, partial(_capital.contributions, found))
 
 
@@ -224,7 +224,7 @@ def _held_out_tail(sampler: Sampler, seed: int) -> str | None:
 def _sensitivity(
     sampler: Sampler, question: Question, found: Capital, figures: Callable[[Sampler], Capital]
 ) -> Iterator[list[str]]:
-    text, (scale, shifts) = printout.amount_writer(found), sampler.rows_over(question.horizon)
+    text, (scale, shifts) = found._amount_writer(), sampler.rows_over(question.horizon)
     shift = 0.0 if found.less_mean else question.horizon.mean * float(shifts @ sampler.weights)
 
     def change(new: float, old: float) -> str:
@@ -272,10 +272,10 @@ def _backtest_part(sampler: Sampler, result: Backtest | bool | None) -> dict[str
             return None
         result = backtesting.backtest(sampler)
     return {
-        "heading": backtesting.heading(result),
+        "heading": result._title(),
         "verdict": result.verdict,
         "passed": result.passed,
-        "rows": backtesting.result_rows(result),
+        "rows": result._test_rows(),
         "picture": _picture(3.0, partial(_backtest.backtest, result)),
     }
 

@@ -10,7 +10,7 @@ from gridcop._model.horizons import Horizon
 from gridcop._model.own_rows import totals_of
 from gridcop._model.sampler import HISTORICAL, Sampler
 from gridcop._model.volatility import in_time_order
-from gridcop._risk.printout import brief_amount
+from gridcop._printing import brief_amount
 from gridcop.errors import TableError
 from gridcop.kernels.compiling import Vector
 

@@ -10,10 +10,10 @@ import numpy as np
 from gridcop._inputs import is_dask
 from gridcop._inputs.options import check_flag
 from gridcop._inputs.warnings import doubt
+from gridcop._printing import PER_RISK
 from gridcop._risk.chunked import PassesInChunks
 from gridcop._risk.exact import ONE
 from gridcop._risk.levels import FEW_ROWS, check_var_level, rows_within
-from gridcop._risk.printout import PER_RISK
 from gridcop._risk.selection import room_for, select
 from gridcop._risk.spans import Passes, PassesInMemory, RowSpan, TailRows
 from gridcop._risk.tables import SCENARIOS, step_table, unpacked

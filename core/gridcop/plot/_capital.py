@@ -8,9 +8,9 @@ import numpy as np
 
 from gridcop._inputs.containers import refuse_lazy
 from gridcop._inputs.labels import Labels
+from gridcop._printing import brief_amount
 from gridcop._risk.capital import capital_of
 from gridcop._risk.levels import check_var_level
-from gridcop._risk.printout import brief_amount
 from gridcop._risk.strata import MANY
 from gridcop._risk.tables import SCENARIOS, step_table, unpacked
 from gridcop.kernels.compiling import Vector
