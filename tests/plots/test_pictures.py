@@ -169,6 +169,7 @@ def test_bad_input_is_named(call, message):
         call()
 
 
+@pytest.mark.slow
 def test_without_matplotlib_the_module_imports_and_a_picture_says_what_to_install():
     code = (
         "import sys; sys.modules['matplotlib'] = None; import gridcop.plot; print('imported');"

@@ -1,6 +1,7 @@
 """The volatility filter and the backtest, on simulated series and on the Dow."""
 
 import pickle
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,10 @@ import pytest
 from scipy import stats
 
 import gridcop
+from gridcop._model import backtest
 from gridcop.errors import OptionError, OutOfRangeError
+
+pytestmark = pytest.mark.usefixtures("shared_copulas")
 
 DOW = Path(__file__).parents[3] / "shared" / "data" / "dow.csv"
 
@@ -59,6 +63,7 @@ def test_the_dates_give_the_order_and_a_stored_model_keeps_the_filter():
     assert repr(pickle.loads(pickle.dumps(second))) == repr(second)
 
 
+@pytest.mark.slow
 def test_the_filter_does_not_tear_a_hedge_apart():
     returns = garch(1500, 1, seed=1).join(garch(1500, 2, seed=2)["b"])
     noise = np.random.default_rng(0).normal(size=1500) * 1e-4
@@ -143,22 +148,25 @@ def test_a_bad_decay_is_refused(decay):
         gridcop.fit_model(garch(50), values="returns", volatility=decay)
 
 
-@pytest.mark.parametrize("family", ["auto", "historical"])
+@cache
+def forecasts_with_a_jump_from(row, family):
+    losses = garch(300) * [1, -1]
+    losses.iloc[row:] *= 50
+    model = gridcop.fit_model(losses, values="losses", family=family, volatility=0.94)
+    return model.backtest(window=200)
+
+
+@pytest.mark.parametrize("family", [pytest.param("auto", marks=pytest.mark.slow), "historical"])
 @pytest.mark.parametrize("row", [200, 239, 240, 299])
 def test_no_forecast_sees_its_own_row_or_a_later_one(family, row):
-    losses = garch(300) * [1, -1]
-    changed = losses.copy()
-    changed.iloc[row:] *= 50
-    before, after = (
-        gridcop.fit_model(x, values="losses", family=family, volatility=0.94).backtest(window=200)
-        for x in (losses, changed)
-    )
+    before, after = (forecasts_with_a_jump_from(start, family) for start in (300, row))
     seen = row - 200 + 1
     assert before.var[:seen].equals(after.var[:seen])
     assert before.es[:seen].equals(after.es[:seen])
     assert (before.var[seen:] != after.var[seen:]).all()
 
 
+@pytest.mark.slow
 def test_a_forecast_is_the_capital_of_the_rows_before_it():
     returns = garch(700)
     result = gridcop.fit_model(returns, values="returns").backtest(window=500)
@@ -203,15 +211,19 @@ def test_a_window_as_long_as_the_data_is_refused():
         gridcop.fit_model(garch(300), values="returns").backtest()
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not DOW.is_file(), reason="the real data sets are not here")
 @pytest.mark.parametrize("weights", [1 / 29, np.where(np.arange(29) < 15, 1.0, -1.0)])
-def test_books_of_the_dow_pass_both_tests(weights):
+def test_books_of_the_dow_pass_both_tests(weights, monkeypatch):
+    # A fit of 29 stocks is slow. Every row is still forecast, from a model that is older.
+    monkeypatch.setattr(backtest, "_FITS_A_WINDOW", 1)
     returns = -pd.read_csv(DOW, index_col=0)
     result = gridcop.fit_model(returns, values="returns", weights=weights).backtest()
     assert min(result.kupiec_pvalue, result.independence_pvalue) > 0.01
     assert "passes" in repr(result)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not DOW.is_file(), reason="the real data sets are not here")
 def test_without_the_filter_the_dow_fails():
     result = gridcop.fit_model(DOW, values="losses", family="historical").backtest()

@@ -18,9 +18,8 @@ from scipy import stats
 
 import gridcop
 from gridcop import errors
-from gridcop._risk import selection, spans
-from gridcop._risk.exact import ONE, exact_sum
-from gridcop._risk.sketch import Sketch
+from gridcop._risk import passes
+from gridcop._risk.passes import UNITS_IN_ONE, Sketch, exact_sum
 
 TABLES = {
     "normal": lambda rng, shape: rng.normal(size=shape),
@@ -76,11 +75,11 @@ def test_every_figure_is_as_defined(kind, level, rng):
 def test_a_bracket_that_misses_or_holds_too_much_changes_nothing(kind, margin, rng, monkeypatch):
     table = TABLES[kind](rng, (20_000, 3))
     usual = [bits(gridcop.capital(table, level)) for level in (0.5, 0.99)]
-    monkeypatch.setattr(selection, "_MARGIN", margin)
-    monkeypatch.setattr(selection, "_FETCHED", 0)
-    monkeypatch.setattr(selection, "_FETCHED_PART", 10**9)
-    monkeypatch.setattr(selection, "_LEAST_ROOM", 128)
-    monkeypatch.setattr(spans, "_GATHERED", 0)
+    monkeypatch.setattr(passes, "_BRACKET_ERRORS", margin)
+    monkeypatch.setattr(passes, "_MOST_HELD", 0)
+    monkeypatch.setattr(passes, "_HELD_PART", 10**9)
+    monkeypatch.setattr(passes, "_LEAST_CAPACITY", 128)
+    monkeypatch.setattr(passes, "_GATHERED", 0)
     assert [bits(gridcop.capital(table, level)) for level in (0.5, 0.99)] == usual
 
 
@@ -95,7 +94,7 @@ def test_a_sketch_encloses_the_ranks_and_little_else(rng):
 
 def test_sums_are_exact_over_the_whole_range_of_floats(rng):
     values = np.ldexp(rng.uniform(-1, 1, 3000), rng.integers(-1080, 1025, 3000))
-    assert Fraction(exact_sum(values), ONE) == sum(map(Fraction, values))
+    assert Fraction(exact_sum(values), UNITS_IN_ONE) == sum(map(Fraction, values))
 
 
 def test_five_hundred_risks_are_as_defined(rng):
@@ -103,12 +102,12 @@ def test_five_hundred_risks_are_as_defined(rng):
 
 
 def test_the_var_is_counted_exactly():
-    rows = np.arange(1.0, 101)
+    rows = gridcop.LossTable(np.arange(1.0, 101)[:, None])
     for k in range(1, 100):
         for level in (k / 100, k * 0.01, 1 - (100 - k) / 100, np.float32(k / 100)):
             assert gridcop.capital(rows, level).var == k
     assert gridcop.capital(rows, 0.99 + 1e-12).var == 100
-    assert gridcop.capital(rows[:6], 5 / 6).var == 5
+    assert gridcop.capital(np.arange(1.0, 7), 5 / 6).var == 5
     assert gridcop.capital(rows, 0.99).es == 100
     assert [gridcop.capital(rows, level).var for level in (1e-300, 1 - 2**-53)] == [1, 100]
 
@@ -147,10 +146,12 @@ def test_normal_risks_give_the_closed_forms(rng):
     assert result.standalone_es == pytest.approx(weights * mean + alone * beyond, abs=0.06)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "level"), [(4000, 0.995), (4000, 0.9)])
 @pytest.mark.parametrize("law", [stats.norm(), stats.lognorm(1), stats.poisson(1000)])
 def test_the_standard_errors_match_the_spread_over_seeds(law, n, level, rng):
-    results = [gridcop.capital(totals, level) for totals in law.rvs((400, n), random_state=rng)]
+    samples = law.rvs((400, n, 1), random_state=rng)
+    results = [gridcop.capital(gridcop.LossTable(totals), level) for totals in samples]
     figures = np.array([(r.var, r.es, r.var_error, r.es_error) for r in results])
     typical = np.sqrt(np.mean(figures[:, 2:] ** 2, axis=0))
     assert typical == pytest.approx(figures[:, :2].std(axis=0), rel=0.2)
@@ -305,6 +306,7 @@ def test_a_tail_that_ties_with_the_var_is_doubted():
         gridcop.capital(FRAME.clip(upper=1), 0.95)
 
 
+@pytest.mark.slow
 def test_neither_dask_nor_pandas_is_loaded_for_an_array():
     code = "import sys, gridcop; repr(gridcop.capital([[1, 2], [3, 4]])); print(*sys.modules)"
     command = [sys.executable, "-W", "ignore", "-c", code]

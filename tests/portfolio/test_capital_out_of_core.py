@@ -15,7 +15,7 @@ import pytest
 import gridcop
 from clusters import local_client
 from gridcop import errors
-from gridcop._risk import selection
+from gridcop._risk import passes
 
 TABLE = np.random.default_rng(2).lognormal(size=(20_000, 3))
 FRAME = pd.DataFrame(TABLE, columns=["a", "b", "c"])
@@ -40,8 +40,8 @@ def never(*_):
 @pytest.mark.parametrize("chunks", [(3000, 3), (7000, 2), ((0, 1, 19_000, 0, 999), 1)])
 def test_an_array_gives_the_bits_that_it_gives_in_memory(table, chunks, level, monkeypatch):
     expected = gridcop.capital(table, level, weights=[1, -1, 2])
-    monkeypatch.setattr(selection, "_FETCHED", 0)
-    monkeypatch.setattr(selection, "_LEAST_ROOM", 256)
+    monkeypatch.setattr(passes, "_MOST_HELD", 0)
+    monkeypatch.setattr(passes, "_LEAST_CAPACITY", 256)
     result = gridcop.capital(da.from_array(table, chunks), level, weights=[1, -1, 2])
     assert fields(result) == fields(expected)
 
@@ -61,6 +61,7 @@ def test_one_column_and_unknown_lengths_are_accepted():
     assert fields(gridcop.capital(lazy.values)) == fields(gridcop.capital(TABLE))
 
 
+@pytest.mark.slow
 def test_a_distributed_client_gives_the_same_bits():
     with (
         local_client() as client,
@@ -70,6 +71,7 @@ def test_a_distributed_client_gives_the_same_bits():
             assert fields(gridcop.capital(lazy)) == fields(gridcop.capital(table))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("level", "top", "most_passes"), [(0.995, 2**50, 4), (0.5, 2**50, 5), (0.5, 2, 4)]
 )

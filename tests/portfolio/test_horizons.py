@@ -13,6 +13,8 @@ import gridcop
 from gridcop.errors import DoubtfulResultWarning, OptionError, OutOfRangeError
 from gridcop.limits import MAX_DATED_ROWS, MAX_HORIZON
 
+pytestmark = pytest.mark.usefixtures("shared_copulas")
+
 DATA = Path(__file__).parents[3] / "shared" / "data"
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the real data sets are not here")
 COVARIANCE = np.array([[1, 0.8, -0.6], [0.8, 4, 0.5], [-0.6, 0.5, 2.25]])
@@ -85,6 +87,7 @@ def test_sums_keep_the_covariance_of_the_rows():
     assert np.cov(sums.T) / 52 == pytest.approx(COVARIANCE, abs=0.08)
 
 
+@pytest.mark.slow
 def test_single_scenarios_of_a_horizon_have_its_law():
     model, rng = with_margin(stats.expon()), np.random.default_rng(0)
     draws = [model.scenarios(1, horizon=stats.poisson(30), rng=rng)[0, 0] for _ in range(150)]
@@ -123,20 +126,24 @@ def test_memory_does_not_grow_with_the_horizon():
     assert peaks[1] < 1.5 * peaks[0]
 
 
-@pytest.mark.parametrize("less_mean", [False, True])
+@pytest.mark.slow
 @pytest.mark.parametrize("law", [stats.gamma(2), stats.lognorm(1.2)])
-def test_intervals_of_a_sum_of_52_rows_cover_the_truth(law, less_mean):
+def test_intervals_of_a_sum_of_52_rows_cover_the_truth(law):
     step, mean = 0.02, 52 * law.mean()
-    exact = np.array(compound(lattice(law, step), step, lambda z: z**52, mean)) - mean * less_mean
-    hits, widths = [], []
-    for seed in range(40):
-        model = gridcop.fit_model(law.rvs(500, random_state=seed))
-        found = model.capital(horizon=52, less_mean=less_mean, scenarios=20_000)
-        low, high = np.transpose([found.var_interval, found.es_interval])
-        hits.append((low < exact) & (exact < high))
-        widths.append(high[0] / low[0])
-    assert np.mean(hits, axis=0).min() >= 0.8
-    assert np.median(widths) < 4
+    gross = np.array(compound(lattice(law, step), step, lambda z: z**52, mean))
+    models = [
+        gridcop.fit_model(gridcop.LossTable(law.rvs((500, 1), random_state=seed)))
+        for seed in range(40)
+    ]
+    for less_mean, exact in ((False, gross), (True, gross - mean)):
+        hits, widths = [], []
+        for model in models:
+            found = model.capital(horizon=52, less_mean=less_mean, scenarios=20_000)
+            low, high = np.transpose([found.var_interval, found.es_interval])
+            hits.append((low < exact) & (exact < high))
+            widths.append(high[0] / low[0])
+        assert np.mean(hits, axis=0).min() >= 0.8
+        assert np.median(widths) < 4
 
 
 @pytest.mark.parametrize(
@@ -194,10 +201,13 @@ def test_the_period_is_known_whatever_the_order_and_the_columns_named():
     assert gridcop.loss_table(frame, columns=["fire"]).period == "week"
 
 
+@pytest.mark.slow
 def test_the_seed_hardly_moves_which_heavy_tails_strike_together():
-    margins = dict.fromkeys(range(2), stats.genpareto(0.5))
+    margins = dict.fromkeys(range(2), lambda p: 2 / np.sqrt(1 - p) - 2)  # a shape of 0.5
     rows = np.random.default_rng(0).pareto(2, (50, 2))
-    model = gridcop.fit_model(rows, family=gridcop.Gumbel(1.5), margins=margins)
+    model = gridcop.fit_model(
+        rows, family=gridcop.joint_copula("gumbel", 2, theta=1.5), margins=margins
+    )
     found = [model.capital(horizon=200, less_mean=True, rng=seed).es for seed in range(8)]
     assert np.std(found) < 0.02 * np.mean(found)
 

@@ -9,7 +9,7 @@ from scipy import integrate, stats
 from gridcop import fit_model, joint_copula
 from gridcop.errors import OptionError
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.usefixtures("shared_copulas")]
 
 N = 20_000
 GROSS = np.random.default_rng(0).lognormal(size=(1000, 3))

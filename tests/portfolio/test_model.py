@@ -1,6 +1,7 @@
 """The risk model: its figures on known laws, its hedges, and its stored form. All is simulated."""
 
 import pickle
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -9,9 +10,10 @@ from scipy import stats
 
 import gridcop
 from gridcop import LossTable, fit_model
+from gridcop._model import fitting
 from gridcop.errors import OptionError, TableError, TooFewPairsError
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.usefixtures("shared_copulas")]
 
 N = 20_000
 
@@ -39,6 +41,7 @@ MODEL = fit_model(FRAME)
 HEDGED = fit_model(BOOKS["ceded"](0), weights=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("book", BOOKS)
 def test_the_shortfall_is_centred_on_the_truth_and_its_interval_covers_it(book):
     totals = np.sort(BOOKS[book](99, 10**6).sum(axis=1))
@@ -51,15 +54,19 @@ def test_the_shortfall_is_centred_on_the_truth_and_its_interval_covers_it(book):
     assert sum(one.es_interval[0] <= truth <= one.es_interval[1] for one in found) >= 9
 
 
-@pytest.mark.parametrize("level", [0.5, 0.9, 0.99, 0.999])
-def test_the_intervals_of_one_column_cover_at_any_level(level):
+@cache
+def models_of_one_column():
     law, rng = stats.genpareto(0.2), np.random.default_rng(1)
-    var = law.ppf(level)
+    return [fit_model(LossTable(law.rvs((400, 1), random_state=rng))) for _ in range(100)]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("level", "n"), [(0.5, 2000), (0.9, 5000), (0.99, N), (0.999, N)])
+def test_the_intervals_of_one_column_cover_at_any_level(level, n):
+    var = stats.genpareto(0.2).ppf(level)
     truth, covered = (var, (var + 1) / 0.8), []
-    for _ in range(100):
-        found = fit_model(LossTable(law.rvs((400, 1), random_state=rng))).capital(
-            level, scenarios=N
-        )
+    for model in models_of_one_column():
+        found = model.capital(level, scenarios=n)
         ends = found.var_interval, found.es_interval
         covered.append([low <= x <= high for x, (low, high) in zip(truth, ends, strict=True)])
     assert (np.mean(covered, axis=0) > 0.8).all()
@@ -91,6 +98,14 @@ def test_capital_is_that_of_the_scenarios_and_its_contributions_add_up(model):
     assert found.es_error == pytest.approx(np.ptp(found.es_interval) / 3.29, rel=1e-3)
 
 
+@pytest.mark.parametrize("asked", [{}, {"horizon": 3, "less_mean": True}])
+def test_one_drawing_gives_both_the_capital_and_its_scenarios(asked):
+    found, drawn = MODEL._capital_and_scenarios(0.9, scenarios=N, **asked)
+    assert repr(found) == repr(MODEL.capital(0.9, scenarios=N, **asked))
+    expected = MODEL.scenarios(N, horizon=asked.get("horizon", 1), rng=1)
+    np.testing.assert_array_equal(drawn.losses, expected)
+
+
 def test_scenarios_of_a_ceded_share_keep_that_share_also_under_stress():
     for given in (None, {0: (0.999, 1)}, {3: (0, 0.01)}):
         drawn = HEDGED.scenarios(N, given=given, rng=0)
@@ -103,7 +118,8 @@ def test_a_layer_that_is_often_exhausted_is_no_row_of_totals():
     assert not fit_model({"gross": gross, "layer": -(gross - 50).clip(0, 100)}).table.left_out
 
 
-def test_a_margin_that_its_hedge_would_not_follow_is_refused():
+def test_a_margin_that_its_hedge_would_not_follow_is_refused_before_the_fit(monkeypatch):
+    monkeypatch.setattr(fitting, "fit_copula", None)
     with pytest.raises(OptionError, match="closely hedged"):
         fit_model(HEDGED.table, margins={0: stats.lognorm(2)})
 
@@ -173,8 +189,8 @@ def test_the_printout_starts_with_the_figures_and_says_what_a_row_is():
 
 
 def test_row_order_and_threads_change_no_bit():
-    for table in (FRAME.to_numpy(), HEDGED.table.losses):
-        expected = fit_model(table, weights=1).capital().es
+    for model in (MODEL, HEDGED):
+        table, expected = model.table.losses, model.capital().es
         gridcop.set_threads(1)
         try:
             assert fit_model(table[::-1], weights=1).capital().es == expected

@@ -14,7 +14,10 @@ from scipy import stats
 
 import gridcop
 from gridcop._cli import main
+from gridcop._model import report
 from gridcop.errors import OptionError
+
+pytestmark = pytest.mark.usefixtures("shared_copulas")
 
 HOSTILE = ["<script>alert(1)</script>", '"><img src=x onerror=1> $x^$ {{ 7*7 }}\x01']
 FEW = {"scenarios": 10_000}
@@ -56,11 +59,19 @@ def file(tmp_path):
     return path
 
 
+@pytest.fixture
+def _no_pictures(monkeypatch):
+    """They take most of a page's time."""
+    monkeypatch.setattr(report, "_svg_url", lambda *_: "")
+
+
 def command(capsys, *words):
     status = main([*map(str, words)])
     return status, *capsys.readouterr()
 
 
+@pytest.mark.slow
+@pytest.mark.usefixtures("_no_pictures")
 def test_the_page_shows_the_figures_of_capital_and_of_other_choices(tmp_path):
     model, asked = gridcop.fit_model(claims()), {"horizon": "year", "less_mean": True, **FEW}
     found = model.report(path := tmp_path / "out.html", 0.99, **asked)
@@ -81,6 +92,7 @@ def test_the_page_shows_the_figures_of_capital_and_of_other_choices(tmp_path):
         assert page.numbers(title) == pytest.approx([figures.var, figures.es], abs=0.06)
 
 
+@pytest.mark.slow
 def test_the_page_stands_alone_and_keeps_names_as_text(tmp_path):
     frame = claims().rename(columns=dict(zip(["fire", "flood"], HOSTILE, strict=True)))
     gridcop.fit_model(frame).report(path := tmp_path / "out.html", title=HOSTILE[0], **FEW)
@@ -96,6 +108,7 @@ def test_the_page_stands_alone_and_keeps_names_as_text(tmp_path):
     assert not re.search("https?:|url\\(|@import", path.read_text("utf-8"))
 
 
+@pytest.mark.slow
 def test_the_call_on_the_page_writes_the_same_page(file, tmp_path, monkeypatch):
     claims().drop(columns="Total").to_csv(file, index=False)
     model = gridcop.fit_model(file, weights={"fire": 2, "flood": 0.5}, period="month")
@@ -110,6 +123,7 @@ def test_the_call_on_the_page_writes_the_same_page(file, tmp_path, monkeypatch):
     assert path.read_bytes() == first
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("table", "options", "asked"),
     [
@@ -131,6 +145,15 @@ def test_any_model_gets_a_page_without_a_broken_number(tmp_path, table, options,
     assert not re.search(r"\b(nan|inf|None)\b", Page(path).text.partition("To reproduce")[0])
 
 
+@pytest.mark.usefixtures("_no_pictures")
+def test_a_choice_that_cannot_be_fitted_gets_its_reason_in_place_of_figures(tmp_path):
+    model = gridcop.fit_model(claims(), family="gaussian", margins="empirical")
+    model.report(path := tmp_path / "out.html", given={"fire": (0.999, 1)}, scenarios=1000)
+    (row,) = (row for row in Page(path).rows if row and row[0].startswith("The rows as they are"))
+    assert len(row) == 1
+    assert "rarer than one row" in row[0]
+
+
 def test_a_page_that_cannot_be_written_is_refused_before_the_work(tmp_path, file):
     model, before = gridcop.fit_model(file), file.read_bytes()
     with pytest.raises(OptionError, match="must end in .html"):
@@ -140,6 +163,8 @@ def test_a_page_that_cannot_be_written_is_refused_before_the_work(tmp_path, file
     assert file.read_bytes() == before
 
 
+@pytest.mark.slow
+@pytest.mark.usefixtures("_no_pictures")
 def test_the_command_writes_the_page_with_its_own_words_and_no_folder(
     file, tmp_path, capsys, monkeypatch
 ):
@@ -157,6 +182,7 @@ def test_the_command_writes_the_page_with_its_own_words_and_no_folder(
     assert path.read_bytes() == first
 
 
+@pytest.mark.slow
 def test_the_command_gives_horizons_stresses_and_backtests_as_python_does(file, tmp_path, capsys):
     model = gridcop.fit_model(file, family="historical", volatility=0.9)
     flags = file, "--family", "historical", "--volatility", "0.9", "--json"

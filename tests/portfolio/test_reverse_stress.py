@@ -8,7 +8,7 @@ from scipy import stats
 
 import gridcop
 from gridcop._risk import stress
-from gridcop._risk.stress import within_total
+from gridcop._risk.stress import draw_within_total
 from gridcop.errors import OptionError, OutOfRangeError
 
 CORRELATION = np.array([[1, 0.5, -0.2], [0.5, 1, 0.1], [-0.2, 0.1, 1]])
@@ -16,6 +16,7 @@ SCALES = np.array([1.0, 2.0, 3.0])
 COVARIANCE = CORRELATION * np.outer(SCALES, SCALES)
 SPREAD = np.sqrt(COVARIANCE.sum())
 MARGINS = {name: stats.norm(0, scale) for name, scale in zip("abc", SCALES, strict=True)}
+INDEPENDENT = gridcop.joint_copula("independence", 2)
 
 
 def simulated(n, given, rng=0):
@@ -37,7 +38,7 @@ def test_each_normal_risk_has_its_closed_form_mean_in_the_band(levels):
 
 @pytest.mark.parametrize("levels", [(0.999, 1), (0, 0.001), (0.495, 0.505), (0.994, 0.996)])
 def test_totals_fill_the_band_evenly_and_in_random_order(levels):
-    found = within_total(uniforms, np.ones(1), levels, 2000, np.random.default_rng(1))[0]
+    found = draw_within_total(uniforms, np.ones(1), levels, 2000, np.random.default_rng(1))[0]
     places = (found - levels[0]) / (levels[1] - levels[0])
     assert stats.kstest(places, "uniform").statistic < 0.08
     assert abs(stats.spearmanr(places, np.arange(2000)).statistic) < 0.07
@@ -46,14 +47,15 @@ def test_totals_fill_the_band_evenly_and_in_random_order(levels):
 
 def test_single_scenarios_have_the_law_of_the_band():
     rng = np.random.default_rng(2)
-    found = [within_total(uniforms, np.ones(1), (0.9, 1), 1, rng).item() for _ in range(400)]
+    found = [draw_within_total(uniforms, np.ones(1), (0.9, 1), 1, rng).item() for _ in range(400)]
     assert stats.kstest(found, stats.uniform(0.9, 0.1).cdf).pvalue > 0.01
 
 
+@pytest.mark.slow
 def test_a_heavy_tail_reaches_beyond_one_block(monkeypatch):
     monkeypatch.setattr(stress, "_VALUES_AT_ONCE", 1)
-    margins, given = [stats.pareto(1.5), [0.0]], {"total": (0.998, 1)}
-    found = gridcop.simulate(gridcop.Gumbel(2), margins, 10_000, given=given, rng=3)[:, 0]
+    margins, given = [lambda p: (1 - p) ** (-1 / 1.5), [0.0]], {"total": (0.998, 1)}
+    found = gridcop.simulate(INDEPENDENT, margins, 10_000, given=given, rng=3)[:, 0]
     chances = found**-1.5 / 0.002
     assert stats.kstest(chances, "uniform").statistic < 0.03
     assert 5 <= np.sum(chances < 0.0015) <= 30
@@ -63,7 +65,9 @@ def test_weights_make_the_total():
     def draw(count, rng):
         return rng.normal(size=(3, count))
 
-    found = within_total(draw, np.array([2, -1, 0.0]), (0.9, 1), 20_000, np.random.default_rng(4))
+    found = draw_within_total(
+        draw, np.array([2, -1, 0.0]), (0.9, 1), 20_000, np.random.default_rng(4)
+    )
     mean = stats.norm.pdf(stats.norm.ppf(0.9)) / 0.1
     assert found.mean(axis=1) == pytest.approx(np.array([2, -1, 0]) / 5**0.5 * mean, abs=0.03)
 
@@ -87,6 +91,7 @@ def test_stresses_that_exclude_each_other_are_refused():
         gridcop.simulate(gridcop.CheckMin([[1]]), [stats.norm()] * 2, 1000, given=given, rng=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("wide", "narrow"), [((0.95, 1), (0.999, 1)), ((0.47, 0.53), (0.496, 0.504))]
 )
@@ -94,7 +99,9 @@ def test_memory_does_not_grow_as_the_band_narrows(wide, narrow):
     def peak(levels):
         rng = np.random.default_rng(0)
         tracemalloc.start()
-        within_total(lambda count, rng: rng.random((8, count)), np.ones(8), levels, 20_000, rng)
+        draw_within_total(
+            lambda count, rng: rng.random((8, count)), np.ones(8), levels, 20_000, rng
+        )
         most = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return most
@@ -113,7 +120,7 @@ def test_memory_does_not_grow_as_the_band_narrows(wide, narrow):
 )
 def test_a_band_that_is_too_narrow_is_refused_before_any_draw(levels, n, advice):
     with pytest.raises(OutOfRangeError, match=advice):
-        within_total(None, np.ones(2), levels, n, np.random.default_rng(0))
+        draw_within_total(None, np.ones(2), levels, n, np.random.default_rng(0))
 
 
 def test_the_word_may_have_any_case_and_a_seed_repeats():

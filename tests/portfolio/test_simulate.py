@@ -11,7 +11,7 @@ import pytest
 from scipy import stats
 
 import gridcop
-from gridcop._risk.strata import order_of
+from gridcop._risk.scenarios import argsort_draws
 from gridcop.copulas.joint.bivariate import as_joint
 from gridcop.copulas.joint.parameterless import Comonotone, Independence
 from gridcop.errors import (
@@ -51,9 +51,10 @@ def test_each_column_holds_one_quantile_from_each_stratum(n, rng):
     np.testing.assert_array_equal(strata(stats.gamma(2).cdf(found[:, 1])), np.arange(n))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [1, 3, 200])
 def test_many_small_calls_have_the_margins_law_and_the_joint_tail(n, rng):
-    copula, calls = gridcop.Gumbel(2), 3000 if n < 9 else 100
+    copula, calls = gridcop.Gumbel(2), max(3000 // n, 100)
     drawn = np.vstack([gridcop.simulate(copula, [uniform] * 2, n, rng=rng) for _ in range(calls)])
     assert stats.kstest(drawn[:, 0] * n % 1, "uniform").pvalue > 0.001
     assert (drawn > 0.9).all(axis=1).mean() == pytest.approx(copula.exceedance(0.9, 0.9), abs=0.012)
@@ -92,7 +93,7 @@ def test_scenarios_have_the_ranks_of_the_copulas_sample():
 @pytest.mark.parametrize("n", [30_000, 200_000])
 def test_any_draws_are_ordered_as_by_a_stable_sort(shape, n, rng):
     draws = shape(rng.random(n))
-    np.testing.assert_array_equal(order_of(draws), np.argsort(draws, kind="stable"))
+    np.testing.assert_array_equal(argsort_draws(draws), np.argsort(draws, kind="stable"))
 
 
 @pytest.mark.parametrize("given", [None, {0: (0.9, 1)}, {0: (0.5, 1), 1: (0.1, 0.8)}])

@@ -7,6 +7,8 @@ import pytest
 from gridcop import fit_model
 from gridcop.errors import TableError
 
+pytestmark = pytest.mark.usefixtures("shared_copulas")
+
 
 def weekly(factors, seed=0):
     amounts = np.random.default_rng(seed).lognormal(0, 0.7, (len(factors), 2)) * factors[:, None]

@@ -9,32 +9,32 @@ import numpy as np
 from gridcop._inputs.containers import refuse_lazy
 from gridcop._inputs.labels import Labels
 from gridcop._inputs.options import check_whole
-from gridcop._model.figures import bare_capital
 from gridcop._model.fitting import FEWEST_ROWS, refitted
-from gridcop._model.own_rows import totals_of
-from gridcop._model.sampler import HISTORICAL, Question, Sampler
-from gridcop._model.volatility import Filter, in_time_order
-from gridcop._risk.levels import rows_within
+from gridcop._model.model_capital import CapitalOptions, point_capital
+from gridcop._model.sampler import HISTORICAL, Conditions, ModelFit, Sampler, row_totals
+from gridcop._model.volatility import VolatilityFilter, in_time_order
+from gridcop._risk.capital import rows_within
 from gridcop._runtime.progress import progress_bar
 from gridcop.errors import OptionError, OutOfRangeError
-from gridcop.kernels.compiling import Flags, Matrix
+from gridcop.kernels.compiling import Flags, Matrix, Vector
 from gridcop.records import Backtest, LossTable
 
 DEFAULT_LEVEL, DEFAULT_WINDOW = 0.99, 1000
 
 _FITS_A_WINDOW = 5  # so a fit is at most a fifth of a window old
-_BEYOND, _SCENARIOS = 200, (20_000, 200_000)  # scenarios beyond the VaR, and the range of all
+_BEYOND = 200  # the scenarios of a fit that should lie beyond the VaR,
+_SCENARIOS = (20_000, 200_000)  # within this range for all of them
 # Basel's zones end where a right VaR has this chance of at most so many exceedances.
 _ZONES = {"green": 0.95, "yellow": 0.9999, "red": math.inf}
 _VALUES_AT_ONCE = 2**21
 
 
-def backtest(
+def run_backtest(
     sampler: Sampler, level: float = DEFAULT_LEVEL, window: Any = DEFAULT_WINDOW
 ) -> Backtest:
-    table, makeup = sampler.table, sampler.makeup
+    table, fit = sampler.table, sampler.fit
     refuse_lazy(table.losses, "table")
-    if makeup.kind == "uniform":
+    if fit.margin_kind == "uniform":
         raise OptionError("$setting forecasts no amounts.", setting=("margins", "uniform"))
     if (window := check_whole("window", window, FEWEST_ROWS)) >= len(table.losses):
         raise OutOfRangeError(
@@ -49,10 +49,8 @@ def backtest(
             forecasts.append(figures)
             bar.update(figures.shape[1])
     var, es = np.hstack(forecasts)
-    losses, times = (
-        totals_of(rows[window:], sampler.weights),
-        times if times is None else times[window:],
-    )
+    losses = row_totals(rows[window:], sampler.weights)
+    times = None if times is None else times[window:]
     hits = losses > var
     kupiec, independence = _kupiec(hits, 1 - level), _christoffersen(hits)
     index = range(window, len(rows)) if times is None else times
@@ -70,40 +68,53 @@ def backtest(
         times=times,
         level=level,
         window=window,
-        volatility=makeup.volatility,
+        volatility=fit.volatility,
     )
 
 
 def _forecasts(sampler: Sampler, rows: Matrix, level: float, window: int) -> Iterator[Matrix]:
     """The VaR and the ES of the rows after each fit. Between fits only the volatilities move."""
-    makeup, weights, rng = sampler.makeup, sampler.weights, np.random.default_rng(1)
-    is_historical = makeup.family == HISTORICAL
+    fit, weights, rng = sampler.fit, sampler.weights, np.random.default_rng(1)
+    is_historical = fit.family == HISTORICAL
     step = 1 if is_historical else max(window // _FITS_A_WINDOW, 1)
     n = int(np.clip(_BEYOND / (1 - level), *_SCENARIOS))
     for start in range(window, len(rows), step):
         seen = rows[start - window : min(start + step, len(rows)) - 1]
-        path = makeup.volatility and Filter.of(seen, weights, makeup.volatility, window)
-        scenarios, has_es = path.rows_before(window) if path else seen[:window], True
+        filtered = fit.volatility and VolatilityFilter.of(seen, weights, fit.volatility, window)
+        scenarios, has_es = filtered.rows_before(window) if filtered else seen[:window], True
         if not is_historical:
             model = refitted(sampler, LossTable(scenarios, sampler.table.labels))
-            found, drawn = bare_capital(model, Question(), level, False, n, rng)
+            found, drawn = point_capital(model, CapitalOptions(Conditions(), level, False, n), rng)
             scenarios, has_es = drawn.losses, math.isfinite(found.es)
-        totals = totals_of(scenarios, weights)
-        if not path or step == 1:
-            figures = _figures(totals[None], level).repeat(len(seen) + 1 - window, axis=1)
+        totals = row_totals(scenarios, weights)
+        if not filtered or step == 1:
+            figures = _var_and_es(totals[None], level).repeat(len(seen) + 1 - window, axis=1)
         else:
-            columns, total = (x[window:] / x[window] for x in (path.columns, path.total))
-            columns[:, [*makeup.own]] = 1
-            # As in `Filter.rows_before`, the total's own filter counts as far as the risks offset.
-            moved = np.column_stack([(1 - path.offset) * weights * columns, path.offset * total])
-            parts = min(math.ceil(len(moved) * n / _VALUES_AT_ONCE), len(moved))
-            series = np.vstack([scenarios.T, totals])
-            figures = np.hstack([_figures(x @ series, level) for x in np.array_split(moved, parts)])
+            figures = _at_later_volatilities(scenarios, totals, filtered, window, fit, level)
         figures[1] += 0 if has_es else math.inf
         yield figures
 
 
-def _figures(totals: Matrix, level: float) -> Matrix:
+def _at_later_volatilities(
+    scenarios: Matrix,
+    totals: Vector,
+    filtered: VolatilityFilter,
+    window: int,
+    fit: ModelFit,
+    level: float,
+) -> Matrix:
+    """The VaR and the ES of the scenarios, rescaled to the volatilities of each row to forecast."""
+    columns, total = (x[window:] / x[window] for x in (filtered.columns, filtered.total))
+    columns[:, [*fit.user_margins]] = 1
+    # As in `rows_before`, the total's own filter counts as far as the risks offset each other.
+    offset = filtered.offset
+    factors = np.column_stack([(1 - offset) * filtered.weights * columns, offset * total])
+    parts = min(math.ceil(len(factors) * len(totals) / _VALUES_AT_ONCE), len(factors))
+    series = np.vstack([scenarios.T, totals])
+    return np.hstack([_var_and_es(x @ series, level) for x in np.array_split(factors, parts)])
+
+
+def _var_and_es(totals: Matrix, level: float) -> Matrix:
     """The VaR and the ES of each row of totals."""
     within = rows_within(level, n := totals.shape[1])
     top = np.partition(totals, math.ceil(within) - 1)[:, math.ceil(within) - 1 :]

@@ -11,18 +11,15 @@ import numpy as np
 from gridcop._inputs.containers import is_dask
 from gridcop._inputs.labels import Labels
 from gridcop._inputs.options import check_choice
-from gridcop._model.intervals import true_figures
+from gridcop._model.intervals import row_intervals
 from gridcop._model.layers import Layer, find_layers, gross_weights
-from gridcop._model.own_rows import totals_of
-from gridcop._model.sampler import HISTORICAL, Makeup, Sampler
+from gridcop._model.sampler import HISTORICAL, USER_COPULA, ModelFit, Sampler, row_totals
 from gridcop._model.trends import refuse_trend
 from gridcop._model.volatility import check_decay
-from gridcop._risk.empirical import as_ascending
-from gridcop._risk.excesses import ties_at_cap
-from gridcop._risk.fitted_margin import FittedMargin
-from gridcop._risk.margins import MARGINS, Empirical, Margin, as_margin, fitted_margins
+from gridcop._risk.loss_table import checked_losses, weighted_table
+from gridcop._risk.margins import MARGINS, FittedMargin, Margin, as_margin, fit_margins
+from gridcop._risk.pareto_fit import ties_at_cap
 from gridcop._risk.scenarios import draw_scenarios
-from gridcop._risk.tables import unpacked, weighted_table
 from gridcop.copulas.joint.auto.model import Recommended
 from gridcop.copulas.joint.base import JointCopula
 from gridcop.copulas.joint.bivariate import as_joint
@@ -36,98 +33,111 @@ from gridcop.limits import MAX_JOINT_COLUMNS, MAX_JOINT_ROWS
 from gridcop.records import LossTable
 
 FEWEST_ROWS = 10
-_CHECKED_SHARE, _CHECK_SCENARIOS = 0.1, 20_000
+FAMILY_TITLES = {name: cls._TITLE for name, cls in JOINT_FAMILIES.items()}  # for the front ends
+
+_CHECKED_SHARE = 0.1  # the largest totals, on which the copula is checked
+_CHECK_SCENARIOS = 20_000
 _FEWEST_CHECKED = 15  # rows; a short table is checked on more than its worst tenth
-_RARE = 0.001  # a chance
-_VERY_HEAVY = 0.8  # a tail's shape
-_CLOSE_HEDGE = -0.5  # a correlation
+_RARE = 0.001  # a chance so small refutes the model
+_VERY_HEAVY = 0.8  # the total's tail may always have this shape, whatever those of its risks
+_CLOSE_HEDGE = -0.5  # the correlation of a risk with the rest, below which they hedge it
 _LEAST_SHARE = 0.05  # of the scenarios; a part with less is left out
 
 
-def fit(
-    table: Any, weights: Any, family: Any, margins: Any, volatility: Any, **options: Any
+def fit_sampler(
+    data: Any, weights: Any, family: Any, margins: Any, volatility: Any, **options: Any
 ) -> Sampler:
-    """Takes the arguments of `gridcop.fit_model`."""
-    own = margins if isinstance(margins, Mapping) else {}
+    """Check the arguments of `gridcop.fit_model`, and fit."""
+    entries = margins if isinstance(margins, Mapping) else {}
     kind = "auto" if isinstance(margins, Mapping) else check_choice("margins", margins, MARGINS)
     if isinstance(family, str):
         check_choice("family", family, (*JOINT_FAMILIES, HISTORICAL))
     is_historical = isinstance(family, str) and family == HISTORICAL
-    found, weights = weighted_table(
-        table, weights, None if is_historical else MAX_JOINT_COLUMNS, **options
-    )
-    losses, labels = unpacked(found, "table")
-    found = replace(found, losses=losses, labels=labels.names, library=labels.library)
-    decay = check_decay(volatility, found, not is_historical)
-    if is_historical and (own or kind not in ("auto", "empirical")):
+    most_risks = None if is_historical else MAX_JOINT_COLUMNS
+    table, weights = weighted_table(data, weights, most_risks, **options)
+    losses, labels = checked_losses(table, "table")
+    table = replace(table, losses=losses, labels=labels.names, library=labels.library)
+    decay = check_decay(volatility, table, not is_historical)
+    if is_historical and (entries or kind not in ("auto", "empirical")):
         text = "$setting takes the rows as they are, so it has no use for $option."
         raise OptionError(text, setting=("family", family), option="margins")
     if not is_historical:
         _check_size(losses)
-    chosen = {
-        (j := labels.position(key, "margins")): _own(law, labels.name(j))
-        for key, law in own.items()
+    user_margins = {
+        (j := labels.position(key, "margins")): as_margin(entry, labels.name(j))
+        for key, entry in entries.items()
     }
-    asked = Makeup(family, "empirical" if is_historical else kind, own=chosen, volatility=decay)
+    fit = ModelFit(family, "empirical" if is_historical else kind, user_margins, decay)
     if not isinstance(family, str):
         as_joint(family)._labels.positions_of(labels, "the copula", "table")
-        asked = asked._replace(
-            family="given", copula=deepcopy(family) if is_vine(family) else family
-        )
-    unfitted = Sampler(found, weights, asked)
+        copula = deepcopy(family) if is_vine(family) else family  # a vine is mutable
+        fit = fit._replace(family=USER_COPULA, copula=copula)
+
+    unfitted = Sampler(table, weights, fit)
     if kind != "uniform":
         refuse_trend(unfitted)
-    fitted = Sampler(found, weights, _fitted(asked, unfitted.fitted_table, weights))
-    if chosen:
-        _check_unhedged(chosen, losses * fitted.gross_weights, labels)
-    return fitted
+    fit = _with_layers(fit, unfitted.fitted_table, weights)
+    if user_margins:
+        _check_unhedged(user_margins, losses * gross_weights(weights, fit.layers), labels)
+    return Sampler(table, weights, _with_margins_and_copula(fit, unfitted.fitted_table, weights))
 
 
 def refitted(sampler: Sampler, table: LossTable, **changes: Any) -> Sampler:
     """The same choices, but for `changes`, on a table that has been through any filter."""
-    old = sampler.makeup._replace(**changes)
-    copula = old.copula if old.family == "given" else None
-    asked = Makeup(old.family, old.kind, own=old.own, copula=copula)
-    return Sampler(table, sampler.weights, _fitted(asked, table, sampler.weights))
+    old, weights = sampler.fit._replace(**changes), sampler.weights
+    copula = old.copula if old.family == USER_COPULA else None
+    fit = ModelFit(old.family, old.margin_kind, old.user_margins, copula=copula)
+    fit = _with_margins_and_copula(_with_layers(fit, table, weights), table, weights)
+    return Sampler(table, weights, fit)
 
 
-def _fitted(asked: Makeup, table: LossTable, weights: Vector) -> Makeup:
-    if asked.family == HISTORICAL:
-        return asked._replace(share=0.0)
-    (losses, labels), kind = unpacked(table, "table"), asked.kind
-    laws = fitted_margins(unpacked(table, "table", with_gaps=True).values, kind)
-    makeup = asked._replace(laws=laws)
-    if asked.family == "given" or np.count_nonzero(np.ptp(losses, axis=0)) < 2:
-        return makeup
-    if kind != "uniform":
-        makeup = makeup._replace(layers=find_layers(losses, weights, asked.own))
-    if asked.family != "auto":
-        return makeup._replace(copula=_named(table, asked.family, makeup.layers))
-    copula = _recommended(losses, labels, weights < 0)
-    makeup = makeup._replace(copula=copula)
+def _with_layers(fit: ModelFit, table: LossTable, weights: Vector) -> ModelFit:
+    if fit.margin_kind == "uniform" or not _needs_copula(fit, table):
+        return fit
+    losses = checked_losses(table, "table").values
+    return fit._replace(layers=find_layers(losses, weights, fit.user_margins))
+
+
+def _with_margins_and_copula(fit: ModelFit, table: LossTable, weights: Vector) -> ModelFit:
+    if fit.family == HISTORICAL:
+        return fit._replace(copula_share=0.0)
+    (losses, labels), kind = checked_losses(table, "table"), fit.margin_kind
+    laws = fit_margins(checked_losses(table, "table", with_gaps=True).values, kind)
+    fit = fit._replace(fitted_margins=laws)
+    if not _needs_copula(fit, table):
+        return fit
+    if fit.family != "auto":
+        return fit._replace(copula=_named_copula(table, fit.family, fit.layers))
+    fit = fit._replace(copula=_recommended_copula(losses, labels, weights < 0))
     if kind == "uniform":
-        return makeup
-    seen = laws if table.with_gaps is None else fitted_margins(losses, kind)
-    return _checked(makeup, copula, seen, losses, gross_weights(weights, makeup.layers))
+        return fit
+    of_whole_rows = laws if table.with_gaps is None else fit_margins(losses, kind)
+    return _checked_on_totals(fit, of_whole_rows, losses, gross_weights(weights, fit.layers))
+
+
+def _needs_copula(fit: ModelFit, table: LossTable) -> bool:
+    if fit.family in (HISTORICAL, USER_COPULA):
+        return False
+    return bool(np.count_nonzero(np.ptp(table.losses, axis=0)) > 1)
 
 
 def _check_size(losses: Any) -> None:
-    way = {"setting": ("family", HISTORICAL)}
+    advice = {"setting": ("family", HISTORICAL)}
     if is_dask(losses) or len(losses) > MAX_JOINT_ROWS:
         text = f"A model is fitted to at most {MAX_JOINT_ROWS:,} rows, in memory. So many need "
-        raise OutOfRangeError(f"{text}none: pass $setting.", **way)
+        raise OutOfRangeError(f"{text}none: pass $setting.", **advice)
     if len(losses) < FEWEST_ROWS:
         raise TooFewPairsError(
             f"A model needs at least {FEWEST_ROWS} complete rows, but the table has "
             f"{len(losses)}. Use shorter periods, or pass $setting for the rows as they are.",
-            **way,
+            **advice,
         )
 
 
-def _check_unhedged(own: Mapping[int, Margin], positions: Matrix, labels: Labels) -> None:
+def _check_unhedged(user_margins: Mapping[int, Margin], positions: Matrix, labels: Labels) -> None:
     """A hedge that keeps its own amounts no longer covers a risk that is given others."""
-    rest = np.delete(positions, [*own], axis=1).sum(axis=1)
-    for j in own if np.ptp(rest) else ():
+    rest = np.delete(positions, [*user_margins], axis=1).sum(axis=1)
+    for j in user_margins if np.ptp(rest) else ():
         if np.ptp(positions[:, j]) and np.corrcoef(positions[:, j], rest)[0, 1] < _CLOSE_HEDGE:
             raise OptionError(
                 "$name is closely hedged by other risks, which would not follow its new margin. "
@@ -137,12 +147,7 @@ def _check_unhedged(own: Mapping[int, Margin], positions: Matrix, labels: Labels
             )
 
 
-def _own(law: Any, name: str) -> Margin:
-    checked = as_margin(law, name)
-    return Empirical(as_ascending(checked)) if isinstance(checked, np.ndarray) else checked
-
-
-def _named(table: LossTable, family: str, layers: Sequence[Layer]) -> JointCopula | None:
+def _named_copula(table: LossTable, family: str, layers: Sequence[Layer]) -> JointCopula | None:
     """Layers follow from the gross losses, so as constants they are kept out of the fit."""
     if not layers:
         return fit_copula(table, family)
@@ -152,35 +157,38 @@ def _named(table: LossTable, family: str, layers: Sequence[Layer]) -> JointCopul
     return cls._fit(ranks)._labelled(ranks.labels) if ranks.varying.sum() > 1 else None
 
 
-def _recommended(losses: Matrix, labels: Labels, short: Any) -> JointCopula:
-    """Fitted to the positions, so that a short one gives the draws of a negative column."""
+def _recommended_copula(losses: Matrix, labels: Labels, short: Any) -> JointCopula:
+    """Fitted with short positions negated, so that they get the draws of a negative column."""
     copula = fit_copula(LossTable(np.where(short, -losses, losses), labels.names))
     assert isinstance(copula, Recommended)
     return (copula._turned(short) if short.any() else copula)._labelled(labels)
 
 
-def _checked(
-    makeup: Makeup, copula: JointCopula, laws: list[FittedMargin], losses: Matrix, weights: Vector
-) -> Makeup:
-    """The copula keeps exp(-z^2 / 2) of the scenarios, for a miss of z in the totals' 90 % ES."""
-    rng, places = np.random.default_rng(0), list(range(len(laws)))
-    drawn = draw_scenarios(copula, laws, places, _CHECK_SCENARIOS, rng, {}, are_many=True)
-    totals, drawn = np.sort(totals_of(losses, weights)), np.sort(weights @ drawn)
+def _checked_on_totals(
+    fit: ModelFit, laws: list[FittedMargin], losses: Matrix, weights: Vector
+) -> ModelFit:
+    """Compare the 90 % ES of the copula's totals with the table's, as a z-score.
+
+    The copula keeps exp(-z^2 / 2) of the scenarios, and the table's own rows get the rest.
+    """
+    rng, columns = np.random.default_rng(0), list(range(len(laws)))
+    drawn = draw_scenarios(fit.copula, laws, columns, _CHECK_SCENARIOS, rng, {}, True)
+    totals, drawn = np.sort(row_totals(losses, weights)), np.sort(weights @ drawn)
     worst = min(max(_CHECKED_SHARE, _FEWEST_CHECKED / len(totals)), 2 / 3)
     (seen, error), (modelled, _) = (_shortfall(x, worst) for x in (totals, drawn))
     error *= math.sqrt(1 + len(totals) / _CHECK_SCENARIOS)
     # Totals that stop at a retention show that risks which have tails offset each other exactly.
-    is_retained = any(law.upper or law.lower for law in laws) and ties_at_cap(totals)
+    is_retained = any(law._has_tail for law in laws) and ties_at_cap(totals)
     is_refuted = not error or is_retained or _misses_the_extremes(totals, drawn)
-    miss = math.inf if is_refuted else (modelled - seen) / error
-    share = round(math.exp(-(min(abs(miss), 10) ** 2) / 2), 2)
+    z_score = math.inf if is_refuted else (modelled - seen) / error
+    share = round(math.exp(-(min(abs(z_score), 10) ** 2) / 2), 2)
     share = share if _LEAST_SHARE <= share <= 1 - _LEAST_SHARE else round(share)
-    total = FittedMargin._of(totals, makeup.kind, is_total=True)
-    heaviest = max(_VERY_HEAVY, *(shape for law in laws for shape in law._shapes))
+    total = FittedMargin._fitted(totals, fit.margin_kind, is_total=True)
+    heaviest = max(_VERY_HEAVY, *(shape for law in laws for shape in law._tail_shapes))
     if total.upper and total.upper.shape > heaviest:  # no sum has a heavier tail than its terms
         start, _, scale = total.upper._fit()
-        total = FittedMargin._with(totals, [(start, heaviest, scale), None])
-    return makeup._replace(share=float(share), miss=miss, total=total)
+        total = FittedMargin._from_fit(totals, [(start, heaviest, scale), None])
+    return fit._replace(copula_share=float(share), z_score=z_score, total_law=total)
 
 
 def _misses_the_extremes(totals: Vector, drawn: Vector) -> bool:
@@ -196,15 +204,14 @@ def _misses_the_extremes(totals: Vector, drawn: Vector) -> bool:
     if pdtr(np.count_nonzero(totals > top), n * np.mean(drawn > top)) < _RARE:
         return True
     share = max(1 / n, _FEWEST_CHECKED / len(drawn))
-    allowed = true_figures(totals, 1 - share)
+    allowed = row_intervals(totals, 1 - share)
     return bool(allowed and _shortfall(drawn, share)[0] > allowed[1].high + noise)
 
 
 def _shortfall(ascending: Vector, worst: float) -> tuple[float, float]:
-    """With its standard error."""
+    """The ES of the `worst` share of these totals, and its standard error."""
     var = ascending[math.ceil((1 - worst) * len(ascending)) - 1]
     excesses = np.maximum(ascending - var, 0) / worst
     size = excesses.max() or 1.0  # so that no square overflows
-    return float(var + excesses.mean()), float(
-        size * (excesses / size).std() / len(excesses) ** 0.5
-    )
+    error = size * (excesses / size).std() / len(excesses) ** 0.5
+    return float(var + excesses.mean()), float(error)

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple, NoReturn
 import numpy as np
 
 from gridcop._inputs.options import check_whole, refusal
-from gridcop._risk.strata import MANY, inside, place_of_mean, stratify
+from gridcop._risk.margins import clip_levels
+from gridcop._risk.scenarios import MANY_SCENARIOS, share_beyond_mean, stratify
 from gridcop._runtime.threads import thread_map
 from gridcop.errors import OptionError, OutOfRangeError
 from gridcop.kernels.compiling import Counts, Flags, Matrix, Vector
@@ -22,29 +23,23 @@ _PER_YEAR = {"year": 1, "quarter": 4, "month": 12, "week": 52}
 _YEAR = 365.25  # days
 _EVEN = 0.9  # the share of steps between dates that must be alike
 _ALIKE = 0.12  # by which such steps may differ, as months do
-_HOLE = 20  # times the usual step between events, which chance all but never gives
+_LONG_GAP = 20  # times the usual step between events, which chance all but never gives
 _NODES = (np.arange(2000) + 0.5) / 2000  # the levels at which a law of counts is read
-_MOST_OUTER = 0.25  # of a pool's rows
-_HEAVY = 0.25  # a shape
+
+_MOST_OUTER = 0.25  # the share of a pool's rows that may count as outer
+_HEAVY = 0.25  # the tail shape from which outer rows come from a larger pool
 _ROWS_A_COPY = 5  # of the horizon, for each column: a copy of a pool costs as much as summing them
 _MOST_COPIES = 24
-_SURE = 5  # standard deviations of a count
+_DEVIATIONS = 5  # standard ones, by which the number of outer rows may exceed its mean
 
 
 class Horizon(NamedTuple):
-    """How many rows a scenario sums.
+    """How many rows a scenario sums."""
 
-    Attributes:
-        counts: Equally likely counts, ascending. A fixed count is the only one.
-        law: The quantile function of a random count.
-        is_year: Whether the table's dates gave the count.
-        error: The relative standard error of the mean count, if that was estimated.
-    """
-
-    counts: Counts
-    law: Callable[[Vector], Any] | None = None
-    is_year: bool = False
-    error: float = 0.0
+    counts: Counts  # equally likely ones, ascending; a fixed count is the only one
+    law: Callable[[Vector], Any] | None = None  # the quantile function of a random count
+    is_year: bool = False  # whether the table's dates gave the count
+    error: float = 0.0  # the relative standard error of the mean count, if that was estimated
 
     @property
     def is_one_row(self) -> bool:
@@ -66,7 +61,7 @@ ONE_ROW = Horizon(np.array([1]))
 
 def as_horizon(horizon: Any, table: LossTable) -> Horizon:
     if isinstance(horizon, str) and horizon.strip().lower() == "year":
-        return _year(table)._replace(is_year=True)
+        return _rows_a_year(table)._replace(is_year=True)
     if isinstance(horizon, Real):
         return _fixed(horizon)
     if not callable(law := getattr(horizon, "ppf", getattr(horizon, "icdf", None))):
@@ -89,20 +84,20 @@ def _random(law: Callable[[Vector], Any], error: float = 0.0) -> Horizon:
 
 
 def _counts_at(law: Callable[[Vector], Any], levels: Vector) -> Vector:
-    """A law may be slow, so it is asked only where its steps are yet to be found."""
+    """At ascending levels. A law may be slow, so its steps are found by bisection."""
     if not len(levels):
         return levels
     known = np.unique(np.linspace(0, len(levels) - 1, 9).astype(np.intp))
     counts, asked = np.empty(len(levels)), known
     while len(asked):
-        counts[asked] = _checked(np.asarray(law(levels[asked]), float))
+        counts[asked] = _check_counts(np.asarray(law(levels[asked]), float))
         is_open = (np.diff(known) > 1) & (np.diff(counts[known]) != 0)
         asked = (known[:-1] + known[1:])[is_open] // 2
         known = np.union1d(known, asked)
     return np.repeat(counts[known], np.diff(known, append=len(levels)))
 
 
-def _checked(counts: Vector) -> Vector:
+def _check_counts(counts: Vector) -> Vector:
     for count in counts[~((counts >= 0) & (counts == np.floor(counts)))][:1]:
         text = f"$option must be a law of whole numbers from 0, but it gives {count:.6g}."
         raise OptionError(text, option="horizon")
@@ -112,7 +107,10 @@ def _checked(counts: Vector) -> Vector:
     return counts
 
 
-def _year(table: LossTable) -> Horizon:
+# The rows of a year, from the table's dates
+
+
+def _rows_a_year(table: LossTable) -> Horizon:
     """A fixed count for evenly spaced rows, and a fitted one for events."""
     if table.period in _PER_YEAR:
         return _fixed(_PER_YEAR[table.period])
@@ -125,20 +123,20 @@ def _year(table: LossTable) -> Horizon:
     usual = float(np.median(steps)) if len(steps) else 0.0
     dates = np.floor(days).astype("datetime64[D]")
     working = np.busday_count(dates[:-1], dates[1:])
-    # A weekend or a holiday is part of the rhythm. A longer hole is missing data.
-    is_rhythm = steps <= max(7, (1 + _ALIKE) * usual)
+    # A weekend or a holiday counts as a regular step. A longer gap is missing data.
+    is_regular = steps <= max(7, (1 + _ALIKE) * usual)
     if round(usual) == 1 and np.mean(working == 1) >= _EVEN:
-        rows = _YEAR * 5 / 7 / working[is_rhythm].mean()
+        rows = _YEAR * 5 / 7 / working[is_regular].mean()
     elif usual and np.mean(abs(steps - usual) <= _ALIKE * usual) >= _EVEN:
-        rows = _YEAR / steps[is_rhythm].mean()
+        rows = _YEAR / steps[is_regular].mean()
     else:
-        return _of_events(days)
+        return _events_a_year(days)
     if rows < 1 - _ALIKE:
         _refuse_year("its rows are more than a year apart")
     return _fixed(round(rows))
 
 
-def _of_events(days: Vector) -> Horizon:
+def _events_a_year(days: Vector) -> Horizon:
     """Poisson, or negative binomial if the yearly counts vary more than that."""
     from scipy import stats
 
@@ -166,8 +164,8 @@ def _check_unbroken(days: Vector) -> None:
     order = np.argsort(steps := np.diff(days))
     shorter = np.arange(len(steps))
     usual = (steps[order].cumsum() - steps[order]) / np.maximum(shorter, 1)
-    is_hole = (steps[order] >= 365) & (steps[order] > _HOLE * usual) & (shorter >= _HOLE)
-    for k in order[is_hole][-1:]:
+    is_long = (steps[order] >= 365) & (steps[order] > _LONG_GAP * usual) & (shorter >= _LONG_GAP)
+    for k in order[is_long][-1:]:
         first, last = np.floor(days[k : k + 2]).astype("datetime64[D]")
         _refuse_year(
             f"there is no event between {first} and {last}. If a date is wrong, correct it. If "
@@ -180,23 +178,22 @@ def _refuse_year(cause: str) -> NoReturn:
     raise OptionError(text, setting=("horizon", "year"))
 
 
+# Scenarios of a sum
+
+
 class Pool(NamedTuple):
-    """Rows as quantile levels, stratified in each of c columns.
+    """The m rows from which sums are drawn, as quantile levels stratified in each of c columns."""
 
-    Attributes:
-        levels: c x m.
-        shapes: Of each column's lower and upper tail.
-        amounts: Turns c x k levels into d x k amounts.
-        draw: Gives more levels, unstratified, if which columns are extreme together is random.
-    """
-
-    levels: Matrix
-    shapes: Sequence[tuple[float, float]]
-    amounts: Callable[[Matrix], Matrix]
+    levels: Matrix  # c x m
+    shapes: Sequence[tuple[float, float]]  # of each column's lower and upper tail
+    amounts: Callable[[Matrix], Matrix]  # turns c x k levels into d x k amounts
+    # Gives more levels, unstratified, if it is random which columns are extreme together.
     draw: Callable[[int], Matrix] | None = None
 
 
-def sums(pools: Sequence[Pool], counts: Counts, rng: np.random.Generator, are_many: bool) -> Matrix:
+def sum_pools(
+    pools: Sequence[Pool], counts: Counts, rng: np.random.Generator, uses_tail_means: bool
+) -> Matrix:
     """d x n sums of rows from the pools, `counts[i]` in the i-th. The pools have n rows or more.
 
     A pool's outermost rows are too coarse for the tail of a sum, which lies far further out. So
@@ -206,32 +203,39 @@ def sums(pools: Sequence[Pool], counts: Counts, rng: np.random.Generator, are_ma
     n, left, uses = len(counts), counts.copy(), max(int(counts.sum()), 1)
     size = float(sum(pool.levels.shape[1] for pool in pools))
     bodies, outer = [], []
-    for pool in pools:
+    for pool in pools:  # split each into its body and its outer rows
         c, m = pool.levels.shape
         strata = max(int(min(n / uses, _MOST_OUTER) * m / (2 * c)), 1)  # for about n uses
         bodies.append(pool.amounts(pool.levels[:, ~(is_outer := _is_outer(pool.levels, strata))]))
         copies = min(uses // (max(n, 1) * c * _ROWS_A_COPY), _MOST_COPIES)
-        if pool.draw and are_many and min(c, copies) > 1 and np.max(pool.shapes) > _HEAVY:
-            outer.append((pool, _outer_of(pool.draw, m, copies, strata * copies), strata, copies))
+        if pool.draw and uses_tail_means and min(c, copies) > 1 and np.max(pool.shapes) > _HEAVY:
+            outer.append(
+                (pool, _outer_rows_of_copies(pool.draw, m, copies, strata * copies), strata, copies)
+            )
         else:
             outer.append((pool, pool.levels[:, is_outer], strata, 1))
     out = np.zeros((len(bodies[0]), n))
-    at_once = max(int(max(n, MANY) * size / uses), 1)
+    at_once = max(int(max(n, MANY_SCENARIOS) * size / uses), 1)
+    # Each scenario draws how many of its rows are outer ones, and the rest come from the bodies.
     for pool, levels, strata, copies in outer:
         count = levels.shape[1]
         for start, stop in pairwise([*range(0, count, at_once * copies), count]):
             hits = rng.binomial(left, (stop - start) / copies / size)
             left, size = left - hits, size - (stop - start) / copies
-            owners = rng.permutation(np.repeat(np.arange(n), hits))
-            grain = strata * copies, pool.levels.shape[1] * copies
-            fresh = _afresh(pool, levels[:, start:stop], *grain, len(owners), rng, are_many)
-            for total, column in zip(out, pool.amounts(fresh) if len(owners) else (), strict=False):
-                total += np.bincount(owners, column, n)
+            scenarios = rng.permutation(np.repeat(np.arange(n), hits))
+            resolution = strata * copies, pool.levels.shape[1] * copies
+            fresh = _fresh_levels(
+                pool, levels[:, start:stop], *resolution, len(scenarios), rng, uses_tail_means
+            )
+            for total, column in zip(
+                out, pool.amounts(fresh) if len(scenarios) else (), strict=False
+            ):
+                total += np.bincount(scenarios, column, n)
     return add_rows(out, np.hstack(bodies), left, rng)
 
 
 def _is_outer(levels: Matrix, strata: int) -> Flags:
-    """A pool of few rows has none."""
+    """The rows that lie in one of the outermost `strata` of any column. A small pool has none."""
     found = np.logical_or.reduce(_is_near_end(levels, strata / levels.shape[1]))
     return found & (np.count_nonzero(found) < found.size / 2)
 
@@ -240,10 +244,12 @@ def _is_near_end(levels: Matrix, share: float) -> Flags:
     return (levels < share) | (levels > 1 - share)
 
 
-def _outer_of(draw: Callable[[int], Matrix], m: int, copies: int, strata: int) -> Matrix:
+def _outer_rows_of_copies(
+    draw: Callable[[int], Matrix], m: int, copies: int, strata: int
+) -> Matrix:
     """The outer rows of a pool of `copies` times m, which is never held whole."""
     size = m * copies
-    reach = (strata + _SURE * (math.sqrt(strata) + _SURE)) / size
+    reach = (strata + _DEVIATIONS * (math.sqrt(strata) + _DEVIATIONS)) / size
     blocks = (draw(m * len(part)) for part in np.array_split(range(copies), (copies + 1) // 2))
     rows = np.hstack([x[:, _is_near_end(x, reach).any(axis=0)] for x in blocks])
     for levels in rows:  # only their ranks count
@@ -254,8 +260,14 @@ def _outer_of(draw: Callable[[int], Matrix], m: int, copies: int, strata: int) -
     return rows[:, _is_near_end(rows, strata / size).any(axis=0)]
 
 
-def _afresh(
-    pool: Pool, rows: Matrix, strata: int, m: int, n: int, rng: np.random.Generator, are_many: bool
+def _fresh_levels(
+    pool: Pool,
+    rows: Matrix,
+    strata: int,
+    m: int,
+    n: int,
+    rng: np.random.Generator,
+    uses_tail_means: bool,
 ) -> Matrix:
     """n uses of these rows, in turn. Each row's uses are stratified in its outer strata, of m."""
     count = rows.shape[1]
@@ -267,10 +279,10 @@ def _afresh(
             stratum = np.floor((1 - levels if is_upper else levels) * m)
             at = np.flatnonzero(stratum < strata)
             place = places[at]
-            if are_many and 0 < shape < 1:
-                place[(turns[at] == 0) & (stratum[at] == 0)] = place_of_mean(shape)
+            if uses_tail_means and 0 < shape < 1:
+                place[(turns[at] == 0) & (stratum[at] == 0)] = share_beyond_mean(shape)
             chance = (stratum[at] + (turns[at] + place) / uses[at]) / m
-            levels[at] = inside(1 - chance if is_upper else chance)
+            levels[at] = clip_levels(1 - chance if is_upper else chance)
     return out
 
 
@@ -283,16 +295,20 @@ def add_rows(out: Matrix, rows: Matrix, counts: Counts, rng: np.random.Generator
     m = rows.shape[1]
     order = rng.permutation(m)  # each turn of it pairs the rows anew
     for bit in range(int(counts.max(initial=0)).bit_length()):
-        takers = np.flatnonzero(counts >> bit & 1)
-        picks = np.resize(np.roll(order, rng.integers(m)), len(takers))
+        receivers = np.flatnonzero(counts >> bit & 1)
+        picks = np.resize(np.roll(order, rng.integers(m)), len(receivers))
         partners = np.roll(order, rng.integers(m)) if bit else None
-        thread_map(partial(_step, out, rows, partners, takers, picks), range(len(rows)), rows.size)
+        thread_map(
+            partial(_add_to_column, out, rows, partners, receivers, picks),
+            range(len(rows)),
+            rows.size,
+        )
     return out
 
 
-def _step(
-    out: Matrix, rows: Matrix, partners: Counts | None, takers: Counts, picks: Counts, j: int
+def _add_to_column(
+    out: Matrix, rows: Matrix, partners: Counts | None, receivers: Counts, picks: Counts, j: int
 ) -> None:
     if partners is not None:
         rows[j] += rows[j].take(partners)
-    out[j, takers if len(takers) < out.shape[1] else slice(None)] += rows[j].take(picks)
+    out[j, receivers if len(receivers) < out.shape[1] else slice(None)] += rows[j].take(picks)

@@ -11,94 +11,111 @@ from typing import NamedTuple
 import numpy as np
 
 from gridcop._model.horizons import Horizon
-from gridcop._risk.excesses import (
-    Posterior,
+from gridcop._risk.capital import FEW_ROWS
+from gridcop._risk.pareto_fit import (
+    TailPosterior,
     default_threshold,
-    follows,
+    fit_tail,
+    is_consistent,
+    posterior_mean,
+    prior_shape,
     rounding_step,
-    tempered,
-    unrounded,
-    usual_shape,
+    spread_rounded,
 )
-from gridcop._risk.fitted_margin import fit_tail
-from gridcop._risk.levels import FEW_ROWS
 from gridcop.kernels.compiling import Matrix, Vector
 from gridcop.kernels.margins import empirical_quantiles
 
-COVERAGE = 0.9
-ERRORS = 1.6448536269514722  # standard errors from the middle of such an interval to an end
-_LEVELS = (np.arange(41) + 0.5) / 41
+_COVERAGE = 0.9
+Z_90 = 1.6448536269514722  # standard errors from the middle of such an interval to an end
+
+_LEVELS = (np.arange(41) + 0.5) / 41  # equally likely quantiles, in place of random draws
 _SHUFFLE = np.arange(41) * 12 % 41  # pairs those levels as if independent
-_KNOTS = 1 - np.array([0.5, 0.25, 0.1, 0.03, 0.01, 3e-3, 1e-3, 3e-4, 1e-4, 1e-5, 1e-6])
+# The levels of the total between which `interval_scalings` interpolates.
+_SCALED_LEVELS = 1 - np.array([0.5, 0.25, 0.1, 0.03, 0.01, 3e-3, 1e-3, 3e-4, 1e-4, 1e-5, 1e-6])
 
 # For a sum of rows.
-_LAWS, _CELLS, _HALVINGS = 160, 30, 30
-_DEPTHS = np.append(np.geomspace(1, 2.0**-14, 36), 2.0 ** -np.arange(15, 34, 1.5))  # in the tail
+_LAWS = 160  # of one row, drawn from the posterior
+_CELLS = 30  # into which each is cut, from its threshold down
+_HALVINGS = 30  # of the bisection for the VaR
+# The edges of the tail's cells, as the shares of the tail that lie beyond them.
+_DEPTHS = np.append(np.geomspace(1, 2.0**-14, 36), 2.0 ** -np.arange(15, 34, 1.5))
 _COUNT_LEVELS = (np.arange(24) + 0.5) / 24
 
 
-class Span(NamedTuple):
+class Interval(NamedTuple):
+    """The ends of a 90 % interval, and the median between them."""
+
     low: float
     middle: float
     high: float
 
-    def towards(self, figure: float) -> "Span":
+    def towards(self, figure: float) -> "Interval":
         """Moved half way to a second estimate, which keeps at least half the room on each side."""
         if not math.isfinite(shift := (figure - self.middle) / 2):
             return self
         below, above = (self.middle - self.low) / 2, (self.high - self.middle) / 2
         low, high = min(self.low + shift, figure - below), max(self.high + shift, figure + above)
-        return Span(low, self.middle + shift, high)
+        return Interval(low, self.middle + shift, high)
 
-    def joined(self, other: "Span") -> "Span":
-        return Span(min(self.low, other.low), self.middle, max(self.high, other.high))
+    def joined(self, other: "Interval") -> "Interval":
+        return Interval(min(self.low, other.low), self.middle, max(self.high, other.high))
 
     def around(self, figure: float, error: float) -> tuple[float, float]:
         """Wide enough for the figure, and for the standard error of its own simulation."""
         if not error or not math.isfinite(figure):
             return min(self.low, figure), max(self.high, figure)
         gaps = figure - self.low, self.high - figure
-        below, above = (math.hypot(max(gap, 0), ERRORS * error) for gap in gaps)
+        below, above = (math.hypot(max(gap, 0), Z_90 * error) for gap in gaps)
         return figure - below, figure + above
 
 
-Spans = tuple[Span, Span]  # of the VaR and the ES
+Intervals = tuple[Interval, Interval]  # of the VaR and the ES
 
 
-def true_figures(totals: Vector, level: float) -> Spans | None:
+def row_intervals(totals: Vector, level: float) -> Intervals | None:
     """The intervals of the VaR and the ES, from ascending totals. None if those cannot tell."""
     n, fit = len(totals), fit_tail(totals, "auto", is_total=True)
     if fit is None:
-        return _spans(totals, level, totals[-1]) if _shows(totals, level) else None
+        return (
+            _posterior_intervals(totals, level, totals[-1])
+            if _data_reaches(totals, level)
+            else None
+        )
     if n < FEW_ROWS:
         return None
-    var, es = _spans(totals, level, *rounding_step(totals, fit[0]))
-    if follows(totals[totals > fit[0]] - fit[0], *fit[1:]) and not _has_moved(totals, fit[0]):
+    var, es = _posterior_intervals(totals, level, *rounding_step(totals, fit[0]))
+    if is_consistent(totals[totals > fit[0]] - fit[0], *fit[1:]) and not _threshold_moved(
+        totals, fit[0]
+    ):
         return var, es
     # Large totals of two kinds: the intervals also take in what their count alone allows.
-    plain_var, plain_es = _spans(totals, level, totals[-1])
+    plain_var, plain_es = _posterior_intervals(totals, level, totals[-1])
     return var.joined(plain_var), es.joined(plain_es)
 
 
-def stretches(rows: Matrix, weights: Vector, totals: Vector) -> list[Callable[[Matrix], Matrix]]:
+def interval_scalings(
+    rows: Matrix, weights: Vector, totals: Vector
+) -> list[Callable[[Matrix], Matrix]]:
     """Two maps of d x n amounts, which move each total to the low and the high end of its interval.
 
     There are none if the ascending totals of these rows cannot tell.
     """
-    if not all(spans := [true_figures(totals, level) for level in _KNOTS]):
+    if not all(intervals := [row_intervals(totals, level) for level in _SCALED_LEVELS]):
         return []
     floor = np.where(weights < 0, rows.max(axis=0).clip(0), rows.min(axis=0).clip(max=0))[:, None]
-    low, middle, high = np.transpose([x[0] for x in spans if x]) - weights @ floor
+    low, middle, high = np.transpose([x[0] for x in intervals if x]) - weights @ floor
 
-    def stretch(ends: Vector, amounts: Matrix) -> Matrix:
+    def scale(ends: Vector, amounts: Matrix) -> Matrix:
         factors = np.divide(ends, middle, out=np.ones(len(ends)), where=middle > 0)
         return floor + (amounts - floor) * np.interp(weights @ (amounts - floor), middle, factors)
 
-    return [partial(stretch, low), partial(stretch, high)]
+    return [partial(scale, low), partial(scale, high)]
 
 
-def true_sums(totals: Vector, level: float, horizon: Horizon, less_mean: bool) -> Spans | None:
-    """The same for a sum of rows, under many laws of one row that these totals allow.
+def sum_intervals(
+    totals: Vector, level: float, horizon: Horizon, less_mean: bool
+) -> Intervals | None:
+    """`row_intervals` for a sum of rows, under many laws of one row that these totals allow.
 
     Given its largest row, a sum is taken as normal. That is rough, but it moves with the law as the
     exact figure does.
@@ -107,10 +124,10 @@ def true_sums(totals: Vector, level: float, horizon: Horizon, less_mean: bool) -
 
     fit, rng = fit_tail(totals, "auto", is_total=True), np.random.default_rng(0)
     reach = 1 - (1 - level) / max(horizon.mean, 1)
-    if len(totals) < FEW_ROWS or (fit is None and not _shows(totals, reach)):
+    if len(totals) < FEW_ROWS or (fit is None and not _data_reaches(totals, reach)):
         return None
     unit = float(np.abs(totals).max()) or 1.0
-    chances, means, variances = _likely_laws(totals / unit, fit and fit[0] / unit, rng)
+    chances, means, variances = _posterior_laws(totals / unit, fit and fit[0] / unit, rng)
     has_mean, means[:, -1] = np.isfinite(means[:, -1]), np.minimum(means[:, -1], 1e100)
 
     # For each law and each cell: the chance that it holds the largest row, and the other rows.
@@ -136,13 +153,55 @@ def true_sums(totals: Vector, level: float, horizon: Horizon, less_mean: bool) -
     excess = spreads * (z * ndtr(z) + np.exp(-z * z / 2) / math.sqrt(2 * math.pi))
     es = np.where(has_mean, var[:, 0] + (weights * excess).sum(axis=1) / (1 - level), np.inf)
     mean = np.where(has_mean, first[:, -1], first[:, -2]) * counts.mean(axis=(1, 2)) * less_mean
-    var_span, es_span = (
-        _span((x - mean).round(6)[:, None] * unit, np.ones(1)) for x in (var[:, 0], es)
+    of_var, of_es = (
+        _interval_of((x - mean).round(6)[:, None] * unit, np.ones(1)) for x in (var[:, 0], es)
     )
-    return var_span, es_span
+    return of_var, of_es
 
 
-def _likely_laws(
+def _posterior_intervals(
+    totals: Vector, level: float, start: float, step: float = 0.0
+) -> Intervals:
+    """With a Pareto tail beyond `start`, if any total lies there."""
+    from scipy.special import betaincinv, boxcox, ndtri
+
+    n = len(totals)
+    k = int(np.count_nonzero(totals > start))
+    # The true share of totals beyond a point differs from the share seen, and so moves the level.
+    count = min(max(k, n * (1 - level)), n - 1)
+    shares = betaincinv(count + 0.5, n - count + 0.5, _LEVELS)[:, None]
+    beyond = np.minimum((1 - level) * count / shares, n)  # in rows
+    var = empirical_quantiles(totals, 1 - beyond.ravel() / n)[:, None]
+    body = totals[max(n - math.ceil(beyond.max()) - 1, 0) : n - k]
+    in_body = np.array([np.maximum(body - one, 0).sum() for one in var.ravel()])[:, None]
+    # The mean of the totals between the VaR and the tail is uncertain too.
+    top = totals[-math.ceil(count) :]
+    error = np.where(top > start, totals[n - k :].mean() if k else 0, top).std() / math.sqrt(count)
+    if not k:
+        es = np.minimum(var + in_body / beyond + error * ndtri(_LEVELS), totals[-1])
+        return _interval_of(var, np.ones(1)), _interval_of(es, np.ones(len(_LEVELS)))
+    centre = prior_shape(totals)
+    excesses = spread_rounded(totals[n - k :] - start, step, partial(posterior_mean, centre=centre))
+    shapes, scales, chances = (grid.ravel() for grid in TailPosterior.of(excesses, centre))
+    with np.errstate(all="ignore"):
+        var = np.where(beyond < k, start + scales * boxcox(k / beyond, shapes), var)
+        mean = np.where(
+            shapes < 1, (scales + shapes * (var - start).clip(0)) / (1 - shapes), np.inf
+        )
+        es = var + np.where(beyond < k, mean, (in_body + k * (start - var + mean)) / beyond)
+    es += error * ndtri(_LEVELS[_SHUFFLE, None])
+    return _interval_of(var, chances), _interval_of(es, chances)
+
+
+def _interval_of(figures: Matrix, chances: Vector) -> Interval:
+    """Of figures whose columns have these `chances`, and whose rows are equally likely."""
+    order = figures.argsort(axis=None)
+    passed = np.broadcast_to(chances, figures.shape).ravel()[order].cumsum()
+    ends = np.searchsorted(passed, np.array([1 - _COVERAGE, 1, 1 + _COVERAGE]) / 2 * passed[-1])
+    return Interval(*figures.ravel()[order[ends]].tolist())
+
+
+def _posterior_laws(
     totals: Vector, start: float | None, rng: np.random.Generator
 ) -> tuple[Matrix, Matrix, Matrix]:
     """Laws from the posterior, each as the chances, means and variances of ascending cells."""
@@ -161,7 +220,7 @@ def _likely_laws(
     variances = np.tile(variances, (_LAWS, 1))
     if start is None:
         return chances[:, :-1], means, variances
-    grid = Posterior.of(totals[n - k :] - start, usual_shape(totals))
+    grid = TailPosterior.of(totals[n - k :] - start, prior_shape(totals))
     picks = np.searchsorted(grid.chances.cumsum(), _shuffled(rng))
     shapes, scales = grid.shapes.ravel()[picks, None], grid.scales.ravel()[picks, None]
     edges = start + scales * boxcox(1 / _DEPTHS, shapes)
@@ -180,55 +239,16 @@ def _shuffled(rng: np.random.Generator) -> Vector:
     return (rng.permutation(_LAWS) + 0.5) / _LAWS
 
 
-def _shows(totals: Vector, level: float) -> bool:
-    """Whether totals that have no tail to fit show what happens as far out as the level."""
-    return len(totals) * (1 - level) >= FEW_ROWS or _is_capped(totals, level)
-
-
-def _has_moved(totals: Vector, start: float) -> bool:
+def _threshold_moved(totals: Vector, start: float) -> bool:
+    """Whether the tail starts later than by default, as it did not fit there."""
     return bool(((totals > default_threshold(totals, is_total=True)) & (totals <= start)).any())
 
 
-def _spans(totals: Vector, level: float, start: float, step: float = 0.0) -> Spans:
-    """With a Pareto tail beyond `start`, if any total lies there."""
-    from scipy.special import betaincinv, boxcox, ndtri
-
-    n = len(totals)
-    k = int(np.count_nonzero(totals > start))
-    # The true share of totals beyond a point differs from the share seen, and so moves the level.
-    count = min(max(k, n * (1 - level)), n - 1)
-    shares = betaincinv(count + 0.5, n - count + 0.5, _LEVELS)[:, None]
-    beyond = np.minimum((1 - level) * count / shares, n)  # in rows
-    var = empirical_quantiles(totals, 1 - beyond.ravel() / n)[:, None]
-    body = totals[max(n - math.ceil(beyond.max()) - 1, 0) : n - k]
-    in_body = np.array([np.maximum(body - one, 0).sum() for one in var.ravel()])[:, None]
-    # The mean of the totals between the VaR and the tail is uncertain too.
-    top = totals[-math.ceil(count) :]
-    error = np.where(top > start, totals[n - k :].mean() if k else 0, top).std() / math.sqrt(count)
-    if not k:
-        es = np.minimum(var + in_body / beyond + error * ndtri(_LEVELS), totals[-1])
-        return _span(var, np.ones(1)), _span(es, np.ones(len(_LEVELS)))
-    usual = usual_shape(totals)
-    excesses = unrounded(totals[n - k :] - start, step, partial(tempered, usual=usual))
-    shapes, scales, chances = (grid.ravel() for grid in Posterior.of(excesses, usual))
-    with np.errstate(all="ignore"):
-        var = np.where(beyond < k, start + scales * boxcox(k / beyond, shapes), var)
-        mean = np.where(
-            shapes < 1, (scales + shapes * (var - start).clip(0)) / (1 - shapes), np.inf
-        )
-        es = var + np.where(beyond < k, mean, (in_body + k * (start - var + mean)) / beyond)
-    es += error * ndtri(_LEVELS[_SHUFFLE, None])
-    return _span(var, chances), _span(es, chances)
+def _data_reaches(totals: Vector, level: float) -> bool:
+    """Whether totals that have no tail to fit show what happens as far out as the level."""
+    return len(totals) * (1 - level) >= FEW_ROWS or _is_capped(totals, level)
 
 
 def _is_capped(totals: Vector, level: float) -> bool:
     """Whether enough totals equal the largest to take it for the most there can be."""
     return bool(np.count_nonzero(totals == totals[-1]) >= max(FEW_ROWS, len(totals) * (1 - level)))
-
-
-def _span(figures: Matrix, chances: Vector) -> Span:
-    """`chances` are those of the columns. The rows are equally likely."""
-    order = figures.argsort(axis=None)
-    passed = np.broadcast_to(chances, figures.shape).ravel()[order].cumsum()
-    ends = np.searchsorted(passed, np.array([1 - COVERAGE, 1, 1 + COVERAGE]) / 2 * passed[-1])
-    return Span(*figures.ravel()[order[ends]].tolist())

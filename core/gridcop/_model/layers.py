@@ -14,10 +14,10 @@ from gridcop.kernels.compiling import Flags, Matrix, Vector
 
 _FEWEST_AMOUNTS = 3  # between no recovery and the largest: two give the terms, one checks them
 _MOST_FITTED = 200  # rows
-# Recoveries may depart from the terms by a share of their sum. It lies in this range, and is what
-# makes a share `_OF_LARGEST` of the largest 1 % of net totals.
+# In sum, recoveries may depart from the terms by the share `_OF_LARGEST` of the largest 1 % of net
+# totals. That allowance is kept within the range `_IRREGULAR`, as a share of the recoveries' sum.
 _IRREGULAR, _OF_LARGEST = (0.005, 0.05), 0.05
-_SHORTFALL = 0.01  # of the largest recovery; a smaller one does not show a limit
+_LEAST_UNPAID = 0.01  # of the largest recovery; a smaller unpaid amount does not show a limit
 
 
 class Layer(NamedTuple):
@@ -33,15 +33,17 @@ class Layer(NamedTuple):
 def find_layers(losses: Matrix, weights: Vector, kept: Collection[int] = ()) -> tuple[Layer, ...]:
     """The risks that only ever lower the total, as a layer of the others. None is among `kept`."""
     signs = np.where(weights < 0, -1.0, 1.0)
-    is_relief = np.where(weights < 0, losses.min(axis=0) >= 0, losses.max(axis=0) <= 0)
-    left = [j for j in np.flatnonzero(is_relief).tolist() if j not in kept]
+    is_recovery = np.where(weights < 0, losses.min(axis=0) >= 0, losses.max(axis=0) <= 0)
+    left = [j for j in np.flatnonzero(is_recovery).tolist() if j not in kept]
     found: list[Layer] = []
-    is_known = ~is_relief
+    is_known = ~is_recovery
     largest = np.sort(losses @ weights)[-1 - len(losses) // 100 :].sum() if left else 0.0
-    spare = _OF_LARGEST * largest / (np.abs(weights).max() or 1)
+    tolerated = _OF_LARGEST * largest / (np.abs(weights).max() or 1)
     # A layer may be on what other layers leave, so each round builds on those before it.
     while is_known.any():
-        if not (new := [x for j in left if (x := _terms(losses, j, signs, is_known, spare))]):
+        if not (
+            new := [x for j in left if (x := _fit_layer(losses, j, signs, is_known, tolerated))]
+        ):
             break
         found += new
         is_known[[layer.column for layer in new]] = True
@@ -50,10 +52,11 @@ def find_layers(losses: Matrix, weights: Vector, kept: Collection[int] = ()) -> 
 
 
 def gross_weights(weights: Vector, layers: Sequence[Layer]) -> Vector:
+    """With 0 for each recovery."""
     return np.where(np.isin(np.arange(len(weights)), [x.column for x in layers]), 0.0, weights)
 
 
-def recover(rows: Matrix, layers: Sequence[Layer]) -> Matrix:
+def apply_layers(rows: Matrix, layers: Sequence[Layer]) -> Matrix:
     """Write the recoveries into d x n amounts."""
     for column, sign, slopes, start, limit in layers:
         gross = sum(slopes[j] * rows[j] for j in np.flatnonzero(slopes))
@@ -61,14 +64,15 @@ def recover(rows: Matrix, layers: Sequence[Layer]) -> Matrix:
     return rows
 
 
-def ending_early(layers: Sequence[Layer], losses: Matrix) -> tuple[Layer, ...]:
+def with_lowest_limits(layers: Sequence[Layer], losses: Matrix) -> tuple[Layer, ...]:
     """With the lowest limits that the table allows: the largest recoveries in it."""
     return tuple(x._replace(limit=float(np.abs(losses[:, x.column]).max())) for x in layers)
 
 
-def _terms(
-    losses: Matrix, column: int, signs: Vector, is_gross: Flags, spare: float
+def _fit_layer(
+    losses: Matrix, column: int, signs: Vector, is_gross: Flags, tolerated: float
 ) -> Layer | None:
+    """The terms under which this column is a recovery of the `is_gross` ones, if any fit."""
     paid = np.abs(losses[:, column])
     amounts, rows = np.unique(paid, return_index=True)
     rows = rows[(amounts > 0) & (amounts < (most := amounts[-1]))]
@@ -81,23 +85,23 @@ def _terms(
     # A huge loss that was settled short would bend the terms, so the smaller losses go first.
     rows = rows[np.argsort(losses[rows] @ (signs * is_gross), kind="stable")]
     first = rows[: max(3 * len(rows) // 4, _FEWEST_AMOUNTS)]
-    allowed = np.clip(spare / paid.sum(), *_IRREGULAR) * paid.sum()
-    for basis in _bases(losses[first], paid[first], signs, is_gross):
-        slopes, start = _line(losses[rows], paid[rows], basis, len(first))
+    allowed = np.clip(tolerated / paid.sum(), *_IRREGULAR) * paid.sum()
+    for basis in _candidate_bases(losses[first], paid[first], signs, is_gross):
+        slopes, start = _robust_line(losses[rows], paid[rows], basis, len(first))
         due, rounding = losses @ slopes - start, step * (1 + np.abs(slopes).sum()) / 2
         misses = np.abs(due.clip(0, most) - paid)
         if np.maximum(misses - rounding, 0).sum() > allowed:
             continue
-        slack = max(2 * rounding * most / paid[rows].max(), _SHORTFALL * most)
+        slack = max(2 * rounding * most / paid[rows].max(), _LEAST_UNPAID * most)
         is_limited = due.max() > most + slack
-        if is_limited or due.min() < -2 * rounding - _SHORTFALL * paid[rows].mean():
+        if is_limited or due.min() < -2 * rounding - _LEAST_UNPAID * paid[rows].mean():
             limit = float(most) if is_limited else math.inf
             return Layer(column, -float(signs[column]), slopes, start, limit)
-        break  # a plain share
+        break  # a quota share, with no retention or limit, is no layer
     return None
 
 
-def _line(rows: Matrix, paid: Vector, basis: Matrix, first: int) -> tuple[Vector, float]:
+def _robust_line(rows: Matrix, paid: Vector, basis: Matrix, first: int) -> tuple[Vector, float]:
     """By least squares of the `first` rows, and again of all that are not far off."""
     design = np.column_stack([rows @ basis, np.full(len(rows), paid.mean())])
     kept = np.arange(first)
@@ -108,11 +112,13 @@ def _line(rows: Matrix, paid: Vector, basis: Matrix, first: int) -> tuple[Vector
     return basis @ np.array(factors), -float(constant * paid.mean())
 
 
-def _bases(rows: Matrix, paid: Vector, signs: Vector, is_gross: Flags) -> Iterator[Matrix]:
+def _candidate_bases(
+    rows: Matrix, paid: Vector, signs: Vector, is_gross: Flags
+) -> Iterator[Matrix]:
     """What a layer may be on, as factors of the risks: one risk, their sum, or any blend."""
-    swings = (rows - rows.mean(axis=0)) * is_gross
-    likeness = np.abs(paid @ swings) / (np.linalg.norm(swings, axis=0) + 1e-300)
-    yield np.eye(1, len(signs), int(likeness.argmax())).T
+    deviations = (rows - rows.mean(axis=0)) * is_gross
+    correlations = np.abs(paid @ deviations) / (np.linalg.norm(deviations, axis=0) + 1e-300)
+    yield np.eye(1, len(signs), int(correlations.argmax())).T
     yield (signs * is_gross)[:, None]
     if 2 * is_gross.sum() + _FEWEST_AMOUNTS <= len(rows):
         yield np.eye(len(signs))[:, is_gross]

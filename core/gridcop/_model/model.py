@@ -1,42 +1,36 @@
-"""The risk model as users see it: what it can be asked, and its stored form."""
+"""`fit_model` and `RiskModel`: the model as users see it."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Hashable, Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from gridcop._inputs.naming import option
 from gridcop._inputs.options import check_flag, check_rng, check_whole
-from gridcop._model import backtest, describing, fitting
-from gridcop._model.figures import model_capital
+from gridcop._model.backtest import DEFAULT_LEVEL, DEFAULT_WINDOW, run_backtest
+from gridcop._model.description import details, summary
+from gridcop._model.fitting import fit_sampler
 from gridcop._model.horizons import as_horizon
-from gridcop._model.layers import Layer, gross_weights
-from gridcop._model.own_rows import totals_of
-from gridcop._model.sampler import Makeup, Question, Sampler
-from gridcop._model.trends import refuse_runs
-from gridcop._model.volatility import at_next_volatility
-from gridcop._risk.fitted_margin import FittedMargin
-from gridcop._risk.levels import check_var_level
-from gridcop._risk.margins import Empirical, Margin
+from gridcop._model.model_capital import CapitalOptions, model_capital
+from gridcop._model.sampler import Conditions, Sampler
+from gridcop._model.stored_form import model_as_data, model_from_data
+from gridcop._model.trends import refuse_dependent_rows
+from gridcop._risk.capital import check_var_level
+from gridcop._risk.margins import Empirical, FittedMargin, Margin, QuantileFunction
 from gridcop._risk.pareto import ParetoTail
-from gridcop._risk.quantile_function import QuantileFunction
 from gridcop._risk.stress import as_stress, split_total
 from gridcop.copulas.immutable import Immutable, read_only
 from gridcop.copulas.joint.base import JointCopula, check_draws
 from gridcop.kernels.compiling import Vector
 from gridcop.limits import MAX_SAMPLE
-from gridcop.records import Backtest, Capital, LeftOut, LossTable
+from gridcop.records import Backtest, Capital, LossTable
 
 __all__ = ["RiskModel", "fit_model"]
 
 DEFAULT_SCENARIOS, DEFAULT_SEED = 100_000, 1
-
-_FORMAT = 1  # of pickles
-_CHOICES = ("family", "kind", "share", "miss", "volatility")
 
 
 def fit_model(
@@ -87,8 +81,7 @@ def fit_model(
     >>> result.es_interval[0] < result.es < result.es_interval[1]
     True
     """
-    fitted = fitting.fit(table, weights, family, margins, volatility, **options)
-    return RiskModel._of(fitted.table, fitted.weights, fitted.makeup)
+    return RiskModel._of(fit_sampler(table, weights, family, margins, volatility, **options))
 
 
 class RiskModel(Immutable):
@@ -115,25 +108,27 @@ class RiskModel(Immutable):
     _sampler: Sampler
 
     @classmethod
-    def _of(cls, table: LossTable, weights: Any, makeup: Makeup) -> RiskModel:
+    def _of(cls, sampler: Sampler) -> RiskModel:
+        """It keeps read-only copies of the arrays, so that the caller's may change."""
+        table = sampler.table
         arrays = {name: getattr(table, name) for name in ("losses", "with_gaps", "times")}
         kept: Any = {
             k: read_only(x, x.dtype) for k, x in arrays.items() if isinstance(x, np.ndarray)
         }
         model = object.__new__(cls)
-        model._set(table=replace(table, **kept), weights=read_only(weights))
-        model._set(_sampler=Sampler(model.table, model.weights, makeup))
+        model._set(table=replace(table, **kept), weights=read_only(sampler.weights))
+        model._set(_sampler=Sampler(model.table, model.weights, sampler.fit))
         return model
 
     @property
     def volatility(self) -> float | None:
         """The decay of the volatility filter, if there is one."""
-        return self._sampler.makeup.volatility
+        return self._sampler.fit.volatility
 
     @property
     def copula(self) -> Any:
         """What joins the risks. It is None if only one varies, and for "historical"."""
-        return self._sampler.makeup.copula
+        return self._sampler.fit.copula
 
     @property
     def margins(self) -> dict[Hashable, Any]:
@@ -145,12 +140,12 @@ class RiskModel(Immutable):
     @property
     def summary(self) -> str:
         """The model in a few plain sentences."""
-        return " ".join(describing.sentences(self._sampler))
+        return summary(self._sampler)
 
     @property
     def details(self) -> str:
         """The statistics behind the choice of copula, and behind the check on the totals."""
-        return describing.details(self._sampler.makeup)
+        return details(self._sampler.fit)
 
     def capital(
         self,
@@ -198,8 +193,7 @@ class RiskModel(Immutable):
         >>> round(model.capital(horizon=52, less_mean=True).var, -1)
         20.0
         """
-        asked = self._checked(level, horizon, less_mean, given, scenarios)
-        return model_capital(self._sampler, *asked, check_rng(rng)).capital
+        return self._capital_and_scenarios(level, horizon, less_mean, given, scenarios, rng)[0]
 
     def scenarios(
         self,
@@ -238,12 +232,10 @@ class RiskModel(Immutable):
         >>> bool(model.scenarios(100, given={0: (0.99, 1)}, rng=0)[:, 0].min() > 5)
         True
         """
-        n, question = check_draws(n, len(self.weights)), self._question(horizon, given)
-        return self._sampler.labels.rows(self._sampler.draw(n, question, check_rng(rng)).T)
+        n, conditions = check_draws(n, len(self.weights)), self._conditions(horizon, given)
+        return self._sampler.labels.rows(self._sampler.draw(n, conditions, check_rng(rng)).T)
 
-    def backtest(
-        self, level: float = backtest.DEFAULT_LEVEL, *, window: int = backtest.DEFAULT_WINDOW
-    ) -> Backtest:
+    def backtest(self, level: float = DEFAULT_LEVEL, *, window: int = DEFAULT_WINDOW) -> Backtest:
         """Forecast each row's VaR and ES from the rows before it, and test how the VaR fared.
 
         The model is fitted anew to the latest `window` rows after every fifth of a window, and
@@ -268,7 +260,7 @@ class RiskModel(Immutable):
         >>> result.expected, result.passed
         (10.0, True)
         """
-        return backtest.backtest(self._sampler, check_var_level(level), window)
+        return run_backtest(self._sampler, check_var_level(level), window)
 
     def report(
         self,
@@ -318,95 +310,83 @@ class RiskModel(Immutable):
         >>> with tempfile.TemporaryDirectory() as folder:
         ...     result = model.report(pathlib.Path(folder, "capital.html"), horizon=12)
         """
-        from gridcop._model import report
+        from gridcop._model import report  # which loads the pictures
 
         destination, seed = report.check_destination(path), check_whole("rng", rng, 0)
-        asked = self._checked(level, horizon, less_mean, given, scenarios)
-        said = {"horizon": horizon, "less_mean": less_mean, "given": given, "scenarios": scenarios}
-        said |= {"rng": seed, "backtest": backtest, "title": title}
-        call = call or report.calls(self._sampler, destination, level, **said)
-        return report.write(destination, self._sampler, *asked, seed, backtest, title, call)
+        options = self._capital_options(level, horizon, less_mean, given, scenarios)
+        call = call or report.reproducing_code(
+            self._sampler,
+            destination,
+            level,
+            horizon=horizon,
+            less_mean=less_mean,
+            given=given,
+            scenarios=scenarios,
+            rng=seed,
+            backtest=backtest,
+            title=title,
+        )
+        return report.write_report(destination, self._sampler, options, seed, backtest, title, call)
 
     def __repr__(self) -> str:
         return repr(self.capital())
 
-    def _question(self, horizon: Any, given: Any) -> Question:
-        given, band = split_total(given, labels := self._sampler.labels)
-        refuse_runs(self._sampler, rows := as_horizon(horizon, self.table))
-        return Question(rows, as_stress(given, labels), band)
+    def _capital_and_scenarios(
+        self,
+        level: float,
+        horizon: Any = 1,
+        less_mean: bool = False,
+        given: Any = None,
+        scenarios: int = DEFAULT_SCENARIOS,
+        rng: Any = DEFAULT_SEED,
+    ) -> tuple[Capital, LossTable]:
+        """`capital`, with the scenarios or the rows that it is of."""
+        options = self._capital_options(level, horizon, less_mean, given, scenarios)
+        return model_capital(self._sampler, options, check_rng(rng))
 
-    def _checked(
+    def _conditions(self, horizon: Any, given: Any) -> Conditions:
+        given, total_levels = split_total(given, labels := self._sampler.labels)
+        refuse_dependent_rows(self._sampler, rows := as_horizon(horizon, self.table))
+        return Conditions(rows, as_stress(given, labels), total_levels)
+
+    def _capital_options(
         self, level: Any, horizon: Any, less_mean: Any, given: Any, n: Any
-    ) -> tuple[Question, float, bool, int]:
-        question, n = self._question(horizon, given), check_whole("scenarios", n, 1, MAX_SAMPLE)
-        n = check_draws(n, len(self.weights)) if self._sampler.draws(question) else n
-        return question, check_var_level(level), check_flag("less_mean", less_mean), n
-
-    def _as_data(self) -> dict[str, Any]:
-        makeup, copula = self._sampler.makeup, self._sampler.makeup.copula
-        table = {field.name: getattr(self.table, field.name) for field in fields(self.table)}
-        table["left_out"] = [
-            (*item[:2], str(item.reason), item.size) for item in self.table.left_out
-        ]
-        table["notes"] = [str(note) for note in self.table.notes]
-        if self.table.times is not None:
-            table["times"] = (self.table.times - np.datetime64(0, "s")) / np.timedelta64(1, "s")
-        return {
-            "format": _FORMAT,
-            "table": table,
-            "weights": self.weights,
-            **{name: getattr(makeup, name) for name in _CHOICES},
-            "tails": [law._as_data()["fits"] for law in makeup.laws],
-            "total": makeup.total and makeup.total._as_data()["fits"],
-            "own": [(j, _stored(law)) for j, law in makeup.own.items()],
-            "layers": [tuple(layer) for layer in makeup.layers],
-            "copula": copula._as_data() if isinstance(copula, JointCopula) else copula,
-        }
+    ) -> CapitalOptions:
+        conditions, n = self._conditions(horizon, given), check_whole("scenarios", n, 1, MAX_SAMPLE)
+        n = check_draws(n, len(self.weights)) if self._sampler.needs_scenarios(conditions) else n
+        level, less_mean = check_var_level(level), check_flag("less_mean", less_mean)
+        return CapitalOptions(conditions, level, less_mean, n)
 
     @classmethod
     def _from_data(cls, data: dict[str, Any]) -> RiskModel:
         # Pickles call this method by its name, so it must stay.
-        if data["format"] > _FORMAT:
-            raise ValueError("This model was stored by a later gridcop. Upgrade to open it.")
-        stored: Any = {k: tuple(x) if isinstance(x, list) else x for k, x in data["table"].items()}
-        stored["left_out"] = tuple(LeftOut(a, tuple(b), c, n) for a, b, c, n in stored["left_out"])
-        if stored["times"] is not None:
-            stored["times"] = (np.atleast_1d(stored["times"]) * 1e6).astype("datetime64[us]")
-        table, weights, copula = LossTable(**stored), np.atleast_1d(data["weights"]), data["copula"]
-        rows = at_next_volatility(table, weights, data["volatility"])
-        values = rows if table.with_gaps is None or data["volatility"] else table.with_gaps
-        columns = (np.sort(column[~np.isnan(column)]) for column in values.T)
-        makeup = Makeup(
-            **{name: data[name] for name in _CHOICES},
-            laws=[FittedMargin._with(next(columns), fits) for fits in data["tails"]],
-            own={j: _restored(law) for j, law in data["own"]},
-            copula=JointCopula._from_data(copula) if isinstance(copula, dict) else copula,
-            layers=[Layer(*terms) for terms in data.get("layers", ())],
-        )
-        if data["total"]:
-            totals = np.sort(totals_of(rows, gross_weights(weights, makeup.layers)))
-            makeup = makeup._replace(total=FittedMargin._with(totals, data["total"]))
-        return cls._of(table, weights, makeup)
+        return cls._of(model_from_data(data))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self)._from_data, (self._as_data(),)
+        return type(self)._from_data, (model_as_data(self._sampler),)
 
 
 def _as_given(law: Margin) -> Any:
+    """A margin as users know it: their own object, or one of a public class."""
     if isinstance(law, QuantileFunction):
         return getattr(law.function, "__self__", law.function)
-    return FittedMargin._with(law.ascending, [None, None]) if isinstance(law, Empirical) else law
+    if isinstance(law, Empirical):
+        return FittedMargin._from_fit(law.ascending, [None, None])
+    return law
 
 
-def _stored(law: Margin) -> Any:
-    if isinstance(law, QuantileFunction):
-        return law.function
-    return law.ascending if isinstance(law, Empirical) else law._as_data()
+# For a front end that stores fitted objects itself
+
+Stored = JointCopula | ParetoTail | RiskModel
 
 
-def _restored(law: Any) -> Margin:
-    if isinstance(law, dict):
-        return (FittedMargin if "fits" in law else ParetoTail)._from_data(law)
-    return (
-        QuantileFunction(law, option("margins")) if callable(law) else Empirical(np.atleast_1d(law))
-    )
+def as_data(stored: Stored) -> dict[str, Any]:
+    """The numbers, texts and arrays that its pickle holds, with a "format" number."""
+    return dict(stored.__reduce__()[1][0])
+
+
+def from_data(data: dict[str, Any]) -> Stored:
+    """The object that `as_data` described, in this release or an earlier one."""
+    if "table" in data:
+        return RiskModel._from_data(data)
+    return JointCopula._from_data(data) if "family" in data else ParetoTail._from_data(data)

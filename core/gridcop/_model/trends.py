@@ -1,4 +1,4 @@
-"""A model takes its rows as independent draws from one law. Their dates can refute that."""
+"""Refusing trends, cycles and seasons, since a model takes its rows as independent and alike."""
 
 import math
 
@@ -7,15 +7,14 @@ import numpy as np
 from gridcop._data.long_tables import Times
 from gridcop._inputs.naming import setting
 from gridcop._model.horizons import Horizon
-from gridcop._model.own_rows import totals_of
-from gridcop._model.sampler import HISTORICAL, Sampler
+from gridcop._model.sampler import HISTORICAL, Sampler, row_totals
 from gridcop._model.volatility import in_time_order
 from gridcop._printing import brief_amount
 from gridcop.errors import TableError
 from gridcop.kernels.compiling import Vector
 
-_RARE = 0.001  # the chance under independence that refutes it; ranks give it, whatever the tail
-_FEWEST_RUNS = 5
+_RARE = 0.001  # the p-value that refutes independence; it comes from ranks, so holds for any tail
+_FEWEST_RUNS = 5  # stretches of the table as long as the horizon
 _MATERIAL_GROWTH = 0.2  # by which the latest level of the losses differs from their mean
 _MATERIAL_SPREAD = 2  # times the variance of a sum of independent rows
 _MATERIAL_SEASON = 1 / 3  # of the variance
@@ -25,16 +24,16 @@ def refuse_trend(sampler: Sampler) -> None:
     """Stop if losses have grown or shrunk so far that the table no longer describes the next."""
     from scipy.special import stdtr
 
-    dated = _in_order(sampler)
+    dated = _dated_totals(sampler)
     if dated is None or (totals := dated[0]).min() < 0 or not np.ptp(totals):
         return
     n, times = len(totals), np.linspace(-1, 1, len(totals))
     rho = np.corrcoef(times, _ranks(totals))[0, 1]
     chance = 2 * stdtr(n - 2, -abs(rho) * math.sqrt((n - 2) / max(1 - rho**2, 1e-300)))
-    usual = np.minimum(totals / (top := np.quantile(totals[totals > 0], 0.95)), 1)
-    change, mean = np.polyfit(times, usual, 1)
+    capped = np.minimum(totals / (top := np.quantile(totals[totals > 0], 0.95)), 1)
+    change, mean = np.polyfit(times, capped, 1)
     if chance < _RARE and change * np.sign(rho) > _MATERIAL_GROWTH * mean:
-        first, last = (brief_amount(top * np.mean(x)) for x in np.array_split(usual, 3)[::2])
+        first, last = (brief_amount(top * np.mean(x)) for x in np.array_split(capped, 3)[::2])
         raise TableError(
             f"The losses {'grow' if change > 0 else 'shrink'} over time: a usual total is {first} "
             f"in the first third of the rows, and {last} in the last. A model of them all would "
@@ -44,14 +43,17 @@ def refuse_trend(sampler: Sampler) -> None:
         )
 
 
-def refuse_runs(sampler: Sampler, horizon: Horizon) -> None:
+def refuse_dependent_rows(sampler: Sampler, horizon: Horizon) -> None:
     """Stop if the table's own sums over the horizon are unlike those of independent rows."""
-    if horizon.mean < 2 or (dated := _in_order(sampler)) is None:
+    if horizon.mean < 2 or (dated := _dated_totals(sampler)) is None:
         return
     totals, times = dated[0] / (np.abs(dated[0]).max() or 1), dated[1]
-    if (excess := _excess_of_runs(totals, horizon)) > _MATERIAL_SPREAD:
-        cause = f"a trend or a cycle: their sums vary {math.sqrt(excess):.1f} times as widely"
-    elif horizon.law is None and (share := _seasonal(totals, times, horizon)) > _MATERIAL_SEASON:
+    if (ratio := _variance_ratio(totals, horizon)) > _MATERIAL_SPREAD:
+        cause = f"a trend or a cycle: their sums vary {math.sqrt(ratio):.1f} times as widely"
+    elif (
+        horizon.law is None
+        and (share := _seasonal_share(totals, times, horizon)) > _MATERIAL_SEASON
+    ):
         cause = f"seasons: whole years vary only {math.sqrt(1 - share):.1f} times as widely"
     else:
         return
@@ -65,8 +67,8 @@ def refuse_runs(sampler: Sampler, horizon: Horizon) -> None:
     )
 
 
-def _excess_of_runs(totals: Vector, horizon: Horizon) -> float:
-    """The variance of a sum with runs of rows, over that without. 1 if it could be chance."""
+def _variance_ratio(totals: Vector, horizon: Horizon) -> float:
+    """Of sums of consecutive rows to sums of independent ones. It is 1 if it could be chance."""
     from scipy.special import chdtrc
 
     if (runs := len(totals) // (length := round(horizon.mean))) < _FEWEST_RUNS:
@@ -82,7 +84,7 @@ def _excess_of_runs(totals: Vector, horizon: Horizon) -> float:
     return float((of_sums * of_rows + of_count) / (of_rows + of_count))
 
 
-def _seasonal(totals: Vector, times: Times, horizon: Horizon) -> float:
+def _seasonal_share(totals: Vector, times: Times, horizon: Horizon) -> float:
     """The share of the rows' variance that their months explain, if a sum takes in every month."""
     from scipy.special import chdtrc
 
@@ -99,17 +101,17 @@ def _seasonal(totals: Vector, times: Times, horizon: Horizon) -> float:
     return float(1 - (1 - of_totals) * (n - 1) / (n - len(sizes))) if is_clear else 0.0
 
 
-def _in_order(sampler: Sampler) -> tuple[Vector, Times] | None:
+def _dated_totals(sampler: Sampler) -> tuple[Vector, Times] | None:
     """The totals from the earliest on, with their dates, if a model takes them as independent."""
     times = sampler.table.times
-    is_plain = sampler.makeup.volatility is None and sampler.makeup.family != HISTORICAL
+    is_plain = sampler.fit.volatility is None and sampler.fit.family != HISTORICAL
     if not is_plain or times is None or np.isnat(times).any():
         return None
     rows, ascending = in_time_order(sampler.table, "A model")
     times = np.asarray(ascending)
     # Rows of one date may be sorted by size, so their order must not count.
     shuffled = np.random.default_rng(0).permutation(len(rows))
-    totals = totals_of(rows, sampler.weights)
+    totals = row_totals(rows, sampler.weights)
     by_size = np.lexsort((totals, times))[shuffled]
     return totals[by_size[np.argsort(times[by_size], kind="stable")]], times
 

@@ -1,4 +1,4 @@
-"""Rows of calm and of stormy times, brought to the volatility of the period that comes next."""
+"""The volatility filter: past rows, rescaled to the volatility of the period that comes next."""
 
 import math
 from typing import Any, NamedTuple, NoReturn
@@ -17,7 +17,7 @@ from gridcop.records import LossTable
 DEFAULT_DECAY = 0.94
 
 _LEAST_DECAY = 0.5  # a smaller number is more likely a volatility, or the weight of the last row
-_STALE = 5  # last rows without a value, which is more than holidays explain
+_STALE_ROWS = 5  # last rows without a value, which is more than holidays explain
 _FIRST_ROWS = 30  # whose mean square starts the filter
 _FLOOR = 0.2  # of a column's root mean square, so that a run of stale prices is no zero volatility
 _SLOWER = 6  # times as slowly as the filter forgets, volatility returns to its long-run level
@@ -27,11 +27,8 @@ def check_decay(volatility: Any, table: LossTable, is_fitted: bool) -> float | N
     if isinstance(volatility, str) and volatility == "auto":
         if not is_fitted or table.values not in ("returns", "prices"):
             return None
-        if (
-            table.values == "returns"
-            and len(table.losses) >= _FIRST_ROWS
-            and table.losses.max() <= 0
-        ):
+        is_long = len(table.losses) >= _FIRST_ROWS
+        if table.values == "returns" and is_long and table.losses.max() <= 0:
             raise OptionError(
                 "These returns hold no loss at all. If the amounts are losses or prices, say so in "
                 "$option. If they are all gains, pass $setting.",
@@ -41,10 +38,8 @@ def check_decay(volatility: Any, table: LossTable, is_fitted: bool) -> float | N
         return DEFAULT_DECAY
     if volatility is None:
         return None
-    if (
-        isinstance(volatility, str)
-        or not _LEAST_DECAY <= check_number("volatility", volatility) < 1
-    ):
+    is_text = isinstance(volatility, str)
+    if is_text or not _LEAST_DECAY <= check_number("volatility", volatility) < 1:
         raise OutOfRangeError(
             f"$option must be a decay from {_LEAST_DECAY} to under 1, such as {DEFAULT_DECAY}, not "
             "$value. For no filter, pass $setting.",
@@ -61,23 +56,23 @@ def at_next_volatility(table: LossTable, weights: Vector, decay: float | None) -
         return table.losses
     refuse_lazy(table.losses, "table")
     rows, _ = in_time_order(table, "The volatility filter", " Or pass $setting.", with_gaps=True)
-    for j in np.flatnonzero(np.isnan(rows[-_STALE:]).all(axis=0))[:1]:
+    for j in np.flatnonzero(np.isnan(rows[-_STALE_ROWS:]).all(axis=0))[:1]:
         raise OptionError(
-            f"$name has no value in the last {_STALE} rows, so its next volatility is not known. "
-            "Leave out that risk or those rows, or pass $setting.",
+            f"$name has no value in the last {_STALE_ROWS} rows, so its next volatility is not "
+            "known. Leave out that risk or those rows, or pass $setting.",
             name=Labels(len(weights), table.labels).name(int(j)),
             setting=("volatility", None),
         )
-    return Filter.of(rows, weights, decay).rows_before(len(rows))
+    return VolatilityFilter.of(rows, weights, decay).rows_before(len(rows))
 
 
 def in_time_order(
-    table: LossTable, user: str, way: str = "", with_gaps: bool = False
+    table: LossTable, purpose: str, advice: str = "", with_gaps: bool = False
 ) -> tuple[Matrix, np.ndarray | None]:
-    """The rows from the earliest on, and their times. `user` is what needs that order."""
+    """The rows from the earliest on, and their times. `purpose` is what needs that order."""
 
     def refuse(cause: str) -> NoReturn:
-        text = f"{user} needs the rows in order of time, but {cause}.{way}"
+        text = f"{purpose} needs the rows in order of time, but {cause}.{advice}"
         raise OptionError(text, setting=("volatility", None))
 
     losses, times = table.losses, table.times
@@ -100,25 +95,20 @@ def in_time_order(
     return losses[order], times[order]
 
 
-class Filter(NamedTuple):
-    """Volatilities before each row, and after the last. Each rests only on the rows before it.
-
-    Attributes:
-        columns: (n + 1) x d.
-        total: n + 1, of the weighted totals.
-        offset: The share of their volatility that the risks lose by hedging each other.
-        is_filtered: For each column. Flags and rare jumps have no volatility to follow.
-    """
+class VolatilityFilter(NamedTuple):
+    """Volatilities before each row, and after the last. Each rests only on the rows before it."""
 
     rows: Matrix
     weights: Vector
-    columns: Matrix
-    total: Vector
-    offset: float
-    is_filtered: Flags
+    columns: Matrix  # the volatilities of the risks, (n + 1) x d
+    total: Vector  # those of the weighted totals
+    offset: float  # the share of their volatility that the risks lose by hedging each other
+    is_filtered: Flags  # for each column; flags and rare jumps have no volatility to follow
 
     @classmethod
-    def of(cls, rows: Matrix, weights: Vector, decay: float, known: int | None = None) -> "Filter":
+    def of(
+        cls, rows: Matrix, weights: Vector, decay: float, known: int | None = None
+    ) -> "VolatilityFilter":
         """The first `known` rows, or else all, also set where the filter starts, and its floor."""
         series = np.column_stack([rows, rows @ weights])
         seen = series[:known][~np.isnan(series[:known, -1])]
@@ -129,8 +119,8 @@ class Filter(NamedTuple):
         variances = np.maximum(_smoothed((series / units) ** 2, start, decay), _FLOOR**2 * usual)
         found = np.where(is_filtered, np.sqrt(variances) * units, 1)
         *sizes, total = np.sqrt(usual) * units
-        apart = math.hypot(*(weights * sizes))
-        offset = max(1 - total / apart, 0.0) if apart else 0.0
+        independent = math.hypot(*(weights * sizes))
+        offset = max(1 - total / independent, 0.0) if independent else 0.0
         return cls(rows, weights, found[:, :-1], found[:, -1], offset, is_filtered[:-1])
 
     def rows_before(self, t: int) -> Matrix:
@@ -145,24 +135,24 @@ class Filter(NamedTuple):
         if self.offset:
             gaps = rows @ weights * (self.total[t] / self.total[at]) - scaled @ weights
             sizes = np.abs(scaled).mean(axis=0)
-            arms = (sizes / sizes.max()) ** 2 * weights * (self.is_filtered & (rows != 0))
-            reach = arms @ weights
-            scaled += arms * (self.offset * gaps / np.where(reach, reach, 1))[:, None]
-        # A stormy spell widens the swings, and earns no more than any other.
-        return scaled + (rows - scaled).mean(axis=0) * (self.is_filtered & _swing(rows))
+            directions = (sizes / sizes.max()) ** 2 * weights * (self.is_filtered & (rows != 0))
+            effects = directions @ weights
+            scaled += directions * (self.offset * gaps / np.where(effects, effects, 1))[:, None]
+        # High volatility widens the deviations of returns, and leaves their mean as it is.
+        return scaled + (rows - scaled).mean(axis=0) * (self.is_filtered & _has_both_signs(rows))
 
 
 def drifts(rows: Matrix) -> Vector:
     """The part of each column's mean that does not move with its volatility."""
-    return rows.mean(axis=0) * _swing(rows)
+    return rows.mean(axis=0) * _has_both_signs(rows)
 
 
-def _swing(rows: Matrix) -> Flags:
+def _has_both_signs(rows: Matrix) -> Flags:
     return (rows.min(axis=0) < 0) & (rows.max(axis=0) > 0)
 
 
 def _smoothed(squares: Matrix, start: Vector, decay: float) -> Matrix:
-    """The exponentially weighted mean before each row, and after the last. A gap leaves it be."""
+    """The exponentially weighted mean before each row, and after the last. It skips gaps."""
     from scipy.signal import lfilter
 
     is_seen = ~np.isnan(squares)
@@ -171,7 +161,7 @@ def _smoothed(squares: Matrix, start: Vector, decay: float) -> Matrix:
     return np.vstack([start, np.take_along_axis(means, is_seen.cumsum(axis=0), axis=0)])
 
 
-def mean_over(horizon: Horizon, totals: Vector, scaled: Vector, decay: float) -> float:
+def volatility_over(horizon: Horizon, totals: Vector, scaled: Vector, decay: float) -> float:
     """The total's volatility over a horizon, as a multiple of the next row's.
 
     It returns from that of the `scaled` totals to that of the `totals` as they were.
@@ -180,7 +170,7 @@ def mean_over(horizon: Horizon, totals: Vector, scaled: Vector, decay: float) ->
     return math.sqrt(share + (1 - share) * ratio**2)
 
 
-def relative_error(decay: float, horizon: Horizon) -> float:
+def volatility_error(decay: float, horizon: Horizon) -> float:
     """The standard error of that volatility, for normal rows."""
     return math.sqrt((1 - decay) / (1 + decay) / 2) * _share_of_today(decay, horizon)
 

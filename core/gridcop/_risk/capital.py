@@ -1,4 +1,4 @@
-"""Value at risk and expected shortfall of the total of a table of losses."""
+"""`capital`: the value at risk and expected shortfall of a total, and each risk's share."""
 
 import math
 from dataclasses import replace
@@ -7,28 +7,26 @@ from typing import Any
 
 import numpy as np
 
-from gridcop._inputs import is_dask
-from gridcop._inputs.options import check_flag
+from gridcop._inputs.options import check_flag, check_level, check_number
 from gridcop._inputs.warnings import doubt
 from gridcop._printing import PER_RISK
-from gridcop._risk.chunked import PassesInChunks
-from gridcop._risk.exact import ONE
-from gridcop._risk.levels import FEW_ROWS, check_var_level, rows_within
-from gridcop._risk.selection import room_for, select
-from gridcop._risk.spans import Passes, PassesInMemory, RowSpan, TailRows
-from gridcop._risk.tables import SCENARIOS, step_table, unpacked
-from gridcop._runtime.threads import get_threads
+from gridcop._risk.loss_table import SCENARIOS, as_loss_table, checked_losses
+from gridcop._risk.passes import UNITS_IN_ONE, RowBlock, TailRows, passes_over, sample_rows, select
+from gridcop.errors import OutOfRangeError, TooFewPairsError
 from gridcop.kernels.compiling import Vector
 from gridcop.records import Capital, LossTable
 
 __all__ = ["capital"]
 
+FEW_ROWS = 10  # with fewer beyond the VaR, a result is doubtful
+
+_ROUNDING = 2.0**-51  # how far arithmetic may have moved a level from the fraction that was meant
 _FEW_EFFECTIVE = 25  # rows, which leave the mean excess uncertain by a fifth
-_REACH = 6  # standard deviations of its rank within which a resample's VaR is taken to lie
-# The rows that share out the VaR, on each side of it, as multiples of those beyond it. Under an
-# exponential tail, the mean totals of the two groups lie equally far from the VaR.
+_RESAMPLE_REACH = 6  # a resample's VaR lies within so many standard deviations of its rank
+# The contributions to the VaR come from the rows just below and above it: so many, as multiples of
+# those beyond it. Under an exponential tail, the two groups' mean totals lie equally far from it.
 _NEAR_BELOW, _NEAR_ABOVE, _MOST_NEAR = 2, 0.8, 10_000
-_TIED = 30  # rows at the VaR, from which they alone share it out
+_FEWEST_TIED = 30  # from so many rows at the VaR, they alone give the contributions to it
 
 
 def capital(
@@ -109,95 +107,132 @@ def capital(
     """
     level = check_var_level(level)
     less_mean = check_flag("less_mean", less_mean)
-    table, weights = step_table(scenarios, SCENARIOS, weights)
+    table, weights = as_loss_table(scenarios, SCENARIOS, weights)
     found = capital_of(table, weights, level)
-    return less_means(found, mean_losses(table, weights)) if less_mean else found
+    return subtract_means(found, mean_losses(table, weights)) if less_mean else found
 
 
-def capital_of(losses: LossTable, weights: Vector, level: float, is_model: bool = False) -> Capital:
-    """A model's scenarios are stratified, so that a few of them do not decide its ES."""
-    values, labels = unpacked(losses, "scenarios")
-    table = _passes(values, weights)
-    sample = table.total(RowSpan.sample, room_for(table, labels.size))
+def capital_of(
+    losses: LossTable, weights: Vector, level: float, is_stratified: bool = False
+) -> Capital:
+    """Of checked arguments. Stratified scenarios are spared the warnings about a sample."""
+    values, labels = checked_losses(losses, "scenarios")
+    table = passes_over(values, weights)
+    sample = sample_rows(table, labels.size)
     n, within = sample.n, rows_within(level, sample.n)
     rank, tail = math.ceil(within), n - within
-    reach = math.ceil(_REACH * (math.sqrt(within * tail / n) + 1))
+
+    # The ranks that the VaR's standard error needs, and the wider range for its contributions.
+    reach = math.ceil(_RESAMPLE_REACH * (math.sqrt(within * tail / n) + 1))
     around = range(max(rank - reach, 1), min(rank + reach, n) + 1)
     below, above = (
         max(reach, math.ceil(k * min(float(tail), _MOST_NEAR))) for k in (_NEAR_BELOW, _NEAR_ABOVE)
     )
     near = range(max(rank - below, 1), min(rank + above, n) + 1)
+
     series, grand_total = select(table, sample, rank, near, labels)
-    *alone, es = (Fraction(one.var) + one.excess / (tail * ONE) for one in series)
-    summed = sum(alone)
+    *standalone, es = (Fraction(one.var) + one.excess / (tail * UNITS_IN_ONE) for one in series)
+    undiversified = sum(standalone)
     window, var, excess = series[-1]
     unit = max(float(es) / 2 - var / 2, math.ulp(var))  # about the size of an excess
-    rows = table.total(RowSpan.tail, window[0], var, window[-1], unit)
+    rows = table.run(RowBlock.tail, window[0], var, window[-1], unit)
     beyond = rows.beyond.n
-    shares = rows.beyond.sums + rows.at.sums * ((tail - beyond) / rows.at.n)
+    tail_sums = rows.beyond.sums + rows.at.sums * ((tail - beyond) / rows.at.n)
 
     window = window[around[0] - near[0] :][: len(around)]
     var_error = _var_error(window, around, rank, n) if n > 1 else math.nan
     es_error = var_error  # with no row beyond it, the VaR is the ES
     if beyond:
-        scatter = Fraction(rows.squares, ONE) - (excess / Fraction(unit) / ONE) ** 2 / n
-        es_error = unit * math.sqrt(max(float(scatter * n / (n - 1) / tail**2), 0))
-        if not is_model:
-            _warn_of_outliers(beyond, float(1 - scatter * ONE / rows.squares) * n)
+        squares = Fraction(rows.squares, UNITS_IN_ONE)
+        about_mean = squares - (excess / Fraction(unit) / UNITS_IN_ONE) ** 2 / n
+        es_error = unit * math.sqrt(max(float(about_mean * n / (n - 1) / tail**2), 0))
+        if not is_stratified:
+            _warn_of_outliers(beyond, float(1 - about_mean / squares) * n)
 
-    if not is_model:
-        _warn_of_few(beyond, rank, n)
+    if not is_stratified:
+        _warn_of_few_rows(beyond, rank, n)
     elif n - rank < FEW_ROWS:
         text = f"Only {n - rank} of {n:,} scenarios lie beyond the VaR, so the figures are rough. "
         doubt(f"{text}Raise $option.", option="scenarios")
     return Capital(
         var=var,
         es=float(es),
-        mean=grand_total / (n * ONE),
+        mean=grand_total / (n * UNITS_IN_ONE),
         var_error=var_error,
         es_error=es_error,
-        contributions=labels.each((shares / (tail * ONE)).astype(float)),
+        contributions=labels.each((tail_sums / (tail * UNITS_IN_ONE)).astype(float)),
         standalone_var=labels.each(np.array([one.var for one in series[:-1]])),
-        standalone_es=labels.each(np.array(alone, float)),
-        diversification=max(float(1 - es / summed), 0.0) if summed > 0 else math.nan,
+        standalone_es=labels.each(np.array(standalone, float)),
+        diversification=_diversification(es, undiversified),
         level=level,
         n=n,
         labels=labels.names,
         left_out=losses.left_out,
-        var_contributions=labels.each(_var_shares(rows)),
+        var_contributions=labels.each(_var_contributions(rows)),
     )
 
 
+def check_var_level(level: Any) -> float:
+    if isinstance(level, np.float32):
+        level = float(str(level))  # 0.99, and not 0.99000001
+    if 1 < (value := check_number("level", level)) < 100:
+        text = (
+            "$option must lie strictly between 0 and 1, not $value. For $percent %, pass $setting."
+        )
+        meant = "level", round(value / 100, 14)
+        raise OutOfRangeError(
+            text, option="level", value=level, percent=f"{value:.12g}", setting=meant
+        )
+    if check_level(value) < 1 / 2:
+        doubt(
+            "$option is $value, so most losses exceed this VaR. For the worst $percent % of "
+            "them, pass $setting.",
+            option="level",
+            value=value,
+            percent=f"{100 * value:.12g}",
+            setting=("level", round(1 - value, 14)),
+        )
+    return value
+
+
+def rows_within(level: float, n: int) -> Fraction:
+    """level * n, whole if it is so but for rounding. The VaR's rank, from 1, is its ceiling."""
+    if n == 0:
+        raise TooFewPairsError("$name has no rows. Pass one for each scenario.", name="scenarios")
+    rows = Fraction(repr(level)) * n
+    whole = round(rows)
+    return Fraction(whole) if 0 < whole < n and abs(rows - whole) <= _ROUNDING * n else rows
+
+
 def mean_losses(losses: LossTable, weights: Vector) -> Vector:
-    """Of each weighted risk."""
-    table = _passes(unpacked(losses, "scenarios").values, weights)
-    rows = table.total(RowSpan.between, -np.inf, np.inf)
-    return np.array([one / (rows.n * ONE) for one in rows.sums])
+    """The mean of each weighted risk."""
+    table = passes_over(checked_losses(losses, "scenarios").values, weights)
+    rows = table.run(RowBlock.between, -np.inf, np.inf)
+    return np.array([one / (rows.n * UNITS_IN_ONE) for one in rows.sums])
 
 
-def less_means(found: Capital, means: Vector) -> Capital:
+def subtract_means(found: Capital, means: Vector) -> Capital:
+    """Every figure less its mean. `means` are those of the weighted risks."""
     mean, each = math.fsum(means), {name: getattr(found, name) - means for name in PER_RISK}
-    var, es, summed = found.var - mean, found.es - mean, math.fsum(each["standalone_es"])
-    saved = max(1 - es / summed, 0.0) if summed > 0 else math.nan
+    var, es = found.var - mean, found.es - mean
+    saved = _diversification(es, math.fsum(each["standalone_es"]))
     return replace(found, var=var, es=es, mean=mean, diversification=saved, less_mean=True, **each)
 
 
-def taken_off(found: Capital) -> float:
-    """What the total's figures are less."""
+def subtracted_mean(found: Capital) -> float:
+    """What has been taken off the total's figures."""
     return found.mean if found.less_mean else 0.0
 
 
-def _passes(values: Any, weights: Vector) -> Passes:
-    if is_dask(values):
-        return PassesInChunks(values, weights)
-    return PassesInMemory(values, weights, get_threads())
+def _diversification(es: Fraction | float, undiversified: Fraction | float) -> float:
+    return max(float(1 - es / undiversified), 0.0) if undiversified > 0 else math.nan
 
 
-def _var_shares(rows: TailRows) -> Vector:
-    """On the line between the mean rows of each side, where the total is that of the VaR's rows."""
+def _var_contributions(rows: TailRows) -> Vector:
+    """The mean rows just below and just above the VaR, interpolated so as to sum to it."""
     groups = rows.at, rows.at + rows.below, rows.at + rows.above
-    at, low, high = (group.sums * Fraction(1, group.n * ONE) for group in groups)
-    if rows.at.n < _TIED and high.sum() > low.sum():
+    at, low, high = (group.sums * Fraction(1, group.n * UNITS_IN_ONE) for group in groups)
+    if rows.at.n < _FEWEST_TIED and high.sum() > low.sum():
         at = low + (high - low) * ((at.sum() - low.sum()) / (high.sum() - low.sum()))
     return at.astype(float)
 
@@ -225,7 +260,7 @@ def _warn_of_outliers(beyond: int, effective: float) -> None:
         )
 
 
-def _warn_of_few(beyond: int, rank: int, n: int) -> None:
+def _warn_of_few_rows(beyond: int, rank: int, n: int) -> None:
     if beyond >= FEW_ROWS:
         return
     text = f"The VaR is exceeded in {f'only {beyond}' if beyond else 'none'} of {n:,} rows, so "
@@ -235,3 +270,6 @@ def _warn_of_few(beyond: int, rank: int, n: int) -> None:
         text += "the ES says little more: the others in the tail tie with it. Unless the total has "
         text += "a cap, use more rows, or lower $option."
     doubt(text, option="level")
+
+
+taken_off = subtracted_mean  # moved

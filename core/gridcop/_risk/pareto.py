@@ -1,4 +1,4 @@
-"""A margin that can exceed the largest loss seen."""
+"""`ParetoTail`: a margin that can exceed the largest loss seen."""
 
 from __future__ import annotations
 
@@ -9,20 +9,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gridcop._inputs.losses import as_amounts
+from gridcop._inputs.losses import as_amounts, refuse_unless_finite
 from gridcop._inputs.naming import setting
 from gridcop._inputs.numbers import as_reals, as_unit_values
 from gridcop._inputs.options import check_number, refusal
 from gridcop._inputs.warnings import doubt
-from gridcop._risk.empirical import as_data
-from gridcop._risk.excesses import (
-    Fit,
-    chance_beyond,
+from gridcop._risk.pareto_fit import (
+    FEWEST_EXCEEDANCES,
+    TailFit,
     default_threshold,
-    likeliest,
-    rounding_step,
+    fit_above,
+    maximum_likelihood,
+    pareto_survival,
     ties_at_cap,
-    unrounded,
 )
 from gridcop.copulas.immutable import Immutable, read_only
 from gridcop.errors import (
@@ -37,7 +36,6 @@ from gridcop.kernels.margins import empirical_quantiles
 __all__ = ["ParetoTail"]
 
 _FORMAT, _NEWEST_FORMAT = 1, 2  # of pickles; 2 adds censoring and a cap
-FEWEST_EXCEEDANCES = 10
 
 
 class ParetoTail(Immutable):
@@ -111,7 +109,7 @@ class ParetoTail(Immutable):
     _ascending: Vector
     _censored: Flags | None
     _levels: Vector | None  # the cdf at each value, if some are censored
-    _chance: float  # of exceeding the threshold
+    _tail_chance: float  # of exceeding the threshold
 
     def __init__(
         self,
@@ -123,10 +121,11 @@ class ParetoTail(Immutable):
     ) -> None:
         label = getattr(data, "name", None)
         name = "the data" if label in (None, "") else f"column {label!r}"
-        values, flags = _in_order(as_data(data, name), censored)
-        most = _check_cap(values, flags, cap, name)
+        amounts = check_sample(as_amounts(data, name), name)
+        values, flags = _sorted_with_flags(amounts, censored)
+        limit = _check_cap(values, flags, cap, name)
         start = default_threshold(values) if threshold is None else _check_threshold(threshold)
-        exact = ((values < most) & ~flags)[values > start]
+        exact = ((values < limit) & ~flags)[values > start]
         if exact.sum() < FEWEST_EXCEEDANCES:
             kind = "values" if exact.all() else "exact values"
             raise TooFewPairsError(
@@ -136,21 +135,18 @@ class ParetoTail(Immutable):
                 name=name,
                 option="threshold",
             )
-        fit = self._fitted(values, start, partial(likeliest, exact=None if exact.all() else exact))
-        self._keep(read_only(values), *fit, flags if flags.any() else None, most)
-        self._warn(name, 0.0 if threshold is None else start)
+        fit = fit_above(
+            values, start, partial(maximum_likelihood, exact=None if exact.all() else exact)
+        )
+        self._store(read_only(values), *fit, flags if flags.any() else None, limit)
+        self._warn_of_doubts(name, 0.0 if threshold is None else start)
 
-    @staticmethod
-    def _fitted(ascending: Vector, threshold: float, fit: Fit) -> tuple[float, float, float]:
-        start, step = rounding_step(ascending, threshold)
-        return start, *fit(unrounded(ascending[ascending > start] - start, step, fit))
-
-    def _warn(self, name: str, asked: float) -> None:
+    def _warn_of_doubts(self, name: str, given_threshold: float) -> None:
         start, amounts = self.threshold, np.count_nonzero(self._ascending)
-        if 0.5 <= asked < 1 and 4 * self.exceedances > amounts:
+        if 0.5 <= given_threshold < 1 and 4 * self.exceedances > amounts:
             text = "Much of $name lies above $setting. It is an amount, not a quantile level."
-            doubt(text, name=name, setting=("threshold", asked))
-        if self._shapes[1] >= 1:
+            doubt(text, name=name, setting=("threshold", given_threshold))
+        if self._tail_shapes[1] >= 1:
             doubt(
                 f"The tail of $name has shape {self.shape:.3g}. From 1 up it has no finite mean, "
                 "so an expected shortfall does not exist. Use the VaR, or try another $option.",
@@ -210,12 +206,14 @@ class ParetoTail(Immutable):
         if np.isnan(amounts).any():
             raise MissingValuesError("$option has a missing value. Leave it out.", option="x")
         excesses = np.maximum(amounts - self.threshold, 0)
-        beyond = self._chance * chance_beyond(excesses, self.shape, self.scale)
-        found = np.where(excesses > 0, 1 - beyond * (amounts < self.cap), self._seen(amounts))
+        beyond = self._tail_chance * pareto_survival(excesses, self.shape, self.scale)
+        found = np.where(
+            excesses > 0, 1 - beyond * (amounts < self.cap), self._empirical_cdf(amounts)
+        )
         return found if amounts.ndim else float(found)
 
-    def _seen(self, amounts: Any) -> Any:
-        """The data's own cdf."""
+    def _empirical_cdf(self, amounts: Any) -> Any:
+        """Kaplan and Meier's, if some values are censored."""
         within = np.searchsorted(self._ascending, amounts, "right")
         if self._levels is None:
             return within / len(self._ascending)
@@ -227,22 +225,22 @@ class ParetoTail(Immutable):
         else:
             found = self._ascending.take(np.searchsorted(self._levels, levels), mode="clip")
         in_tail = found > self.threshold
-        found[in_tail] = self._beyond(1 - levels[in_tail])
+        found[in_tail] = self._tail_quantiles(1 - levels[in_tail])
         return found
 
-    def _beyond(self, chances: Vector) -> Vector:
+    def _tail_quantiles(self, chances: Vector) -> Vector:
         """The amounts in the tail that are exceeded with these chances."""
         from scipy.special import boxcox
 
         with np.errstate(divide="ignore", over="ignore"):
-            excesses = self.scale * boxcox(np.maximum(self._chance / chances, 1.0), self.shape)
+            excesses = self.scale * boxcox(np.maximum(self._tail_chance / chances, 1.0), self.shape)
         return np.minimum(self.threshold + excesses, self.cap)
 
     @property
-    def _shapes(self) -> tuple[float, float]:
+    def _tail_shapes(self) -> tuple[float, float]:
         return 0.0, self.shape if math.isinf(self.cap) else 0.0
 
-    def _keep(
+    def _store(
         self,
         ascending: Vector,
         threshold: float,
@@ -255,12 +253,15 @@ class ParetoTail(Immutable):
         levels = None if censored is None else 1 - np.cumprod(1 - ~censored / np.arange(m, 0, -1))
         self._set(_ascending=ascending, _censored=censored, _levels=levels, exceedances=k, cap=cap)
         self._set(threshold=threshold, shape=shape, scale=scale)
-        self._set(_chance=k / m if levels is None else float(1 - self._seen(threshold)))
+        self._set(
+            _tail_chance=k / m if levels is None else float(1 - self._empirical_cdf(threshold))
+        )
 
     @classmethod
-    def _with(cls, ascending: Vector, *fit: Any) -> ParetoTail:
+    def _from_fit(cls, ascending: Vector, *fit: Any) -> ParetoTail:
+        """Without fitting. `fit` is the other arguments of `_store`."""
         tail = object.__new__(cls)
-        tail._keep(ascending, *fit)
+        tail._store(ascending, *fit)
         return tail
 
     @classmethod
@@ -269,9 +270,11 @@ class ParetoTail(Immutable):
         if data["format"] > _NEWEST_FORMAT:
             raise ValueError("This margin was stored by a later gridcop. Upgrade to open it.")
         flags = None if data.get("censored") is None else read_only(data["censored"], bool)
-        return cls._with(read_only(data["values"]), *data["fit"], flags, data.get("cap", math.inf))
+        return cls._from_fit(
+            read_only(data["values"]), *data["fit"], flags, data.get("cap", math.inf)
+        )
 
-    def _fit(self) -> tuple[float, float, float]:
+    def _fit(self) -> TailFit:
         return self.threshold, self.shape, self.scale
 
     def _as_data(self) -> dict[str, Any]:
@@ -306,7 +309,16 @@ class ParetoTail(Immutable):
         )
 
 
-def _in_order(amounts: Vector, censored: Any) -> tuple[Vector, Flags]:
+def check_sample(amounts: Vector, name: str) -> Vector:
+    """Data that is to give a margin. NaN is a missing value."""
+    if np.isinf(amounts).any():
+        refuse_unless_finite(np.where(np.isnan(amounts), 0.0, amounts), name)
+    if np.isnan(amounts).all():
+        raise MissingValuesError("$name has no values. A margin needs at least one.", name=name)
+    return amounts
+
+
+def _sorted_with_flags(amounts: Vector, censored: Any) -> tuple[Vector, Flags]:
     """The values that are present, and which are censored: those come last among equal ones."""
     present = ~np.isnan(amounts)
     if censored is None:
@@ -341,7 +353,7 @@ def _check_cap(ascending: Vector, censored: Flags, cap: Any, name: str) -> float
             option="censored",
             none=setting("cap", math.inf),
         )
-    if (most := math.inf if cap is None else check_number("cap", cap)) < largest:
+    if (limit := math.inf if cap is None else check_number("cap", cap)) < largest:
         text = f"$option is $value, but $name reaches {largest:.15g}. Raise it, or cap the data."
         raise OutOfRangeError(text, option="cap", value=cap, name=name)
-    return most
+    return limit

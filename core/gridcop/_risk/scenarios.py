@@ -1,39 +1,40 @@
-"""Scenarios with given margins and a copula's dependence."""
+"""`simulate`: a copula's draws, turned into amounts by stratified sampling of each margin."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from gridcop._engine.ranking import rank
-from gridcop._inputs.labels import Labels
-from gridcop._inputs.losses import refuse_gap
+from gridcop._engine.sorting import index_type
 from gridcop._inputs.options import check_rng
-from gridcop._inputs.tables import as_table
 from gridcop._inputs.warnings import doubt
-from gridcop._risk.margins import Margin, as_margins
-from gridcop._risk.quantile_function import QuantileFunction
-from gridcop._risk.rearranging import rearranged
-from gridcop._risk.strata import MANY, order_of, stratify, transform
+from gridcop._risk.margins import Margin, QuantileFunction, as_margins, clip_levels
 from gridcop._risk.stress import (
     Stress,
     as_stress,
     draw_stressed,
+    draw_within_total,
     split_total,
-    warn_of_blunt_stress,
-    within_total,
+    warn_of_unresolved_stress,
 )
-from gridcop._risk.trees import is_tree, joined_by_totals, read_branches
+from gridcop._runtime import thresholds
 from gridcop._runtime.threads import thread_map
 from gridcop.copulas.base import Copula
 from gridcop.copulas.joint.base import JointCopula, check_draws
 from gridcop.copulas.joint.bivariate import WrappedPair, as_joint
 from gridcop.copulas.joint.drawing import Box, draw_in_blocks
-from gridcop.errors import LengthMismatchError
-from gridcop.kernels.compiling import Matrix
-from gridcop.records import LossTable
+from gridcop.kernels.compiling import Index, Matrix, Vector
+from gridcop.kernels.margins import group_draws, sort_groups
 
-__all__ = ["reorder", "simulate"]
+__all__ = ["simulate"]
+
+MANY_SCENARIOS = 10_000  # from so many on, the outermost of a heavy tail is its stratum's mean
+
+_OUTER = 64  # strata at each end, in which the level follows the draw
+_FINE = 2.0**24  # a draw's digits beyond this are as good as independent of its rank
+_CHUNK = 2**14  # draws that become amounts at a time, so that little memory is needed
+_BUCKET_ROWS = 1000  # so that a bucket is sorted within the fastest cache
+_MOST_BUCKETS = 4096
 
 
 def simulate(
@@ -102,56 +103,80 @@ def simulate(
     """
     joint = as_joint(copula)
     n, generator = check_draws(n, joint.dim), check_rng(rng)
-    laws, labels, places = as_margins(margins, joint._labels)
-    given, band = split_total(given, labels)
+    laws, labels, copula_columns = as_margins(margins, joint._labels)
+    given, total_levels = split_total(given, labels)
     stress = as_stress(given, labels)
+    uses_tail_means = n >= MANY_SCENARIOS and not total_levels
 
     def draw(count: int, rng: np.random.Generator, stress: Stress | None = None) -> Matrix:
-        return draw_scenarios(joint, laws, places, count, rng, stress or {}, n >= MANY and not band)
+        stress = stress or {}
+        return draw_scenarios(joint, laws, copula_columns, count, rng, stress, uses_tail_means)
 
-    if band is None:
+    if total_levels is None:
         scenarios = draw(n, generator, stress)
     else:
-        scenarios = within_total(draw, np.ones(joint.dim), band, n, generator, stress)
+        scenarios = draw_within_total(draw, np.ones(joint.dim), total_levels, n, generator, stress)
     for j, law in enumerate(laws):
         if j in stress:
-            warn_of_blunt_stress(law, labels.name(j), *stress[j])
-        _warn_of_no_mean(law, labels.name(j), *stress.get(j, band or (0.0, 1.0)))
+            warn_of_unresolved_stress(law, labels.name(j), *stress[j])
+        _warn_of_no_mean(law, labels.name(j), *stress.get(j, total_levels or (0.0, 1.0)))
     return labels.rows(scenarios.T)
 
 
 def draw_scenarios(
     joint: JointCopula,
     laws: Sequence[Margin],
-    places: list[int],
+    copula_columns: list[int],
     n: int,
     rng: np.random.Generator,
     stress: Stress,
-    are_many: bool,
-    keeps_hedges: bool = False,
+    uses_tail_means: bool,
+    keep_hedges: bool = False,
 ) -> Matrix:
-    """d x n amounts. `places` holds each law's column in the copula.
+    """d x n amounts. `copula_columns` holds each law's column in the copula.
 
-    A column that is stressed alone can be stratified, but its hedge would not follow.
+    Under a stress, only a column that is stressed alone is stratified. `keep_hedges` forgoes even
+    that, since a hedge of the column would not follow it. `uses_tail_means` gives the outermost
+    stratum of a heavy tail its mean.
     """
-    draws = draw_levels(joint, places, n, rng, stress)
+    draws = draw_levels(joint, copula_columns, n, rng, stress)
 
     def fill(j: int) -> None:
-        if not stress or (stress.keys() == {j} and not keeps_hedges):
-            shapes = laws[j]._shapes if are_many else (0.0, 0.0)
+        if not stress or (stress.keys() == {j} and not keep_hedges):
+            shapes = laws[j]._tail_shapes if uses_tail_means else (0.0, 0.0)
             stratify(draws[j], laws[j]._quantiles, stress.get(j, (0.0, 1.0)), shapes)
         else:
-            transform(draws[j], laws[j]._quantiles)
+            _to_quantiles(draws[j], laws[j]._quantiles)
 
-    ours = [j for j, law in enumerate(laws) if not isinstance(law, QuantileFunction)]
-    thread_map(fill, ours, n * len(ours))
-    for j in sorted(set(range(len(laws))) - set(ours)):
+    threaded = [j for j, law in enumerate(laws) if not isinstance(law, QuantileFunction)]
+    thread_map(fill, threaded, n * len(threaded))
+    for j in sorted(set(range(len(laws))) - set(threaded)):
         fill(j)
     return draws
 
 
+def draw_levels(
+    joint: JointCopula, copula_columns: list[int], n: int, rng: np.random.Generator, stress: Stress
+) -> Matrix:
+    """d x n draws, of which the j-th comes from the copula's column `copula_columns[j]`."""
+    order = slice(None) if copula_columns == sorted(copula_columns) else np.array(copula_columns)
+
+    def draw(tries: int, generator: np.random.Generator, box: Box | None = None) -> Matrix:
+        return joint._draw(tries, generator, box)[order]
+
+    if not stress:
+        return draw_in_blocks(draw, joint.dim, n, rng)
+    columns, levels = zip(
+        *sorted((copula_columns[j], pair) for j, pair in stress.items()), strict=True
+    )
+    low, high = np.array(levels).T.copy()
+    box = Box(np.array(columns, np.int64), low, high)
+    known = joint._chance(box) if isinstance(joint, WrappedPair) else None
+    return draw_stressed(draw, box, known, joint.dim, n, rng)
+
+
 def _warn_of_no_mean(law: Margin, name: str, low: float, high: float) -> None:
-    lower, upper = law._shapes[0] * (low == 0), law._shapes[1] * (high == 1)
+    lower, upper = law._tail_shapes[0] * (low == 0), law._tail_shapes[1] * (high == 1)
     if max(lower, upper) >= 1:
         side, held = ("an upper", "") if upper >= 1 else ("a lower", " of a short position in it")
         doubt(
@@ -163,103 +188,77 @@ def _warn_of_no_mean(law: Margin, name: str, low: float, high: float) -> None:
         )
 
 
-def reorder(
-    scenarios: Any, copula: JointCopula | Copula, *, rng: int | np.random.Generator | None = None
-) -> Any:
-    """Give scenarios a copula's dependence, by moving values within columns, or rows within tables.
+# From draws to amounts, in place
 
-    It joins risks that were simulated apart. Each column keeps its values exactly, and takes the
-    order of the copula's draws. The order of the rows that come in changes nothing.
 
-    A dict of tables is a node of an aggregation tree. The copula then joins the tables' totals,
-    and whole rows move, so the dependence within each table stays. The result can be a table of the
-    next node, and `capital` gives every risk's contribution.
+def stratify(
+    draws: Vector,
+    quantiles: Callable[[Vector], Vector],
+    ends: tuple[float, float] = (0.0, 1.0),
+    shapes: tuple[float, float] = (0.0, 0.0),
+) -> None:
+    """Replace the k-th smallest draw by the quantile at a random level of the k-th stratum.
 
-    Parameters
-    ----------
-    scenarios : table, or dict of tables
-        One row for each scenario and one column for each risk, with no value missing. Labels that
-        the copula also has pair by label, in any order. In a dict of tables, plain columns may
-        stand beside them, and all need the same number of rows. Each table is read as by
-        `capital`, which leaves out totals and identifiers.
-    copula : JointCopula, Copula or vine
-        As in `simulate`. For a dict, it has one variable for each entry.
-    rng : int or numpy.random.Generator, optional
-        A seed or a generator. Without one, each call draws afresh.
+    That level comes from the draw, so columns that move as one still do. Near the ends it is the
+    draw's own cdf as the k-th of n, which keeps the joint tail even where n is 1.
 
-    Returns
-    -------
-    ndarray, dict, data frame or LossTable
-        Like `scenarios`, with its labels and dtypes, and rows numbered afresh. A list of rows
-        gives an array. A dict of data frames gives one of all their risks; if it holds no frame, or
-        a `LossTable`, the result is a `LossTable`. A label that two tables share becomes
-        "life.lapse", and the columns of an array "life.1", "life.2" and so on.
-
-    References
-    ----------
-    * R. L. Iman and W. J. Conover, "A distribution-free approach to inducing rank correlation
-      among input variables".
-
-    Examples
-    --------
-    >>> together = gridcop.CheckMin([[1]])
-    >>> sorted(gridcop.reorder([[1, 30], [2, 10], [3, 20]], together, rng=0).tolist())
-    [[1, 10], [2, 20], [3, 30]]
-    >>> life = {"death": [9.5, 0.5, 2.0], "lapse": [0.0, 4.0, 5.0]}
-    >>> tree = gridcop.reorder({"life": life, "market": [10, 30, 20]}, together, rng=0)
-    >>> tree.labels, sorted(tree.losses.tolist())
-    (('death', 'lapse', 'market'), [[0.5, 4.0, 10.0], [2.0, 5.0, 20.0], [9.5, 0.0, 30.0]])
+    One random draw would decide much of a heavy tail's shortfall. So where `shapes` has one for the
+    lower or the upper tail, the outermost level is the one that gives its stratum's mean.
     """
-    joint, generator = as_joint(copula), check_rng(rng)
-    if is_tree(scenarios):
-        return _reorder_tables(scenarios, joint, generator)
-    table = as_table(scenarios)
-    labels = Labels.of(scenarios, table.labels, len(table.columns))
-    places = joint._labels.positions_of(labels, "the copula", "scenarios")
-    for column in table.columns:
-        if column.missing is not None:
-            refuse_gap(column.name, int(column.missing.argmax()))
-    n = check_draws(len(table.columns[0].values), joint.dim)
-    draws = draw_levels(joint, places, n, generator, {})
-    rows = draws.view(np.int64)  # each column's draws give way to the rows that it takes
+    from scipy.special import betainc
 
-    def fill(j: int) -> None:
-        rows[j, order_of(draws[j])] = rank(table.columns[j].values).order
-
-    thread_map(fill, range(joint.dim if n else 0), n * joint.dim)
-    return rearranged(scenarios, rows)
-
-
-def _reorder_tables(tree: Mapping[Any, Any], joint: JointCopula, rng: np.random.Generator) -> Any:
-    if len(tree) != joint.dim:
-        raise LengthMismatchError(
-            f"The copula has {joint.dim:,} variables, but needs one for each table or column in "
-            f"$option, of which there are {len(tree):,}. It joins their totals, not their risks.",
-            option="scenarios",
-        )
-    places = joint._labels.positions_of(Labels(len(tree), tuple(tree)), "the copula", "scenarios")
-    branches = read_branches(tree)
-    shapes = [table.losses.shape for table in branches.values()]
-    n = check_draws(shapes[0][0], sum(width for _, width in shapes))
-    joined = joined_by_totals(branches, draw_levels(joint, places, n, rng, {}), rng)
-    if not joined.library or any(isinstance(entry, LossTable) for entry in tree.values()):
-        return joined
-    return Labels(joined.losses.shape[1], joined.labels, joined.library).rows(joined.losses)
+    (low, high), n = ends, len(draws)
+    order = argsort_draws(draws, low, high)
+    for start in range(0, n, _CHUNK):
+        rows = order[start : start + _CHUNK]
+        k, own = np.arange(float(start), start + len(rows)), draws.take(rows, mode="clip")
+        own = own if ends == (0, 1) else (own - low) / (high - low)
+        places = own * _FINE
+        places -= np.floor(places)
+        if start < _OUTER or start + len(rows) > n - _OUTER:
+            outer = np.flatnonzero((k < _OUTER) | (k >= n - _OUTER))
+            places[outer] = betainc(k[outer] + 1, n - k[outer], own[outer].clip(0, 1))
+            if low == 0 and 0 < shapes[0] < 1:
+                places[k == 0] = share_beyond_mean(shapes[0])
+            if high == 1 and 0 < shapes[1] < 1:
+                places[k == n - 1] = 1 - share_beyond_mean(shapes[1])
+        # Keep off the stratum's edges, where an empirical quantile may jump to the next value.
+        k += places.clip(1e-7, 1 - 1e-7, out=places)
+        k /= n
+        levels = k if ends == (0, 1) else low + (high - low) * k
+        draws[rows] = quantiles(clip_levels(levels, out=levels))
 
 
-def draw_levels(
-    joint: JointCopula, places: list[int], n: int, rng: np.random.Generator, stress: Stress
-) -> Matrix:
-    """d x n draws, of which the j-th comes from the copula's column `places[j]`."""
-    order = slice(None) if places == sorted(places) else np.array(places)
+def share_beyond_mean(shape: float) -> float:
+    """The share of a generalised Pareto law that lies beyond its mean."""
+    return float(np.exp(np.log1p(-shape) / shape))
 
-    def draw(tries: int, generator: np.random.Generator, box: Box | None = None) -> Matrix:
-        return joint._draw(tries, generator, box)[order]
 
-    if not stress:
-        return draw_in_blocks(draw, joint.dim, n, rng)
-    columns, levels = zip(*sorted((places[j], pair) for j, pair in stress.items()), strict=True)
-    low, high = np.array(levels).T.copy()
-    box = Box(np.array(columns, np.int64), low, high)
-    known = joint._chance(box) if isinstance(joint, WrappedPair) else None
-    return draw_stressed(draw, box, known, joint.dim, n, rng)
+def _to_quantiles(draws: Vector, quantiles: Callable[[Vector], Vector]) -> None:
+    """Replace each draw by the quantile at its own level."""
+    for start in range(0, len(draws), _CHUNK):
+        chunk = draws[start : start + _CHUNK]
+        chunk[:] = quantiles(clip_levels(chunk))
+
+
+def argsort_draws(draws: Vector, low: float = 0.0, high: float = 1.0) -> Index:
+    """A stable argsort. For many draws near uniform it takes linear time and no other memory."""
+    n = len(draws)
+    if n < thresholds.WORTH_LOADING:
+        return _argsort_few(draws)
+    order = np.empty(n, index_type(n))
+    ends = np.zeros(min(n // _BUCKET_ROWS + 1, _MOST_BUCKETS), np.int64)
+    group_draws(draws, low, high, ends, order)
+    sort_groups(draws, ends, order, int(np.diff(ends, prepend=0).max()))
+    return order
+
+
+def _argsort_few(draws: Vector) -> Index:
+    """Without a kernel: sort draws whose last bits hold their rows, then correct near ties."""
+    last_bits = 2 ** len(draws).bit_length() - 1
+    keys = (draws + 0.0).view(np.int64)  # -0.0 ties with 0.0
+    keys &= ~last_bits
+    keys |= np.arange(len(draws))
+    keys.sort()
+    keys &= last_bits
+    return keys.take(draws.take(keys).argsort(kind="stable"))

@@ -12,8 +12,7 @@ from gridcop._inputs.labels import Labels
 from gridcop._inputs.naming import sentence
 from gridcop._inputs.options import check_number
 from gridcop._inputs.warnings import doubt
-from gridcop._risk.margins import Empirical, Margin
-from gridcop._risk.strata import inside
+from gridcop._risk.margins import Empirical, Margin, clip_levels
 from gridcop.copulas.joint.drawing import Box, block_generators, block_rows, map_blocks
 from gridcop.errors import Message, OptionError, OutOfRangeError
 from gridcop.kernels.compiling import Matrix, Vector
@@ -21,17 +20,17 @@ from gridcop.limits import MAX_STRESS_TRIES
 
 Stress = dict[int, tuple[float, float]]  # the levels, by a column's position in the result
 
-_LEAST_WANTED = 1000  # for each stressed column; it bounds the wait for a refusal when n is small
-_EVIDENCE = 10  # the hits that the least chance allowed would give before a stress is judged
+_LEAST_WANTED = 1000  # n counts as at least this for each stressed column, so a refusal comes soon
+_FEWEST_HITS = 10  # a stress is judged once the least chance allowed would have given so many
 _FEWEST_TRIES = 2**20  # before a refusal, so that its estimate is of use
 _MOST_BLOCKS = 32  # in one round
-_HELD = 8  # a round's draws, which wait to be copied, are one part in so many of the result
+_WAITING_PART = 8  # a round's draws, which wait to be copied, are 1 part in so many of the result
 _FEWEST_VALUES = 5  # of data, between the levels of a stress
-_PROBES = 101
-_DIGITS = 14  # of a chance that is a difference, beyond which there is only rounding
+_PROBES = 101  # quantiles that are read to find a tie across the levels of a stress
+_DIGITS = 14  # to which the difference of two levels is rounded
 _TOTAL = "total"
 _VALUES_AT_ONCE = 2**20  # in a block of scenarios whose totals are searched
-_DEVIATIONS = 6  # by which the rank of a band's edge may still move
+_DEVIATIONS = 6  # standard ones, by which the rank of a total's quantile may still move
 
 
 def as_stress(given: Any, labels: Labels) -> Stress:
@@ -57,11 +56,11 @@ def split_total(given: Any, labels: Labels) -> tuple[Any, tuple[float, float] | 
     """
     if not isinstance(given, Mapping) or any(map(_is_total, labels.names or ())):
         return given, None
-    bands = [_check_levels(levels, "the total") for key, levels in given.items() if _is_total(key)]
-    if len(bands) > 1:
+    found = [_check_levels(levels, "the total") for key, levels in given.items() if _is_total(key)]
+    if len(found) > 1:
         raise OptionError("$option names the total twice.", option="given")
     others = {key: levels for key, levels in given.items() if not _is_total(key)}
-    return others, bands[0] if bands and bands[0] != (0, 1) else None
+    return others, found[0] if found and found[0] != (0, 1) else None
 
 
 def _is_total(label: Any) -> bool:
@@ -95,7 +94,7 @@ def _check_levels(levels: Any, name: str) -> tuple[float, float]:
     return low, high
 
 
-def warn_of_blunt_stress(law: Margin, name: str, low: float, high: float) -> None:
+def warn_of_unresolved_stress(law: Margin, name: str, low: float, high: float) -> None:
     """Warn if the margin cannot tell the stressed levels from those around them."""
     width, fields = high - low, {"option": "given", "name": name}
     if isinstance(law, Empirical) and round(width * len(law.ascending), 6) < _FEWEST_VALUES:
@@ -107,7 +106,7 @@ def warn_of_blunt_stress(law: Margin, name: str, low: float, high: float) -> Non
             **fields,
         )
         return
-    values = law._quantiles(inside(low + width * (np.arange(_PROBES) + 0.5) / _PROBES))
+    values = law._quantiles(clip_levels(low + width * (np.arange(_PROBES) + 0.5) / _PROBES))
     share = np.mean(values == (middle := values[_PROBES // 2]))
     outside = np.array([level for level in (low - width / 10, high + width / 10) if 0 < level < 1])
     if share > 1 / 2 and len(outside) and middle in law._quantiles(outside):
@@ -146,11 +145,11 @@ def draw_stressed(
     out, size, generator = np.empty((dim, n)), block_rows(dim), block_generators(rng)
     filled = tried = blocks = 0
     while filled < n:
-        if not is_exact and tried >= max(_EVIDENCE / least, _FEWEST_TRIES):
-            _judge(filled, tried, least, n, stressed)
+        if not is_exact and tried >= max(_FEWEST_HITS / least, _FEWEST_TRIES):
+            _refuse_if_rare(filled, tried, least, n, stressed)
         chance = min((filled + 1) / (tried + 1), bound)
         tries = min(math.ceil(min(size, n) / chance), block_rows(max(stressed, 2)))
-        wanted = min(n - filled, max(n // _HELD, 4 * size))
+        wanted = min(n - filled, max(n // _WAITING_PART, 4 * size))
         count = min(math.ceil(wanted / (tries * chance)), _MOST_BLOCKS)
         numbers = range(blocks, blocks + count)
         for accepted in map_blocks(partial(attempt, tries), numbers, dim, n, count * tries * dim):
@@ -161,7 +160,7 @@ def draw_stressed(
     return out
 
 
-def within_total(
+def draw_within_total(
     draw: Callable[..., Matrix],
     weights: Vector,
     levels: tuple[float, float],
@@ -172,20 +171,20 @@ def within_total(
     """d x n scenarios in random order, whose weighted total lies between two of its quantiles.
 
     `draw(count, rng)` gives d x count scenarios. Each must have the model's exact law: a block
-    whose outermost value is its stratum's mean (`are_many`) would cut a heavy tail short.
+    whose outermost value is its stratum's mean would cut a heavy tail short.
 
     Like those of a risk, the levels are those without any stress. So with a `stress` on risks as
-    well, `draw(count, rng)` finds the band, and `draw(count, rng, stress)` fills it.
+    well, `draw(count, rng)` finds the two quantiles, and `draw(count, rng, stress)` the scenarios.
     """
     dim, width = len(weights), round(levels[1] - levels[0], _DIGITS)
     tries, size = _tries_for(levels, n), max(_VALUES_AT_ONCE // dim, block_rows(dim))
     if not n:
         return np.empty((dim, 0))
-    band, blocks = _Band(weights, levels), math.ceil(tries / size)
+    between, blocks = _TotalRange(weights, levels), math.ceil(tries / size)
     for _ in range(blocks):
-        is_wanted = not stress and band.seen * width < n
-        band.add(draw(math.ceil(tries / blocks), rng), rng, is_wanted)
-    parts = [band.close()]
+        keeps_scenarios = not stress and between.seen * width < n
+        between.add(draw(math.ceil(tries / blocks), rng), rng, keeps_scenarios)
+    parts = [between.close()]
 
     # Fresh draws make up what is missing. Under a stress that is all of them.
     stressed = 1 + len(stress or ())
@@ -194,16 +193,16 @@ def within_total(
     count = min(size, max(n, _LEAST_WANTED) if stress else tries)
     filled, tried = parts[0].shape[1], 0
     while filled < n:
-        if (stress or not filled) and tried >= max(_EVIDENCE / least, _FEWEST_TRIES):
-            _judge(filled, tried, least, n, stressed)
+        if (stress or not filled) and tried >= max(_FEWEST_HITS / least, _FEWEST_TRIES):
+            _refuse_if_rare(filled, tried, least, n, stressed)
         block = draw(count, rng, stress) if stress else draw(count, rng)
-        parts.append(block[:, band.holds(band.keys(block, rng))])
+        parts.append(block[:, between.holds(between.keys(block, rng))])
         filled, tried = filled + parts[-1].shape[1], tried + round(count / bound)
     return np.hstack(parts).take(rng.permutation(filled)[:n], axis=1)
 
 
 def _tries_for(levels: tuple[float, float], n: int) -> int:
-    """Enough for n scenarios in the band, and to place its edges within 3 % of its width."""
+    """Enough for n scenarios between the levels, and to place both within 3 % of their distance."""
     width = round(levels[1] - levels[0], _DIGITS)
     variance = max(level * (1 - level) for level in levels)
     for_edges = _LEAST_WANTED * max(variance / width, 1) / width if width else math.inf
@@ -218,10 +217,10 @@ def _tries_for(levels: tuple[float, float], n: int) -> int:
     return math.ceil(max(n / width, for_edges))
 
 
-class _Band:
+class _TotalRange:
     """Two quantiles of a stream of totals in one pass, with the scenarios between them.
 
-    Only totals that may yet end up in the band are held. A key is a complex number, which NumPy
+    Only totals that may yet end up between them are held. A key is a complex number, which NumPy
     orders by its real part first: the total, and then a random number that breaks its ties.
     """
 
@@ -273,7 +272,7 @@ class _Band:
             self._parts[k] = keys[is_held], part[:, is_held]
 
 
-def _judge(hits: int, tried: int, least: float, n: int, stressed: int) -> None:
+def _refuse_if_rare(hits: int, tried: int, least: float, n: int, stressed: int) -> None:
     if (chance := hits / tried) < least:
         estimate = f"about {chance:.2g}" if hits else f"zero, or below about {3 / tried:.1g}"
         found = f"was met in {hits:,} of {tried:,} tries, so its chance is {estimate}"

@@ -4,15 +4,9 @@ Each function draws on the axes `ax`, or on a new figure, and returns the axes. 
 and v up.
 """
 
-from gridcop.plot._backtest import backtest
-from gridcop.plot._capital import contributions, total
-from gridcop.plot._copulas import contours, density, mass
-from gridcop.plot._drivers import drivers
-from gridcop.plot._joint_tail import joint_tail
-from gridcop.plot._matrices import pairwise
-from gridcop.plot._rolling import rolling
-from gridcop.plot._samples import scatter
-from gridcop.plot._tails import tail
+from gridcop.plot._copulas import contours, density, mass, scatter
+from gridcop.plot._measures import drivers, pairwise, rolling
+from gridcop.plot._risk import backtest, contributions, joint_tail, tail, total
 
 __all__ = ["contours", "density", "drivers", "mass", "pairwise", "rolling", "scatter"]
 __all__ += ["backtest", "contributions", "joint_tail", "tail", "total"]
