@@ -203,7 +203,7 @@ def test_the_period_is_known_whatever_the_order_and_the_columns_named():
 
 @pytest.mark.slow
 def test_the_seed_hardly_moves_which_heavy_tails_strike_together():
-    margins = dict.fromkeys(range(2), lambda p: 2 / np.sqrt(1 - p) - 2)  # a shape of 0.5
+    margins = dict.fromkeys(range(2), lambda p: 2 / np.sqrt(1 - p) - 2)  # Pareto, of shape 0.5
     rows = np.random.default_rng(0).pareto(2, (50, 2))
     model = gridcop.fit_model(
         rows, family=gridcop.joint_copula("gumbel", 2, theta=1.5), margins=margins
