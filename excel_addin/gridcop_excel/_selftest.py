@@ -1,4 +1,4 @@
-"""Recalculating a workbook from nothing, and comparing with the results stored in it."""
+"""The example workbooks, and the check that a program recalculates a workbook's stored results."""
 
 import math
 import re
@@ -19,6 +19,16 @@ Place = tuple[str, str]
 _CELL = re.compile(r'<c r="(\w+)"[^>]*?(?:/>|>.*?</c>)', re.S)
 _ARRAY = re.compile(r'<f (?=[^>]*t="array")[^>]*ref="([\w:]+)"')
 _RESULT = re.compile(r'<v\b.*?</v>|<is>.*?</is>| t="(?:s|str|inlineStr|e|b)"(?=[^<]*>)', re.S)
+
+
+def example_workbooks() -> list[Path]:
+    """They are inside an installed package, or at the top of a checkout."""
+    package = Path(__file__).resolve().parent
+    for folder in (package / "_workbooks", package.parent.parent / "workbooks"):
+        # An open workbook has a lock file beside it, whose name starts with a tilde.
+        if found := sorted(folder.glob("[!~.]*.xlsx")):
+            return found
+    raise FileNotFoundError("the example workbooks are missing. Install gridcop again.")
 
 
 @dataclass(frozen=True)

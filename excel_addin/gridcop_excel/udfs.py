@@ -5,7 +5,7 @@ ribbon and press "Import Functions". On that route an error is shown as its name
 "#N/A", which ISERROR does not see and SUM skips. The add-in gives real error values.
 """
 
-from ._excel.imported import udf as _udf
+from ._excel.calls import udf as _udf
 from ._formulas import FUNCTIONS as _FUNCTIONS
 
 __all__ = list(_FUNCTIONS)

@@ -19,7 +19,7 @@ PYWIN32 = [
     *("win32com.server.dispatcher", "win32com.server.policy", "win32com.server.util"),
 ]
 XLWINGS = ["_win32patch", "_xlwindows", "udfs", "com_server"]
-OURS = ["gridcop_excel._excel.calls", "gridcop_excel._excel.imported", "gridcop_excel.udfs"]
+OURS = ["gridcop_excel._excel.calls", "gridcop_excel.udfs"]
 
 
 def not_wrapped(value):

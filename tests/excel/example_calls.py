@@ -10,10 +10,8 @@ import numpy as np
 
 from gridcop_excel._formulas import Argument, Function
 from gridcop_excel._formulas.arguments import OPTIONS
-from gridcop_excel._sheet.data import read_table
-from gridcop_excel._sheet.explaining import read_candidates
-from gridcop_excel._sheet.losses import read_losses
-from gridcop_excel._sheet.per_risk import read_stress
+from gridcop_excel._sheet.losses import read_losses, read_stress
+from gridcop_excel._sheet.observations import read_table, read_table_columns
 
 # The core changes its route with the size of a column, and with its ties.
 _SIZES = (50, 40_000)
@@ -53,7 +51,7 @@ def calls(function: Function, data: list[Sample]) -> Iterator[tuple[Any, ...]]:
 def _role(argument: Argument) -> str:
     if argument.name in ("x", "y", "given"):
         return argument.name
-    return "table" if argument.read in (read_table, read_candidates, read_losses) else ""
+    return "table" if argument.read in (read_table, read_table_columns, read_losses) else ""
 
 
 def _values(argument: Argument, token: str, sample: Sample) -> list[Any]:

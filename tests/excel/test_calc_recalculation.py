@@ -13,8 +13,13 @@ from excel.calc_sheet import needs_calc
 from gridcop_excel import _calc
 from gridcop_excel._calc import extension
 from gridcop_excel._calc.office.pipe import Worker, WorkerError
-from gridcop_excel._calc.office.syntax import mixes_false_and_values
-from gridcop_excel._calc.office.translation import SERVICE, for_calc, is_array_in_excel, plain
+from gridcop_excel._calc.office.translation import (
+    SERVICE,
+    for_calc,
+    is_array_in_excel,
+    mixes_false_and_values,
+    plain,
+)
 
 COLUMN = ([[1.0], [2.0], [3.0]], (3, 1), (0, 0))
 

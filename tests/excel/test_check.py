@@ -4,7 +4,7 @@ import pytest
 
 import gridcop
 from gridcop_excel._formulas import FUNCTIONS
-from gridcop_excel._formulas.catalogue import SheetWording
+from gridcop_excel._formulas.messages import worded
 from gridcop_excel._sheet.cells import SHEET_ROWS, Block, CellError
 
 CHECK = FUNCTIONS["COP_CHECK"]
@@ -83,4 +83,4 @@ def test_check_counts_the_rows_that_drivers_uses_beside_a_column_of_written_date
 def test_positions_shift_but_names_and_values_do_not(call, said):
     with pytest.raises((ValueError, TypeError)) as caught:
         call()
-    assert said in SheetWording().of(caught.value)
+    assert said in worded(caught.value)

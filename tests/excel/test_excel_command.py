@@ -14,8 +14,8 @@ import xlsxwriter
 
 from excel import example_calls
 from gridcop import _frontend
-from gridcop_excel import _examples
-from gridcop_excel._cli import hosts, main
+from gridcop_excel import _selftest
+from gridcop_excel._cli import Host, main
 from gridcop_excel._formulas import FUNCTIONS
 from gridcop_excel._reference import reference_page
 from gridcop_excel._selftest import read_values, strip_results
@@ -46,7 +46,7 @@ def programs(monkeypatch):
         return Mock(**lines, **{"is_available.return_value": True})
 
     both = SimpleNamespace(_excel=program("excel"), _calc=program("calc"), warm_up=Mock())
-    monkeypatch.setattr(hosts.Host, "load", lambda host: getattr(both, host.module))
+    monkeypatch.setattr(Host, "load", lambda host: getattr(both, host.module))
     monkeypatch.setattr(_frontend, "warm_up", both.warm_up)
     return both
 
@@ -157,7 +157,7 @@ def test_selftest_passes_only_on_fresh_and_equal_results(
     run, programs, tmp_path, monkeypatch, recalculate, status, said
 ):
     small_workbook(tmp_path / "small.xlsx")
-    monkeypatch.setattr(_examples, "example_workbooks", lambda: [tmp_path / "small.xlsx"])
+    monkeypatch.setattr(_selftest, "example_workbooks", lambda: [tmp_path / "small.xlsx"])
     programs._calc.recalculate.side_effect = lambda source, out, **_: recalculate(source, out)
     done = run("selftest", "--host", "calc", "--timeout", 5)
     assert done.status == status
@@ -167,7 +167,7 @@ def test_selftest_passes_only_on_fresh_and_equal_results(
 
 def test_selftest_fails_on_a_workbook_without_formulas(run, programs, tmp_path, monkeypatch):
     openpyxl.Workbook().save(tmp_path / "empty.xlsx")
-    monkeypatch.setattr(_examples, "example_workbooks", lambda: [tmp_path / "empty.xlsx"])
+    monkeypatch.setattr(_selftest, "example_workbooks", lambda: [tmp_path / "empty.xlsx"])
     programs._excel.recalculate.side_effect = lambda source, out, **_: shutil.copyfile(source, out)
     assert run("selftest", "--host", "excel").status == 1
 
@@ -175,7 +175,7 @@ def test_selftest_fails_on_a_workbook_without_formulas(run, programs, tmp_path, 
 @pytest.mark.parametrize("good", [True, None, False])
 def test_selftest_writes_a_report_of_all_that_it_tried(run, programs, tmp_path, monkeypatch, good):
     small_workbook(tmp_path / "small.xlsx")
-    monkeypatch.setattr(_examples, "example_workbooks", lambda: [tmp_path / "small.xlsx"])
+    monkeypatch.setattr(_selftest, "example_workbooks", lambda: [tmp_path / "small.xlsx"])
     programs._excel.recalculate.side_effect = lambda source, out, **_: small_workbook(out)
     programs._excel.probe.return_value = [(good, "A table spills")]
     assert run("selftest", "--host", "excel").status == (good is False)
@@ -205,7 +205,7 @@ def test_the_copy_without_results_keeps_what_makes_a_formula_spill(tmp_path):
 
 
 def test_recalc_refuses_a_missing_input_and_its_input_as_output(run, monkeypatch, tmp_path):
-    monkeypatch.setattr(hosts.Host, "ready", hosts.Host.load)
+    monkeypatch.setattr(Host, "ready", Host.load)
     assert "no file" in run("recalc", tmp_path / "none.xlsx", "--out", tmp_path / "o.xlsx").err
     assert "is the input" in run("recalc", QUICK_START, "--out", QUICK_START).err
 
@@ -223,8 +223,8 @@ def test_an_installed_package_finds_the_workbooks_within_it(tmp_path, monkeypatc
     (tmp_path / "_workbooks").mkdir()
     for name in ("a.xlsx", "~$a.xlsx"):
         (tmp_path / "_workbooks" / name).touch()
-    monkeypatch.setattr(_examples, "__file__", str(tmp_path / "_examples.py"))
-    assert [path.name for path in _examples.example_workbooks()] == ["a.xlsx"]
+    monkeypatch.setattr(_selftest, "__file__", str(tmp_path / "_selftest.py"))
+    assert [path.name for path in _selftest.example_workbooks()] == ["a.xlsx"]
 
 
 def test_reference_prints_or_writes_the_page(run, tmp_path):

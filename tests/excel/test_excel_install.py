@@ -12,7 +12,7 @@ import pytest
 import xlwings
 from pyopenvba import ExcelFile
 
-from gridcop_excel._excel import diagnose, install, recalculate, trial, uninstall, windows
+from gridcop_excel._excel import diagnose, install, recalculate, server, uninstall, windows
 from gridcop_excel._formulas import FUNCTIONS
 
 ADDIN = "AppData/Roaming/Microsoft/Excel/XLSTART/gridcop.xlam"
@@ -45,7 +45,7 @@ def profile(tmp_path, monkeypatch):
     monkeypatch.setattr(windows, "is_available", lambda: True)
     monkeypatch.setattr(windows, "code_page", lambda: "cp1252")
     monkeypatch.setattr(windows, "short_path", str)
-    monkeypatch.setattr(trial, "check", lambda python, folder: None)  # see tests/windows
+    monkeypatch.setattr(server, "try_server", lambda python, folder: None)  # see tests/windows
     use_python(monkeypatch, tmp_path / "Zoë's Python, 3")
     return use_profile(monkeypatch, tmp_path / "Zoë Müller")
 

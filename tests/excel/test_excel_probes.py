@@ -8,9 +8,8 @@ from types import SimpleNamespace
 import openpyxl
 import pytest
 
-from gridcop_excel._examples import example_workbooks
-from gridcop_excel._excel import installation, probes, windows
-from gridcop_excel._selftest import read_values
+from gridcop_excel._excel import automation, installation, windows
+from gridcop_excel._selftest import example_workbooks, read_values
 from gridcop_excel._sheet.cells import CellError
 
 NAME, VALUE = int(CellError.NAME), int(CellError.VALUE)
@@ -100,10 +99,10 @@ class Application:
 def findings(tmp_path, monkeypatch):
     def of(fault):
         excel = SimpleNamespace(api=Application(fault, tmp_path), pid=1)
-        monkeypatch.setattr(probes, "own_excel", lambda timeout: nullcontext(excel))
-        return list(probes.probe(60))
+        monkeypatch.setattr(automation, "_own_excel", lambda timeout: nullcontext(excel))
+        return list(automation.probe(60))
 
-    monkeypatch.setattr(installation, "location", lambda: tmp_path / "gridcop.xlam")
+    monkeypatch.setattr(installation, "addin_path", lambda: tmp_path / "gridcop.xlam")
     monkeypatch.setattr(windows, "confirm_dialogs", lambda pid, done: None)
     return of
 
@@ -138,7 +137,7 @@ def test_each_fault_is_found_and_spoils_no_other_point(findings, fault, verdict,
 
 
 def test_every_macro_that_is_run_is_in_the_add_in(modules):
-    source = Path(probes.__file__).read_text(encoding="utf-8")
+    source = Path(automation.__file__).read_text(encoding="utf-8")
     macros = re.findall(r'session\.run\("(\w+)"\)', source)
     public = re.findall(
         r"^(?:Public )?(?:Function|Sub) (\w+)\(\)", "\n".join(modules.values()), re.M

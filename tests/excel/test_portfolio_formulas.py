@@ -9,7 +9,6 @@ import gridcop
 from excel.calc_sheet import evaluate, needs_calc
 from gridcop._frontend import JOINT_FAMILIES
 from gridcop_excel._formulas import FUNCTIONS, models
-from gridcop_excel._formulas.memory import Memory
 from gridcop_excel._sheet.cells import CellError
 
 NAMES = ["fire", "flood", "storm"]
@@ -92,9 +91,9 @@ def test_a_line_without_losses_adds_nothing(family):
     assert rows[-1] == ["new", 0, 0, 0]
 
 
-def test_formulas_on_one_table_fit_once_and_keep_the_warnings():
+def test_formulas_on_one_table_fit_once_and_keep_the_warnings(monkeypatch):
     table = [[*NAMES, "new"], *np.c_[LOSSES, np.zeros(300)].tolist()][:40]
-    models.FITS.clear()
+    monkeypatch.setattr(models, "_FITS", models.ResultCache(9, 10**6))
     with mock.patch("gridcop.fit_model", wraps=gridcop.fit_model) as fit:
         cop("VAR", table, 0.9, None, None, None, 999.0)
         cop("SCENARIOS", table, 999.0, 1.0)
@@ -106,11 +105,11 @@ def test_formulas_on_one_table_fit_once_and_keep_the_warnings():
     assert "39 rows say little" in said
 
 
-@pytest.mark.parametrize("memory", [Memory(2, 100), Memory(100, 2)])
-def test_a_full_memory_forgets_what_was_used_longest_ago(memory):
-    computed = []
+@pytest.mark.parametrize("limits", [(2, 100), (100, 2)])
+def test_a_full_cache_drops_what_was_used_longest_ago(limits):
+    cache, computed = models.ResultCache(*limits), []
     for key in "abacab":
-        memory.recall(key, lambda key=key: computed.append(key), 1)
+        cache.get(key, lambda key=key: computed.append(key), 1)
     assert computed == list("abcb")
 
 

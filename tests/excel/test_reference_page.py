@@ -1,6 +1,5 @@
+import re
 from pathlib import Path
-
-import pytest
 
 from gridcop_excel._formulas import FUNCTIONS
 from gridcop_excel._reference import reference_page
@@ -13,12 +12,19 @@ def test_the_committed_reference_is_the_catalogues():
     assert PAGE.read_text(encoding="utf-8") == reference_page(), mend
 
 
-@pytest.mark.parametrize("name", FUNCTIONS)
-def test_a_function_has_a_linked_section_with_every_argument(name):
-    index, _, rest = reference_page().partition(f"\n## {name}\n")
-    section = rest.partition("\n## ")[0]
-    assert f"(#{name.lower()})" in index
-    assert FUNCTIONS[name].signature in section
-    assert FUNCTIONS[name].example in section
-    for argument in FUNCTIONS[name].arguments:
-        assert f"| `{argument.name}` | {argument.help} |" in section
+def test_each_function_has_a_linked_section_and_each_argument_leads_to_its_help():
+    page = reference_page()
+    shared = re.findall(r"^\| `(\w+)` \| (.*?) \| (.*) \|$", page, re.MULTILINE)
+    for name, function in FUNCTIONS.items():
+        index, _, rest = page.partition(f"\n### {name}\n")
+        section = " ".join(rest.partition("\n##")[0].split())
+        assert f"(#{name.lower()})" in index
+        for part in (function.signature, function.example, function.help, function.details):
+            assert " ".join(part.split()) in section
+        for argument in function.arguments:
+            if f"- `{argument.name}`: {argument.help}" not in section:
+                rows = [
+                    (users.split(", "), text) for a, users, text in shared if a == argument.name
+                ]
+                found = next((text for users, text in rows if name in users), rows[-1][1])
+                assert found == argument.help, (name, argument.name)

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from gridcop_excel._calc import installation, soffice, terminal
+from gridcop_excel._calc import installation, soffice
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="Calc has its own Python elsewhere")
 
@@ -39,7 +39,7 @@ def test_doctor_warns_only_of_another_python_of_the_systems_version(
         home = python_in(tmp_path / name, version)
         venv = python_in(tmp_path / f"venv of {name}").parent
         (venv / "pyvenv.cfg").write_text(f"home = {home}\n")
-    monkeypatch.setattr(terminal, "SYSTEM_PYTHON", tmp_path / "usr/bin/python3")
+    monkeypatch.setattr(soffice, "_SYSTEM_PYTHON", tmp_path / "usr/bin/python3")
     monkeypatch.setattr(soffice, "find", lambda: tmp_path / "soffice")
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path))
     monkeypatch.setenv("PATH", str(tmp_path / first / "bin"))
@@ -50,5 +50,5 @@ def test_doctor_warns_only_of_another_python_of_the_systems_version(
 def test_install_passes_the_warning_on(monkeypatch, tmp_path):
     monkeypatch.setattr(installation, "_manage", lambda *given, **named: None)
     monkeypatch.setattr(installation, "installed_copy", lambda: tmp_path)
-    monkeypatch.setattr(terminal, "warnings", lambda: ["Calc can crash."])
+    monkeypatch.setattr(soffice, "terminal_warnings", lambda: ["Calc can crash."])
     assert "Calc can crash." in installation.install()

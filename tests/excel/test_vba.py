@@ -15,7 +15,7 @@ from scipy import stats
 
 import gridcop
 from excel.vba_host import Excel, MadeUpWindows, error
-from gridcop_excel._excel import vba
+from gridcop_excel._excel import xlam
 from gridcop_excel._formulas import FUNCTIONS
 
 X = [3.0, 1.0, 4.0, 1.5, 5.0, 9.0, 2.0, 6.0]
@@ -205,11 +205,11 @@ def test_imported_functions_show_errors_by_name_and_read_them_back(imported):
 def test_every_wrapper_sends_its_name_and_arguments_in_order(excel):
     for name, function in FUNCTIONS.items():
         words = [argument.name for argument in function.arguments]
-        excel(f"{name}({', '.join(map(vba.literal, words))})")
+        excel(f"{name}({', '.join(map(xlam.vba_literal, words))})")
         assert excel.system.server.requests[-1] == (name, *((word,) for word in words))
 
 
 @pytest.mark.parametrize("text", ["", 'say "xi"', "Zoë\nξ ≤ 1"])
 def test_any_text_survives_as_an_ascii_literal(excel, text):
-    assert vba.literal(text).isascii()
-    assert excel(vba.literal(text)) == text
+    assert xlam.vba_literal(text).isascii()
+    assert excel(xlam.vba_literal(text)) == text

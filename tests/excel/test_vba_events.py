@@ -4,7 +4,7 @@ import pytest
 from pyopenvba.interpreter._objects import VBAObject, method
 
 from excel.vba_host import Excel, to_vba
-from gridcop_excel._excel import vba
+from gridcop_excel._excel import xlam
 
 HELP = """
 Public visible As Boolean, times As Long
@@ -34,10 +34,10 @@ class Workbook(VBAObject):
 @pytest.fixture
 def excel(modules):
     excel = Excel(Workbook(), modules | {"GridcopHelp": HELP})
-    events = vba.packaged("ThisWorkbook.cls").replace("Private Sub", "Public Sub")
+    events = xlam.vba_file("ThisWorkbook.cls").replace("Private Sub", "Public Sub")
     for theirs, ours in {
         "WithEvents ": "",  # unknown to the interpreter: we raise the events
-        "ThisWorkbook.FullName": vba.literal(MINE),
+        "ThisWorkbook.FullName": xlam.vba_literal(MINE),
         "ThisWorkbook.Name": '"gridcop.xlam"',
         "Wb As Workbook": "Wb",
         "In Workbooks": "In Array(system)",

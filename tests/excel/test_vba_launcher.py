@@ -7,7 +7,7 @@ import pytest
 from pyopenvba.interpreter import _values as vba
 
 from excel.vba_host import error
-from gridcop_excel._excel import launch
+from gridcop_excel._excel import server
 from gridcop_excel._formulas import FUNCTIONS
 
 RHO = "COP_RHO(Array(1, 2, 3), Array(3, 2, 1))"
@@ -25,7 +25,7 @@ def test_the_add_in_composes_the_command_that_the_doctor_tries(excel, monkeypatc
     [command] = excel.system.commands
     log = re.search(r'>"(.*?)"', command)[1]
     assert re.fullmatch(r"C:\\Users\\Ann Lee\\\.gridcop\\excel-[\d-]+\.log", log)
-    assert command == launch.command(excel.system.PYTHON, log)
+    assert command == server.command(excel.system.PYTHON, log)
 
 
 def test_python_is_started_once_and_by_a_new_command_after_it_dies(excel):

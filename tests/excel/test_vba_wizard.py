@@ -4,7 +4,7 @@ import pytest
 from pyopenvba.interpreter._objects import VBAObject, method
 
 from excel.vba_host import Excel, error, shown
-from gridcop_excel._excel import vba
+from gridcop_excel._excel import xlam
 from gridcop_excel._formulas import FUNCTIONS
 
 RHO = "COP_RHO(Array(1, 2, 3), Array(3, 2, 1))"
@@ -57,7 +57,7 @@ class Wizard(VBAObject):
 
 
 def test_the_function_wizard_gets_every_help_text_in_full():
-    source = vba.modules()["GridcopHelp"].replace("Application.", "system.")
+    source = xlam.vba_modules()["GridcopHelp"].replace("Application.", "system.")
     wizard = Wizard()
     excel = Excel(wizard, {"GridcopHelp": source})
     excel.run("DescribeFormulas")

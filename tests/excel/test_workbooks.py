@@ -14,8 +14,8 @@ from openpyxl.utils import get_column_letter
 
 from excel.calc_sheet import needs_calc
 from excel.example_checks import CHECKS, FOLDER, NAMES, Values
-from gridcop_excel import _examples
-from gridcop_excel._calc.workbook import Workbook
+from gridcop_excel import _selftest
+from gridcop_excel._calc.recalculation import Workbook
 from gridcop_excel._cli import main
 from gridcop_excel._selftest import agree, read_values, strip_results
 
@@ -275,7 +275,7 @@ def test_an_error_that_does_not_spill_leaves_no_zeros(name, inputs, page, area, 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a profile that can be redirected")
 def test_selftest_passes_in_calc_only_once_the_add_in_is_installed(tmp_path, monkeypatch, capsys):
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path))
-    monkeypatch.setattr(_examples, "example_workbooks", lambda: [FOLDER / "quick_start.xlsx"])
+    monkeypatch.setattr(_selftest, "example_workbooks", lambda: [FOLDER / "quick_start.xlsx"])
     monkeypatch.chdir(tmp_path)
     assert main(["selftest"]) == 1
     assert main(["install"]) == 0

@@ -9,10 +9,10 @@ from pyopenvba import ExcelFile
 from pyvbaanalysis import analyze_office_file
 
 from excel.vba_host import Excel, MadeUpWindows
-from gridcop_excel._excel import build, vba, xlam
+from gridcop_excel._excel import build, xlam
 from gridcop_excel._formulas import FUNCTIONS
 
-OURS = ["ThisWorkbook", *vba.modules()]
+OURS = ["ThisWorkbook", *xlam.vba_modules()]
 
 
 @pytest.fixture(scope="module")
@@ -40,7 +40,7 @@ def test_the_build_is_one_sound_add_in(addin):
 
 
 def test_a_second_library_reads_back_our_modules(code):
-    assert {name: code[name] for name in vba.modules()} == vba.modules()
+    assert {name: code[name] for name in xlam.vba_modules()} == xlam.vba_modules()
     assert "Sub Workbook_Open()" in code["ThisWorkbook"]
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from xlsxwriter.utility import xl_col_to_name
 
 from gridcop._frontend import DEFAULT_SCENARIOS, DEFAULT_SEED
-from gridcop_excel._formulas.models import DEFAULT_LEVEL
+from gridcop_excel._formulas.arguments import DEFAULT_LEVEL
 
 from . import styles
 from .data_sheet import DataSheet

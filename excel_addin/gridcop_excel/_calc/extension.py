@@ -1,4 +1,4 @@
-"""The .oxt, generated from the catalogue."""
+"""The Calc extension, gridcop.oxt, generated from the catalogue."""
 
 import io
 import json
@@ -11,7 +11,7 @@ from typing import Any
 from gridcop._frontend import write_whole
 
 from .._formulas import FUNCTIONS
-from .office.translation import RANGE, SERVICE, TWIN, Functions
+from .office.translation import ARRAY_SUFFIX, RANGE, SERVICE, Functions
 
 IDENTIFIER = "org.gridcop.calc"
 SETTINGS = "pythonpath/gridcop_calc/settings.json"
@@ -139,7 +139,7 @@ def _methods() -> dict[str, dict[str, Any]]:
         methods[name] = {**common, "help": function.help, "references": references}
         if references:
             note = f"{name} on computed arrays. Type {name}: it becomes this where needed."
-            methods[name + TWIN] = {**common, "help": note, "references": []}
+            methods[name + ARRAY_SUFFIX] = {**common, "help": note, "references": []}
     methods[RANGE] = {
         "name": RANGE,
         "arguments": [["range", "A cell or a range."]],

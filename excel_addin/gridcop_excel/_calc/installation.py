@@ -6,12 +6,12 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from . import soffice, terminal
+from . import soffice
 from .extension import IDENTIFIER, SETTINGS, addin_files, build
 from .office.pipe import Worker, WorkerError
 
 _TIMEOUT = 180
-_MEND = "Run: gridcop-excel install"
+_INSTALL = "Run: gridcop-excel install"
 
 
 def installed_copy() -> Path | None:
@@ -33,7 +33,7 @@ def install() -> list[str]:
             "gridcop-excel build, and add gridcop.oxt under Tools > Extension Manager."
         )
     done = f"Installed the Calc add-in in {soffice.user_profile()}."
-    return [done, *_restart_notice(), *terminal.warnings()]
+    return [done, *_restart_notice(), *soffice.terminal_warnings()]
 
 
 def uninstall() -> list[str]:
@@ -49,17 +49,17 @@ def diagnose() -> list[tuple[bool | None, str]]:
     if part := soffice.missing_part():
         return [(False, f"{part} is not installed. {soffice.GET_CALC}")]
     findings: list[tuple[bool | None, str]] = [(True, f"LibreOffice is at {soffice.find()}.")]
-    findings += [(None, warning) for warning in terminal.warnings()]
+    findings += [(None, warning) for warning in soffice.terminal_warnings()]
     copy = installed_copy()
     if copy is None:
-        return [*findings, (False, f"The Calc add-in is not installed. {_MEND}")]
+        return [*findings, (False, f"The Calc add-in is not installed. {_INSTALL}")]
     command = json.loads((copy / SETTINGS).read_text(encoding="utf-8"))["command"]
     if Path(command[0]).parent != Path(sys.executable).parent:
-        findings.append((False, f"The Calc add-in uses another Python, {command[0]}. {_MEND}"))
+        findings.append((False, f"The Calc add-in uses another Python, {command[0]}. {_INSTALL}"))
     elif _is_current(copy):
         findings.append((True, f"The Calc add-in is installed in {soffice.user_profile()}."))
     else:
-        findings.append((False, f"The Calc add-in is from another version of gridcop. {_MEND}"))
+        findings.append((False, f"The Calc add-in is from another version of gridcop. {_INSTALL}"))
     return [*findings, _try_worker(command)]
 
 
@@ -79,11 +79,11 @@ def _try_worker(command: list[str]) -> tuple[bool, str]:
     try:
         [[rho]] = worker.ask(("COP_RHO", [column, column]))
     except WorkerError as failure:
-        return False, f"{failure} {_MEND}"
+        return False, f"{failure} {_INSTALL}"
     finally:
         worker.stop()
     if abs(rho - 1) > 1e-12:
-        return False, f"The Calc add-in's Python gives a wrong answer. {_MEND}"
+        return False, f"The Calc add-in's Python gives a wrong answer. {_INSTALL}"
     return True, "The Calc add-in's Python evaluates formulas."
 
 

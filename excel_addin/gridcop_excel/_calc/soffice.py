@@ -1,7 +1,8 @@
-"""Finding LibreOffice, and running it for a limited time."""
+"""Finding LibreOffice, checking that it can run, and running it for a limited time."""
 
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -16,6 +17,7 @@ GET_CALC = (
     "Install it from libreoffice.org, or on Debian and Ubuntu: "
     "sudo apt-get install libreoffice-calc python3-uno"
 )
+_SYSTEM_PYTHON = Path("/usr/bin/python3")
 
 
 class TimeLimitError(RuntimeError):
@@ -61,6 +63,33 @@ def require() -> Path:
     return program
 
 
+def terminal_warnings() -> list[str]:
+    """A warning if Calc would crash when started from this terminal.
+
+    A Linux distribution's LibreOffice embeds the system's Python, which looks for its library
+    beside the first python3 on the PATH. If another Python of the same version is there, as from
+    pyenv or conda or in a venv made from one, it loads that one's modules and aborts.
+    """
+    program, first = find(), shutil.which("python3")
+    if sys.platform != "linux" or not (program and first) or program.with_name("python").exists():
+        return []
+    system, other = _SYSTEM_PYTHON.resolve(), _python_home(Path(first))
+    if other == system.parents[1] or not (other / "lib" / system.name / "os.py").exists():
+        return []
+    return [
+        f"Calc can crash if you start it from this terminal, whose python3 is from {other}. "
+        f"Start it from the desktop, or as: PATH={_SYSTEM_PYTHON.parent}:$PATH soffice --calc"
+    ]
+
+
+def _python_home(python: Path) -> Path:
+    """The folder that holds an interpreter's library. A venv names that of its base."""
+    settings = python.parent.parent / "pyvenv.cfg"
+    text = settings.read_text(encoding="utf-8") if settings.exists() else ""
+    home = re.search(r"^home\s*=\s*(.+)", text, re.MULTILINE)
+    return (Path(home[1].strip(), python.name) if home else python).resolve().parent.parent
+
+
 def user_profile() -> Path:
     if sys.platform == "win32":
         return Path(os.environ["APPDATA"], "LibreOffice", "4")
@@ -70,6 +99,7 @@ def user_profile() -> Path:
 
 
 def bootstrap(name: str, path: Path) -> str:
+    """The flag that sets one of LibreOffice's bootstrap variables to a path."""
     return f"-env:{name}={path.absolute().as_uri()}"
 
 
@@ -108,8 +138,7 @@ def run(
     """The exit status and what the program said, on one line. None of its processes is left."""
     environment = {k: v for k, v in os.environ.items() if k not in ("PYTHONHOME", "PYTHONPATH")}
     if sys.platform != "win32":
-        # LibreOffice's Python takes its library from the first python3 on the PATH, and crashes
-        # on that of a venv, pyenv or conda.
+        # The system's Python must come first: see `terminal_warnings`.
         environment["PATH"] = os.pathsep.join(["/usr/bin", environment.get("PATH", os.defpath)])
     log = scratch / "log.txt"
     with log.open("wb") as stream:

@@ -1,9 +1,12 @@
-"""What the installer asks of Windows."""
+"""What the add-in asks of Windows: the registry, paths, locked files and Excel's dialogs."""
 
 import os
+import shutil
 import sys
 import threading
-from contextlib import suppress
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 # The class of Excel's own dialogs, the function wizard among them.
@@ -87,3 +90,27 @@ def confirm_dialogs(pid: int, done: threading.Event) -> None:
 def one_line(error: object) -> str:
     """The messages of Windows and COM come with line breaks."""
     return " ".join(str(error).split())
+
+
+@contextmanager
+def replacing(target: Path) -> Iterator[Path]:
+    """A path to write to, which takes the place of `target` if all goes well."""
+    # A folder, because Excel would open a stray file in XLSTART. Not tempfile's, because on
+    # Windows the file would keep that folder's owner-only rights.
+    folder = target.parent / f".draft-{uuid.uuid4().hex[:8]}"
+    folder.mkdir(parents=True)
+    try:
+        yield folder / target.name
+        with unless_locked(target):
+            os.replace(folder / target.name, target)
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+@contextmanager
+def unless_locked(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except PermissionError as error:
+        message = f"{path} is in use or read-only. Close Excel and try again."
+        raise RuntimeError(message) from error

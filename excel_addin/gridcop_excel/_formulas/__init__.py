@@ -1,5 +1,10 @@
-"""The catalogue of worksheet functions. Every host, and the function reference, is made from it."""
+"""The catalogue of worksheet functions. Every host, and the function reference, is made from it.
 
-# Each of these adds its functions.
-from . import aggregation, capital, capital_details, check, copulas, drivers, inference, measures
+Importing a module of formulas adds them to `FUNCTIONS`. The first line of its docstring is the
+user's question that they answer, and heads them in the reference.
+"""
+
+from . import aggregation, capital, check, copulas, inference, measures
 from .catalogue import FUNCTIONS, Argument, Function
+
+TOPICS = (measures, inference, capital, aggregation, copulas, check)

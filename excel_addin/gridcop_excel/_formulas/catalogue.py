@@ -1,79 +1,23 @@
-"""What a worksheet function is, and how one is called."""
+"""What a worksheet function is, how one is added to the catalogue, and how it is called."""
 
 import inspect
-import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from gridcop import errors
-from gridcop._frontend import Wording
-
-from .._sheet.cells import Block, CellError, FormulaError, InheritedError, Result
-from .._sheet.data import ROW_OPTIONS, Options
+from .._sheet.areas import Options
+from .._sheet.cells import Block, FormulaError, InheritedError, Result
 from .._sheet.options import is_blank, is_options_text
-from .._sheet.settings import ModelOptions
+from .messages import as_formula
 
-Explain = Callable[[FormulaError, Block], Result]
+OnFailure = Callable[[FormulaError, Block], Result]
 
 _REQUIRED: Any = object()
-
-_ERRORS: dict[type[Exception], CellError] = {
-    errors.TooFewPairsError: CellError.DIV0,
-    errors.ConstantInputWarning: CellError.DIV0,
-    errors.LengthMismatchError: CellError.NA,
-    errors.OutOfRangeError: CellError.NUM,
-    errors.NotACopulaError: CellError.NUM,
-    errors.NoDensityError: CellError.NUM,
-    MemoryError: CellError.NUM,
-    OverflowError: CellError.NUM,
-    ValueError: CellError.VALUE,
-    TypeError: CellError.VALUE,
-}
-READING = ["columns", "values", "blanks", "period", "risk", "periods", *ROW_OPTIONS]
-READING += ["decimal", "date_order"]
-MODELLING = [*ModelOptions._fields, *READING]
-_CALLS = {
-    "capital": "COP_CAPITAL",
-    "fit_copula": "COP_CAPITAL",
-    "nearest_correlation": "COP_NEAREST",
-    "ParetoTail": 'fitted one, with "auto"',
-}
-_OPTIONS = {"rng": "seed", "scenarios": "n"}
-
-
-class SheetWording(Wording):
-    counts_from = 1
-
-    def call(self, name: str) -> str:
-        return _CALLS.get(name, name)
-
-    def option(self, name: str) -> str:
-        return f'the option "{name}"' if name in MODELLING else _OPTIONS.get(name, name)
-
-    def setting(self, setting: tuple[str, object]) -> str:
-        name, value = setting
-        if name not in MODELLING:
-            return f"the {name} {self.choices([value])}"
-        value = "none" if value is None else value
-        words = self.each(value) if isinstance(value, list) else [str(value)]
-        return 'options "{}"'.format(f"{name}={','.join(words)}".replace('"', '""'))
-
-    def settings(self, settings: Iterable[tuple[str, object]]) -> str:
-        return "; ".join(map(self.setting, settings)).replace('"; options "', "; ")
-
-    def each(self, columns: Iterable[object]) -> list[str]:
-        return [self.position(c) if isinstance(c, int) else str(c) for c in columns]
-
-    def entry(self, entry: tuple[str, Sequence[int]]) -> str:
-        places = [*map(self.position, entry[1])]
-        return "row {}, column {}".format(*places) if len(places) == 2 else super().entry(entry)
 
 
 @dataclass(frozen=True)
 class Argument:
-    """If it `is_data`, then `read` also takes the value of the formula's argument `options`."""
+    """`read` takes the cells and the name, and if it `is_data` also the formula's options."""
 
     name: str
     help: str
@@ -96,8 +40,8 @@ class Argument:
 class Function:
     """`help` fits Excel's function wizard; `details` is for the reference alone.
 
-    `explain` makes the result of a failure, from it and the first argument, unless that is
-    missing or an error cell is the cause.
+    `on_failure` gets a failure and the first argument, and gives the result in place of a bare
+    error value. It is not called if that argument is missing, or if an error cell is the cause.
     """
 
     name: str
@@ -106,7 +50,7 @@ class Function:
     arguments: tuple[Argument, ...]
     example: str
     compute: Callable[..., Result]
-    explain: Explain | None = None
+    on_failure: OnFailure | None = None
 
     @property
     def signature(self) -> str:
@@ -118,14 +62,16 @@ class Function:
         padded = given + (None,) * (len(self.arguments) - len(given))
         try:
             with as_formula():
-                return self.compute(*read_arguments(self.arguments, self._in_place(padded)))
+                return self.compute(
+                    *read_arguments(self.arguments, self._with_options_last(padded))
+                )
         except FormulaError as failure:
             first = Block.of(padded[0])
-            if self.explain is None or isinstance(failure, InheritedError) or is_blank(first):
+            if self.on_failure is None or isinstance(failure, InheritedError) or is_blank(first):
                 return failure.error
-            return self.explain(failure, first)
+            return self.on_failure(failure, first)
 
-    def _in_place(self, given: tuple[Any, ...]) -> tuple[Any, ...]:
+    def _with_options_last(self, given: tuple[Any, ...]) -> tuple[Any, ...]:
         """A text of options may follow the last argument that is given, to save the commas."""
         for k in reversed(range(len(given)) if self.arguments[-1].name == "options" else ()):
             if not is_blank(block := Block.of(given[k])):
@@ -133,6 +79,29 @@ class Function:
                     return *given[:k], *[None] * (len(given) - 1 - k), given[k]
                 break
         return given
+
+
+FUNCTIONS: dict[str, Function] = {}
+
+
+def formula(
+    *arguments: Argument, example: str, on_failure: OnFailure | None = None
+) -> Callable[[Callable[..., Result]], Function]:
+    """Add a function to the catalogue. Its docstring's first paragraph is the wizard's help.
+
+    Arguments are only ever appended: workbooks pass them by position.
+    """
+
+    def register(compute: Callable[..., Result]) -> Function:
+        name = compute.__name__.upper()
+        summary, _, details = (inspect.getdoc(compute) or "").partition("\n\n")
+        summary = " ".join(summary.split())
+        FUNCTIONS[name] = Function(
+            name, summary, details, arguments, f"={name}({example})", compute, on_failure
+        )
+        return FUNCTIONS[name]
+
+    return register
 
 
 def read_arguments(
@@ -157,47 +126,3 @@ def read_arguments(
     if faults:
         raise faults[0]
     return values
-
-
-FUNCTIONS: dict[str, Function] = {}
-
-
-def formula(
-    *arguments: Argument, example: str, explain: Explain | None = None
-) -> Callable[[Callable[..., Result]], Function]:
-    """Add a function to the catalogue. Its docstring's first paragraph is the wizard's help.
-
-    Arguments are only ever appended: workbooks pass them by position.
-    """
-
-    def register(compute: Callable[..., Result]) -> Function:
-        name = compute.__name__.upper()
-        summary, _, details = (inspect.getdoc(compute) or "").partition("\n\n")
-        summary = " ".join(summary.split())
-        FUNCTIONS[name] = Function(
-            name, summary, details, arguments, f"={name}({example})", compute, explain
-        )
-        return FUNCTIONS[name]
-
-    return register
-
-
-@contextmanager
-def as_formula() -> Iterator[None]:
-    """Turn the core's errors, and its warning of a constant column, into error values."""
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("error", errors.ConstantInputWarning)
-            warnings.simplefilter("ignore", errors.DoubtfulResultWarning)  # COP_CHECK says these
-            yield
-    except tuple(_ERRORS) as error:
-        value = next(value for kind, value in _ERRORS.items() if isinstance(error, kind))
-        raise FormulaError(value, SheetWording().of(error)) from error
-
-
-@contextmanager
-def undefined_cells() -> Iterator[None]:
-    """For tables, in which a constant column spoils only its own cells."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", errors.ConstantInputWarning)
-        yield

@@ -1,4 +1,4 @@
-"""Worksheet functions that ask whether a dependence is real, how sure, and whether it changes."""
+"""Is the dependence real, how sure is it, does it change, and what drives it?"""
 
 from dataclasses import replace
 from typing import Any
@@ -11,36 +11,67 @@ from gridcop._frontend import MEASURE_TABLE
 from .._sheet import results
 from .._sheet.areas import Area
 from .._sheet.cells import Cell, CellError, Result
-from .._sheet.data import complete, series
+from .._sheet.observations import (
+    as_table,
+    complete_cases,
+    numbers_or_categories,
+    read_table_columns,
+    series,
+)
 from .._sheet.options import number_or_word, read_number
-from .arguments import MEASURE, METHOD, OPTIONS, SEED, X, Y, choice, words
-from .catalogue import Argument, formula, undefined_cells
+from .arguments import (
+    FIXED_SEED,
+    GIVEN,
+    MEASURE,
+    METHOD,
+    OPTIONS,
+    TABLE,
+    XS,
+    X,
+    Y,
+    choice,
+    words,
+)
+from .catalogue import Argument, formula
+from .messages import (
+    allowing_constant_columns,
+)
 
-FIXED_SEED = replace(SEED, help=f"{SEED.help} By default 0.", default=0)
-PERMUTATIONS = Argument(
+_PERMUTATIONS = Argument(
     "permutations",
     "How many to draw. By default a limit law is used where one holds, and 999 elsewhere.",
     read_number,
     None,
 )
-WITH_INTERVAL = words(*(name for name, row in MEASURE_TABLE.items() if row.has_interval))
-RANK_MEASURE = choice("measure", "The measure", WITH_INTERVAL, "xi")
-CONFIDENCE = Argument("level", "The confidence level. By default 0.95.", read_number, 0.95)
-WINDOW = Argument("window", "The number of rows in each window.", read_number)
-MIN_PAIRS = Argument(
-    "min_pairs", "A window with fewer pairs gives #N/A. By default 2.", read_number, 2
-)
-BLOCK = Argument(
+_BLOCK = Argument(
     "block",
     'For a time series: keep runs of this many rows together. "auto" chooses the length, and 1 '
     "says that the rows are independent.",
     number_or_word({"auto": "auto"}),
     None,
 )
-STEP = Argument("step", "Rows from one window to the next. By default 1.", read_number, 1)
+_WITH_INTERVAL = words(*(name for name, row in MEASURE_TABLE.items() if row.has_interval))
+_INTERVAL_MEASURE = choice("measure", "The measure", _WITH_INTERVAL, "xi")
+_CONFIDENCE = Argument("level", "The confidence level. By default 0.95.", read_number, 0.95)
+_WINDOW = Argument("window", "The number of rows in each window.", read_number)
+_STEP = Argument("step", "Rows from one window to the next. By default 1.", read_number, 1)
+_MIN_PAIRS = Argument(
+    "min_pairs", "A window with fewer pairs gives #N/A. By default 2.", read_number, 2
+)
+_CANDIDATES = replace(TABLE, read=read_table_columns)
+_TARGET = replace(Y, help="The explained variable, with a cell for each row of the other ranges.")
+_MAX_DRIVERS = Argument(
+    "max_drivers", "Stop after this many. By default no limit.", read_number, None
+)
+_ALPHA = Argument(
+    "alpha",
+    'The chance of a useless column at each step. By default 0.05; "none" makes no test.',
+    number_or_word({"none": None}),
+    0.05,
+)
 
 
-@formula(X, Y, MEASURE, METHOD, PERMUTATIONS, FIXED_SEED, BLOCK, OPTIONS, example="A:A, B:B")
+@formula(X, Y, MEASURE, METHOD, _PERMUTATIONS, FIXED_SEED, _BLOCK, OPTIONS, example="A:A, B:B")
 def cop_test(
     x: Area, y: Area, measure: str, method: str, permutations: Any, seed: Any, block: Any
 ) -> Result:
@@ -51,7 +82,7 @@ def cop_test(
     1 / (permutations + 1).
     """
     test = gridcop.independence_test(
-        *complete(x, y),
+        *complete_cases(x, y),
         measure=measure,
         method=method,
         permutations=permutations,
@@ -61,7 +92,9 @@ def cop_test(
     return results.labelled(test._asdict())
 
 
-@formula(X, Y, RANK_MEASURE, CONFIDENCE, FIXED_SEED, BLOCK, OPTIONS, example='A:A, B:B, "xi", 0.9')
+@formula(
+    X, Y, _INTERVAL_MEASURE, _CONFIDENCE, FIXED_SEED, _BLOCK, OPTIONS, example='A:A, B:B, "xi", 0.9'
+)
 def cop_interval(x: Area, y: Area, measure: str, level: float, seed: Any, block: Any) -> Result:
     """A confidence interval for a measure: the labelled low and high ends.
 
@@ -70,12 +103,12 @@ def cop_interval(x: Area, y: Area, measure: str, level: float, seed: Any, block:
     commonest. The interval for xi holds the default estimate.
     """
     ends = gridcop.confidence_interval(
-        *complete(x, y), measure=measure, level=level, block=block, rng=seed
+        *complete_cases(x, y), measure=measure, level=level, block=block, rng=seed
     )
     return results.labelled(ends._asdict())
 
 
-@formula(X, Y, WINDOW, MEASURE, STEP, METHOD, MIN_PAIRS, OPTIONS, example="A:A, B:B, 250")
+@formula(X, Y, _WINDOW, MEASURE, _STEP, METHOD, _MIN_PAIRS, OPTIONS, example="A:A, B:B, 250")
 def cop_rolling(
     x: Area, y: Area, window: Any, measure: str, step: Any, method: str, min_pairs: Any
 ) -> Result:
@@ -87,7 +120,7 @@ def cop_rolling(
     pairs, gives `#DIV/0!`. The result ends with the last number, and is a row if x is one.
     """
     first, (xs, ys) = series(x, y)
-    with undefined_cells():
+    with allowing_constant_columns():
         values = gridcop.rolling(
             xs,
             ys,
@@ -104,3 +137,41 @@ def cop_rolling(
         if min_pairs <= 2 or before[end + 1] - before[end + 1 - int(window)] >= min_pairs:
             cells[first + end] = results.number(values[end])
     return [cells] if x.shape[0] == 1 else [[cell] for cell in cells]
+
+
+@formula(_CANDIDATES, _TARGET, _MAX_DRIVERS, _ALPHA, _BLOCK, OPTIONS, example="A:F, G:G, 3")
+def cop_drivers(table: list[Area], y: Area, max_drivers: Any, alpha: Any, block: Any) -> Result:
+    """The columns that explain y, in order of selection: each label, and the xi reached with it.
+
+    Columns are added while one raises the `"neighbor"` xi by more than chance would. If none does,
+    the result is `(none)` and 0. A column of words counts as unordered categories. One that is
+    constant, or holds neither numbers nor such words, is passed over. A row with a gap in a column
+    of numbers is skipped. Keep y out of the table. Time series give `#VALUE!` without `block`, and
+    `COP_CHECK` says what to do.
+    """
+    (*columns, explained), labels = numbers_or_categories(*table, y)
+    varied = {k: column for k, column in enumerate(columns) if _varies(column)}
+    if not (varied and _varies(explained)):
+        return CellError.DIV0
+    with allowing_constant_columns():
+        reached = gridcop.select_drivers(
+            varied, explained, max_drivers=max_drivers, alpha=alpha, block=block
+        )
+    return [[labels[k], results.number(xi)] for k, xi in reached.items()] or [["(none)", 0.0]]
+
+
+def _varies(column: Any) -> bool:
+    return column is not None and any(value != column[0] for value in column)
+
+
+@formula(XS, _TARGET, GIVEN, _BLOCK, OPTIONS, example="A:A, B:B, C:D")
+def cop_conditional_xi(x: list[Area], y: Area, given: list[Area], block: Any) -> Result:
+    """How much of what given leaves unexplained in y is explained by x, from about 0 to 1.
+
+    A column of words counts as unordered categories. A row with a gap in a column of numbers is
+    skipped. The estimate can be negative. Time series give `#VALUE!` without `block`, and a
+    given that leaves too little of y to measure gives `#DIV/0!`; `COP_CHECK` says what to do.
+    """
+    *columns, explained = numbers_or_categories(*x, *given, y)[0]
+    added, known = as_table(columns[: len(x)]), as_table(columns[len(x) :])
+    return results.number(gridcop.conditional_xi(added, explained, given=known, block=block))

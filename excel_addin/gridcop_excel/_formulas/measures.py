@@ -1,4 +1,4 @@
-"""Worksheet functions that measure data."""
+"""How dependent are my variables?"""
 
 from dataclasses import replace
 from typing import Any
@@ -9,39 +9,40 @@ import gridcop
 from gridcop._frontend import MEASURE_TABLE
 
 from .._sheet import results
-from .._sheet.areas import Area
+from .._sheet.areas import Area, is_label
 from .._sheet.cells import Cell, CellError, FormulaError, Result
-from .._sheet.data import SheetTable, complete
-from .._sheet.explaining import as_table, observations
+from .._sheet.observations import SheetTable, as_table, complete_cases, numbers_or_categories
 from .._sheet.options import read_number
-from .._sheet.texts import is_label
-from .arguments import LEVEL, MEASURE, METHOD, OPTIONS, TABLE, XS, X, Y, choice, words
-from .catalogue import Argument, formula, undefined_cells
+from .arguments import MEASURE, METHOD, OPTIONS, TABLE, TAIL_LEVEL, XS, X, Y, choice, words
+from .catalogue import Argument, formula
+from .messages import (
+    allowing_constant_columns,
+)
 
-RESOLUTION = Argument(
+_RESOLUTION = Argument(
     "resolution",
     "Strips on each side of the paper's grid, by default the cube root of the number of pairs. "
     "Without a method, it selects the paper's estimator.",
     read_number,
     None,
 )
-ZETA1_RESOLUTION = replace(
-    RESOLUTION,
+_ZETA1_RESOLUTION = replace(
+    _RESOLUTION,
     help="Strips on each side of the grid. By default the square root of the number of distinct "
     "values in x or y, whichever has fewer.",
 )
-X_OR_TABLE = replace(
+_X_OR_TABLE = replace(
     XS, help=f'{X.help} By default or with "neighbor", also several columns, or words.'
 )
 _LEAVE_OUT = "Leave out the method and the resolution."
-SIDE = replace(
+_SIDE = replace(
     choice("side", "The tail", words("lower", "upper")),
     help='The tail: "lower" or "upper". By default the upper one if the level is above 0.5, as in '
     "0.99, and otherwise the lower one.",
 )
 
 
-@formula(X_OR_TABLE, Y, METHOD, RESOLUTION, OPTIONS, example="A:A, B:B")
+@formula(_X_OR_TABLE, Y, METHOD, _RESOLUTION, OPTIONS, example="A:A, B:B")
 def cop_xi(x: list[Area], y: Area, method: str, resolution: int | None) -> Result:
     """Chatterjee's xi: how far y is a function of x, from 0 (independent) to 1.
 
@@ -51,7 +52,7 @@ def cop_xi(x: list[Area], y: Area, method: str, resolution: int | None) -> Resul
     numbers_only = method not in ("auto", "neighbor") or resolution is not None
     if len(x) > 1 and numbers_only:
         raise FormulaError(CellError.VALUE, f"x has several columns. {_LEAVE_OUT}")
-    *columns, explained = observations(*x, y)[0]
+    *columns, explained = numbers_or_categories(*x, y)[0]
     if isinstance(columns[0], list) and numbers_only:
         raise FormulaError(CellError.DIV0, f"x holds words. {_LEAVE_OUT}")
     return results.number(
@@ -59,17 +60,17 @@ def cop_xi(x: list[Area], y: Area, method: str, resolution: int | None) -> Resul
     )
 
 
-@formula(X, Y, ZETA1_RESOLUTION, OPTIONS, example="A:A, B:B")
+@formula(X, Y, _ZETA1_RESOLUTION, OPTIONS, example="A:A, B:B")
 def cop_zeta1(x: Area, y: Area, resolution: int | None) -> Result:
     """Zeta1, as in the R package qad: like xi, but from absolute and not squared distances."""
-    return results.number(gridcop.zeta1(*complete(x, y), resolution=resolution))
+    return results.number(gridcop.zeta1(*complete_cases(x, y), resolution=resolution))
 
 
 def _add_plain_measure(name: str, row: Any) -> None:
     """A measure without parameters gets its formula from the table, as COP_RHO does."""
 
     def compute(x: Area, y: Area) -> Result:
-        return results.number(getattr(gridcop, name)(*complete(x, y)))
+        return results.number(getattr(gridcop, name)(*complete_cases(x, y)))
 
     compute.__name__ = f"cop_{name}"
     compute.__doc__ = f"{row.title}: {row.meaning}, from {row.least:g} to 1."
@@ -81,17 +82,19 @@ for _name, _row in MEASURE_TABLE.items():
         _add_plain_measure(_name, _row)
 
 
-@formula(X, Y, SIDE, LEVEL, OPTIONS, example='A:A, B:B, "upper", 0.05')
+@formula(X, Y, _SIDE, TAIL_LEVEL, OPTIONS, example='A:A, B:B, "upper", 0.05')
 def cop_tail(x: Area, y: Area, side: str | None, level: float | None) -> Result:
     """Tail dependence: the chance that y is in its tail, given that x is in its own."""
     side = side or ("upper" if level is not None and level > 0.5 else "lower")
-    return results.number(getattr(gridcop.tail_dependence(*complete(x, y), level=level), side))
+    return results.number(
+        getattr(gridcop.tail_dependence(*complete_cases(x, y), level=level), side)
+    )
 
 
 @formula(X, Y, OPTIONS, example="A:A, B:B")
 def cop_measures(x: Area, y: Area) -> Result:
     """A labelled table of xi both ways, rho, tau, both tails and the number of pairs used."""
-    return results.labelled(gridcop.measures(*complete(x, y))._asdict())
+    return results.labelled(gridcop.measures(*complete_cases(x, y))._asdict())
 
 
 @formula(TABLE, MEASURE, METHOD, OPTIONS, example='A1:F500, "tau"')
@@ -104,10 +107,11 @@ def cop_matrix(table: SheetTable, measure: str, method: str) -> Result:
     """
     labels = table.labels
     results.check_spill(len(labels) + 1, len(labels) + 1)
-    with undefined_cells():
-        read = gridcop.LossTable(table.values)  # as it is: its codes are settled
+    with allowing_constant_columns():
+        read = gridcop.LossTable(table.values)  # so that the core does not judge its cells again
         values = gridcop.pairwise(read, measure, method=method, nan_policy="omit")
-    return results.square(measure, labels, values)
+    body = zip(labels, results.matrix(values), strict=True)
+    return [[measure, *labels], *([label, *row] for label, row in body)]
 
 
 @formula(TABLE, OPTIONS, example="A1:B500")

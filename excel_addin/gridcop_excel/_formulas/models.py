@@ -1,7 +1,13 @@
-"""From a table of losses to its model, scenarios and capital. Each step is done once."""
+"""The core's model of a table of losses, with recent results cached.
 
+A sheet has many formulas on one table, and each is called by itself. The caches let them share one
+fit and one set of scenarios.
+"""
+
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,25 +15,54 @@ import gridcop
 from gridcop._frontend import DEFAULT_SCENARIOS, DEFAULT_SEED
 from gridcop.limits import MAX_JOINT_COLUMNS
 
+from .._sheet.areas import Numbers
 from .._sheet.cells import CellError, FormulaError
-from .._sheet.data import Numbers
-from .._sheet.losses import SheetLosses
-from .._sheet.per_risk import Stress
-from .memory import Heard, Memory
+from .._sheet.losses import SheetLosses, Stress
+from .messages import recorded_warnings
 
 HISTORICAL = "historical"
-DEFAULT_LEVEL = 0.995
-MAX_SCENARIOS, MAX_SCENARIO_VALUES = 5_000_000, 50_000_000
+_MOST_SCENARIOS, _MOST_SCENARIO_VALUES = 5_000_000, 50_000_000
 
-# Apart, so that large scenarios do not push out the fits and figures, which are small and slow.
-FITS = Memory(most_results=64, most_values=10_000_000)
-SCENARIOS = Memory(most_results=16, most_values=25_000_000)
-FIGURES = Memory(most_results=256, most_values=1_000_000)
+
+class Computed(NamedTuple):
+    """A result of the core, with its warnings as sentences."""
+
+    value: Any
+    warnings: tuple[str, ...]
+
+
+class ResultCache:
+    """The results last used, up to a count and a total size. The very last is always kept."""
+
+    def __init__(self, most_results: int, most_values: int) -> None:
+        self.most_results, self.most_values = most_results, most_values
+        self._kept: OrderedDict[Hashable, tuple[Computed, int]] = OrderedDict()
+
+    def get(self, key: Hashable, compute: Callable[[], Any], values: int = 0) -> Computed:
+        """`key` holds all that the result depends on, and `values` is its size."""
+        if key not in self._kept:
+            with recorded_warnings() as warnings:
+                value = compute()
+            self._kept[key] = Computed(value, tuple(warnings)), values
+        self._kept.move_to_end(key)
+        while len(self._kept) > 1 and self._is_overfull():
+            self._kept.popitem(last=False)
+        return self._kept[key][0]
+
+    def _is_overfull(self) -> bool:
+        held = sum(values for _, values in self._kept.values())
+        return len(self._kept) > self.most_results or held > self.most_values
+
+
+# Three caches, so that large scenarios do not push out the small but slow fits and figures.
+_FITS = ResultCache(most_results=64, most_values=10_000_000)
+_SCENARIOS = ResultCache(most_results=16, most_values=25_000_000)
+FIGURES = ResultCache(most_results=256, most_values=1_000_000)
 
 
 @dataclass(frozen=True)
-class Model:
-    """A table of losses, and the choices that turn it into scenarios."""
+class SheetModel:
+    """A table of losses, and the arguments that a formula passes on to the core's `RiskModel`."""
 
     losses: SheetLosses
     family: str = "auto"
@@ -35,74 +70,75 @@ class Model:
     n: Any = DEFAULT_SCENARIOS
     seed: Any = DEFAULT_SEED
 
-    def fit(self) -> Heard:
+    def fit(self) -> Computed:
         losses = self.losses
         complete_rows(losses)
 
         def compute() -> gridcop.RiskModel:
-            is_idle = self.family == HISTORICAL and self.margins != "uniform"
+            ignores_margins = self.family == HISTORICAL and self.margins != "uniform"
             return gridcop.fit_model(
                 losses.table,
                 weights=losses.weights,
                 family=self.family,
-                margins="auto" if is_idle else self.margins,
-                volatility=losses.settings.volatility,
+                margins="auto" if ignores_margins else self.margins,
+                volatility=losses.options.volatility,
             )
 
-        return FITS.recall(self._fit_key, compute, 4 * losses.table.losses.size)
+        return _FITS.get(self._fit_key, compute, 4 * losses.table.losses.size)
 
-    def scenarios(self, given: Stress | None = None) -> Heard:
+    def scenarios(self, given: Stress | None = None) -> Computed:
         self._check_count()
-        asked = {"n": self.n, "horizon": self.losses.settings.horizon, "rng": self.seed}
-        return self._ask(SCENARIOS, "scenarios", asked, given, int(self.n) * len(self.losses.names))
+        keywords = {"n": self.n, "horizon": self.losses.options.horizon, "rng": self.seed}
+        return self._call(
+            _SCENARIOS, "scenarios", keywords, given, int(self.n) * len(self.losses.names)
+        )
 
-    def capital(self, level: float, given: Stress | None = None) -> Heard:
-        horizon, less_mean, _ = self.losses.settings
+    def capital(self, level: float, given: Stress | None = None) -> Computed:
+        horizon, less_mean, _ = self.losses.options
         if self.family != HISTORICAL or horizon != 1 or given:
             self._check_count()
-        asked = {"level": level, "horizon": horizon, "less_mean": less_mean}
-        asked |= {"scenarios": self.n, "rng": self.seed}
-        return self._ask(FIGURES, "capital", asked, given, len(self.losses.names))
+        keywords = {"level": level, "horizon": horizon, "less_mean": less_mean}
+        keywords |= {"scenarios": self.n, "rng": self.seed}
+        return self._call(FIGURES, "capital", keywords, given, len(self.losses.names))
 
     def scenarios_of(self, found: gridcop.Capital, given: Stress | None = None) -> Numbers:
-        """Those behind a capital. For "historical", that may be each row once."""
+        """The scenarios behind a capital. For "historical", that may be each row once."""
         drawn: Numbers = replace(self, n=found.n).scenarios(given).value
         return drawn
 
-    def backtest(self, asked: dict[str, Any]) -> Heard:
-        return self._ask(FIGURES, "backtest", asked, None, 4 * len(self.losses.table.losses))
+    def backtest(self, keywords: dict[str, Any]) -> Computed:
+        return self._call(FIGURES, "backtest", keywords, None, 4 * len(self.losses.table.losses))
 
     @property
     def _fit_key(self) -> tuple[Any, ...]:
         losses = self.losses
-        return losses.key, losses.weights, losses.settings.volatility, self.family, self.margins
+        return losses.key, losses.weights, losses.options.volatility, self.family, self.margins
 
-    def _ask(
-        self, memory: Memory, method: str, asked: dict[str, Any], given: Stress | None, size: int
-    ) -> Heard:
-        """The key is made of the very arguments that the model gets, so it can miss none."""
+    def _call(
+        self,
+        cache: ResultCache,
+        method: str,
+        keywords: dict[str, Any],
+        given: Stress | None,
+        size: int,
+    ) -> Computed:
+        """Call a method of the fit. The key is made of the very keywords, so it can miss none."""
         fit, stress = self.fit(), {"given": given} if given else {}
-        key = self._fit_key, method, tuple(asked.items()), tuple((given or {}).items())
-        found = memory.recall(key, lambda: getattr(fit.value, method)(**asked, **stress), size)
+        key = self._fit_key, method, tuple(keywords.items()), tuple((given or {}).items())
+        found = cache.get(key, lambda: getattr(fit.value, method)(**keywords, **stress), size)
         unused = f'The family "{HISTORICAL}" takes the rows as they are, with no Pareto tail.'
-        idle = (unused,) * ((self.family, self.margins) == (HISTORICAL, "pareto"))
-        return Heard(found.value, tuple(dict.fromkeys(idle + fit.doubts + found.doubts)))
+        ignored = (unused,) * ((self.family, self.margins) == (HISTORICAL, "pareto"))
+        return Computed(found.value, tuple(dict.fromkeys(ignored + fit.warnings + found.warnings)))
 
     def _check_count(self) -> None:
         risks = len(self.losses.names)
-        most = min(MAX_SCENARIOS, MAX_SCENARIO_VALUES // risks)
+        most = min(_MOST_SCENARIOS, _MOST_SCENARIO_VALUES // risks)
         if not 1 <= self.n <= most:
             raise FormulaError(CellError.NUM, f"n must be from 1 to {most:,} for {risks:,} risks.")
 
 
 def most_risks(family: str = "auto") -> int | None:
     return None if family == HISTORICAL else MAX_JOINT_COLUMNS
-
-
-def check_several(losses: SheetLosses) -> None:
-    if len(losses.names) < 2:
-        reason = f'A copula needs two risks, but the only one is "{losses.names[0]}".'
-        raise FormulaError(CellError.VALUE, f'{reason} The family "{HISTORICAL}" takes one.')
 
 
 def complete_rows(losses: SheetLosses) -> Numbers:

@@ -42,8 +42,28 @@ class CellError(IntEnum):
         special["GETTING_DATA"] = "#GETTING_DATA"
         return special.get(self.name, f"#{self.name}!")
 
+    @property
+    def calc_code(self) -> int:
+        """Calc's code for this error, or for #VALUE! if Calc has no such error."""
+        return _CALC_CODES.get(self, _CALC_CODES[CellError.VALUE])
+
+    @staticmethod
+    def from_calc_code(code: int) -> "CellError":
+        return _CALC_ERRORS.get(code, CellError.VALUE)
+
 
 _ERRORS = {error.value: error for error in CellError}
+_CALC_CODES = {
+    CellError.NUM: 503,
+    CellError.VALUE: 519,
+    CellError.NULL: 521,
+    CellError.REF: 524,
+    CellError.NAME: 525,
+    CellError.DIV0: 532,
+    CellError.NA: 32767,
+}
+_CALC_ERRORS = {code: error for error, code in _CALC_CODES.items()}
+_CALC_ERRORS |= {502: CellError.NUM, 523: CellError.NUM}  # an invalid argument, no convergence
 
 Cell = float | str | CellError
 Result = Cell | list[list[Cell]]
@@ -61,11 +81,14 @@ class ZeroOrFalse(float):
 
 
 class FormulaError(Exception):
-    """A formula's result is an error value. The message is what COP_CHECK says of it."""
+    """A formula's result is an error value. The message is what COP_CHECK says of it.
 
-    def __init__(self, error: CellError, reason: str = "") -> None:
+    If it `names_an_option`, the reader may need to be told where options go.
+    """
+
+    def __init__(self, error: CellError, reason: str = "", names_an_option: bool = False) -> None:
         super().__init__(reason)
-        self.error = error
+        self.error, self.names_an_option = error, names_an_option
 
 
 class InheritedError(FormulaError):

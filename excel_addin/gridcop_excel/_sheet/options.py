@@ -1,18 +1,47 @@
-"""Arguments that are not observations: words, numbers and matrices."""
+"""Arguments that are not observations: words, numbers, matrices, and the text of options.
+
+A reader takes an argument's cells and its name, and gives its value or raises a `FormulaError`.
+"""
 
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from difflib import get_close_matches
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .areas import read_area
+from .areas import Numbers, Options, read_area
 from .cells import Block, CellError, FormulaError
-from .data import Numbers, Options
+from .observations import ROW_OPTIONS
 
 Reader = Callable[[Block, str], Any]
+
+_FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_DECAY = re.compile(r"\d*[.,]?\d+")  # a sheet joins a number to text with its locale's mark
+
+
+class ModelOptions(NamedTuple):
+    """The options that say which figure is wanted of a table of losses, not how to read it.
+
+    They are as `gridcop.fit_model` and `RiskModel.capital` take them. The core checks their ranges.
+    """
+
+    horizon: int | str = 1
+    less_mean: bool = False
+    volatility: float | str | None = "auto"
+
+    def refuse(self, formula: str, *names: str) -> None:
+        """Stop if one of these was given to a formula that has no use for it."""
+        for name in names:
+            if getattr(self, name) != self._field_defaults[name]:
+                raise _bad_option(f'{formula} does not take the option "{name}".')
+
+
+# The options that say how to read a table of losses, and those that formulas with a model take.
+TABLE_OPTIONS = ["columns", "values", "blanks", "period", "risk", "periods", *ROW_OPTIONS]
+TABLE_OPTIONS += ["decimal", "date_order"]
+ALL_OPTIONS = [*ModelOptions._fields, *TABLE_OPTIONS]
 
 
 def is_blank(block: Block) -> bool:
@@ -27,21 +56,11 @@ def is_options_text(block: Block) -> bool:
     return block.shape == (1, 1) and any(isinstance(c, str) and "=" in c for c in block.flat())
 
 
-def word_reader(choices: Mapping[str, Any]) -> Reader:
-    """Reads one of these words, whatever its case, spaces, hyphens and underscores."""
-    folded = {_fold(word): value for word, value in choices.items()}
-
-    def read(block: Block, name: str) -> Any:
-        words = read_area(block, name).refuse_faults().words
-        if block.shape != (1, 1) or _fold(words.get((0, 0), "")) not in folded:
-            raise FormulaError(CellError.VALUE, f"{name} must be one of {', '.join(choices)}.")
-        return folded[_fold(words[0, 0])]
-
-    return read
-
-
-def _fold(word: str) -> str:
-    return re.sub(r"[\s_\-']", "", word).casefold()
+def as_label(cell: Any) -> str:
+    """A cell as the header that it would be in a table, or "" if it is blank."""
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    return "" if cell is None or not str(cell).strip() else str(cell)
 
 
 def read_number(block: Block, name: str) -> float:
@@ -59,7 +78,7 @@ def read_list(block: Block, name: str) -> list[float]:
 
 
 def read_size(block: Block, name: str) -> float | tuple[float, ...]:
-    """K, or two cells with m and n."""
+    """A grid's strips: one number for both sides, or two cells with its rows and columns."""
     sides = read_list(block, name)
     return sides[0] if len(sides) == 1 else tuple(sides)
 
@@ -77,6 +96,19 @@ def read_matrix(block: Block, name: str) -> Numbers:
     return np.where(np.isnan(area.numbers), 0.0, area.numbers)
 
 
+def word_reader(choices: Mapping[str, Any]) -> Reader:
+    """Reads one of these words, whatever its case, spaces, hyphens and underscores."""
+    folded = {_bare_word(word): value for word, value in choices.items()}
+
+    def read(block: Block, name: str) -> Any:
+        words = read_area(block, name).refuse_faults().words
+        if block.shape != (1, 1) or _bare_word(words.get((0, 0), "")) not in folded:
+            raise FormulaError(CellError.VALUE, f"{name} must be one of {', '.join(choices)}.")
+        return folded[_bare_word(words[0, 0])]
+
+    return read
+
+
 def number_or_word(choices: Mapping[str, Any]) -> Reader:
     """Reads one of these words, or else a number."""
     read_word = word_reader(choices)
@@ -90,19 +122,23 @@ def number_or_word(choices: Mapping[str, Any]) -> Reader:
     return read
 
 
+def _bare_word(word: str) -> str:
+    return re.sub(r"[\s_\-']", "", word).casefold()
+
+
 def options_reader(names: Collection[str]) -> Reader:
     """Reads texts such as "values=returns; blanks=zero", or rows of a name and its values."""
 
     def read(block: Block, name: str) -> Options:
         read_area(block, name).refuse_errors()
         found: dict[str, list[str]] = {}
-        for key, *values in chain.from_iterable(map(_settings, block.rows)):
+        for key, *values in chain.from_iterable(map(_options_in, block.rows)):
             key = re.sub(r"[\s-]+", "_", key.strip(' -"')).lower()
             if key not in names:
                 close = get_close_matches(key, names, 1, 0.75)
                 advice = f"Choose from {', '.join(names)}."
                 advice = f'Did you mean "{close[0]}"?' if close else advice
-                raise FormulaError(CellError.VALUE, f'there is no option "{key}". {advice}')
+                raise _bad_option(f'there is no option "{key}". {advice}')
             if not values:
                 raise FormulaError(CellError.VALUE, f'"{key}" needs a value, as in "{key}=value".')
             found.setdefault(key, []).extend(value.strip(' "') for value in values)
@@ -111,7 +147,14 @@ def options_reader(names: Collection[str]) -> Reader:
     return read
 
 
-def _settings(row: Sequence[Any]) -> list[list[str]]:
+def split_options(options: Options) -> tuple[ModelOptions, Options]:
+    """The options of the model, and those for reading the table."""
+    given = [name for name in ModelOptions._fields if name in options]
+    of_table = {name: value for name, value in options.items() if name not in given}
+    return ModelOptions(**{name: _model_option(name, options[name]) for name in given}), of_table
+
+
+def _options_in(row: Sequence[Any]) -> list[list[str]]:
     """Each name in a row, with its values. Beside a name, a blank cell says nothing."""
     texts = [text for cell in row if (text := as_label(cell).strip())]
     if texts and "=" in texts[0]:
@@ -127,8 +170,26 @@ def _option_value(name: str, texts: list[str]) -> Any:
     return texts if texts[1:] else texts[0]
 
 
-def as_label(cell: Any) -> str:
-    """A cell as the header that it would be in a table, or "" if it is blank."""
-    if isinstance(cell, float):
-        return f"{cell:.15g}"
-    return "" if cell is None or not str(cell).strip() else str(cell)
+def _model_option(name: str, text: str | list[str]) -> Any:
+    if isinstance(text, list):
+        raise _bad_option(f'the option "{name}" is given more than once.')
+    word = text.lower()
+    if name == "horizon":
+        if word == "year" or word.isdecimal():
+            return word if word == "year" else int(word)
+        need = "a whole number of rows, or year"
+    elif name == "less_mean":
+        if word in _FLAGS:
+            return _FLAGS[word]
+        need = "true or false"
+    else:
+        if word in ("auto", "none"):
+            return None if word == "none" else word
+        if _DECAY.fullmatch(word):
+            return float(word.replace(",", "."))
+        need = "a decay such as 0.94, none or auto"
+    raise _bad_option(f'the option "{name}" must be {need}, not "{text}".')
+
+
+def _bad_option(reason: str) -> FormulaError:
+    return FormulaError(CellError.VALUE, reason, names_an_option=True)

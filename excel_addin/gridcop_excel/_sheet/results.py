@@ -1,6 +1,7 @@
-"""Results as cells. A number's place holds a number or an error value, and nothing else."""
+"""Results as cells. A number's place holds a number or an error value, and a text fits its cell."""
 
 import math
+import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -8,9 +9,17 @@ import numpy as np
 
 from gridcop.limits import MAX_SPILLED_CELLS
 
-from .areas import Area
-from .cells import SHEET_COLUMNS, SHEET_ROWS, Cell, CellError, FormulaError, Result
-from .data import Numbers
+from .areas import Area, Numbers
+from .cells import (
+    LONGEST_TEXT_IN_ARRAY,
+    SHEET_COLUMNS,
+    SHEET_ROWS,
+    Cell,
+    CellError,
+    FormulaError,
+    Result,
+)
+from .losses import SheetLosses
 
 
 def number(value: float, undefined: CellError = CellError.DIV0) -> Cell:
@@ -19,7 +28,29 @@ def number(value: float, undefined: CellError = CellError.DIV0) -> Cell:
     return undefined if math.isnan(value) else CellError.NUM
 
 
+def text(*sentences: str) -> str:
+    """The first sentences, as far as a cell in an array holds them."""
+    whole = " ".join(sentences)
+    if len(whole) <= LONGEST_TEXT_IN_ARRAY:
+        return whole
+    room = whole[: LONGEST_TEXT_IN_ARRAY - len("...")]
+    kept, _, _ = room.rpartition(". ")
+    return f"{kept}. ..." if 0 < len(kept) < len(room) - 1 else f"{room}..."
+
+
+def long_text(*sentences: str) -> list[Cell]:
+    """Three cells. What the first cannot hold goes on in the others, after its "..."."""
+    whole, more = " ".join(sentences), " ..."
+    if len(whole) <= LONGEST_TEXT_IN_ARRAY:
+        return [whole, "", ""]
+    room = LONGEST_TEXT_IN_ARRAY - len(more)
+    first, second, *rest = *textwrap.wrap(whole, room, break_on_hyphens=False), ""
+    third = text(*rest).strip()
+    return [first + more * bool(second), second + more * bool(third), third]
+
+
 def check_spill(rows: float, columns: float) -> None:
+    """Refuse a result that is too large for a sheet."""
     if rows > SHEET_ROWS or columns > SHEET_COLUMNS or rows * columns > MAX_SPILLED_CELLS:
         raise FormulaError(
             CellError.NUM,
@@ -45,9 +76,10 @@ def padded(rows: list[list[Cell]]) -> list[list[Cell]]:
     return [[*row, *[""] * (width - len(row))] for row in rows]
 
 
-def square(corner: str, labels: Sequence[str], values: Numbers) -> list[list[Cell]]:
-    body = zip(labels, matrix(values), strict=True)
-    return [[corner, *labels], *([label, *row] for label, row in body)]
+def under_headers(losses: SheetLosses, scenarios: Numbers) -> list[list[Cell]]:
+    """Scenarios of a table's risks, under its headers if it has any."""
+    headers: list[Cell] = [*map(text, losses.names)]
+    return [headers] * losses.table.has_header + matrix(scenarios)
 
 
 def pointwise(function: Callable[[Any, Any], Any], first: Area, second: Area) -> Result:

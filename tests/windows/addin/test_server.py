@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 from excel.vba_host import error
-from gridcop_excel._excel import launch
+from gridcop_excel._excel.server import command, last_line
 from windows.programs import gridcop_excel, moved_away, run
 
 RHO = "COP_RHO(Array(1, 2, 3, 4, 5), Array(2, 1, 4, 3, 5))"
@@ -72,11 +72,11 @@ def test_the_server_ends_when_its_host_lets_go(excel, server):
 
 
 def test_a_server_that_excel_cannot_see_gives_up_and_says_so(installed, tmp_path):
-    command = launch.command(sys.executable, str(tmp_path / "log"))
+    line = command(sys.executable, str(tmp_path / "log"))
     assert run(
-        command.replace("$(CLSID)", "{1c7e67c3-55b5-48c3-a035-eed5deea7d6d}"), timeout=300
+        line.replace("$(CLSID)", "{1c7e67c3-55b5-48c3-a035-eed5deea7d6d}"), timeout=300
     ).status
-    assert "Excel could not connect" in launch.last_words(tmp_path / "log")
+    assert "Excel could not connect" in last_line(tmp_path / "log")
 
 
 def test_nothing_in_excels_current_folder_is_run(excel, tmp_path, monkeypatch):

@@ -11,58 +11,56 @@ from typing import Any
 import uno
 import unohelper
 
-from .documents import Editor
-from .links import close_needless_warning
+from .documents import Translator, close_links_warning, make_plain
 from .pipe import Worker, WorkerError
 from .ranges import error_value, read_range, read_value
-from .saving import make_plain
 from .translation import SERVICE
 
-SETTINGS = json.loads(Path(__file__).with_name("settings.json").read_text(encoding="utf-8"))
-FUNCTIONS, PARAMETERS = SETTINGS["functions"], SETTINGS["parameters"]
-SERVICES = (SERVICE, "com.sun.star.sheet.AddIn")
-INTERFACES = (
+_SETTINGS = json.loads(Path(__file__).with_name("settings.json").read_text(encoding="utf-8"))
+_FUNCTIONS, _PARAMETERS = _SETTINGS["functions"], _SETTINGS["parameters"]
+_SERVICES = (SERVICE, "com.sun.star.sheet.AddIn")
+_INTERFACES = (
     "org.gridcop.XFormulas",
     "com.sun.star.sheet.XAddIn",
     "com.sun.star.sheet.XCompatibilityNames",
     "com.sun.star.lang.XServiceName",
 )
-NO_ADDIN = 530  # Calc's Err:530
-TICKET = "\ue000gridcop range "
+_NO_ADDIN = 530  # Calc's Err:530
+_RANGE_KEY = "\ue000gridcop range "
 
-worker = Worker(SETTINGS["command"], float(os.environ.get("GRIDCOP_CALC_TIMEOUT") or 300))
+worker = Worker(_SETTINGS["command"], float(os.environ.get("GRIDCOP_CALC_TIMEOUT") or 300))
 _ranges: dict[str, Any] = {}
-_tickets = itertools.count()
+_key_numbers = itertools.count()
 
 
-def evaluate(name: str, document: Any, given: tuple[Any, ...]) -> Any:
+def _evaluate(name: str, document: Any, given: tuple[Any, ...]) -> Any:
     try:
         rows = worker.ask((name, [_argument(document, value) for value in given]))
     except WorkerError as failure:
         Formulas.failure = str(failure)
-        rows = [[NO_ADDIN]]
+        rows = [[_NO_ADDIN]]
     return tuple(
         tuple(error_value(cell) if isinstance(cell, int) else cell for cell in row) for row in rows
     )
 
 
 def _argument(document: Any, value: Any) -> Any:
-    if isinstance(value, str) and value.startswith(TICKET):
+    if isinstance(value, str) and value.startswith(_RANGE_KEY):
         value = _ranges.pop(value)
     return read_range(document, value) if hasattr(value, "getRangeAddress") else read_value(value)
 
 
-class Formulas(unohelper.Base, *map(uno.getClass, INTERFACES)):  # type: ignore[misc]
+class Formulas(unohelper.Base, *map(uno.getClass, _INTERFACES)):  # type: ignore[misc]
     failure = ""
 
     def __init__(self, context: Any) -> None:
         self.locale = uno.createUnoStruct("com.sun.star.lang.Locale", "en", "US", "")
 
     def COP_RANGE(self, cells: Any) -> str:
-        """A ticket for a reference, which the enclosing formula redeems."""
-        ticket = f"{TICKET}{next(_tickets)}"
-        _ranges[ticket] = cells
-        return ticket
+        """A text by which the enclosing formula looks up this reference."""
+        key = f"{_RANGE_KEY}{next(_key_numbers)}"
+        _ranges[key] = cells
+        return key
 
     def getServiceName(self) -> str:
         return SERVICE
@@ -74,19 +72,19 @@ class Formulas(unohelper.Base, *map(uno.getClass, INTERFACES)):  # type: ignore[
         return self.locale
 
     def getProgrammaticFuntionName(self, name: str) -> str:  # UNO's spelling
-        return name if name in FUNCTIONS else ""
+        return name if name in _FUNCTIONS else ""
 
     def getDisplayFunctionName(self, name: str) -> str:
-        return name if name in FUNCTIONS else ""
+        return name if name in _FUNCTIONS else ""
 
     def getFunctionDescription(self, name: str) -> str:
-        return FUNCTIONS[name]["help"] if name in FUNCTIONS else ""
+        return _FUNCTIONS[name]["help"] if name in _FUNCTIONS else ""
 
     def getDisplayArgumentName(self, name: str, position: int) -> str:
-        return FUNCTIONS[name]["arguments"][position][0] if name in FUNCTIONS else ""
+        return _FUNCTIONS[name]["arguments"][position][0] if name in _FUNCTIONS else ""
 
     def getArgumentDescription(self, name: str, position: int) -> str:
-        return FUNCTIONS[name]["arguments"][position][1] if name in FUNCTIONS else ""
+        return _FUNCTIONS[name]["arguments"][position][1] if name in _FUNCTIONS else ""
 
     def getProgrammaticCategoryName(self, name: str) -> str:
         return "Add-In"
@@ -110,21 +108,21 @@ class Events(unohelper.Base, uno.getClass("com.sun.star.task.XJob")):  # type: i
         if not hasattr(document, "Sheets"):
             return
         if event["EventName"] == "OnLoad":  # after OnLoadFinished, once there is a window
-            close_needless_warning(document)
+            close_links_warning(document)
         elif not event["EventName"].startswith("OnSave"):
-            Editor(self.context, document, PARAMETERS).attach()
+            Translator(self.context, document, _PARAMETERS).attach()
         elif document.getURL().startswith("file:"):
-            make_plain(Path(uno.fileUrlToSystemPath(document.getURL())), PARAMETERS)
+            make_plain(Path(uno.fileUrlToSystemPath(document.getURL())), _PARAMETERS)
 
 
 def _method(name: str) -> Any:
-    return lambda self, *given: evaluate(name, given[-1], given[:-1])
+    return lambda self, *given: _evaluate(name, given[-1], given[:-1])
 
 
-for _name, _function in FUNCTIONS.items():
+for _name, _function in _FUNCTIONS.items():
     if not hasattr(Formulas, _name):
         setattr(Formulas, _name, _method(_function["name"]))
 
 implementations = unohelper.ImplementationHelper()
-implementations.addImplementation(Formulas, SERVICE, SERVICES)
+implementations.addImplementation(Formulas, SERVICE, _SERVICES)
 implementations.addImplementation(Events, "org.gridcop.Events", ("org.gridcop.Events",))

@@ -13,10 +13,9 @@ from typing import Any
 import uno
 import unohelper
 
-from .addresses import formulas_with
-from .ranges import formula_results
+from .ranges import formula_results, formulas_with
 from .spills import fit_spills
-from .translation import NEW
+from .translation import NEW_PREFIX
 
 SERVICE = "org.gridcop.Driver"
 
@@ -28,7 +27,7 @@ def _property(name: str, value: Any) -> Any:
 def _refuse_unknown_functions(document: Any) -> None:
     """Inside IFERROR, a function that Calc lacks would give a plausible wrong result."""
     for sheet in document.Sheets:
-        for cells in formulas_with(sheet, NEW):
+        for cells in formulas_with(sheet, NEW_PREFIX):
             cell = cells.getCellByPosition(0, 0)
             if found := re.search(r"(?i)_xlfn\.(?:_xlws\.)?([\w.]+)\(", cell.getFormula()):
                 raise RuntimeError(

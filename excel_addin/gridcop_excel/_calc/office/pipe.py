@@ -1,4 +1,4 @@
-"""The add-in's line to its worker process."""
+"""The add-in's worker process, and the pipe on which it gets cells and gives results."""
 
 from __future__ import annotations
 
@@ -10,35 +10,11 @@ import threading
 from contextlib import suppress
 from typing import IO, Any
 
+ZERO_OR_FALSE = b"0"  # stands for a cell where Calc cannot tell 0 from FALSE
+
 
 class WorkerError(Exception):
     """The worker could not answer."""
-
-
-def send(stream: IO[bytes], message: Any) -> None:
-    stream.write(pickle.dumps(message, protocol=4))  # the two ends are different Pythons
-    stream.flush()
-
-
-def receive_all(stream: IO[bytes], inbox: queue.Queue[Any]) -> None:
-    """Pass on messages until the other end goes, and then None."""
-    with stream, suppress(EOFError, OSError, pickle.UnpicklingError):
-        while True:
-            inbox.put(pickle.load(stream))
-    inbox.put(None)
-
-
-def worker_environment() -> dict[str, str]:
-    """This process's environment, less what points at LibreOffice's Python and libraries."""
-    foreign = ("PYTHONHOME", "PYTHONPATH", "PYTHONEXECUTABLE", "__PYVENV_LAUNCHER__")
-    environment = {name: value for name, value in os.environ.items() if name not in foreign}
-    for name in environment.keys() & {"PATH", "LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH"}:
-        environment[name] = os.pathsep.join(
-            folder
-            for folder in environment[name].split(os.pathsep)
-            if not os.path.exists(os.path.join(folder, "soffice.bin"))
-        )
-    return environment
 
 
 class Worker:
@@ -55,7 +31,9 @@ class Worker:
                 if self.process is None:
                     self._start()
                 # A worker that has stopped reading would block the write, and so the timeout.
-                threading.Thread(target=_offer, args=(self.process, request), daemon=True).start()
+                threading.Thread(
+                    target=_try_to_send, args=(self.process, request), daemon=True
+                ).start()
                 try:
                     reply = self._replies.get(timeout=self.timeout)
                 except queue.Empty:
@@ -82,7 +60,7 @@ class Worker:
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
                 cwd=os.path.dirname(self.command[0]),  # no document's folder on sys.path
-                env=worker_environment(),
+                env=_worker_environment(),
                 creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             )
         except OSError as error:
@@ -92,6 +70,32 @@ class Worker:
         threading.Thread(target=receive_all, args=pipes, daemon=True).start()
 
 
-def _offer(process: Any, request: Any) -> None:
-    with suppress(OSError, ValueError):  # the reader reports a dead worker
+def send(stream: IO[bytes], message: Any) -> None:
+    stream.write(pickle.dumps(message, protocol=4))  # the two ends are different Pythons
+    stream.flush()
+
+
+def receive_all(stream: IO[bytes], inbox: queue.Queue[Any]) -> None:
+    """Pass on messages until the other end goes, and then None."""
+    with stream, suppress(EOFError, OSError, pickle.UnpicklingError):
+        while True:
+            inbox.put(pickle.load(stream))
+    inbox.put(None)
+
+
+def _worker_environment() -> dict[str, str]:
+    """This process's environment, less what points at LibreOffice's Python and libraries."""
+    foreign = ("PYTHONHOME", "PYTHONPATH", "PYTHONEXECUTABLE", "__PYVENV_LAUNCHER__")
+    environment = {name: value for name, value in os.environ.items() if name not in foreign}
+    for name in environment.keys() & {"PATH", "LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH"}:
+        environment[name] = os.pathsep.join(
+            folder
+            for folder in environment[name].split(os.pathsep)
+            if not os.path.exists(os.path.join(folder, "soffice.bin"))
+        )
+    return environment
+
+
+def _try_to_send(process: Any, request: Any) -> None:
+    with suppress(OSError, ValueError):  # `receive_all` reports a dead worker
         send(process.stdin, request)

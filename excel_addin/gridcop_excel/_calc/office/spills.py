@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from .addresses import CONSTANTS, FORMULAS
+from .ranges import CONSTANTS, FORMULAS
 
 
 class NoRoomError(RuntimeError):
