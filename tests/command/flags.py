@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from gridcop._cli.wording import FlagWording
+from gridcop._cli.report import FlagWording
 from gridcop.errors import TableError
 
 

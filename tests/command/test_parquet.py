@@ -161,6 +161,7 @@ def test_pairwise_is_the_same_out_of_core(write, run, measure):
     assert inside["n"][0][1] == ((RANKS >= 4) & (np.arange(N) % 50 != 7)).sum()
 
 
+@pytest.mark.slow
 def test_too_little_memory_leaves_out_what_needs_ranks(write, run, capsys, monkeypatch, rng):
     monkeypatch.setattr(parts, "CHUNK_ROWS", 40_000)
     x, y = rng.normal(size=(2, 110_000)).cumsum(axis=0)
@@ -174,6 +175,12 @@ def test_too_little_memory_leaves_out_what_needs_ranks(write, run, capsys, monke
     assert "0.1 GB is free" in result["left_out"]["rho"]
     assert main(["measure", path, *PAIR, "--method", "chatterjee"]) == 0
     assert "Left out: xi, xi_reverse, rho, tau." in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("flags", [[], [OUT]])
+def test_a_column_measured_against_itself_lists_its_gaps(write, run, flags):
+    result = run("measure", write(x=[1, None, 3, 2]), "--x", "x", "--y", "x", *flags)
+    assert result["skipped"] == [{"reason": "no value in x", "lines": [2]}]
 
 
 def test_a_constant_column_is_named_out_of_core(write, capsys):
@@ -261,4 +268,4 @@ def test_the_cap_of_an_enclosing_control_group_counts(tmp_path, entry, mount, na
         (folder / names[0]).write_text(cap)
         (folder / names[1]).write_text("700\n")
         (folder / "memory.stat").write_text(f"anon 1\n{names[2]} 50\n")
-    assert list(memory.in_groups(tmp_path)) == [350]
+    assert list(memory._room_in_control_groups(tmp_path)) == [350]

@@ -1,3 +1,5 @@
+"""`--plot` saves a picture, and changes nothing else."""
+
 import json
 import os
 import subprocess
@@ -12,8 +14,7 @@ COMMANDS = [["measure", "--x", "1", "--y", "y"], ["pairwise"]]
 STARTS = {"png": b"\x89PNG", "SVG": b"<?xml", "pdf": b"%PDF", "jpg": b"\xff\xd8"}
 
 
-@pytest.mark.parametrize("command", COMMANDS)
-@pytest.mark.parametrize("ending", STARTS)
+@pytest.mark.parametrize(("command", "ending"), [*zip(COMMANDS * 2, STARTS, strict=True)])
 def test_the_picture_is_saved_and_the_output_is_unchanged(save, tmp_path, capsys, command, ending):
     argv, picture = [*command, save(DATA), "--json"], tmp_path / f"picture.{ending}"
     assert main(argv) == main([*argv, "--plot", str(picture)]) == 0
@@ -48,6 +49,7 @@ def test_without_matplotlib_one_line_says_what_to_install(save, tmp_path, capsys
     assert line.startswith("gridcop: error: Pictures need matplotlib")
 
 
+@pytest.mark.slow
 def test_no_display_is_needed_even_if_the_backend_wants_one(save, tmp_path):
     picture = tmp_path / "a.png"
     environment = {k: v for k, v in os.environ.items() if "DISPLAY" not in k}

@@ -1,3 +1,5 @@
+"""`--scheduler` sends the work to a Dask cluster, or says why it cannot."""
+
 import json
 import socket
 
@@ -6,6 +8,8 @@ import pytest
 from distributed import LocalCluster
 
 from gridcop._cli import cluster, main
+
+pytestmark = pytest.mark.slow
 
 PAIR = ["--x", "x", "--y", "y"]
 LOOPBACK = {"host": "127.0.0.1", "protocol": "tcp", "processes": False, "threads_per_worker": 1}

@@ -58,6 +58,7 @@ sys.exit(command.main(None, (ValueError,)))
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("place", PLACES)
 def test_ctrl_c_gives_130_wherever_it_falls(place):
     assert ended(program(PLACES[place]), signal.SIGINT, "work") == (130, "", "")
@@ -72,7 +73,8 @@ sys.exit(main())
     assert ended(script, signal.SIGINT, "capital", PORTFOLIO) == (130, "", "")
 
 
-def test_a_second_signal_does_not_cut_the_cleaning_up_short():
+@pytest.mark.parametrize(("name", "status"), [("SIGINT", 130), ("SIGTERM", 143), ("SIGHUP", 129)])
+def test_each_signal_lets_the_work_clean_up_even_if_it_comes_twice(name, status):
     work = """
     try:
         send()
@@ -81,7 +83,7 @@ def test_a_second_signal_does_not_cut_the_cleaning_up_short():
         time.sleep(0.3)
         print("clean")
     """
-    assert ended(program(work), signal.SIGTERM, "work") == (143, "clean\n", "")
+    assert ended(program(work), signal.Signals[name], "work") == (status, "clean\n", "")
 
 
 def test_a_signal_that_nohup_ignores_stays_ignored():
@@ -89,8 +91,8 @@ def test_a_signal_that_nohup_ignores_stays_ignored():
     assert ended(script, signal.SIGHUP, "work") == (0, "", "")
 
 
-@pytest.mark.parametrize(("name", "status"), [("SIGINT", 130), ("SIGTERM", 143), ("SIGHUP", 129)])
-def test_a_signal_while_writing_leaves_only_the_earlier_file(name, status, tmp_path):
+@pytest.mark.slow
+def test_a_signal_while_writing_leaves_only_the_earlier_file(tmp_path):
     script = """
 from gridcop._cli import main
 from gridcop._files import scenarios
@@ -99,7 +101,7 @@ sys.exit(main())
 """
     (out := tmp_path / "scenarios.csv").write_text("earlier")
     flags = "--family", "independence", "--scenarios", 10, "--out", out
-    assert ended(script, signal.Signals[name], "simulate", PORTFOLIO, *flags) == (status, "", "")
+    assert ended(script, signal.SIGTERM, "simulate", PORTFOLIO, *flags) == (143, "", "")
     assert (list(tmp_path.iterdir()), out.read_text()) == ([out], "earlier")
 
 

@@ -1,36 +1,45 @@
 """On a terminal, and only there, a command says that it compiles and what it is doing."""
 
+import io
 import os
+import pkgutil
 import select
 import struct
 import subprocess
 import sys
-from contextlib import suppress
+import time
+from contextlib import redirect_stderr, suppress
 from pathlib import Path
 
+import numba
 import pytest
+import tqdm
 
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="Windows has no such terminals")
+import gridcop
+from gridcop._cli import main, program
 
 PORTFOLIO = str(Path(__file__).parents[2] / "examples" / "portfolio.csv")
-# The command, in which one function never returns.
-STALLED = """
-import pkgutil, sys, time
-from gridcop._cli import main
-owner, _, name = sys.argv.pop(1).rpartition(".")
-setattr(pkgutil.resolve_name(owner), name, lambda *_, **__: time.sleep(600))
-main()
-"""
-# The command, in which each call of one function is slow.
-SLOWED = STALLED.replace(
-    "setattr(pkgutil.resolve_name(owner), name, lambda *_, **__: time.sleep(600))",
-    "own = getattr(home := pkgutil.resolve_name(owner), name)\n"
-    "setattr(home, name, lambda *args: time.sleep(1.1) or own(*args))",
-)
+CAPITAL = ["capital", PORTFOLIO, "--family=historical", "--level=0.9"]
 
 
-def on_terminal(*argv, until=None, size=(24, 80), **environment):
-    """What Python with these arguments shows on standard error, up to `until` or to its end."""
+@pytest.fixture
+def run_on_terminal(monkeypatch):
+    """Runs the command here, with bars that are drawn at once and at every step."""
+    screen, bar = io.StringIO(), tqdm.tqdm
+    screen.isatty = lambda: True
+    at_once = {"delay": 0, "mininterval": 0, "miniters": 0}
+    monkeypatch.setattr(tqdm, "tqdm", lambda *a, **options: bar(*a, **options | at_once))
+
+    def run(*argv):
+        with redirect_stderr(screen):
+            main(argv)
+        return screen.getvalue()
+
+    return run
+
+
+def in_new_terminal(*argv, size=(24, 80), **environment):
+    """What Python with these arguments shows on standard error."""
     import fcntl
     import termios
 
@@ -42,7 +51,7 @@ def on_terminal(*argv, until=None, size=(24, 80), **environment):
     seen = b""
     try:
         with suppress(OSError):  # Linux ends a terminal's output with an error
-            while not (until and until.encode() in seen) and seen.count(b"\r") < 1000:
+            while seen.count(b"\r") < 1000:
                 if not select.select([terminal], [], [], 120)[0]:
                     break
                 if not (more := os.read(terminal, 4096)):
@@ -55,29 +64,30 @@ def on_terminal(*argv, until=None, size=(24, 80), **environment):
     return seen.decode()
 
 
+@pytest.mark.slow
+@pytest.mark.skipif(os.name != "posix", reason="Windows has no such terminals")
 def test_only_a_run_that_compiles_says_so_and_it_clears_the_line(tmp_path):
-    argv = "-m", "gridcop", "capital", PORTFOLIO, "--family=historical", "--level=0.9"
-    first = on_terminal(*argv, size=(0, 0), NUMBA_CACHE_DIR=str(tmp_path))
+    argv = "-m", "gridcop", *CAPITAL
+    first = in_new_terminal(*argv, size=(0, 0), NUMBA_CACHE_DIR=str(tmp_path))
     assert "compiling for first use" in first
     assert "\n" not in first
     assert first.rstrip("\r").rpartition("\r")[2].isspace()
-    assert "compiling" not in on_terminal(*argv, NUMBA_CACHE_DIR=str(tmp_path))
+    assert "compiling" not in in_new_terminal(*argv, NUMBA_CACHE_DIR=str(tmp_path))
 
 
-def test_a_pipe_hears_nothing_of_compiling(tmp_path):
-    argv = (
-        sys.executable,
-        "-m",
-        "gridcop",
-        "capital",
-        PORTFOLIO,
-        "--family=historical",
-        "--level=0.9",
-    )
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    done = subprocess.run(argv, env=environment, capture_output=True, timeout=300)
-    assert (done.returncode, done.stderr) == (0, b"")
-    assert list(tmp_path.rglob("*.nbi"))
+def test_compiling_is_shown_on_a_terminal_but_not_in_a_pipe(run_on_terminal, monkeypatch, capsys):
+    def fit_after_compiling(*arguments, fit=gridcop.fit_model, **options):
+        def kernel():
+            return 0
+
+        kernel.__module__ = "gridcop.kernels"
+        numba.njit(kernel)()
+        return fit(*arguments, **options)
+
+    monkeypatch.setattr(gridcop, "fit_model", fit_after_compiling)
+    assert main(CAPITAL) == 0
+    assert capsys.readouterr().err == ""
+    assert "compiling for first use" in run_on_terminal(*CAPITAL)
 
 
 @pytest.mark.parametrize(
@@ -85,27 +95,34 @@ def test_a_pipe_hears_nothing_of_compiling(tmp_path):
     [
         ("pairwise", "_cli.options.read_table", "reading"),
         ("capital", "fit_model", "fitting the model"),
-        ("capital", "RiskModel.capital", "computing capital"),
-        ("capital --report OUT.html", "RiskModel.report", "computing the report"),
-        ("simulate --out OUT.csv", "RiskModel.scenarios", "drawing scenarios"),
-        ("simulate --out OUT.csv", "_files.scenarios.write_scenarios", "writing scenarios"),
-        ("backtest", "RiskModel.backtest", "backtesting"),
+        ("capital --family gumbel", "RiskModel.capital", "computing capital"),
+        ("capital --family gumbel --report OUT.html", "RiskModel.report", "computing the report"),
+        ("simulate --family gumbel --out OUT.csv", "RiskModel.scenarios", "drawing scenarios"),
+        (
+            "simulate --family gumbel --scenarios 9 --out OUT.csv",
+            "_files.scenarios.write_scenarios",
+            "writing scenarios",
+        ),
+        ("backtest --family historical", "RiskModel.backtest", "backtesting"),
         ("reorder --tau 0.3 --out OUT.csv", "reorder", "reordering"),
         ("compare --test", "goodness_of_fit", "1 of 7"),
     ],
 )
-def test_a_long_step_is_named(words, stalled, step, tmp_path):
+def test_a_long_step_is_named(words, stalled, step, run_on_terminal, monkeypatch, tmp_path):
+    def stall(*arguments, **options):
+        start, deadline = len(sys.stderr.getvalue()), time.monotonic() + 60
+        while f"{step} [" not in sys.stderr.getvalue()[start:]:
+            assert time.monotonic() < deadline
+            time.sleep(0.01)
+        raise ValueError("the step was shown")
+
+    owner, _, name = f"gridcop.{stalled}".rpartition(".")
+    monkeypatch.setattr(pkgutil.resolve_name(owner), name, stall)
+    monkeypatch.setattr(program, "_TICK_SECONDS", 0.02)
     command, *flags = (word.replace("OUT", str(tmp_path / "out")) for word in words.split())
-    argv = "-c", STALLED, f"gridcop.{stalled}", command, PORTFOLIO, *flags
-    assert f"{step} [" in on_terminal(*argv, until=f"{step} [")
+    assert "the step was shown" in run_on_terminal(command, PORTFOLIO, *flags)
 
 
-@pytest.mark.parametrize(
-    ("command", "slowed", "count"),
-    [
-        ("compare", "copulas.joint.parametric.comparison._row", "1/7"),
-        ("backtest", "_model.backtest._figures", "40/40"),
-    ],
-)
-def test_work_in_even_parts_is_counted(command, slowed, count):
-    assert count in on_terminal("-c", SLOWED, f"gridcop.{slowed}", command, PORTFOLIO, until=count)
+@pytest.mark.parametrize(("command", "count"), [("compare", "1/7"), ("backtest", "40/40")])
+def test_work_in_even_parts_is_counted(command, count, run_on_terminal):
+    assert count in run_on_terminal(command, PORTFOLIO)

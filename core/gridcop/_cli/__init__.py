@@ -1,10 +1,14 @@
-"""The `gridcop` command: its subcommands in `commands`, and their plumbing beside it."""
+"""The `gridcop` command. `program` lists its subcommands, which are in `commands`.
+
+This file and `shell` use only the standard library, since the installers need them where numba
+does not load.
+"""
 
 import atexit
 import gc
 from collections.abc import Sequence
 
-from gridcop._cli.signals import until_signal
+from gridcop._cli.shell import until_signal
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -1,46 +1,45 @@
-"""Choosing several columns of a file."""
+"""Choosing columns of a file, and the rows that they all fill."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from gridcop._cli.report import RowAccount
 from gridcop._data.categories import are_categories
 from gridcop._data.cells.columns import FileColumn
 from gridcop._data.cells.settings import NotNumbersError
 from gridcop._data.cells.table import FileTable
+from gridcop.errors import TableError
 
-LeftOut = dict[str, str]  # name -> what the column holds
+LeftOut = dict[str, str]  # what each column that is not used holds, by name
 
 
-def chosen(table: FileTable, names: Sequence[str]) -> list[str]:
+def full_names(table: FileTable, names: Sequence[str]) -> list[str]:
     """Each name once, as the file spells it. They may come as one word, parted by commas."""
     if len(names) == 1 and names[0] not in table.names:
         names = names[0].split(",")
     return list(dict.fromkeys(map(table.full_name, names)))
 
 
-def width(table: FileTable, names: Sequence[str]) -> int:
-    """About how many columns `named_or_all` will give, without reading any."""
-    return len(chosen(table, names)) if names else table.number_count()
+def count(table: FileTable, names: Sequence[str]) -> int:
+    """About how many columns `numeric` will give, without reading any."""
+    return len(full_names(table, names)) if names else table.number_count()
 
 
-def named(table: FileTable, names: Sequence[str]) -> list[FileColumn]:
-    return [table.column(name) for name in chosen(table, names)]
-
-
-def named_or_all(table: FileTable, names: Sequence[str]) -> tuple[list[FileColumn], LeftOut]:
-    return (named(table, names), {}) if names else table.number_columns()
-
-
-def explaining(table: FileTable, names: Sequence[str]) -> list[FileColumn]:
-    """`named`, for columns that may also hold words."""
-    return [_numbers_or_words(table, name) for name in chosen(table, names)]
-
-
-def explaining_or_all(table: FileTable, names: Sequence[str]) -> tuple[list[FileColumn], LeftOut]:
+def numeric(table: FileTable, names: Sequence[str]) -> tuple[list[FileColumn], LeftOut]:
+    """The named columns, or else all that hold numbers."""
     if names:
-        return explaining(table, names), {}
+        return [table.column(name) for name in full_names(table, names)], {}
+    return table.number_columns()
+
+
+def explanatory(table: FileTable, names: Sequence[str]) -> tuple[list[FileColumn], LeftOut]:
+    """As `numeric`, but a column may also hold categories."""
+    if names:
+        return [_numbers_or_words(table, name) for name in full_names(table, names)], {}
     found, left_out = table.number_columns()
     for name in [name for name, content in left_out.items() if content == "text"]:
         with suppress(NotNumbersError):
@@ -65,11 +64,63 @@ def _numbers_or_words(table: FileTable, name: str) -> FileColumn:
     return FileColumn(name, np.array(texts, object), np.zeros(len(texts), bool))
 
 
-def listing(left_out: LeftOut) -> str:
+def left_out_lines(left_out: LeftOut) -> list[str]:
+    """For a report: one line, or none."""
+    return [f"Columns left out: {_listed(left_out)}"] if left_out else []
+
+
+def left_out_sentence(left_out: LeftOut) -> str:
+    """For an error: a sentence after a space, or nothing."""
+    return f" Left out: {_listed(left_out)}." if left_out else ""
+
+
+def too_few(problem: str, left_out: LeftOut) -> TableError:
+    advice = "Check --columns, --delimiter and --header-row."
+    return TableError(f"{problem}{left_out_sentence(left_out)} {advice}")
+
+
+def _listed(left_out: LeftOut) -> str:
     return ", ".join(f"{name} ({content})" for name, content in left_out.items())
 
 
-def advice(left_out: LeftOut) -> str:
-    """What to say when too few columns were found."""
-    others = f"Left out: {listing(left_out)}. " if left_out else ""
-    return f"{others}Check --columns, --delimiter and --header-row."
+def complete_rows(
+    table: FileTable, columns: Sequence[FileColumn]
+) -> tuple[list[NDArray[Any]], RowAccount]:
+    """The values in the rows that all `columns` fill."""
+    keep, gaps = np.ones(len(table.lines), bool), []
+    for column in columns:
+        gaps.append(table.lines[keep & column.missing].tolist())
+        keep &= ~column.missing
+    account = account_of_gaps(table, [column.name for column in columns], gaps, int(keep.sum()))
+    rows = slice(None) if keep.all() else keep
+    return [np.ma.getdata(column.values)[rows] for column in columns], account
+
+
+def account_of_gaps(
+    table: FileTable, names: Sequence[str], gaps: Iterable[list[int]], complete: int
+) -> RowAccount:
+    """`gaps` has, for each column, the lines on which it is the first without a value."""
+    require_two_rows(names, complete)
+    skipped = {f"no value in {name}": at for name, at in zip(names, gaps, strict=True) if at}
+    return RowAccount(table, complete, {**table.skipped, **skipped})
+
+
+def require_two_rows(names: Sequence[str], complete: int) -> None:
+    if complete < 2:
+        listed = " and ".join(map(repr, names))
+        raise TableError(
+            f"at least 2 rows need values in {listed}, but only {complete} can be used."
+        )
+
+
+def is_constant(values: NDArray[Any]) -> bool:
+    present = np.ma.compressed(values)
+    return bool((present == present[:1]).all())
+
+
+def constant_warnings(used: Mapping[str, NDArray[Any]], consequence: str) -> list[str]:
+    return [constant_warning(name, consequence) for name in used if is_constant(used[name])]
+
+
+def constant_warning(name: str, consequence: str) -> str:
+    return f"column {name!r} is constant in the rows used, {consequence}."

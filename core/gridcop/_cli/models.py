@@ -9,7 +9,7 @@ import numpy as np
 
 import gridcop
 from gridcop._cli import options
-from gridcop._cli.risks import FileRisks
+from gridcop._cli.losses import FileRisks
 from gridcop._inputs.options import check_rng, check_whole
 from gridcop._model.model import DEFAULT_SCENARIOS, DEFAULT_SEED
 from gridcop._model.sampler import HISTORICAL
@@ -27,7 +27,7 @@ class Fitted(NamedTuple):
     text: list[str]
 
 
-class Drawing(NamedTuple):
+class ScenarioPlan(NamedTuple):
     """The arguments of a model's scenarios, and the report's account of them."""
 
     n: int
@@ -89,7 +89,7 @@ def fit(args: argparse.Namespace, risks: FileRisks) -> Fitted:
     choices = {"family": args.family, "margins": margins, "volatility": args.volatility}
     args.status.step = "fitting the model"
     model = gridcop.fit_model(risks.losses, weights=risks.weights, **choices)
-    data = {"family": args.family, "model": plain(model.copula), "explanation": model.summary}
+    data = {"family": args.family, "model": for_json(model.copula), "explanation": model.summary}
     data |= {"details": model.details, "weights": risks.weights, "volatility": model.volatility}
     data |= {"margins": margins if is_fitted else None}
     has_gaps = risks.losses.with_gaps is not None and model.volatility is None
@@ -99,17 +99,17 @@ def fit(args: argparse.Namespace, risks: FileRisks) -> Fitted:
     return Fitted(model, data, [weights] * bool(args.weights) + [model.details] * args.details)
 
 
-def drawing(args: argparse.Namespace, risks: FileRisks) -> Drawing:
+def plan_scenarios(args: argparse.Namespace, risks: FileRisks) -> ScenarioPlan:
     n = DEFAULT_SCENARIOS if args.scenarios is None else args.scenarios
     check_whole("n", n, 1, MAX_SAMPLE)
     check_rng(seed := DEFAULT_SEED if args.seed is None else args.seed)
     given, horizon = risks.by_name("--given", args.given or ()), args.horizon
-    said = horizon if isinstance(horizon, int | str) else f"poisson:{horizon.args[0]:.12g}"
+    as_typed = horizon if isinstance(horizon, int | str) else f"poisson:{horizon.args[0]:.12g}"
     margins = f"{args.margins or 'auto'} margins and " * (args.family != HISTORICAL)
-    return Drawing(
+    return ScenarioPlan(
         n,
         {"horizon": horizon, "given": given, "rng": seed},
-        {"horizon": said, "given": given, "seed": seed},
+        {"horizon": as_typed, "given": given, "seed": seed},
         f"Scenarios: {n:,}, with {margins}seed {seed}.",
     )
 
@@ -118,12 +118,12 @@ def summary(model: gridcop.RiskModel) -> str:
     return textwrap.fill(model.summary, WIDTH)
 
 
-def plain(value: Any) -> Any:
+def for_json(value: Any) -> Any:
     """A copula, its parameters or an array, as JSON can hold them."""
     if isinstance(value, gridcop.JointCopula):
-        return {"family": value.family, "parameters": plain(value.parameters)}
+        return {"family": value.family, "parameters": for_json(value.parameters)}
     if isinstance(value, dict):
-        return {key: plain(item) for key, item in value.items() if key != "explanation"}
+        return {key: for_json(item) for key, item in value.items() if key != "explanation"}
     if isinstance(value, tuple):
-        return list(map(plain, value))
+        return list(map(for_json, value))
     return np.asarray(value).tolist()

@@ -1,6 +1,7 @@
-"""Flags that several subcommands share."""
+"""The flags that several subcommands share, the types of their values, and opening FILE."""
 
 import argparse
+import re
 from collections.abc import Sequence
 from dataclasses import fields
 from fractions import Fraction
@@ -15,82 +16,6 @@ from gridcop._measures.table import MEASURE_TABLE, MEASURES, METHODS, method_mea
 from gridcop.errors import OptionError, TableError
 
 SEED = 0
-
-
-def add_pair(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--x", required=True, metavar="COL", help="the column that explains")
-    add_y(parser)
-
-
-def add_y(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--y", required=True, metavar="COL", help="the column to be explained")
-
-
-def add_columns(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--columns", nargs="+", default=[], metavar="COL", help="default: all that hold numbers"
-    )
-
-
-def add_seed(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--seed", type=int, default=SEED, metavar="S", help=f"default: {SEED}")
-
-
-def add_measure(parser: argparse.ArgumentParser) -> None:
-    listed = ", ".join(MEASURES)
-    parser.add_argument(
-        "--measure", type=measure_name, default="xi", help=f"{listed} (default: xi)"
-    )
-
-
-def add_block(parser: argparse.ArgumentParser) -> None:
-    about = "keep runs of N rows of a time series together; 1 says that the rows are independent"
-    parser.add_argument("--block", type=_block, metavar="{N,auto}", help=about)
-
-
-def rows_assumed(args: argparse.Namespace) -> str:
-    is_series = args.block not in (None, 1)
-    return "a stationary series, in order of time" if is_series else "independent rows"
-
-
-def add_method(parser: argparse._ActionsContainer) -> None:
-    parser.add_argument(
-        "--method", type=str.lower, choices=METHODS, default="auto", help="estimator of xi"
-    )
-
-
-def method_of(args: argparse.Namespace, measure: str) -> str | None:
-    """`--method`, if the measure has methods."""
-    if "method" not in MEASURE_TABLE[measure].parameters:
-        return None
-    return method_meant(args.method, vars(args).get("kappa"), vars(args).get("resolution"))
-
-
-def measure_data(args: argparse.Namespace) -> dict[str, Any]:
-    return {"measure": args.measure, "method": method_of(args, args.measure)}
-
-
-def method_note(args: argparse.Namespace, measure: str = "") -> str:
-    return f" (method: {method})" if (method := method_of(args, measure or args.measure)) else ""
-
-
-def add_estimator(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("estimating")
-    add_method(group)
-    add = group.add_argument
-    add("--resolution", type=int, metavar="K", help="grid size, for zeta1 or the paper's xi")
-    add("--kappa", type=fraction, help="grid size as a power of n, for the paper's xi")
-    add(
-        "--level",
-        type=fraction,
-        metavar="Q",
-        help="tail level; 0.99 means 0.01 (default: 1 / sqrt(n))",
-    )
-
-
-def estimator(args: argparse.Namespace) -> dict[str, Any]:
-    """The flags of `add_estimator`, as keywords of the library."""
-    return {name: getattr(args, name) for name in ("method", "resolution", "kappa", "level")}
 
 
 def add_file(parser: argparse.ArgumentParser) -> None:
@@ -124,6 +49,88 @@ def open_table(args: argparse.Namespace, wanted: Sequence[str]) -> FileTable:
     if args.out_of_core and not isinstance(table, ParquetTable):
         raise TableError("only Parquet can be read out of core. Leave out --out-of-core.")
     return table
+
+
+def add_pair(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--x", required=True, metavar="COL", help="the column that explains")
+    add_y(parser)
+
+
+def add_y(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--y", required=True, metavar="COL", help="the column to be explained")
+
+
+def add_columns(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--columns", nargs="+", default=[], metavar="COL", help="default: all that hold numbers"
+    )
+
+
+def add_seed(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--seed", type=int, default=SEED, metavar="S", help=f"default: {SEED}")
+
+
+def add_block(parser: argparse.ArgumentParser) -> None:
+    about = "keep runs of N rows of a time series together; 1 says that the rows are independent"
+    parser.add_argument("--block", type=_block, metavar="{N,auto}", help=about)
+
+
+def rows_assumed(args: argparse.Namespace) -> str:
+    is_series = args.block not in (None, 1)
+    return "a stationary series, in order of time" if is_series else "independent rows"
+
+
+def add_measure(parser: argparse.ArgumentParser) -> None:
+    listed = ", ".join(MEASURES)
+    parser.add_argument(
+        "--measure", type=measure_name, default="xi", help=f"{listed} (default: xi)"
+    )
+
+
+def add_method(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument(
+        "--method", type=str.lower, choices=METHODS, default="auto", help="estimator of xi"
+    )
+
+
+def add_estimator(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("estimating")
+    add_method(group)
+    add = group.add_argument
+    add("--resolution", type=int, metavar="K", help="grid size, for zeta1 or the paper's xi")
+    add("--kappa", type=fraction, help="grid size as a power of n, for the paper's xi")
+    add(
+        "--level",
+        type=fraction,
+        metavar="Q",
+        help="tail level; 0.99 means 0.01 (default: 1 / sqrt(n))",
+    )
+
+
+def estimator_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The flags of `add_estimator`, as keywords of the library."""
+    return {name: getattr(args, name) for name in ("method", "resolution", "kappa", "level")}
+
+
+def method_of(args: argparse.Namespace, measure: str) -> str | None:
+    """`--method`, if the measure has methods."""
+    if "method" not in MEASURE_TABLE[measure].parameters:
+        return None
+    return method_meant(args.method, vars(args).get("kappa"), vars(args).get("resolution"))
+
+
+def measure_data(args: argparse.Namespace) -> dict[str, Any]:
+    return {"measure": args.measure, "method": method_of(args, args.measure)}
+
+
+def method_note(args: argparse.Namespace, measure: str = "") -> str:
+    """Such as " (method: auto)", or nothing if the measure has no methods."""
+    return f" (method: {method})" if (method := method_of(args, measure or args.measure)) else ""
+
+
+def allow_negative_values(parser: argparse.ArgumentParser) -> None:
+    """By itself argparse takes -1 for a value, but -1e3, -50% and -1,2 for unknown flags."""
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
 
 
 def fraction(text: str) -> float:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 import gridcop
 from gridcop import plot
-from gridcop._cli import rows
+from gridcop._cli import columns
 from gridcop._files.writing import check_not_input
 from gridcop._inputs.options import default_resolution
 from gridcop._risk.capital import taken_off
@@ -29,7 +29,9 @@ from gridcop.plot import (
 
 def add_plot(parser: argparse.ArgumentParser, what: str) -> None:
     formats = ", ".join(_saving.FORMATS)
-    parser.add_argument("--plot", type=_picture, metavar="FILE", help=f"draw {what} ({formats})")
+    parser.add_argument(
+        "--plot", type=_picture_path, metavar="FILE", help=f"draw {what} ({formats})"
+    )
 
 
 def check(args: argparse.Namespace) -> None:
@@ -47,7 +49,7 @@ def save_pair(
 ) -> None:
     """The ranks, and beside them the fitted checkerboard unless a column is constant."""
     x, y = values
-    defined = not any(map(rows.is_constant, values))
+    defined = not any(map(columns.is_constant, values))
     figure = _saving.new_figure(10 if defined else 5, 4.8)
     panels = figure.subplots(1, 1 + defined, squeeze=False)[0]
     plot.scatter(x, y, ax=panels[0])
@@ -108,7 +110,7 @@ def save_backtest(args: argparse.Namespace, result: gridcop.Backtest) -> None:
     _saving.save(figure, args.plot)
 
 
-def _picture(text: str) -> Path:
+def _picture_path(text: str) -> Path:
     try:
         _saving.picture_format(Path(text))
     except OptionError as error:

@@ -1,51 +1,31 @@
-"""What the commands share: subcommands, exit statuses, and every failure as one line."""
+"""What our three commands share: subcommands, exit statuses, failures as one line, and signals."""
 
+import _thread
 import argparse
 import io
 import os
+import signal
 import sys
+import threading
 from collections.abc import Callable, Sequence
-from contextlib import redirect_stdout
+from contextlib import redirect_stdout, suppress
 from typing import Any, NoReturn
 
 from gridcop import __version__
-from gridcop._cli import signals
 from gridcop._wording import escaped, escaped_lines
 
 _NO_MEMORY = (
     "there is not enough memory. Ask for less, such as fewer rows, columns or scenarios, or close "
     "other programs."
 )
+_SIGNALS = [s for s in signal.Signals if s.name in ("SIGINT", "SIGTERM", "SIGHUP")]
+_REPEAT_SECONDS = 0.05
 
-
-class _EscapingStream:
-    def __init__(self, stream: Any) -> None:
-        self._stream = stream
-
-    def write(self, text: str) -> int:
-        self._stream.write(escaped_lines(text))
-        return len(text)
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._stream, name)
-
-
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        _say(self.prog.split()[0], "error", f"{message}. See '{self.prog} --help'.")
-        raise SystemExit(2)
+_received: list[int] = []  # the signals that the running command has had
 
 
 class Command:
-    """A program with subcommands, `--help` and `--version`.
-
-    Parameters
-    ----------
-    name : str
-        What the user types.
-    description, epilog : str
-        The help above and below the list of subcommands.
-    """
+    """A program with subcommands. `description` and `epilog` surround their list in its help."""
 
     def __init__(self, name: str, description: str, epilog: str) -> None:
         self._parser = _Parser(prog=name, description=description, epilog=epilog)
@@ -57,20 +37,7 @@ class Command:
     def add(
         self, run: Callable[[argparse.Namespace], None], name: str = "", summary: str = ""
     ) -> argparse.ArgumentParser:
-        """Add a subcommand.
-
-        Parameters
-        ----------
-        run : callable
-            Carries it out, given the parsed flags.
-        name, summary : str, optional
-            By default the name and the docstring of `run`.
-
-        Returns
-        -------
-        argparse.ArgumentParser
-            The subcommand's parser, to which its flags are added.
-        """
+        """Add a subcommand, by default with the name and docstring of `run`. Gives its parser."""
         summary = summary or run.__doc__ or ""
         parser = self._subcommands.add_parser(
             name or run.__name__, help=summary, description=summary
@@ -79,13 +46,6 @@ class Command:
         return parser
 
     def warn(self, message: str) -> None:
-        """Print one line on the error stream.
-
-        Parameters
-        ----------
-        message : str
-            The warning.
-        """
         _say(self._parser.prog, "warning", message)
 
     def main(
@@ -94,26 +54,13 @@ class Command:
         expected: tuple[type[Exception], ...],
         reword: Callable[[Exception, argparse.Namespace], str] = lambda error, args: str(error),
     ) -> int:
-        """Run a subcommand, and show any failure as one line.
+        """Run a subcommand. The status is 0, 1 for a failure, or 2 for a fault in the flags.
 
-        Parameters
-        ----------
-        argv : sequence of str or None
-            The arguments. None takes those of the process.
-        expected : tuple of type
-            The errors that are no bug. Any other is reported as one, and raised if the environment
-            variable GRIDCOP_DEBUG is set.
-        reword : callable, optional
-            Gives the line for an expected error, from the error and the flags.
-
-        Returns
-        -------
-        int
-            The exit status: 0, 1 for a failure, or 2 for a fault in the flags. After Ctrl-C,
-            SIGTERM or SIGHUP it is 128 plus the signal's number, and if `argv` is None the process
-            ends with it.
+        `reword` gives the line for an `expected` error. Any other is reported as a bug, or raised
+        if GRIDCOP_DEBUG is set. An `argv` of None takes the arguments of the process, which a
+        signal then ends.
         """
-        return signals.until_signal(lambda: self._run(argv, expected, reword), argv is None)
+        return until_signal(lambda: self._run(argv, expected, reword), argv is None)
 
     def _run(
         self,
@@ -156,7 +103,80 @@ class Command:
         return 1
 
 
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        _say(self.prog.split()[0], "error", f"{message}. See '{self.prog} --help'.")
+        raise SystemExit(2)
+
+
+class _EscapingStream:
+    def __init__(self, stream: Any) -> None:
+        self._stream = stream
+
+    def write(self, text: str) -> int:
+        self._stream.write(escaped_lines(text))
+        return len(text)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+
 def _say(program: str, kind: str, message: str) -> None:
-    if not signals.received:  # or the failure is only what the signal left behind
+    if not _received:  # a failure after a signal is only its consequence
         line = escaped(message.replace("\r\n", "\n").rstrip("\n").replace("\n", " "))
         print(f"{program}: {kind}: {line}", file=sys.stderr)
+
+
+def until_signal(work: Callable[[], int], is_process: bool) -> int:
+    """The status of `work`, or 128 plus the number of the signal that stopped it.
+
+    Ctrl-C, SIGTERM and SIGHUP each raise `KeyboardInterrupt`, so that unfinished files are removed
+    and child processes ended on the way out. Within numba, an import or a destructor, that error
+    may be turned into another or dropped. So the signal is sent again until the work has ended.
+
+    If `is_process`, a signal ends the process without waiting for its other threads.
+    """
+    usual = signal.SIG_DFL, signal.default_int_handler  # under nohup, for one, it is ignored
+    before = {s: handler for s in _SIGNALS if (handler := signal.getsignal(s)) in usual}
+    if not before or threading.current_thread() is not threading.main_thread():
+        return work()
+    working, report, main_thread = True, sys.unraisablehook, threading.get_ident()
+    ended, repeating = threading.Event(), threading.Lock()
+
+    def repeat() -> None:
+        with repeating:
+            while not ended.wait(_REPEAT_SECONDS):
+                if sys.platform == "win32":
+                    _thread.interrupt_main(signal.Signals(_received[0]))
+                else:  # which also ends a wait
+                    signal.pthread_kill(main_thread, _received[0])
+
+    def stop(number: int, frame: Any) -> None:
+        is_cleaning_up = bool(_received) and sys.exc_info()[0] is not None
+        if not _received:
+            _received.append(number)
+            _thread.start_new_thread(repeat, ())  # `threading` takes locks, which may be held
+        if working and not is_cleaning_up:
+            raise KeyboardInterrupt
+
+    sys.unraisablehook = lambda dropped: None if _received else report(dropped)
+    try:
+        for number in before:
+            signal.signal(number, stop)
+        status = work()
+        working = False
+    except BaseException:
+        working = False
+        if not _received:
+            raise
+    finally:
+        if _received and is_process:
+            with suppress(OSError, AttributeError):  # the terminal may be gone
+                sys.stdout.flush()
+            os._exit(128 + _received[0])
+        ended.set()
+        with repeating:
+            for number, handler in before.items():
+                signal.signal(number, handler)
+        sys.unraisablehook = report
+    return 128 + _received.pop() if _received else status

@@ -5,13 +5,12 @@ from dataclasses import asdict
 
 import gridcop
 from gridcop._cli import cluster
+from gridcop._cli.commands import Subcommand
 from gridcop._cli.report import Report
 from gridcop._study.design import REPLICATIONS, SEED
 
-SUMMARY = "reproduce the paper's simulation study: RMSE tables and figures"
 
-
-def configure(parser: argparse.ArgumentParser) -> None:
+def _study_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--out", required=True, metavar="DIR", help="folder for the results; made if absent")
     add("--seed", type=int, default=SEED, metavar="S", help=f"default: {SEED}")
@@ -21,7 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     cluster.add_scheduler(parser)
 
 
-def run(args: argparse.Namespace) -> Report:
+def _study(args: argparse.Namespace) -> Report:
     study = gridcop.study(
         args.out,
         seed=args.seed,
@@ -35,3 +34,8 @@ def run(args: argparse.Namespace) -> Report:
         data={**asdict(study), "files": list(map(str, study.files))},
         text=[str(study), f"Written to {args.out}: {names}"],
     )
+
+
+STUDY = Subcommand(
+    "study", "reproduce the paper's simulation study: RMSE tables and figures", _study_flags, _study
+)

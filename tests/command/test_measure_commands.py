@@ -106,6 +106,7 @@ def test_an_error_is_one_line_on_stderr(capsys, argv, status, message):
     assert message in err
 
 
+@pytest.mark.slow
 def test_an_ascii_console_gets_escapes_for_other_letters():
     done = subprocess.run(
         [sys.executable, "-m", "gridcop", "pairwise", "-", "--measure", "rho"],
@@ -118,6 +119,7 @@ def test_an_ascii_console_gets_escapes_for_other_letters():
     assert rb"gr\xf6\xdfe" in done.stdout
 
 
+@pytest.mark.slow
 def test_a_closed_pipe_ends_without_a_traceback():
     reader, writer = os.pipe()
     os.close(reader)
