@@ -12,6 +12,7 @@ LOSSES = pd.DataFrame(gridcop.Gumbel(2).sample(120, rng=5).round(6), columns=["f
 FLAGS = ["--test", "--replicates", "19", "--seed", "4"]
 
 
+@pytest.mark.slow
 def test_each_family_has_the_cores_statistic_and_pvalue(save, capsys):
     assert main(["compare", save(LOSSES.to_csv(index=False)), *FLAGS, "--json"]) == 0
     data = json.loads(capsys.readouterr().out)

@@ -1,3 +1,5 @@
+"""`measure` and `pairwise` on text files, and what the command does with its streams."""
+
 import json
 import os
 import runpy

@@ -1,3 +1,5 @@
+"""The command on Parquet, in memory and out of core."""
+
 import io
 import json
 import sys

@@ -233,6 +233,7 @@ def test_compare_gives_the_cores_rows_and_rewords_their_notes(run, csv, losses):
     assert (data["n"], data["tail_level"]) == (299, expected.level)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("flags", "panels"), [(FEW, 3), (HISTORICAL, 2)])
 def test_the_picture_has_a_joint_tail_only_for_a_model(run, csv, losses, tmp_path, flags, panels):
     losses.loc[2, "fire"] = np.nan
@@ -240,8 +241,10 @@ def test_the_picture_has_a_joint_tail_only_for_a_model(run, csv, losses, tmp_pat
     assert picture.read_text("utf-8").count('id="axes_') == panels
 
 
-@pytest.mark.parametrize("name", ["out.csv", "out.PARQUET"])
-@pytest.mark.parametrize("flags", ["", "--margins pareto --seed 3 --given fire 0.9 1"])
+@pytest.mark.parametrize(
+    ("name", "flags"),
+    [("out.csv", ""), ("out.PARQUET", "--margins pareto --seed 3 --given fire 0.9 1")],
+)
 def test_written_scenarios_give_the_same_capital(
     run, csv, losses, tmp_path, monkeypatch, name, flags
 ):

@@ -142,9 +142,8 @@ def _backtest(args: argparse.Namespace) -> Report:
     if args.plot:
         pictures.save_backtest(args, result)
     record = {field.name: models.for_json(getattr(result, field.name)) for field in fields(result)}
-    record["times"] = (
-        None if result.times is None else result.times.astype("M8[s]").astype(str).tolist()
-    )
+    if result.times is not None:
+        record["times"] = result.times.astype("M8[s]").astype(str).tolist()
     what = "backtest of the total loss"
     return risks.report(what, data | record, repr(result), models.summary(model), *text)
 

@@ -22,7 +22,7 @@ from gridcop._inference.series import warn_of_series
 from gridcop.errors import TableError
 
 _CELLS_PER_WINDOW = 15  # the report of a window takes the memory of this many cells
-_SAMPLED_ROWS = 1000  # rows enough to show the order of a long file
+_SAMPLED_ROWS = 1000  # enough to show the order of a long file
 _FORWARDS, _BACKWARDS = slice(None), slice(None, None, -1)
 
 _Window = dict[str, Any]  # its label, first_line, last_line, n and value
@@ -187,23 +187,22 @@ def _labels_in_order(table: FileTable, name: str | None) -> tuple[_Labels | None
             ordered = values[direction]
             return next(iter(lines[direction][1:][ordered[1:] < ordered[:-1]]), None)
 
-        order, scale = (
-            _rising_order(table, [index], fall),
-            scale if column.missing.any() else values,
-        )
+        order = _rising_order(table, [index], fall)
+        if not column.missing.any():
+            scale = values
     return _Labels(full_name, texts[order], scale[order]), order
 
 
 def _rising_order(
-    table: FileTable, columns: list[int], fall: Callable[[int, slice], int | None]
+    table: FileTable, indexes: list[int], fall: Callable[[int, slice], int | None]
 ) -> slice:
     """The direction in which one of these columns rises. `fall` gives a line where it falls."""
     for direction in (_FORWARDS, _BACKWARDS):
-        if not columns or any(fall(index, direction) is None for index in columns):
+        if not indexes or any(fall(index, direction) is None for index in indexes):
             return direction
     raise TableError(
-        f"{table.unique_names[columns[0]]!r} goes back on {table.unit} "
-        f"{fall(columns[0], _FORWARDS)}, so a window would mix early and late rows. Sort the file "
+        f"{table.unique_names[indexes[0]]!r} goes back on {table.unit} "
+        f"{fall(indexes[0], _FORWARDS)}, so a window would mix early and late rows. Sort the file "
         "by it. For windows in the order of the file, pass $option a column that counts the rows.",
         option="label",
     )
@@ -212,9 +211,8 @@ def _rising_order(
 def _sampled_fall(table: FileTable, index: int, direction: slice) -> int | None:
     """Judge by the first rows and an even sample, since reading every date takes long."""
     size = len(table.lines)
-    positions = np.union1d(
-        np.arange(min(size, _SAMPLED_ROWS)), np.arange(0, size, size // _SAMPLED_ROWS + 1)
-    )
+    step = size // _SAMPLED_ROWS + 1
+    positions = np.union1d(np.arange(min(size, _SAMPLED_ROWS)), np.arange(0, size, step))
     cells = table.sample(index, positions)[direction]
     fall = first_fall(cells, table.settings.date_order) if are_times(cells) else None
     return None if fall is None else int(table.lines[positions[direction][fall]])
