@@ -30,9 +30,9 @@ def to_r(copula: _typing.Any) -> _typing.Any:
     >>> to_r(gridcop.Checkerboard([[3, 1], [1, 3]])).rclass[0]
     'checkerboardCopula'
     """
-    from ._rpy2 import copulas
+    from . import _embedded
 
-    return copulas.to_r(copula)
+    return _embedded.to_r(copula)
 
 
 def from_r(obj: _typing.Any) -> _typing.Any:
@@ -58,9 +58,9 @@ def from_r(obj: _typing.Any) -> _typing.Any:
     >>> from_r("claytonCopula(2)").tau()
     0.5
     """
-    from ._rpy2 import copulas
+    from . import _embedded
 
-    return copulas.from_r(obj)
+    return _embedded.from_r(obj)
 
 
 def expose() -> None:
@@ -76,6 +76,6 @@ def expose() -> None:
     >>> r("spearmanRho(1:4, c(1, 3, 2, 4))")[0]
     0.8
     """
-    from ._rpy2 import session
+    from . import _embedded
 
-    session.call("attach_packages")
+    _embedded.expose()

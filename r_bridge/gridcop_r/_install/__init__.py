@@ -1,1 +1,1 @@
-"""Setting up both routes: finding R, installing the R package, and choosing rpy2."""
+"""Finding R, installing the R package, and choosing rpy2."""

@@ -1,4 +1,7 @@
-"""What R asks of the core. Each module here registers its functions with `@operation`."""
+"""What R asks of the core. Each module here registers its functions with `@operation`.
 
-from . import copulas, joint, measures, models, scenarios, tables
+R packages that are already installed call these by name, so their names and arguments stay.
+"""
+
+from . import capital, copulas, measures, scenarios, tables
 from .registry import find

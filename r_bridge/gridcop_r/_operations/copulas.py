@@ -1,8 +1,9 @@
 """Copulas for R, which holds each as a description: a family and its constructor's arguments.
 
-A copula that only R can evaluate has the family "cdf". The core cannot call back into R, so an
-operation on one answers either with its `result` or with the points it `needs`. R then asks again,
-with the cdf's values at all the points needed so far in `answers`.
+A copula of any dimension has the family "joint", and one that only R can evaluate has the family
+"cdf". The core cannot call back into R, so an operation on the latter answers either with its
+`result` or with the points it `needs`. R then asks again, with the cdf's values at all the points
+needed so far in `answers`.
 """
 
 import math
@@ -13,11 +14,11 @@ from typing import Any
 import numpy as np
 
 import gridcop
-from gridcop._frontend import FAMILY_TABLE, measure_of_cdf
+from gridcop._frontend import FAMILY_TABLE, JOINT_FAMILIES, measure_of_cdf
 from gridcop.errors import OptionError
 
 from .registry import operation
-from .stored import restore, store
+from .stored import restore, restore_for_r, restore_to_print, store
 
 Description = dict[str, Any]
 
@@ -54,11 +55,13 @@ def build(description: Description) -> gridcop.Copula:
     return FAMILY_TABLE[name].cls(**arguments)
 
 
-def _grid(family: Any) -> Any:
-    if not (isinstance(family, str) and family in _GRIDS):
-        listed = ", ".join(f'"{name}"' for name in _GRIDS)
-        raise OptionError(f"family must be one of {listed}, not $value.", value=family)
-    return _GRIDS[family]
+def build_any(description: Description) -> Any:
+    """As `build`, but a joint copula keeps all its variables."""
+    is_joint = description["family"] == "joint"
+    return restore_for_r(description["arguments"]) if is_joint else build(description)
+
+
+# Bivariate copulas that the core has.
 
 
 @operation
@@ -69,7 +72,14 @@ def copula_check(copula: Description) -> Description:
 
 @operation
 def copula_fit(x: Any, y: Any, family: Any, resolution: Any, nan_policy: str) -> Description:
-    return describe(_grid(family).fit(x, y, resolution=resolution, nan_policy=nan_policy))
+    return describe(_grid_family(family).fit(x, y, resolution=resolution, nan_policy=nan_policy))
+
+
+def _grid_family(family: Any) -> Any:
+    if not (isinstance(family, str) and family in _GRIDS):
+        listed = ", ".join(f'"{name}"' for name in _GRIDS)
+        raise OptionError(f"family must be one of {listed}, not $value.", value=family)
+    return _GRIDS[family]
 
 
 @operation
@@ -100,10 +110,14 @@ def _checkerboard(copula: Description, name: str) -> gridcop.Checkerboard:
 
 @operation
 def copula_evaluate(copula: Description, method: str, points: Any, log: bool = False) -> Any:
-    """A method's value at each row of `points`. A row with a missing entry gives NaN."""
-    missing = np.isnan(points).any(axis=1)
-    filled = np.where(np.isnan(points), 0.5, points)  # so that an error counts the rows as R does
-    values = np.where(missing, np.nan, getattr(build(copula), method)(*filled.T))
+    return _at_points(lambda rows: getattr(build(copula), method)(*rows.T), points, log)
+
+
+def _at_points(function: Callable[[Any], Any], points: Any, log: bool) -> Any:
+    """The value at each row of `points`. A row with a missing entry gives NaN."""
+    gaps = np.isnan(points)
+    filled = np.where(gaps, 0.5, points)  # not dropped, so that an error counts the rows as R does
+    values = np.where(gaps.any(axis=1), np.nan, function(filled))
     with np.errstate(divide="ignore"):
         return np.log(values) if log else values
 
@@ -111,6 +125,9 @@ def copula_evaluate(copula: Description, method: str, points: Any, log: bool = F
 @operation
 def copula_sample(copula: Description, n: Any, seed: Any) -> Any:
     return build(copula).sample(n, rng=seed)
+
+
+# Bivariate copulas that may be known only by their cdf in R.
 
 
 @operation
@@ -124,13 +141,15 @@ def copula_reflect(points: Any, flip: Any, values: Any) -> Any:
 
 @operation
 def copula_approximate(copula: Description, answers: Any, family: Any, resolution: Any) -> Any:
-    grid = _grid(family)
-    return _ask(copula, answers, lambda source: describe(grid.approximate(source, resolution)))
+    grid = _grid_family(family)
+    return _run_or_ask(
+        copula, answers, lambda source: describe(grid.approximate(source, resolution))
+    )
 
 
 @operation
 def copula_bracket(copula: Description, answers: Any, resolution: Any) -> Any:
-    return _ask(copula, answers, lambda source: gridcop.xi_bracket(source, resolution))
+    return _run_or_ask(copula, answers, lambda source: gridcop.xi_bracket(source, resolution))
 
 
 @operation
@@ -138,7 +157,7 @@ def copula_xi(copula: Description, answers: Any) -> Any:
     def xi(source: Any) -> float:
         return source.xi() if isinstance(source, gridcop.Copula) else gridcop.xi_from_cdf(source)
 
-    return _ask(copula, answers, xi)
+    return _run_or_ask(copula, answers, xi)
 
 
 @operation
@@ -149,7 +168,7 @@ def copula_diagonal(copula: Description, answers: Any, measure: str) -> Any:
         is_ours = isinstance(source, gridcop.Copula)
         return getattr(source, measure)() if is_ours else measure_of_cdf(source, measure)
 
-    return _ask(copula, answers, value)
+    return _run_or_ask(copula, answers, value)
 
 
 @operation
@@ -166,14 +185,14 @@ def copula_concordance(copula: Description, answers: Any) -> Any:
                 warnings.warn(message, RuntimeWarning, stacklevel=1)
         return found
 
-    return _ask(copula, answers, concordance)
+    return _run_or_ask(copula, answers, concordance)
 
 
 class _Unanswered(BaseException):
     """Stops the core where it needs R. It is no `Exception`, which the core might handle."""
 
 
-def _ask(copula: Description, answers: Any, task: Callable[[Any], Any]) -> dict[str, Any]:
+def _run_or_ask(copula: Description, answers: Any, task: Callable[[Any], Any]) -> dict[str, Any]:
     if copula["family"] != "cdf":
         return {"result": task(build(copula))}
     known = iter(answers or ())
@@ -190,3 +209,90 @@ def _ask(copula: Description, answers: Any, task: Callable[[Any], Any]) -> dict[
         return {"result": task(cdf)}
     except _Unanswered as question:
         return {"needs": question.args[0]}
+
+
+# Copulas of any dimension. With `is_read`, `table` comes from a lossTable() and is used as it is.
+
+
+@operation
+def joint_fit(
+    table: Any,
+    family: Any = "auto",
+    resolution: Any = None,
+    nan_policy: str = "raise",
+    is_read: bool = False,
+) -> Description:
+    table = _as_read(table, is_read)
+    return describe(gridcop.fit_copula(table, family, resolution=resolution, nan_policy=nan_policy))
+
+
+def _as_read(table: Any, is_read: bool) -> Any:
+    return gridcop.LossTable(table) if is_read else table
+
+
+@operation
+def joint_given(family: str, dim: int, **parameters: Any) -> Description:
+    return describe(gridcop.joint_copula(family, dim, **parameters))
+
+
+@operation
+def joint_about(copula: Description) -> dict[str, Any]:
+    """What R's object says of itself without the core."""
+    joint = build_any(copula)
+    return {
+        "dimension": joint.dim,
+        "title": JOINT_FAMILIES[joint.family],
+        "parameters": _parameters(joint, copula),
+    }
+
+
+def _parameters(joint: Any, copula: Description) -> dict[str, Any]:
+    found = dict(joint.parameters)
+    if "parts" in found:
+        found["parts"] = [{"family": part.family, **part.parameters} for part in found["parts"]]
+        found["weights"] = np.array(found["weights"])
+        found["explanation"] = repr(restore_to_print(copula["arguments"], joint.dim))
+    return found
+
+
+@operation
+def joint_sample(copula: Description, n: Any, seed: Any) -> Any:
+    return build_any(copula).sample(n, rng=seed)
+
+
+@operation
+def joint_evaluate(copula: Description, method: str, points: Any, log: bool = False) -> Any:
+    return _at_points(getattr(build_any(copula), method), points, log)
+
+
+@operation
+def joint_pairwise(copula: Description, measure: str) -> Any:
+    return build_any(copula).pairwise(measure)
+
+
+@operation
+def copula_log_likelihood(copula: Description, table: Any, nan_policy: str = "raise") -> float:
+    if copula["family"] == "joint":
+        return float(build_any(copula).log_likelihood(table, nan_policy=nan_policy))
+    # This checks the table as for any other copula of two variables.
+    gridcop.joint_copula("independence", 2).log_likelihood(table, nan_policy=nan_policy)
+    columns = list(table.values() if isinstance(table, dict) else table.T)
+    complete = ~np.isnan(gridcop.ranks(table, nan_policy="omit")).any(axis=1)
+    points = [gridcop.pseudo_observations(column[complete]) for column in columns]
+    with np.errstate(divide="ignore"):
+        return math.fsum(np.log(build(copula).pdf(*points)))
+
+
+@operation
+def compare_copulas(table: Any, nan_policy: str = "raise", is_read: bool = False) -> dict[str, Any]:
+    found = gridcop.compare_copulas(_as_read(table, is_read), nan_policy=nan_policy)
+    return {"rows": list(found), "level": found.level}
+
+
+@operation
+def goodness_of_fit(
+    copula: Description | str, table: Any, is_read: bool, **options: Any
+) -> dict[str, Any]:
+    """`copula` may be the name of a family."""
+    tested = copula if isinstance(copula, str) else build_any(copula)
+    return gridcop.goodness_of_fit(tested, _as_read(table, is_read), **options)._asdict()

@@ -1,4 +1,4 @@
-"""Scenarios and capital for R.
+"""Margins, simulating and reordering for R.
 
 A copula is a description. One that only R can draw from has the family "draws", and holds them
 in the order of the margins, with any "labels".
@@ -6,7 +6,6 @@ A margin is data, `{"tail": ...}` for a Pareto tail, or `{"levels": ..., "values
 has said so far of a quantile function.
 """
 
-import dataclasses
 import math
 import warnings
 import zlib
@@ -18,178 +17,16 @@ import gridcop
 from gridcop._frontend import named_margins
 from gridcop.errors import OptionError, OutOfRangeError
 
-from .copulas import Description, build
+from .copulas import Description, build_any
 from .registry import operation
-from .stored import restore, restore_for_r, store
-from .tables import as_table, left_out
+from .stored import restore, store
+from .tables import as_table, by_position, columns_of, left_out
 
 Stress = dict[int, Any]  # the levels, by a column's position
 
 _EDGE = 2.0**-53  # a draw may round to 0 or 1, where a quantile may be infinite
 _FEWEST_IN_BAND = 1000  # so that its edges lie within 3 % of its width
 _MOST_VALUES_FOR_TOTAL = 50_000_000  # that pass between R and the core
-
-
-class _QuantilesInR:
-    """A quantile function of R's. Until R has answered for some levels, it is the uniform law's."""
-
-    def __init__(self, levels: list[Any], values: list[Any]) -> None:
-        pairs = zip(levels, values, strict=True)
-        self._known = {np.atleast_1d(at).tobytes(): np.atleast_1d(found) for at, found in pairs}
-        self.needs: list[np.ndarray] = []
-
-    def ppf(self, levels: np.ndarray) -> np.ndarray:
-        if (key := levels.tobytes()) not in self._known:
-            self._known[key] = levels.copy()
-            self.needs += [levels.copy()] if len(levels) else []
-        return self._known[key].copy()
-
-
-@operation
-def joint_simulate(
-    copula: Description, margins: Any, n: Any, given: Any = None, seed: Any = None, band: Any = None
-) -> dict[str, Any]:
-    """The `scenarios` and their `labels`, or else the levels that each margin `needs` from R.
-
-    R then asks again with the same seed, and so the core checks R's functions as it does Python's.
-    `band` is from `total_band`, and says which of the n scenarios to keep.
-    """
-    names = list(margins) if isinstance(margins, dict) else None
-    if isinstance(margins, np.ndarray):
-        margins = margins.T
-    laws = [margin_of(entry) for entry in (margins.values() if names else margins)]
-    source = source_of(copula)
-    labels = names or getattr(source, "labels", copula["arguments"].get("labels"))
-    stress = by_position(given, labels, len(laws))
-    with warnings.catch_warnings(record=True) as caught:
-        if isinstance(source, np.ndarray):
-            scenarios = _from_draws(source, laws, names, stress)
-        else:
-            scenarios = gridcop.simulate(source, _table(laws, names), n, given=stress, rng=seed)
-    needs = [law.needs if isinstance(law, _QuantilesInR) else [] for law in laws]
-    if any(needs):
-        return {"needs": needs}
-    for warning in {str(found.message): found.message for found in caught}.values():
-        warnings.warn(warning, stacklevel=1)
-    if band is not None:
-        rows = np.argsort(scenarios.sum(axis=1), kind="stable")
-        rows = rows[round(band["low"] * n) : math.ceil(band["high"] * n)]
-        scenarios = scenarios[np.random.default_rng(int(seed)).permutation(rows)[: int(band["n"])]]
-    return {"scenarios": scenarios, "labels": labels}
-
-
-@operation
-def total_band(dim: int, names: Any, n: Any, given: Any, seed: Any) -> dict[str, Any] | None:
-    """For a stress on the total, where R holds a margin or the copula: how many `tries` it takes.
-
-    The core cannot ask R block by block, so all the tries are made at once, without a stress.
-    """
-    names = None if names is None else np.atleast_1d(names).tolist()
-    is_risk = any(name.strip().casefold() == "total" for name in names or ())
-    totals = [key for key in given or () if key.strip().casefold() == "total"]
-    if is_risk or not totals:
-        return None
-    free, uniform = gridcop.joint_copula("independence", dim), [lambda levels: levels] * dim
-    gridcop.simulate(free, _table(uniform, names), 0, given=by_position(given, names, dim))
-    gridcop.simulate(free, uniform, n, rng=seed)
-    low, high = map(float, given[totals[0]])
-    ways = "Give the margins as data or as a $call, with a copula that gridcop draws itself"
-    if len(given) > 1:
-        text = "With a quantile function or a copula that only R has, $option cannot stress both "
-        raise OptionError(f"{text}the total and a risk. {ways}.", option="given", call="ParetoTail")
-    variance = max(low * (1 - low), high * (1 - high))
-    tries = math.ceil(max(n, _FEWEST_IN_BAND * max(variance / (high - low), 1)) / (high - low)) + 1
-    if tries * dim > _MOST_VALUES_FOR_TOTAL:
-        raise OutOfRangeError(
-            f"The stress in $option needs {tries * dim:,} values from R, past the limit of "
-            f"{_MOST_VALUES_FOR_TOTAL:,}. {ways}; or widen the levels, or lower n.",
-            option="given",
-            call="ParetoTail",
-        )
-    return {"low": low, "high": high, "n": n, "tries": tries}
-
-
-@operation
-def stress_box(dim: int, names: Any, n: Any, given: Any, seed: Any) -> Any:
-    """Check a simulation before R draws for it. The result has each column's low and high level."""
-    free, uniform = gridcop.joint_copula("independence", dim), [lambda levels: levels] * dim
-    gridcop.simulate(free, uniform, n, rng=seed)
-    box = np.tile([0.0, 1.0], (dim, 1))
-    for j, levels in by_position(given, names, dim).items():
-        gridcop.simulate(free, _table(uniform, names), 0, given={j: levels})
-        box[j] = levels
-    return box
-
-
-@operation
-def joint_reorder(scenarios: Any, copula: Description, seed: Any = None) -> Any:
-    """For each entry of the result, the row of `scenarios` that it comes from, counted from 1."""
-    source = source_of(copula)
-    if isinstance(source, np.ndarray):
-        gridcop.reorder(scenarios, gridcop.joint_copula("independence", source.shape[1]), rng=seed)
-        moved = source
-    else:
-        moved = gridcop.reorder(scenarios, source, rng=seed)
-    pairs = list(zip(_columns(scenarios), _columns(moved), strict=True))
-    rows = np.empty((len(pairs), len(pairs[0][0])), np.int64)
-    for taken, (before, after) in zip(rows, pairs, strict=True):
-        taken[np.argsort(after, kind="stable")] = np.argsort(before, kind="stable") + 1
-    return rows.T
-
-
-@operation
-def join_tables(tables: dict[str, Any], copula: Description, seed: Any = None) -> dict[str, Any]:
-    """A node of a tree, as the fields of a table of losses."""
-    tree, source = {name: _branch(table) for name, table in tables.items()}, source_of(copula)
-    if isinstance(source, np.ndarray):
-        free = gridcop.joint_copula("independence", source.shape[1])
-        found = gridcop.reorder(tree, free, rng=seed)
-        rng, draws = np.random.default_rng(int(seed)), source[: len(found.losses)].T
-        losses = np.hstack(
-            [_in_order(*pair, rng) for pair in zip(tree.values(), draws, strict=True)]
-        )
-    else:
-        losses = (found := gridcop.reorder(tree, source, rng=seed)).losses
-    return {"losses": losses, "labels": found.labels, "left_out": left_out(found.left_out)}
-
-
-def _branch(table: Any) -> Any:
-    """A table, even if R sent one column."""
-    table = as_table(table)
-    if isinstance(table, dict | gridcop.LossTable) or np.shape(table)[1:] not in ((), (1,)):
-        return table
-    return gridcop.LossTable(np.reshape(table, (-1, 1)))
-
-
-def _in_order(table: Any, draws: np.ndarray, rng: np.random.Generator) -> Any:
-    """A table's losses, with their totals in the order of the draws."""
-    pair = {0: table, 1: np.arange(len(draws))}
-    rows = gridcop.reorder(pair, gridcop.joint_copula("comonotone", 2), rng=rng).losses
-    return rows[rows[:, -1].argsort()[draws.argsort().argsort()], :-1]
-
-
-@operation
-def capital(
-    scenarios: Any, level: Any = 0.995, weights: Any = None, less_mean: Any = False
-) -> dict[str, Any]:
-    table = as_table(scenarios)
-    if isinstance(weights, dict):
-        labels = list(table) if isinstance(table, dict) else getattr(table, "labels", None)
-        size = len(labels or _columns(getattr(table, "losses", table)))
-        weights = by_position(weights, labels, size, "weights")
-    return capital_fields(gridcop.capital(table, level, weights=weights, less_mean=less_mean))
-
-
-def capital_fields(found: gridcop.Capital) -> dict[str, Any]:
-    fields = {field.name: getattr(found, field.name) for field in dataclasses.fields(found)}
-    for name in ("var_interval", "es_interval"):
-        fields[name] = fields[name] and np.array(fields[name])
-    return fields | {"left_out": left_out(found.left_out), "about": found.about and repr(found)}
-
-
-@operation
-def var_bounds(scenarios: Any, level: Any = 0.995) -> Any:
-    return gridcop.var_bounds(as_table(scenarios), level)
 
 
 @operation
@@ -215,48 +52,80 @@ def pareto_quantiles(tail: dict[str, Any], levels: Any) -> Any:
     return restore(tail).ppf(levels)
 
 
-def source_of(copula: Description) -> Any:
-    if copula["family"] == "draws":
-        return copula["arguments"]["draws"]
-    return restore_for_r(copula["arguments"]) if copula["family"] == "joint" else build(copula)
-
-
 def margin_of(entry: Any) -> Any:
     if not isinstance(entry, dict):
         return np.atleast_1d(entry)
     return restore(entry["tail"]) if "tail" in entry else _QuantilesInR(**entry)
 
 
-def _table(laws: list[Any], names: list[str] | None) -> Any:
+class _QuantilesInR:
+    """A quantile function of R's. Until R has answered for some levels, it is the uniform law's."""
+
+    def __init__(self, levels: list[Any], values: list[Any]) -> None:
+        pairs = zip(levels, values, strict=True)
+        self._known = {np.atleast_1d(at).tobytes(): np.atleast_1d(found) for at, found in pairs}
+        self.needs: list[np.ndarray] = []
+
+    def ppf(self, levels: np.ndarray) -> np.ndarray:
+        if (key := levels.tobytes()) not in self._known:
+            self._known[key] = levels.copy()
+            self.needs += [levels.copy()] if len(levels) else []
+        return self._known[key].copy()
+
+
+def copula_or_draws(copula: Description) -> Any:
+    return copula["arguments"]["draws"] if copula["family"] == "draws" else build_any(copula)
+
+
+@operation
+def joint_simulate(
+    copula: Description, margins: Any, n: Any, given: Any = None, seed: Any = None, band: Any = None
+) -> dict[str, Any]:
+    """The `scenarios` and their `labels`, or else the levels that each margin `needs` from R.
+
+    R then asks again with the same seed, and so the core checks R's functions as it does Python's.
+    `band` is from `total_band`, and says which of the n scenarios to keep.
+    """
+    names = list(margins) if isinstance(margins, dict) else None
+    if isinstance(margins, np.ndarray):
+        margins = margins.T
+    laws = [margin_of(entry) for entry in (margins.values() if names else margins)]
+    source = copula_or_draws(copula)
+    labels = names or getattr(source, "labels", copula["arguments"].get("labels"))
+    stress = by_position(given, labels, len(laws))
+    with warnings.catch_warnings(record=True) as caught:
+        if isinstance(source, np.ndarray):
+            scenarios = _from_draws(source, laws, names, stress)
+        else:
+            scenarios = gridcop.simulate(source, _margins(laws, names), n, given=stress, rng=seed)
+    needs = [law.needs if isinstance(law, _QuantilesInR) else [] for law in laws]
+    if any(needs):
+        return {"needs": needs}
+    for warning in {str(found.message): found.message for found in caught}.values():
+        warnings.warn(warning, stacklevel=1)
+    if band is not None:
+        rows = np.argsort(scenarios.sum(axis=1), kind="stable")
+        rows = rows[round(band["low"] * n) : math.ceil(band["high"] * n)]
+        scenarios = scenarios[np.random.default_rng(int(seed)).permutation(rows)[: int(band["n"])]]
+    return {"scenarios": scenarios, "labels": labels}
+
+
+def _margins(laws: list[Any], names: list[str] | None) -> Any:
     """The margins in a form that the core cannot take for rows. A table has been read already."""
     if all(isinstance(law, np.ndarray) for law in laws) and len(set(map(len, laws))) == 1:
         return gridcop.LossTable(np.column_stack(laws), tuple(names) if names else None)
     return dict(zip(names, laws, strict=True)) if names else laws
 
 
-def _columns(table: Any) -> Any:
-    return list(table.values()) if isinstance(table, dict) else np.atleast_2d(table.T)
-
-
-def by_position(named: Any, labels: Any, size: int, option: str = "given") -> dict[Any, Any]:
-    """R's names are labels or else positions from 1. Any other is left for the core to refuse."""
-    places = {str(j + 1): j for j in range(size)}
-    places |= {label: j for j, label in enumerate(labels or ())}
-    found = {places.get(name, name): value for name, value in (named or {}).items()}
-    if len(found) < len(named or {}):
-        raise OptionError("$option names one column twice, by name and by position.", option=option)
-    return found
-
-
 def _from_draws(draws: np.ndarray, laws: list[Any], names: Any, given: Stress) -> np.ndarray:
     """As `gridcop.simulate` does: a column is stratified unless another one is stressed."""
     n, dim = draws.shape
     stress = {j: levels for j, levels in given.items() if tuple(levels) != (0, 1)}
-    free, margins = gridcop.joint_copula("independence", dim), _table(laws, names)
+    independent, margins = _independence(dim), _margins(laws, names)
     for j, levels in stress.items():  # for its warnings
-        gridcop.simulate(free, margins, 0, given={j: levels})
+        gridcop.simulate(independent, margins, 0, given={j: levels})
     one, seed = stress if len(stress) == 1 else {}, zlib.crc32(draws[:9].tobytes())
-    scenarios = gridcop.simulate(free, margins, n, given=one, rng=seed)
+    scenarios = gridcop.simulate(independent, margins, n, given=one, rng=seed)
     for j, law in enumerate(laws):
         if stress.keys() <= {j}:
             scenarios[np.argsort(draws[:, j], kind="stable"), j] = np.sort(scenarios[:, j])
@@ -272,3 +141,104 @@ def _quantiles(law: Any, levels: np.ndarray) -> Any:
     if isinstance(law, np.ndarray):
         return np.nanquantile(law, levels, method="inverted_cdf")
     return law.ppf(levels)
+
+
+@operation
+def total_band(dim: int, names: Any, n: Any, given: Any, seed: Any) -> dict[str, Any] | None:
+    """For a stress on the total, where R holds a margin or the copula: how many `tries` it takes.
+
+    The core cannot ask R block by block, so all the tries are made at once, without a stress.
+    """
+    names = None if names is None else np.atleast_1d(names).tolist()
+    is_risk = any(name.strip().casefold() == "total" for name in names or ())
+    totals = [key for key in given or () if key.strip().casefold() == "total"]
+    if is_risk or not totals:
+        return None
+    _check_simulation(dim, names=names, given=by_position(given, names, dim))
+    _check_simulation(dim, n, rng=seed)
+    low, high = map(float, given[totals[0]])
+    ways = "Give the margins as data or as a $call, with a copula that gridcop draws itself"
+    if len(given) > 1:
+        text = "With a quantile function or a copula that only R has, $option cannot stress both "
+        raise OptionError(f"{text}the total and a risk. {ways}.", option="given", call="ParetoTail")
+    variance = max(low * (1 - low), high * (1 - high))
+    tries = math.ceil(max(n, _FEWEST_IN_BAND * max(variance / (high - low), 1)) / (high - low)) + 1
+    if tries * dim > _MOST_VALUES_FOR_TOTAL:
+        raise OutOfRangeError(
+            f"The stress in $option needs {tries * dim:,} values from R, past the limit of "
+            f"{_MOST_VALUES_FOR_TOTAL:,}. {ways}; or widen the levels, or lower n.",
+            option="given",
+            call="ParetoTail",
+        )
+    return {"low": low, "high": high, "n": n, "tries": tries}
+
+
+@operation
+def stress_box(dim: int, names: Any, n: Any, given: Any, seed: Any) -> Any:
+    """Check a simulation before R draws for it. The result has each column's low and high level."""
+    _check_simulation(dim, n, rng=seed)
+    box = np.tile([0.0, 1.0], (dim, 1))
+    for j, levels in by_position(given, names, dim).items():
+        _check_simulation(dim, names=names, given={j: levels})
+        box[j] = levels
+    return box
+
+
+def _check_simulation(dim: int, n: Any = 0, names: Any = None, **options: Any) -> None:
+    """Let the core check `n` and the options, on independent uniform margins."""
+    margins = _margins([lambda levels: levels] * dim, names)
+    gridcop.simulate(_independence(dim), margins, n, **options)
+
+
+def _independence(dim: int) -> gridcop.JointCopula:
+    return gridcop.joint_copula("independence", dim)
+
+
+@operation
+def joint_reorder(scenarios: Any, copula: Description, seed: Any = None) -> Any:
+    """For each entry of the result, the row of `scenarios` that it comes from, counted from 1."""
+    source = copula_or_draws(copula)
+    if isinstance(source, np.ndarray):
+        gridcop.reorder(scenarios, _independence(source.shape[1]), rng=seed)
+        moved = source
+    else:
+        moved = gridcop.reorder(scenarios, source, rng=seed)
+    pairs = list(zip(columns_of(scenarios), columns_of(moved), strict=True))
+    rows = np.empty((len(pairs), len(pairs[0][0])), np.int64)
+    for taken, (before, after) in zip(rows, pairs, strict=True):
+        taken[np.argsort(after, kind="stable")] = np.argsort(before, kind="stable") + 1
+    return rows.T
+
+
+@operation
+def join_tables(tables: dict[str, Any], copula: Description, seed: Any = None) -> dict[str, Any]:
+    """A node of a tree, as the fields of a table of losses."""
+    tree, source = (
+        {name: _as_node(table) for name, table in tables.items()},
+        copula_or_draws(copula),
+    )
+    if isinstance(source, np.ndarray):
+        independent = _independence(source.shape[1])
+        found = gridcop.reorder(tree, independent, rng=seed)
+        rng, draws = np.random.default_rng(int(seed)), source[: len(found.losses)].T
+        losses = np.hstack(
+            [_in_order(*pair, rng) for pair in zip(tree.values(), draws, strict=True)]
+        )
+    else:
+        losses = (found := gridcop.reorder(tree, source, rng=seed)).losses
+    return {"losses": losses, "labels": found.labels, "left_out": left_out(found.left_out)}
+
+
+def _as_node(table: Any) -> Any:
+    """A table, even if R sent one column."""
+    table = as_table(table)
+    if isinstance(table, dict | gridcop.LossTable) or np.shape(table)[1:] not in ((), (1,)):
+        return table
+    return gridcop.LossTable(np.reshape(table, (-1, 1)))
+
+
+def _in_order(table: Any, draws: np.ndarray, rng: np.random.Generator) -> Any:
+    """A table's losses, with their totals in the order of the draws."""
+    pair = {0: table, 1: np.arange(len(draws))}
+    rows = gridcop.reorder(pair, gridcop.joint_copula("comonotone", 2), rng=rng).losses
+    return rows[rows[:, -1].argsort()[draws.argsort().argsort()], :-1]

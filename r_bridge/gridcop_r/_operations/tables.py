@@ -1,4 +1,4 @@
-"""Tables of losses for R.
+"""Tables of losses for R, and the names by which R refers to their columns.
 
 A table is a path, a matrix, or `{"columns": ...}` with one entry for each column: numbers,
 `{"seconds": ...}` for dates, or `{"levels": ..., "codes": ...}` for text. One that has been read
@@ -11,6 +11,7 @@ import numpy as np
 
 import gridcop
 from gridcop._frontend import weighted_table
+from gridcop.errors import OptionError
 
 from .registry import operation
 
@@ -59,6 +60,20 @@ def left_out(items: tuple[gridcop.LeftOut, ...], is_file: bool = False) -> list[
         {"kind": item.kind, "which": np.array([*map(shown, item.which)]), "reason": item.reason}
         for item in items
     ]
+
+
+def columns_of(table: Any) -> Any:
+    return list(table.values()) if isinstance(table, dict) else np.atleast_2d(table.T)
+
+
+def by_position(named: Any, labels: Any, size: int, option: str = "given") -> dict[Any, Any]:
+    """R's names are labels or else positions from 1. Any other is left for the core to refuse."""
+    places = {str(j + 1): j for j in range(size)}
+    places |= {label: j for j, label in enumerate(labels or ())}
+    found = {places.get(name, name): value for name, value in (named or {}).items()}
+    if len(found) < len(named or {}):
+        raise OptionError("$option names one column twice, by name and by position.", option=option)
+    return found
 
 
 def _column(column: Any) -> Any:

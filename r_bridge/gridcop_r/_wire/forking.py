@@ -1,4 +1,4 @@
-"""Mending the interpreter in a worker that R has forked.
+"""Telling Python of the fork, in a worker that R has forked.
 
 R forks without telling Python. If a thread of the parent was waiting for the interpreter's lock
 just then, the child offers it the lock at its first line of Python, and waits for ever.

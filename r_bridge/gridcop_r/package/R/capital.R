@@ -1,3 +1,5 @@
+# The capital of scenarios, and its bounds.
+
 #' Value at risk and expected shortfall of a total
 #'
 #' The VaR is the smallest total that a share `level` of the rows stays at or below. The ES is

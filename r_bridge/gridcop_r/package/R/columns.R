@@ -1,4 +1,5 @@
-# From R's vectors and tables to plain numbers with the same order, ties and gaps.
+# From R's vectors and tables to plain numbers. Measures need only a column's order, ties and gaps;
+# capital needs its amounts.
 
 # With `categories`, text and unordered factors pass, as words.
 as_column <- function(x, name, categories = FALSE) {
@@ -39,7 +40,7 @@ as_words <- function(x) {
   if (length(words) == 1L) list(words) else as.vector(words) # one would arrive as a scalar
 }
 
-as_they_are <- paste(
+where_categories_go <- paste(
   "Unordered categories can only explain y: in conditionalXi, selectDrivers, and xi by default or",
   'with method = "neighbor".'
 )
@@ -50,7 +51,8 @@ check_rankable <- function(x, name) {
   }
   if (is.character(x)) {
     refuse_type(
-      "%s holds text. Convert it with as.numeric(), as.Date() or ordered(). %s", name, as_they_are
+      "%s holds text. Convert it with as.numeric(), as.Date() or ordered(). %s",
+      name, where_categories_go
     )
   }
   if (is.complex(x)) {
@@ -59,7 +61,7 @@ check_rankable <- function(x, name) {
   if (is.factor(x) && !is.ordered(x)) {
     refuse_type(
       "%s is an unordered factor. Give it an order with ordered(..., levels = ). %s",
-      name, as_they_are
+      name, where_categories_go
     )
   }
   if (!typeof(x) %in% c("double", "integer", "logical") || inherits(x, c("booltype", "bit"))) {
@@ -135,22 +137,6 @@ matrix_columns <- function(table) {
   lapply(seq_len(ncol(plain)), function(j) structure(plain[, j], class = oldClass(values)))
 }
 
-nan_policy <- function(na.rm, otherwise = "propagate") {
-  if (!isTRUE(na.rm) && !isFALSE(na.rm)) {
-    refuse("na.rm must be TRUE or FALSE.", "gridcop_bad_option")
-  }
-  if (na.rm) "omit" else otherwise
-}
-
-# Run an operation of the core on two columns, with the options in `...`.
-core_on_pair <- function(.operation, x, y, na.rm, ...) {
-  pair <- as_pair(x, y)
-  core(
-    .operation,
-    x = as_column(pair$x, "x"), y = as_column(pair$y, "y"), nan_policy = nan_policy(na.rm), ...
-  )
-}
-
 # x and y as they were given, or else the two columns of x.
 as_pair <- function(x, y, categories = FALSE) {
   if (!missing(y)) {
@@ -169,10 +155,52 @@ as_pair <- function(x, y, categories = FALSE) {
   if (is.data.frame(x)) list(x = x[[1L]], y = x[[2L]]) else list(x = x[, 1L], y = x[, 2L])
 }
 
-# A measure of too few rows is `missing`, with a warning, so that a summary by groups finishes.
-or_missing <- function(measure, missing = NA_real_) {
-  tryCatch(measure, gridcop_too_few_pairs = function(error) {
-    caution(paste(conditionMessage(error), "The result is NA."), "gridcop_too_few_pairs")
-    missing
-  })
+nan_policy <- function(na.rm, otherwise = "propagate") {
+  if (!isTRUE(na.rm) && !isFALSE(na.rm)) {
+    refuse_option("na.rm must be TRUE or FALSE.")
+  }
+  if (na.rm) "omit" else otherwise
+}
+
+as_amounts <- function(x, name) {
+  if (is.data.frame(x) && ncol(x) == 1L) x <- x[[1L]]
+  check_amounts(x, name)
+  if (is_wide(x)) {
+    refuse_type("%s must be one column, but is %d x %d.", name, nrow(x), ncol(x))
+  }
+  as_column(x, name)
+}
+
+check_amounts <- function(x, name) {
+  held <- if (inherits(x, c("Date", "POSIXt", "difftime"))) {
+    "dates or times"
+  } else if (is.factor(x)) {
+    "categories"
+  } else if (is.character(x)) {
+    "text"
+  }
+  if (is.list(x) && !is.data.frame(x) && is.null(held)) {
+    refuse_type("%s is a list. Pass a vector of amounts or, for a table, a data frame.", name)
+  }
+  if (!is.null(held)) {
+    refuse_type("%s holds %s, not amounts. Leave it out, or convert it to numbers.", name, held)
+  }
+}
+
+plain_numbers <- function(x, name) {
+  if (!is.numeric(x)) {
+    refuse_type("%s must hold numbers.", name)
+  }
+  as.double(x)
+}
+
+# For an argument whose entries go to columns by name.
+check_named <- function(x, name, example) {
+  labels <- names(x)
+  if (is.null(labels) || anyNA(labels) || any(labels == "")) {
+    refuse_type("Each entry of %s needs a column's name or position, as in %s.", name, example)
+  }
+  if (anyDuplicated(labels)) {
+    refuse_option("%s names '%s' twice.", name, labels[anyDuplicated(labels)])
+  }
 }

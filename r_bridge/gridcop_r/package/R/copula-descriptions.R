@@ -51,17 +51,6 @@ copula_description <- function(x) {
   )
 }
 
-check_parameters <- function(x) {
-  if (methods::is(x, "rotCopula")) {
-    check_parameters(x@copula)
-  } else if (methods::.hasSlot(x, "parameters") && anyNA(x@parameters)) {
-    refuse(
-      "The copula has a parameter that is NA. Give it a value, as in claytonCopula(2).",
-      "gridcop_not_a_copula"
-    )
-  }
-}
-
 own_description <- function(x) {
   if (x@format > copula_format) {
     refuse(
@@ -79,7 +68,65 @@ own_description <- function(x) {
   }
 }
 
-most_df <- 1e12 # the core's limit, past which a t and a normal copula agree to 12 digits
+# The description of a copula of any dimension, or NULL if the core does not have it.
+joint_description <- function(x) {
+  x <- as_copula(x)
+  if (methods::is(x, "gridcopCopula")) {
+    return(own_description(x))
+  }
+  check_parameters(x)
+  if (methods::is(x, "lowfhCopula")) {
+    return(copula_description(x))
+  }
+  arguments <- joint_family(x)
+  if (!is.null(arguments)) {
+    tryCatch(
+      do.call(core, c(list("joint_given", dim = dim(x)), arguments)),
+      gridcop_out_of_range = function(error) NULL
+    )
+  }
+}
+
+joint_family <- function(x) {
+  elliptical <- function(df) {
+    family <- if (df <= max_df) list(family = "t", df = df) else list(family = "gaussian")
+    c(family, list(correlation = copula::getSigma(x)))
+  }
+  archimedean <- function(family) list(family = family, theta = x@parameters[[1L]])
+  if (methods::is(x, "rotCopula")) {
+    original <- if (all(x@flip)) joint_family(as_copula(x@copula))
+    family <- c(clayton = "survival_clayton", gumbel = "survival_gumbel")[original$family]
+    return(if (isTRUE(!is.na(family))) list(family = unname(family), theta = original$theta))
+  }
+  switch(class(x)[[1L]],
+    indepCopula = list(family = "independence"),
+    upfhCopula = list(family = "comonotone"),
+    normalCopula = elliptical(Inf),
+    tCopula = elliptical(t_df(x)),
+    claytonCopula = archimedean("clayton"),
+    gumbelCopula = archimedean("gumbel"),
+    frankCopula = archimedean("frank")
+  )
+}
+
+# For from_r(), which gives a bivariate family wherever there is one.
+description_for_python <- function(x) {
+  description <- if (dim(x) > 2L) joint_description(x)
+  if (is.null(description)) copula_description(x) else description
+}
+
+check_parameters <- function(x) {
+  if (methods::is(x, "rotCopula")) {
+    check_parameters(x@copula)
+  } else if (methods::.hasSlot(x, "parameters") && anyNA(x@parameters)) {
+    refuse(
+      "The copula has a parameter that is NA. Give it a value, as in claytonCopula(2).",
+      "gridcop_not_a_copula"
+    )
+  }
+}
+
+max_df <- 1e12 # the core's limit, past which a t and a normal copula agree to 12 digits
 
 t_df <- function(x) {
   rev(copula::getTheta(x, freeOnly = FALSE))[[1L]]
@@ -87,7 +134,7 @@ t_df <- function(x) {
 
 elliptical_description <- function(x, df) {
   rho <- copula::getSigma(x)[1L, 2L]
-  if (df <= most_df) {
+  if (df <= max_df) {
     description_of("t", rho = rho, df = df)
   } else {
     description_of("gaussian", rho = rho)

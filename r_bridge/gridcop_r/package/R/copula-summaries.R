@@ -1,3 +1,5 @@
+# A copula's likelihood, summary and printout.
+
 #' The likelihood and the summary of a copula
 #'
 #' `logLik()` is the sum of the log density at the data's pseudo-observations. `summary()` gives a
@@ -10,7 +12,7 @@
 #' @param object A copula of this package.
 #' @param data A data frame or matrix with one column for each variable. For the result of
 #'   [fitJointCopula()] the default is the data of the fit. Other copulas keep no record of theirs.
-#' @param na.rm Whether to leave out rows with a missing value. They are otherwise an error.
+#' @inheritParams fitJointCopula
 #' @param ... Not used.
 #' @return `logLik()` gives a `logLik`, which `AIC()` and `BIC()` take. It is an error for a copula
 #'   with no density. `summary()` gives a list of `title`, `parameters` and `measures`. The last is
@@ -43,10 +45,7 @@ own_likelihood <- function(copula) {
   ranks <- if (is_joint(copula)) copula@model$arguments$below
   if (is.null(ranks)) {
     copula::dCopula(rep(0.5, dim(copula)), copula) # says so if there is no density
-    refuse(
-      "This copula keeps no record of its data. Pass them too: logLik(copula, data).",
-      "gridcop_bad_option"
-    )
+    refuse_option("This copula keeps no record of its data. Pass them too: logLik(copula, data).")
   }
   likelihood_at(copula, t(ranks), FALSE)
 }
@@ -103,4 +102,71 @@ as.data.frame.gridcopSummary <- function(x, ...) {
 #' @export
 as.data.frame.gridcopCopula <- function(x, ...) {
   summary.gridcopCopula(x)$measures
+}
+
+# print() would otherwise reach the method of 'copula', which knows nothing of the model.
+#' @export
+print.jointCopula <- function(x, ...) {
+  show_copula(x)
+}
+
+show_copula <- function(x) {
+  if (is_joint(x)) {
+    show_joint(x)
+    return(invisible(x))
+  }
+  cat(copula_title(x, "short"), "\n", sep = "")
+  held <- own_description(x)$arguments
+  if (is.null(held$mass)) {
+    if (length(held$permutation) <= 12L) print(as.data.frame(held), digits = 4L)
+  } else if (max(dim(held$mass)) <= 8L) {
+    cat("Mass (rows are strips of u, columns of v):\n")
+    print(round(held$mass, 4L))
+  } else {
+    cat("massMatrix() gives the mass of each cell.\n")
+  }
+  invisible(x)
+}
+
+show_joint <- function(x) {
+  parameters <- x@about$parameters
+  labels <- joint_labels(x)
+  if (!is.null(parameters$explanation)) {
+    return(writeLines(parameters$explanation))
+  }
+  writeLines(joint_title(x, "short"))
+  if (!is.null(labels)) writeLines(strwrap(paste("Risks:", toString(labels)), exdent = 2L))
+  for (name in setdiff(names(parameters), "correlation")) {
+    cat(name, ": ", format(parameters[[name]], digits = 5L), "\n", sep = "")
+  }
+  if (!is.null(parameters$correlation) && dim(x) <= 10L) {
+    cat("correlation:\n")
+    print(structure(round(parameters$correlation, 3L), dimnames = list(labels, labels)))
+  } else if (!is.null(parameters$correlation)) {
+    cat("summary(copula)$parameters has the correlation matrix.\n")
+  }
+}
+
+copula_title <- function(x, kind) {
+  if (is_joint(x)) {
+    return(joint_title(x, kind))
+  }
+  titles <- c(
+    checkerboard = "Checkerboard copula", checkmin = "Check-min copula", checkw = "Check-W copula",
+    bernstein = "Bernstein copula", shuffle = "Shuffle of min"
+  )
+  family <- own_description(x)$family
+  if (kind == "very short") {
+    titles[[family]]
+  } else if (family == "shuffle") {
+    n <- length(x@permutation)
+    paste0(titles[[family]], ", dim. d = 2, with ", n, ngettext(n, " strip", " strips"))
+  } else {
+    paste0(titles[[family]], ", dim. d = 2, on a ", nrow(x@mass), " x ", ncol(x@mass), " grid")
+  }
+}
+
+joint_title <- function(x, kind) {
+  title <- paste0(toupper(substr(x@about$title, 1L, 1L)), substring(x@about$title, 2L), " copula")
+  if (kind == "very short") title else paste0(title, ", dim. d = ", dim(x))
 }

@@ -1,3 +1,5 @@
+# Tables of losses: sending one to the core, which reads it, and what comes back.
+
 #' The losses in a table
 #'
 #' Reads a table as analysts keep it, with its titles, dates, totals and identifiers. What is

@@ -1,3 +1,5 @@
+# Risk models: their fit, capital, scenarios, report and backtest.
+
 #' A risk model of a table of losses
 #'
 #' Each risk gets its own values with a Pareto tail beyond them, and the recommended copula joins
@@ -6,7 +8,6 @@
 #' Python, the command and the worksheet give the same figures for the same seed.
 #'
 #' @param data Anything that [lossTable()] reads, or its result. One column is enough.
-#' @param weights What each risk is multiplied by, as in [capital()].
 #' @param family A family of [fitJointCopula()] or a copula of your own, which is used as it is,
 #'   without the check. `"historical"` takes the rows themselves as the scenarios.
 #' @param margins Under `"auto"`, a tail's shape is drawn towards what is usual as far as the data
@@ -59,13 +60,12 @@ fitModel <- function(data, weights = NULL, family = "auto", margins = "auto", ..
 
 #' @rdname fitModel
 #' @param model What `fitModel()` returned.
-#' @param level Strictly between 0 and 1.
 #' @param given A stress test, as in [simulateScenarios()].
 #' @param scenarios,n How many scenarios are drawn.
 #' @param seed A whole number, or `NULL` to follow `set.seed()`.
 #' @param horizon How many independent rows each scenario sums: a number, `"year"` for a table with
 #'   dates, or the quantile function of a random number, such as `function(p) qpois(p, 197)`.
-#' @param lessMean Give every figure less its mean, as Solvency II does.
+#' @inheritParams capital
 #' @export
 modelCapital <- function(model, level = 0.995, given = NULL, scenarios = 100000, seed = 1,
                          horizon = 1, lessMean = FALSE) {

@@ -1,4 +1,4 @@
-# Which Python holds the core, and what to say if that one cannot.
+# Which Python holds the core.
 
 # The Python to start. NULL leaves it to reticulate to provision one.
 choose_python <- function() {
@@ -85,7 +85,7 @@ discovered_python <- function(by) {
 }
 
 # reticulate takes any pyproject.toml in the working folder, also gridcop's own, for Poetry's.
-without_false_poetry <- function(code) {
+without_poetry_warning <- function(code) {
   project <- "pyproject.toml"
   is_other <- file.exists(project) && !any(grepl("tool.poetry", readLines(project, warn = FALSE)))
   withCallingHandlers(code, warning = function(found) {
@@ -93,24 +93,51 @@ without_false_poetry <- function(code) {
   })
 }
 
-can_provision <- function() {
-  "py_require" %in% getNamespaceExports("reticulate")
+# The Python with the `settings` under which it starts, or a refusal if it has no gridcop.
+# It is asked beforehand, so that another can still be chosen without restarting R.
+checked_python <- function(python) {
+  # Not normalizePath() of the whole, which would follow the link out of a virtual environment.
+  folder <- normalizePath(dirname(python$executable), winslash = "/")
+  executable <- file.path(folder, basename(python$executable))
+  settings <- c(RETICULATE_PYTHON = executable)
+  if (Sys.info()[["sysname"]] == "Linux") {
+    # R puts the system's libraries first on this path, so the interpreter that reticulate
+    # questions would load, and then report, the system's libpython in place of its own.
+    folders <- c(libpython_folder(executable, python$libpython), Sys.getenv("LD_LIBRARY_PATH"))
+    settings[["LD_LIBRARY_PATH"]] <- paste(folders[nzchar(folders)], collapse = ":")
+  }
+  subject <- sprintf("The Python at %s, chosen by %s,", executable, python$by)
+  question <- "import importlib.util as u; print(u.find_spec('gridcop_r') is not None)"
+  has_gridcop <- with_variables(settings, ask_python(executable, question))
+  if ("False" %in% has_gridcop) {
+    refuse_python(
+      "%s has no gridcop.\n%s\n%s", subject, another_python(), how_to_install_in(executable)
+    )
+  }
+  if (!"True" %in% has_gridcop) {
+    refuse_python("%s does not run as Python 3. Mend it, or choose another.", subject)
+  }
+  list(subject = subject, settings = settings)
 }
 
-# reticulate's py_require(), by name, since its releases before 1.41 have none.
-py_require <- function(...) {
-  getExportedValue("reticulate", "py_require")(...)
+libpython_folder <- function(executable, libpython) {
+  if (isTRUE(file.exists(as.character(libpython)))) {
+    return(dirname(libpython))
+  }
+  question <- "import sysconfig; print(sysconfig.get_config_var('LIBDIR'))"
+  answer <- with_variables(c(LD_LIBRARY_PATH = ""), ask_python(executable, question))
+  answer[dir.exists(answer)]
 }
 
-required_by_user <- function() {
-  can_provision() && any(grepl("^gridcop *@", py_require()$packages))
-}
-
-# Add the Python half to the environment that reticulate provisions. FALSE if that cannot be done.
-require_python_half <- function() {
-  source <- if (can_provision() && !required_by_user()) python_source()
-  if (!is.null(source)) py_require(c(source, "matplotlib>=3.7"), python_version = ">=3.10")
-  !is.null(source) || required_by_user()
+# The lines that some code prints in another process, or none if it fails.
+ask_python <- function(executable, code) {
+  tryCatch(
+    in_empty_folder(
+      system2(executable, c("-c", shQuote(code)), stdout = TRUE, stderr = FALSE, timeout = 60)
+    ),
+    error = function(error) character(),
+    warning = function(warning) character()
+  )
 }
 
 # One session holds one Python, so a choice can lose to another, or to the one already running.
@@ -124,59 +151,4 @@ mention_overruled_choices <- function(running, because = NULL) {
   for (by in names(lost)) {
     message(sprintf("gridcop runs in %s, and not in %s, chosen by %s.", running, lost[[by]], by))
   }
-}
-
-how_to_install_in <- function(executable) {
-  source <- python_source()
-  if (is.null(source)) {
-    return("Or install it in that Python: run its `pip install .` in a clone of gridcop.")
-  }
-  sprintf(
-    'Or, if you may add to that Python, run %ssystem2(%s, c("-I -m pip install", shQuote("%s"))).',
-    before_pip(), as_r_text(executable), source
-  )
-}
-
-need_matplotlib <- function() {
-  executable <- core("python_without", module = "matplotlib")
-  if (is.null(executable)) {
-    return(invisible())
-  }
-  is_managed <- isNamespaceLoaded("reticulate") && reticulate::py_available(initialize = FALSE) &&
-    isTRUE(reticulate::py_config()$ephemeral)
-  step <- if (is_managed) {
-    'reticulate::py_require("matplotlib")'
-  } else {
-    sprintf('%ssystem2(%s, "-I -m pip install matplotlib")', before_pip(), as_r_text(executable))
-  }
-  refuse_python("A report needs matplotlib, which gridcop's Python lacks. Run %s.", step)
-}
-
-another_python <- function() {
-  recorded <- recorded_python()$executable
-  source <- python_source()
-  step <- if (isTRUE(file.exists(as.character(recorded)))) {
-    sprintf("Sys.setenv(GRIDCOP_PYTHON = %s)", as_r_text(recorded))
-  } else if (is.null(source)) {
-    return("You can name a Python that has gridcop in the variable GRIDCOP_PYTHON.")
-  } else if (can_provision()) {
-    'Sys.setenv(GRIDCOP_PYTHON = "", RETICULATE_PYTHON = "managed")'
-  } else {
-    paste0(
-      before_pip(),
-      sprintf('reticulate::virtualenv_create("r-gridcop", packages = "%s"); ', source),
-      'Sys.setenv(GRIDCOP_PYTHON = reticulate::virtualenv_python("r-gridcop"))'
-    )
-  }
-  restart <- if (reticulate::py_available(initialize = FALSE)) "restart R and begin with" else "run"
-  sprintf("For a Python of gridcop's own, %s %s.", restart, step)
-}
-
-# On R's library path, a Python can load the system's libpython in place of its own, and lose SSL.
-before_pip <- function() {
-  if (nzchar(Sys.getenv("LD_LIBRARY_PATH"))) 'Sys.unsetenv("LD_LIBRARY_PATH"); ' else ""
-}
-
-as_r_text <- function(path) {
-  encodeString(gsub("\\", "/", path, fixed = TRUE), quote = '"')
 }

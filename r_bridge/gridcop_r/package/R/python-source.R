@@ -1,5 +1,60 @@
-# Where to get the Python half that belongs to this R half. Always a URL: gridcop is not on PyPI,
-# so its bare name would be a stranger's package.
+# How to get the Python package that belongs to this R package: the advice in errors, and its URL.
+# It is always a URL: gridcop is not on PyPI, so its bare name would be a stranger's package.
+
+another_python <- function() {
+  recorded <- recorded_python()$executable
+  source <- python_source()
+  step <- if (isTRUE(file.exists(as.character(recorded)))) {
+    sprintf("Sys.setenv(GRIDCOP_PYTHON = %s)", as_r_text(recorded))
+  } else if (is.null(source)) {
+    return("You can name a Python that has gridcop in the variable GRIDCOP_PYTHON.")
+  } else if (can_provision()) {
+    'Sys.setenv(GRIDCOP_PYTHON = "", RETICULATE_PYTHON = "managed")'
+  } else {
+    paste0(
+      before_pip(),
+      sprintf('reticulate::virtualenv_create("r-gridcop", packages = "%s"); ', source),
+      'Sys.setenv(GRIDCOP_PYTHON = reticulate::virtualenv_python("r-gridcop"))'
+    )
+  }
+  restart <- if (reticulate::py_available(initialize = FALSE)) "restart R and begin with" else "run"
+  sprintf("For a Python of gridcop's own, %s %s.", restart, step)
+}
+
+how_to_install_in <- function(executable) {
+  source <- python_source()
+  if (is.null(source)) {
+    return("Or install it in that Python: run its `pip install .` in a clone of gridcop.")
+  }
+  sprintf(
+    'Or, if you may add to that Python, run %ssystem2(%s, c("-I -m pip install", shQuote("%s"))).',
+    before_pip(), as_r_text(executable), source
+  )
+}
+
+need_matplotlib <- function() {
+  executable <- core("python_without", module = "matplotlib")
+  if (is.null(executable)) {
+    return(invisible())
+  }
+  is_managed <- isNamespaceLoaded("reticulate") && reticulate::py_available(initialize = FALSE) &&
+    isTRUE(reticulate::py_config()$ephemeral)
+  step <- if (is_managed) {
+    'reticulate::py_require("matplotlib")'
+  } else {
+    sprintf('%ssystem2(%s, "-I -m pip install matplotlib")', before_pip(), as_r_text(executable))
+  }
+  refuse_python("A report needs matplotlib, which gridcop's Python lacks. Run %s.", step)
+}
+
+# On R's library path, a Python can load the system's libpython in place of its own, and lose SSL.
+before_pip <- function() {
+  if (nzchar(Sys.getenv("LD_LIBRARY_PATH"))) 'Sys.unsetenv("LD_LIBRARY_PATH"); ' else ""
+}
+
+as_r_text <- function(path) {
+  encodeString(gsub("\\", "/", path, fixed = TRUE), quote = '"')
+}
 
 # The URL for pip or uv, or NULL if the package does not know its origin.
 python_source <- function(folder = system.file(package = "gridcop")) {
@@ -59,9 +114,9 @@ project_root <- function(sources) {
   Find(is_root, c(sources, file.path(sources, "..", "..", "..")))
 }
 
-# Copy the Python half into the installed package, since the clone may be changed, moved or
+# Copy the Python package into the installed package, since the clone may be changed, moved or
 # deleted. The checksum in the path keeps uv from reusing what it built from another copy.
-keep_python_half <- function(sources, installed) {
+bundle_python_package <- function(sources, installed) {
   root <- project_root(sources)
   if (is.null(root)) {
     return(invisible())
@@ -80,5 +135,5 @@ keep_python_half <- function(sources, installed) {
 
 # R runs this once, while it installs the package. Unlike a configure script, it needs no shell.
 if (Sys.getenv("R_PACKAGE_NAME") == "gridcop") {
-  keep_python_half(getwd(), Sys.getenv("R_PACKAGE_DIR"))
+  bundle_python_package(getwd(), Sys.getenv("R_PACKAGE_DIR"))
 }

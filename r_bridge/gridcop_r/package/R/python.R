@@ -4,10 +4,10 @@ reticulate_transport <- function() {
   if (!requireNamespace("reticulate", quietly = TRUE)) {
     refuse_python('gridcop needs the reticulate package. Run install.packages("reticulate").')
   }
-  secure_internet_module()
+  load_openssl_first()
   python <- NULL
   if (!reticulate::py_available(initialize = FALSE)) {
-    without_false_poetry({
+    without_poetry_warning({
       python <- choose_python()
       if (is.null(python)) provision_python() else start_python(python)
     })
@@ -19,7 +19,7 @@ reticulate_transport <- function() {
 
 connect <- function() {
   config <- reticulate::py_config()
-  if (isTRUE(config$ephemeral)) require_python_half() # it may have been provisioned without
+  if (isTRUE(config$ephemeral)) require_python_package() # it may have been provisioned without
   wire <- import_wire(config$python)
   serve <- wire$serve_reticulate
   mend_if_forked <- fork_mender()
@@ -73,33 +73,6 @@ import_wire <- function(executable) {
   import("gridcop_r._wire")
 }
 
-# The Python with the `settings` under which it starts, or a refusal if it has no gridcop.
-# It is asked beforehand, so that another can still be chosen without restarting R.
-checked_python <- function(python) {
-  # Not normalizePath() of the whole, which would follow the link out of a virtual environment.
-  folder <- normalizePath(dirname(python$executable), winslash = "/")
-  executable <- file.path(folder, basename(python$executable))
-  settings <- c(RETICULATE_PYTHON = executable)
-  if (Sys.info()[["sysname"]] == "Linux") {
-    # R puts the system's libraries first on this path, so the interpreter that reticulate
-    # questions would load, and then report, the system's libpython in place of its own.
-    folders <- c(libpython_folder(executable, python$libpython), Sys.getenv("LD_LIBRARY_PATH"))
-    settings[["LD_LIBRARY_PATH"]] <- paste(folders[nzchar(folders)], collapse = ":")
-  }
-  subject <- sprintf("The Python at %s, chosen by %s,", executable, python$by)
-  question <- "import importlib.util as u; print(u.find_spec('gridcop_r') is not None)"
-  has_gridcop <- with_variables(settings, ask_python(executable, question))
-  if ("False" %in% has_gridcop) {
-    refuse_python(
-      "%s has no gridcop.\n%s\n%s", subject, another_python(), how_to_install_in(executable)
-    )
-  }
-  if (!"True" %in% has_gridcop) {
-    refuse_python("%s does not run as Python 3. Mend it, or choose another.", subject)
-  }
-  list(subject = subject, settings = settings)
-}
-
 start_python <- function(python) {
   tryCatch(
     with_variables(python$settings, in_empty_folder(reticulate::py_config())),
@@ -112,7 +85,7 @@ start_python <- function(python) {
 }
 
 provision_python <- function() {
-  if (!require_python_half()) {
+  if (!require_python_package()) {
     refuse_python("gridcop has found no Python that holds its core. %s", another_python())
   }
   tryCatch(in_empty_folder(reticulate::py_config()), error = function(error) {
@@ -127,32 +100,32 @@ provision_python <- function() {
   })
 }
 
+# Add the Python package to the environment that reticulate provisions. FALSE if that fails.
+require_python_package <- function() {
+  source <- if (can_provision() && !required_by_user()) python_source()
+  if (!is.null(source)) py_require(c(source, "matplotlib>=3.7"), python_version = ">=3.10")
+  !is.null(source) || required_by_user()
+}
+
+can_provision <- function() {
+  "py_require" %in% getNamespaceExports("reticulate")
+}
+
+# reticulate's py_require(), by name, since its releases before 1.41 have none.
+py_require <- function(...) {
+  getExportedValue("reticulate", "py_require")(...)
+}
+
+required_by_user <- function() {
+  can_provision() && any(grepl("^gridcop *@", py_require()$packages))
+}
+
 # A process holds one OpenSSL: the first that anything asks for. R loads its own only with its
 # first socket or download, and conda's R cannot use the older one that Python would have loaded.
-secure_internet_module <- function() {
+load_openssl_first <- function() {
   if (dir.exists(file.path(R.home(), "..", "..", "conda-meta"))) {
     suppressWarnings(try(libcurlVersion(), silent = TRUE))
   }
-}
-
-libpython_folder <- function(executable, libpython) {
-  if (isTRUE(file.exists(as.character(libpython)))) {
-    return(dirname(libpython))
-  }
-  question <- "import sysconfig; print(sysconfig.get_config_var('LIBDIR'))"
-  answer <- with_variables(c(LD_LIBRARY_PATH = ""), ask_python(executable, question))
-  answer[dir.exists(answer)]
-}
-
-# The lines that some code prints in another process, or none if it fails.
-ask_python <- function(executable, code) {
-  tryCatch(
-    in_empty_folder(
-      system2(executable, c("-c", shQuote(code)), stdout = TRUE, stderr = FALSE, timeout = 60)
-    ),
-    error = function(error) character(),
-    warning = function(warning) character()
-  )
 }
 
 # Under reticulate and under `python -c`, a file in the working folder would be imported in place

@@ -1,3 +1,5 @@
+# Simulating and reordering scenarios.
+
 #' Scenarios of losses
 #'
 #' Scenarios with the given margins and the copula's dependence. Each column holds one quantile of
@@ -58,14 +60,18 @@ simulateScenarios <- function(copula, margins, n, given = NULL, seed = NULL) {
     box <- core("stress_box", dim = columns, names = labels, n = n, given = given, seed = seed)
     description <- drawn_in_r(copula, n, seed, labels, "margins", box)
   }
-  simulated(margins, laws, copula = description, n = n, given = given, seed = seed, band = band)
+  simulate_with_answers(
+    margins, laws,
+    copula = description, n = n, given = given, seed = seed, band = band
+  )
 }
 
 has_functions <- function(laws) {
   is.list(laws) && any(vapply(laws, function(law) is.list(law) && is.null(law$tail), NA))
 }
 
-simulated <- function(margins, laws, ...) {
+# Ask the core again until it has all the quantiles that it needs from R's functions.
+simulate_with_answers <- function(margins, laws, ...) {
   repeat {
     reply <- core("joint_simulate", margins = laws, ...)
     if (is.null(reply$needs)) break
@@ -73,10 +79,10 @@ simulated <- function(margins, laws, ...) {
       laws[[j]] <- with_answers(laws[[j]], margins[[j]], reply$needs[[j]], margin_names(margins)[j])
     }
   }
-  like_margins(reply, margins, laws)
+  shaped_like_margins(reply, margins, laws)
 }
 
-like_margins <- function(reply, margins, laws) {
+shaped_like_margins <- function(reply, margins, laws) {
   scenarios <- reply$scenarios
   own <- if (is.matrix(margins)) colnames(margins) else names(margins)
   if (is_loss_table(margins) || length(own) != ncol(scenarios)) own <- names(laws)

@@ -33,7 +33,9 @@ modelCopula(model)
 \arguments{
 \item{data}{Anything that \code{\link[=lossTable]{lossTable()}} reads, or its result. One column is enough.}
 
-\item{weights}{What each risk is multiplied by, as in \code{\link[=capital]{capital()}}.}
+\item{weights}{What each column is multiplied by: negative for a short position, and 1 by
+default. If they have names, these are matched to the columns, and must name every risk.
+One number stands for all risks. Weights say that doubtful columns are meant.}
 
 \item{family}{A family of \code{\link[=fitJointCopula]{fitJointCopula()}} or a copula of your own, which is used as it is,
 without the check. \code{"historical"} takes the rows themselves as the scenarios.}

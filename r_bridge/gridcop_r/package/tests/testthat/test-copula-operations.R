@@ -33,9 +33,9 @@ test_that("a fit drops missing pairs only on request", {
 test_that("the core finds xi from a cdf that R evaluates", {
   a <- 0.5
   b <- 0.8
-  found <- ask_core("copula_xi", function(u, v) pmin(u^(1 - a) * v, u * v^(1 - b)))
+  found <- core_on_cdf("copula_xi", function(u, v) pmin(u^(1 - a) * v, u * v^(1 - b)))
   expect_lt(abs(found - 2 * a^2 * b / (3 * a + b - 2 * a * b)), 1e-5)
-  expect_warning(ask_core("copula_xi", function(u, v) round(u * v, 4)), "may be off")
+  expect_warning(core_on_cdf("copula_xi", function(u, v) round(u * v, 4)), "may be off")
 })
 
 test_that("a cdf written for single points is not given vectors", {

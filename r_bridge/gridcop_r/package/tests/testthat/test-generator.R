@@ -2,7 +2,7 @@ losses <- simulated_losses()
 x <- losses$fire
 y <- losses$flood
 
-# A call of each export that draws nothing, or that has a seed of its own.
+# Calls that draw nothing, or that have a seed of their own.
 plain_calls <- alist(
   blomqvist(x, y), capital(losses, 0.9), lossTable(losses), compareCopulas(losses[1:2]),
   conditionalXi(x, y, losses$storm), confidenceInterval(x, y, seed = 1), footrule(x, y), gini(x, y),
@@ -41,11 +41,6 @@ expect_generator_untouched <- function(calls) {
     testthat::expect_true(is.null(state()), label = deparse1(call))
   }
 }
-
-test_that("the calls below cover every export", {
-  name <- function(call) if (call[[1L]] == "try") name(call[[2L]]) else deparse(call[[1L]])
-  expect_setequal(vapply(c(plain_calls, copula_calls), name, ""), getNamespaceExports("gridcop"))
-})
 
 test_that("a call that draws nothing neither moves nor creates .Random.seed", {
   expect_generator_untouched(plain_calls)

@@ -28,7 +28,7 @@ package <- function() {
   asNamespace("gridcop")
 }
 
-situation <- function() {
+find_package <- function() {
   found <- find.package("gridcop", quiet = TRUE)
   list(
     installed = if (length(found) > 0L) enc2utf8(found),

@@ -1,21 +1,40 @@
-"""Risk models for R, which keeps each as plain data."""
+"""Capital for R: of scenarios, and of a risk model, which R keeps as plain data."""
 
+import dataclasses
 import sys
 import textwrap
-from dataclasses import replace
 from importlib import invalidate_caches
 from importlib.util import find_spec
 from types import SimpleNamespace
 from typing import Any
+
+import numpy as np
 
 import gridcop
 from gridcop.errors import OptionError
 
 from .copulas import Description, describe
 from .registry import operation
-from .scenarios import by_position, capital_fields, margin_of, source_of, tail_fields
+from .scenarios import copula_or_draws, margin_of, tail_fields
 from .stored import restore, restore_model, store
-from .tables import as_seconds, as_table
+from .tables import as_seconds, as_table, by_position, columns_of, left_out
+
+
+@operation
+def capital(
+    scenarios: Any, level: Any = 0.995, weights: Any = None, less_mean: Any = False
+) -> dict[str, Any]:
+    table = as_table(scenarios)
+    if isinstance(weights, dict):
+        labels = list(table) if isinstance(table, dict) else getattr(table, "labels", None)
+        size = len(labels or columns_of(getattr(table, "losses", table)))
+        weights = by_position(weights, labels, size, "weights")
+    return _capital_fields(gridcop.capital(table, level, weights=weights, less_mean=less_mean))
+
+
+@operation
+def var_bounds(scenarios: Any, level: Any = 0.995) -> Any:
+    return gridcop.var_bounds(as_table(scenarios), level)
 
 
 @operation
@@ -30,7 +49,7 @@ def model_fit(
     if isinstance(margins, dict):
         named = by_position(margins, table.labels, size, "margins")
         margins = {j: margin_of(entry) for j, entry in named.items()}
-    copula = family if isinstance(family, str) else source_of(family)
+    copula = family if isinstance(family, str) else copula_or_draws(family)
     if not isinstance(copula, str | gridcop.JointCopula):
         text = "$option must be a name, or a copula from $call, or a normal, t or Archimedean one."
         raise OptionError(text, option="family", call="fit_copula")
@@ -59,13 +78,13 @@ def model_copula(model: dict[str, Any]) -> Description | None:
 @operation
 def model_capital(model: dict[str, Any], level: Any, **options: Any) -> dict[str, Any]:
     fitted = restore_model(model)
-    return capital_fields(fitted.capital(level, **_asked(fitted, **options)))
+    return _capital_fields(fitted.capital(level, **_scenario_options(fitted, **options)))
 
 
 @operation
 def model_scenarios(model: dict[str, Any], n: Any, **options: Any) -> Any:
     fitted = restore_model(model)
-    return fitted.scenarios(n, **_asked(fitted, **options))
+    return fitted.scenarios(n, **_scenario_options(fitted, **options))
 
 
 @operation
@@ -92,14 +111,23 @@ def model_report(
     fitted = restore_model(model | {"table": model["table"] | account})
     if isinstance(done := options["backtest"], dict):
         options["backtest"] = fitted.backtest(done["level"], window=done["window"])
-    found = fitted.report(path, level, **_asked(fitted, **options))
-    return capital_fields(replace(found, left_out=()))
+    found = fitted.report(path, level, **_scenario_options(fitted, **options))
+    return _capital_fields(dataclasses.replace(found, left_out=()))
 
 
-def _asked(model: Any, given: Any, horizon: Any, seed: Any, **others: Any) -> dict[str, Any]:
+def _scenario_options(
+    model: Any, given: Any, horizon: Any, seed: Any, **others: Any
+) -> dict[str, Any]:
     """R's quantile function of a count comes as its values at even levels."""
     if isinstance(horizon, dict):
         counts = horizon["counts"]
         horizon = SimpleNamespace(ppf=lambda p: counts[(p * len(counts)).astype(int)])
     given = by_position(given, model.table.labels, len(model.weights))
     return {"given": given, "horizon": horizon, "rng": seed, **others}
+
+
+def _capital_fields(found: gridcop.Capital) -> dict[str, Any]:
+    fields = {field.name: getattr(found, field.name) for field in dataclasses.fields(found)}
+    for name in ("var_interval", "es_interval"):
+        fields[name] = fields[name] and np.array(fields[name])
+    return fields | {"left_out": left_out(found.left_out), "about": found.about and repr(found)}

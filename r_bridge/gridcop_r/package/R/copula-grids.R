@@ -1,3 +1,5 @@
+# Making bivariate grid copulas and shuffles.
+
 #' Grid copulas from a mass matrix
 #'
 #' The four families differ in how a cell's mass lies within the cell: evenly (checkerboard), on
@@ -83,7 +85,7 @@ massMatrix <- function(copula) {
 shuffleCopula <- function(p, widths = NULL, flips = NULL) {
   need_copula()
   if (anyNA(flips)) {
-    refuse("flips must be TRUE or FALSE, not NA.", "gridcop_bad_option")
+    refuse_option("flips must be TRUE or FALSE, not NA.")
   }
   checked_copula(description_of(
     "shuffle",
@@ -123,9 +125,8 @@ fitGridCopula <- function(x, y, family = "checkerboard", resolution = NULL, na.r
   need_copula()
   if (missing(y) && is_wide(x) && ncol(x) > 2L) {
     if (!isTRUE(family %in% c("checkerboard", "checkmin", "bernstein"))) {
-      refuse(
-        'For more than two columns, family must be "checkerboard", "checkmin" or "bernstein".',
-        "gridcop_bad_option"
+      refuse_option(
+        'For more than two columns, family must be "checkerboard", "checkmin" or "bernstein".'
       )
     }
     return(fitJointCopula(x, family, resolution, na.rm))
@@ -152,7 +153,7 @@ fitGridCopula <- function(x, y, family = "checkerboard", resolution = NULL, na.r
 approximateCopula <- function(copula, resolution, family = "checkerboard") {
   need_copula()
   copula_from_description(
-    ask_core("copula_approximate", copula, family = family, resolution = resolution)
+    core_on_cdf("copula_approximate", copula, family = family, resolution = resolution)
   )
 }
 
@@ -189,7 +190,7 @@ grid_copula <- function(family, mass, balance) {
   need_copula()
   if (is.data.frame(mass)) mass <- as.matrix(mass)
   if (!is.matrix(mass)) {
-    refuse("mass must be a matrix, with a row for each strip of u.", "gridcop_bad_type")
+    refuse_type("mass must be a matrix, with a row for each strip of u.")
   }
   mass <- matrix(plain_numbers(mass, "mass"), nrow(mass), ncol(mass))
   checked_copula(description_of(family, mass = mass, balance = balance))
@@ -197,11 +198,4 @@ grid_copula <- function(family, mass, balance) {
 
 checked_copula <- function(description) {
   copula_from_description(core("copula_check", copula = description))
-}
-
-plain_numbers <- function(x, name) {
-  if (!is.numeric(x)) {
-    refuse(paste0(name, " must hold numbers."), "gridcop_bad_type")
-  }
-  as.double(x)
 }

@@ -1,3 +1,79 @@
+# Making, fitting and testing copulas of any dimension. The slot `model` is the core's plain data,
+# and `about` what a printout needs.
+
+#' A copula of any dimension, from given parameters
+#'
+#' For dependence that is judged, not fitted. Kendall's `tau` means the same in every family, so one
+#' judgement can be tried under several.
+#'
+#' @inheritSection checkerboardCopula Use with the copula package
+#' @param family `"gaussian"`, `"t"`, `"clayton"`, `"gumbel"`, `"frank"`, `"survival_clayton"`,
+#'   `"survival_gumbel"`, `"independence"` or `"comonotone"`. Gumbel and survival Clayton join the
+#'   large values.
+#' @param dim The number of variables, from 2. A matrix makes it needless.
+#' @param correlation For `"gaussian"` and `"t"`: one number for all pairs, or a positive
+#'   semi-definite matrix, whose names the copula keeps. See [nearestCorrelation()].
+#' @param df For `"t"`: the degrees of freedom, from 0.5.
+#' @param theta For the Clayton, Gumbel and Frank families.
+#' @param tau Kendall's tau, in place of `correlation` or `theta`: one number for all pairs, or for
+#'   `"gaussian"` and `"t"` also a matrix like `correlation`.
+#' @return A copula object, as from [fitJointCopula()].
+#' @seealso [simulateScenarios()] and [reorderScenarios()].
+#' @examples
+#' if (requireNamespace("copula", quietly = TRUE)) {
+#'   jointCopula("t", 3, tau = 0.25, df = 4)
+#' }
+#' @export
+jointCopula <- function(family, dim = NULL, correlation = NULL, df = NULL, theta = NULL,
+                        tau = NULL) {
+  need_copula()
+  correlation <- as_named_matrix(correlation, "correlation")
+  tau <- as_named_matrix(tau, "tau")
+  description <- core(
+    "joint_given",
+    family = family, dim = dim, df = df, theta = theta, correlation = correlation, tau = tau
+  )
+  labels <- c(colnames(correlation), colnames(tau))
+  if (!is.null(labels)) {
+    description$arguments$labels <- as.list(distinct_labels(labels, length(labels)))
+  }
+  copula_from_description(description)
+}
+
+# A matrix of numbers with its names on the columns. Anything else is left for the core to check.
+as_named_matrix <- function(x, name) {
+  if (length(dim(x)) != 2L) {
+    return(x)
+  }
+  x <- as.matrix(x)
+  rows <- rownames(x)
+  if (any(rows %in% colnames(x)) && nrow(x) == ncol(x) && !identical(rows, colnames(x))) {
+    refuse_names("The rows of %s are not named like its columns. Put both in one order.", name)
+  }
+  labels <- if (is.null(colnames(x)) && nrow(x) == ncol(x)) rows else colnames(x)
+  array(plain_numbers(x, name), dim(x), list(NULL, labels))
+}
+
+#' The nearest correlation matrix
+#'
+#' The valid correlation matrix that is nearest in the Frobenius norm. Use it on correlations that
+#' were set or estimated pair by pair, and contradict each other. A repaired matrix is singular: its
+#' copula can be drawn from, but has no density.
+#'
+#' @param matrix A square matrix or data frame. There is a warning unless it is symmetric, with 1 on
+#'   its diagonal and entries from -1 to 1.
+#' @return A matrix with the same names. A valid one keeps its values.
+#' @examples
+#' nearestCorrelation(rbind(c(1, 0.9, -0.9), c(0.9, 1, 0.9), c(-0.9, 0.9, 1)))
+#' @export
+nearestCorrelation <- function(matrix) {
+  if (length(dim(matrix)) != 2L) {
+    refuse_type("matrix must be a square matrix or data frame, not of class %s.", class(matrix)[1L])
+  }
+  plain <- unname(as_named_matrix(matrix, "matrix"))
+  structure(core("nearest_correlation", matrix = plain), dimnames = dimnames(as.matrix(matrix)))
+}
+
 #' Fit a copula to a table of risks
 #'
 #' The default, `"auto"`, is the model to use for capital. It compares seven parametric families
@@ -160,32 +236,10 @@ tested_description <- function(copula) {
   description
 }
 
-#' The nearest correlation matrix
-#'
-#' The valid correlation matrix that is nearest in the Frobenius norm. Use it on correlations that
-#' were set or estimated pair by pair, and contradict each other. A repaired matrix is singular: its
-#' copula can be drawn from, but has no density.
-#'
-#' @param matrix A square matrix or data frame. There is a warning unless it is symmetric, with 1 on
-#'   its diagonal and entries from -1 to 1.
-#' @return A matrix with the same names. A valid one keeps its values.
-#' @examples
-#' nearestCorrelation(rbind(c(1, 0.9, -0.9), c(0.9, 1, 0.9), c(-0.9, 0.9, 1)))
-#' @export
-nearestCorrelation <- function(matrix) {
-  if (length(dim(matrix)) != 2L) {
-    refuse_type("matrix must be a square matrix or data frame, not of class %s.", class(matrix)[1L])
-  }
-  values <- as.matrix(matrix)
-  rows <- rownames(values)
-  if (any(rows %in% colnames(values)) && nrow(values) == ncol(values)) {
-    if (!identical(rows, colnames(values))) {
-      refuse(
-        "The rows of matrix are not named like its columns. Put both in one order.",
-        "gridcop_length_mismatch"
-      )
-    }
-  }
-  plain <- array(plain_numbers(values, "matrix"), dim(values))
-  structure(core("nearest_correlation", matrix = plain), dimnames = dimnames(values))
+is_joint <- function(x) {
+  methods::is(x, "jointCopula")
+}
+
+joint_labels <- function(x) {
+  if (!is.null(x@model$labels)) as.character(unlist(x@model$labels))
 }

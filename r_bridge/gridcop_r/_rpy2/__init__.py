@@ -1,1 +1,0 @@
-"""R inside this process, through rpy2."""
