@@ -1,4 +1,7 @@
-"""The R tests on conda-forge's R, which is newer than Debian's and brings its own libraries."""
+"""conda-forge's R, which is newer than Debian's and brings its own libraries.
+
+Only the tests that depend on the R run there: tests/r/conda, and those marked also_on_newest_r.
+"""
 
 import hashlib
 import os
@@ -60,5 +63,5 @@ def environment() -> dict[str, str]:
         "PATH": os.pathsep.join([str(CONDA / "bin"), os.environ.get("PATH", os.defpath)]),
         "R_LIBS_USER": str(HOME / "library"),
         "UV_CACHE_DIR": str(HOME / "uv"),
-        "GRIDCOP_TEST_CONDA_R": "1",  # for tests/r/conftest.py
+        "GRIDCOP_TEST_CONDA_R": "1",  # for tests/r/r_sessions.py
     }

@@ -1,19 +1,36 @@
-import os
+import subprocess
+import sys
+from functools import partial
+from pathlib import Path
 
 import pytest
 
-from gridcop_r._install import rpy2_release
+from gridcop_r._install import r_package, rpy2_release
 from gridcop_r._install.r_program import SetupError, find_r
-from r.r_sessions import command, output, skip_without
-
-# `python run.py newest-r` sets this. Each run leaves out what its R cannot show.
-ON_CONDA = bool(os.environ.get("GRIDCOP_TEST_CONDA_R"))
-collect_ignore = [] if ON_CONDA else ["conda"]
-NOT_ON_CONDA = (
-    "test_namespace_and_help_pages_follow_the_roxygen_comments",  # by Debian's roxygen2
-    "test_missing_r_packages_are_named_with_their_remedies",  # conda's cannot be hidden
-    "test_an_old_reticulate_is_told_how_to_get_a_python",
+from r.r_sessions import (
+    ON_CONDA,
+    command,
+    output,
+    python,
+    rscript,
+    rscript_in_fork,
+    searching,
+    skip_without,
 )
+
+HERE = Path(__file__).parent
+# The newest R runs the folder `conda` and the tests marked also_on_newest_r.
+collect_ignore = [] if ON_CONDA else ["conda"]
+
+
+def pytest_configure(config):
+    about = "depends on the version of R, reticulate or rpy2, or on the libraries that R brings"
+    config.addinivalue_line("markers", f"also_on_newest_r: {about}")
+
+
+def pytest_itemcollected(item):
+    if "r" in item.fixturenames:
+        item.add_marker(pytest.mark.slow)
 
 
 def pytest_collection_modifyitems(items):
@@ -21,7 +38,7 @@ def pytest_collection_modifyitems(items):
         items[:] = [
             item
             for item in items
-            if item.name not in NOT_ON_CONDA and not item.get_closest_marker("needs_r_copula")
+            if item.path.parent == HERE / "conda" or item.get_closest_marker("also_on_newest_r")
         ]
 
 
@@ -35,11 +52,27 @@ def r():
 
 @pytest.fixture(scope="session")
 def library(r, tmp_path_factory):
-    """A library, with an awkward name, that the installer has made and filled."""
+    """A library, with an awkward name, that the installer has made and filled.
+
+    Each test file that imports this fixture gets a copy of it, so they share the folder.
+    """
     skip_without(r, "reticulate")
-    folder = tmp_path_factory.mktemp("r") / "Zoë's R" / "library"
-    output(command("install", "--library", folder, "--no-warm-up"))
+    folder = tmp_path_factory.getbasetemp() / "Zoë's R" / "library"
+    if not r_package.is_current(folder / "gridcop"):
+        output(command("install", "--library", folder, "--no-warm-up"))
     return folder
+
+
+@pytest.fixture(scope="session")
+def quick_rscript(r):
+    """`rscript`, in a fork of a waiting R. Not for what R reads as it starts."""
+    if sys.platform != "linux":
+        yield partial(rscript, r)
+        return
+    command = [r.home / "bin" / "Rscript", HERE / "fork_sessions.R"]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen(command, encoding="utf-8", bufsize=1, **pipes) as parent:
+        yield partial(rscript_in_fork, parent)
 
 
 @pytest.fixture(scope="session")
@@ -53,3 +86,24 @@ def rpy2(r):
 @pytest.fixture(scope="session")
 def copula(r):
     skip_without(r, "copula")
+
+
+@pytest.fixture
+def run_over(request, library, quick_rscript, tmp_path):
+    """Run R code in the test's folder: in Rscript over reticulate, or in a Python that embeds R."""
+
+    def run(route, code, **variables):
+        variables |= searching(library)
+        if route == "reticulate":
+            return quick_rscript(code, tmp_path, **variables)
+        request.getfixturevalue("rpy2")
+        embedding = f"""
+            import gridcop_r
+            gridcop_r.expose()
+            from rpy2.robjects import r
+            r({code!r})
+            assert not r('isNamespaceLoaded("reticulate") && reticulate::py_available()')[0]
+        """
+        return output(python(embedding, folder=tmp_path, **variables))
+
+    return run

@@ -1,5 +1,6 @@
 """Running R, and Python with an embedded R, each in a process of its own."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -9,8 +10,11 @@ from pathlib import Path
 
 import pytest
 
+ON_CONDA = bool(os.environ.get("GRIDCOP_TEST_CONDA_R"))  # as `python run.py newest-r` sets it
 # The variables under which nothing points to a Python, or lends gridcop to one.
 UNCHOSEN = dict.fromkeys(["GRIDCOP_PYTHON", "RETICULATE_PYTHON", "VIRTUAL_ENV", "PYTHONPATH"])
+# Byte-compiling takes most of an installation's time, and pays only in a library that is much used.
+UNCOMPILED = {"R_COMPILE_PKGS": "0"}
 # attempt() prints any messages of a call, then its result and Python, or else its refusal.
 ATTEMPT = """
 attempt <- function() {
@@ -65,6 +69,25 @@ def rscript(r, code, folder, **variables):
     script = folder / "script.R"
     script.write_text(textwrap.dedent(code), encoding="utf-8")
     return output(run([r.home / "bin" / "Rscript", script], folder, **variables))
+
+
+def rscript_in_fork(parent, code, folder, **variables):
+    """As `rscript`, where `parent` is a process that runs fork_sessions.R."""
+
+    def text(value):
+        return json.dumps(str(value), ensure_ascii=False)
+
+    lines = [
+        f"Sys.unsetenv({text(name)})" if value is None else f"Sys.setenv({name} = {text(value)})"
+        for name, value in variables.items()
+    ]
+    lines += ['.libPaths(c(strsplit(Sys.getenv("R_LIBS"), ":")[[1]], .libPaths()))']
+    setup = "\n".join([*lines, f"setwd({text(folder)})"])
+    script = folder / "script.R"
+    script.write_text(f"invisible({{\n{setup}\n}})\n{textwrap.dedent(code)}", encoding="utf-8")
+    print(script, file=parent.stdin)
+    assert parent.stdout.readline() == "done\n"
+    return Path(f"{script}.out").read_text(encoding="utf-8")
 
 
 def skip_without(r, *packages):

@@ -1,7 +1,10 @@
-# Runs the R package's tests, in whichever R sources this file, and records each one's outcome.
+# Runs the R package's test files whose names match GRIDCOP_FILES, in whichever R sources this
+# file, and records each test's outcome.
 
+compiler::enableJIT(0) # compiling the tests takes longer than running them
 results <- testthat::test_dir(
   Sys.getenv("GRIDCOP_TESTS"),
+  filter = Sys.getenv("GRIDCOP_FILES"),
   package = "gridcop", load_package = "installed", reporter = "silent", stop_on_failure = FALSE
 )
 outcomes <- do.call(rbind, lapply(results, function(test) {

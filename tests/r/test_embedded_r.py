@@ -1,21 +1,18 @@
-"""`to_r`, `from_r` and `expose`. Each script runs in a Python of its own."""
+"""`to_r`, `from_r` and `expose`. Each script that starts R runs in a Python of its own."""
 
+import sys
 import textwrap
 
 import pytest
 
+import gridcop_r
+from gridcop_r import _embedded
+from gridcop_r._install import r_program
 from r.r_sessions import output, python, searching
 
 IMPORTS = """
 import numpy as np, pytest, gridcop, gridcop._frontend
 from gridcop_r import expose, from_r, to_r
-"""
-REFUSAL = """
-import gridcop_r
-try:
-    gridcop_r.expose()
-except ImportError as error:
-    print(error)
 """
 NOTEBOOK = """
 from IPython.core.interactiveshell import InteractiveShell
@@ -33,19 +30,35 @@ def embedded(library, rpy2, tmp_path):
     return run
 
 
+@pytest.fixture
+def refusal(monkeypatch):
+    """The one line with which `expose` refuses, in a Python that has not started R."""
+    monkeypatch.delitem(sys.modules, "rpy2.rinterface_lib.embedded", raising=False)
+    for name in ("_interface", "_session"):  # without their caches
+        monkeypatch.setattr(_embedded, name, getattr(_embedded, name).__wrapped__)
+
+    def line():
+        with pytest.raises(ImportError) as caught:
+            gridcop_r.expose()
+        (said,) = str(caught.value).splitlines()
+        return said
+
+    return line
+
+
 def test_importing_the_bridge_loads_neither_rpy2_nor_the_core():
     code = "import sys, gridcop_r; print({'rpy2', 'gridcop'} & set(sys.modules))"
     assert output(python(code)) == "set()\n"
 
 
-def test_without_r_the_bridge_says_what_to_install():
-    hide = "from gridcop_r._install import r_program; r_program._candidates = tuple"
-    (line,) = output(python(hide + REFUSAL)).splitlines()
-    assert line.startswith("R was not found. Install it")
+def test_without_r_the_bridge_says_what_to_install(refusal, monkeypatch):
+    monkeypatch.setattr(r_program, "_candidates", tuple)
+    assert refusal().startswith("R was not found. Install it")
 
 
-def test_without_rpy2_the_bridge_says_what_to_install(r):
-    (line,) = output(python("import sys; sys.modules['rpy2'] = None" + REFUSAL)).splitlines()
+def test_without_rpy2_the_bridge_says_what_to_install(r, refusal, monkeypatch):
+    monkeypatch.setitem(sys.modules, "rpy2", None)
+    line = refusal()
     assert line.startswith("rpy2 is not installed")
     assert line.endswith("gridcop-r install --rpy2")
 
@@ -54,17 +67,20 @@ def test_without_rpy2_the_bridge_says_what_to_install(r):
     ("fault", "reason"),
     [("raise OSError('no symbol R_getVar')", "R_getVar"), ("import os; os._exit(139)", "crashed")],
 )
-def test_an_rpy2_that_cannot_load_r_is_explained_in_one_line(fault, reason, r, tmp_path):
+def test_an_rpy2_that_cannot_load_r_is_explained_in_one_line(
+    fault, reason, r, refusal, monkeypatch, capfd, tmp_path
+):
     (tmp_path / "rpy2").mkdir()
     (tmp_path / "rpy2" / "__init__.py").write_text(fault)
-    done = python(REFUSAL, PYTHONPATH=tmp_path)
-    (line,) = output(done).splitlines()
+    monkeypatch.syspath_prepend(tmp_path)
+    line = refusal()
     assert f"does not work with {r}" in line
     assert reason in line
     assert line.endswith("gridcop-r install --rpy2")
-    assert not done.stderr
+    assert not capfd.readouterr().err
 
 
+@pytest.mark.also_on_newest_r
 def test_expose_needs_no_installation_and_no_other_r_package(rpy2):
     code = """
         from rpy2.robjects import r
@@ -83,6 +99,7 @@ def test_expose_needs_no_installation_and_no_other_r_package(rpy2):
     output(python(IMPORTS + textwrap.dedent(code)))
 
 
+@pytest.mark.also_on_newest_r
 def test_expose_works_in_notebook_cells_under_active_converters(embedded):
     embedded(
         NOTEBOOK,

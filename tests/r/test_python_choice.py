@@ -14,10 +14,10 @@ import gridcop
 from r.r_sessions import (
     ATTEMPT,
     UNCHOSEN,
+    UNCOMPILED,
     command,
     copy_of_project,
     output,
-    rscript,
     run,
     searching,
 )
@@ -60,27 +60,31 @@ def unbound(r, library, tmp_path_factory):
     folder = tmp_path_factory.mktemp("unbound") / "Zoë's R"
     folder.mkdir()
     package = copy_of_project(folder.with_name("clone"))
-    output(run([r.home / "bin" / "R", "CMD", "INSTALL", package], **searching(folder)))
+    output(
+        run([r.home / "bin" / "R", "CMD", "INSTALL", package], **UNCOMPILED, **searching(folder))
+    )
     shutil.rmtree(folder.with_name("clone"))
     return folder
 
 
 @pytest.fixture
-def session(r, tmp_path):
+def session(quick_rscript, tmp_path):
     def lines(library, python, code):
         code = f'{ATTEMPT}\npython <- Sys.getenv("CHOSEN")\n{code}'
         variables = UNCHOSEN | searching(library) | {"WORKON_HOME": tmp_path, "CHOSEN": python}
-        return rscript(r, code, tmp_path, **variables).splitlines()
+        return quick_rscript(code, tmp_path, **variables).splitlines()
 
     return lines
 
 
 @pytest.mark.parametrize("choice", [*CHOICES.values(), STARTED], ids=[*CHOICES, "started"])
+@pytest.mark.also_on_newest_r
 def test_a_chosen_python_with_gridcop_goes_before_the_bound_one(choice, session, library, equipped):
     assert session(library, equipped, f"{choice}\nattempt()") == [f"0.8 in {equipped}"]
 
 
 @pytest.mark.parametrize("by", ["RETICULATE_PYTHON", "RETICULATE_PYTHON_ENV", "use_python"])
+@pytest.mark.also_on_newest_r
 def test_a_choice_for_other_work_gives_way_to_the_bound_python_aloud(by, session, library, bare):
     said, result = session(library, bare, f"{CHOICES[by]}\nattempt()")
     assert said.startswith(f"gridcop runs in {sys.executable}, not in your choice.")
@@ -101,6 +105,7 @@ def test_a_choice_that_loses_to_gridcop_python_is_mentioned(session, library, ba
     assert said == f"gridcop runs in {sys.executable}, and not in {bare}, chosen by use_python."
 
 
+@pytest.mark.also_on_newest_r
 def test_a_running_python_without_gridcop_is_named(session, library, bare):
     (said,) = session(library, bare, f"{STARTED}\nattempt()")
     assert said.startswith(f"reticulate is already running {bare}, which cannot load gridcop")
@@ -109,6 +114,7 @@ def test_a_running_python_without_gridcop_is_named(session, library, bare):
 
 @pytest.mark.parametrize("by", ["RETICULATE_PYTHON", "GRIDCOP_PYTHON"])
 @pytest.mark.parametrize("exists", [False, True], ids=["missing", "no program"])
+@pytest.mark.also_on_newest_r
 def test_a_chosen_python_that_cannot_run_is_not_passed_over(by, exists, session, unbound, tmp_path):
     if exists:
         (tmp_path / "python").touch()
@@ -126,20 +132,23 @@ def test_halves_of_different_versions_are_explained_in_one_line(session, library
     assert f"version {gridcop.__version__}, but the Python package in {python} is 0.0.9" in said
 
 
+@pytest.mark.also_on_newest_r
 def test_a_package_installed_from_r_uses_the_chosen_python(session, unbound, equipped):
     code = f"{CHOICES['use_python']}\nattempt()"
     assert session(unbound, equipped, code) == [f"0.8 in {equipped}"]
 
 
-def test_a_clone_as_the_working_folder_is_not_taken_for_poetrys(r, unbound, tmp_path):
+@pytest.mark.also_on_newest_r
+def test_a_clone_as_the_working_folder_is_not_taken_for_poetrys(quick_rscript, unbound, tmp_path):
     (tmp_path / "pyproject.toml").write_text("[tool.ruff]\n", encoding="utf-8")
     (tmp_path / ".venv").symlink_to(sys.prefix)
     code = "withCallingHandlers(attempt(), warning = function(w) cat(w$message, '\\n'))"
-    said = rscript(r, ATTEMPT + code, tmp_path, **UNCHOSEN | searching(unbound))
+    said = quick_rscript(ATTEMPT + code, tmp_path, **UNCHOSEN | searching(unbound))
     assert said.startswith(("0.8 in", "The Python at"))  # an old reticulate passes over .venv
     assert "Poetry" not in said
 
 
+@pytest.mark.also_on_newest_r
 def test_a_package_installed_from_r_offers_its_own_copy_of_the_python_half(session, unbound, bare):
     (said,) = session(unbound, bare, f"{CHOICES['use_python']}\nattempt()")
     (archive,) = unbound.rglob("*.tar.gz")
@@ -155,15 +164,15 @@ def test_an_old_reticulate_is_told_how_to_get_a_python(r, session, unbound, bare
     assert 'reticulate::virtualenv_create("r-gridcop", packages = "file:///' in said
 
 
-def test_a_report_without_matplotlib_gives_the_line_that_adds_it(r, library, tmp_path):
+def test_a_report_without_matplotlib_gives_the_line_that_adds_it(quick_rscript, library, tmp_path):
     code = """
-        model <- gridcop::fitModel(EuStockMarkets, values = "prices", family = "historical")
+        model <- gridcop::fitModel(rivers, family = "historical")
         reticulate::py_run_string("import sys; sys.modules['matplotlib'] = None")
         said <- tryCatch(gridcop::modelReport(model, "a.html"), error = conditionMessage)
         system2 <- function(python, arguments) cat(python, arguments)
         eval(parse(text = sub(".*needs matplotlib.* Run (.*)[.]$", "\\\\1", said)))
     """
-    python, arguments = rscript(r, code, tmp_path, **searching(library)).split(" -I ")
+    python, arguments = quick_rscript(code, tmp_path, **searching(library)).split(" -I ")
     assert Path(python).parent.samefile(Path(sys.executable).parent)
     assert arguments == "-m pip install matplotlib"
 

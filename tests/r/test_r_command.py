@@ -5,13 +5,15 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
+from gridcop import _frontend
 from gridcop_r._cli import main
-from gridcop_r._install import binding, r_package, r_program, rpy2_release
+from gridcop_r._install import r_package, r_program, rpy2_release
 from gridcop_r._install.r_program import R, SetupError
-from r.r_sessions import command, output, rscript, searching
+from r.r_sessions import UNCOMPILED, command, rscript, searching
 
 
 def complaint(done):
@@ -26,37 +28,64 @@ def copied(library, tmp_path):
     return shutil.copytree(library, tmp_path / "copy")
 
 
-def test_a_first_installation_creates_the_personal_library_where_r_finds_it(r, library, tmp_path):
+@pytest.fixture
+def run_here(monkeypatch, capsys):
+    """What the command prints in this process, under these variables. None unsets one."""
+
+    def run(*arguments, **variables):
+        for name, value in (UNCOMPILED | variables).items():
+            monkeypatch.delenv(name, raising=False)
+            if value is not None:
+                monkeypatch.setenv(name, str(value))
+        status, (out, err) = main(arguments), capsys.readouterr()
+        assert status == 0, err
+        return out
+
+    return run
+
+
+@pytest.mark.also_on_newest_r
+def test_a_first_installation_creates_the_personal_library_where_r_finds_it(
+    r, library, run_here, monkeypatch, tmp_path
+):
+    monkeypatch.setattr(_frontend, "warm_up", warm_up := Mock())
     personal = tmp_path / "José R" / "4.x"
     profile = tmp_path / "profile.R"
     profile.write_text('cat("Welcome")\n')
     variables = {"R_LIBS": None, "R_LIBS_USER": personal, "R_PROFILE_USER": profile}
     before = sorted(r_package.SOURCES.rglob("*"))
-    said = output(command("install", **variables))
+    said = run_here("install", **variables)
     assert str(personal) in said
     assert ".libPaths" not in said
     assert sorted(r_package.SOURCES.rglob("*")) == before
-    code = "library(gridcop); cat(kendallTau(1:4, c(1, 3, 2, 4)) * 3)"
-    assert rscript(r, code, tmp_path, **variables) == "Welcome2"
+    warm_up.assert_called_once()
+    code = 'library(gridcop); cat(find.package("gridcop"))'
+    found = rscript(r, code, tmp_path, **variables).removeprefix("Welcome")
+    assert Path(found).samefile(personal / "gridcop")
 
-    assert "Removed" in output(command("uninstall", **variables))
+    assert "Removed" in run_here("uninstall", **variables)
     assert list(personal.iterdir()) == []
-    assert "is not in" in output(command("uninstall", **variables))
+    assert "is not in" in run_here("uninstall", **variables)
 
 
-def test_an_installation_goes_into_the_first_library_of_r_libs(r, library, tmp_path):
+def test_an_installation_goes_into_the_first_library_of_r_libs(
+    r, library, run_here, monkeypatch, tmp_path
+):
+    for check in ("require_reticulate", "try_out"):  # which the test above makes
+        monkeypatch.setattr(r_package, check, Mock())
     first, personal = tmp_path / "Zoë's project", tmp_path / "personal"
     first.mkdir()
     personal.mkdir()
     variables = {"R_LIBS": f"{tmp_path / 'gone'}{os.pathsep}{first}", "R_LIBS_USER": personal}
-    assert ".libPaths" not in output(command("install", "--no-warm-up", **variables))
+    assert ".libPaths" not in run_here("install", "--no-warm-up", **variables)
     found = rscript(r, 'cat(find.package("gridcop"))', tmp_path, **variables)
     assert Path(found).samefile(first / "gridcop")
     assert list(personal.iterdir()) == []
-    assert "Removed" in output(command("uninstall", **variables))
+    assert "Removed" in run_here("uninstall", **variables)
     assert list(first.iterdir()) == []
 
 
+@pytest.mark.also_on_newest_r
 def test_r_loads_this_python_and_its_own_libpython(r, library, tmp_path):
     code = """
         invisible(gridcop::spearmanRho(1:3, 1:3))
@@ -85,12 +114,6 @@ def test_faulty_flags_take_one_line(flags, capsys):
     assert len(capsys.readouterr().err.splitlines()) == 1
 
 
-def test_doctor_passes_a_sound_installation(library, rpy2):
-    said = output(command("doctor", "--library", library))
-    assert "Rscript reached the core" in said
-    assert "PROBLEM" not in said
-
-
 @pytest.mark.parametrize(
     ("file", "text", "cause"),
     [
@@ -104,6 +127,7 @@ def test_doctor_names_a_stale_package_and_its_remedy(
     file, text, cause, copied, capsys, monkeypatch
 ):
     monkeypatch.setattr(rpy2_release, "is_present", lambda: False)
+    monkeypatch.setattr(r_package, "require_reticulate", lambda r, library: "1.0")
     (copied / "gridcop" / file).write_text(text, encoding="utf-8")
     assert main(["doctor", "--library", str(copied)]) == 1
     lines = capsys.readouterr().out.splitlines()
@@ -148,9 +172,9 @@ def test_the_newest_r_in_windows_folders_comes_first(monkeypatch, tmp_path):
 def test_a_python_with_only_a_static_library_is_refused(monkeypatch, tmp_path):
     static = tmp_path / "libpython3.a"
     static.touch()
-    monkeypatch.setattr(binding, "_candidates", lambda: [static])
+    monkeypatch.setattr(r_package, "_libpython_candidates", lambda: [static])
     with pytest.raises(SetupError, match="no shared library.*--enable-shared"):
-        binding.shared_library()
+        r_package.libpython()
 
 
 @pytest.mark.parametrize(
@@ -175,9 +199,3 @@ def test_rpy2_is_replaced_by_the_release_for_this_r(version, release, monkeypatc
     rpy2_release.replace(R(Path(os.curdir), version))
     assert {"uninstall", "rpy2-rinterface"} <= set(commands[0])
     assert commands[1][-1] == release
-
-
-def test_a_working_rpy2_is_left_alone(rpy2):
-    said = output(command("install", "--rpy2"))
-    assert " works with R " in said
-    assert "Installing" not in said

@@ -24,6 +24,7 @@ def read_until(terminal, text, times=1):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 @pytest.mark.parametrize("through_r_console", [0, 1], ids=["terminal", "as in RStudio"])
+@pytest.mark.also_on_newest_r
 def test_a_long_run_shows_progress_and_stops_on_ctrl_c(r, library, through_r_console):
     import fcntl
     import termios

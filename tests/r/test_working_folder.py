@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from r.r_sessions import output, python, rscript, run, searching
+from r.r_sessions import output, python, run, searching
 
 LATE = "tqdm"  # imported only by a call that may show progress
 NAMES = {*sys.stdlib_module_names, "numpy", "numba", "scipy", "gridcop", "pip", "rpy2", LATE}
@@ -23,7 +23,8 @@ def lay_traps(folder, names):
     [{}, {"GRIDCOP_PYTHON": sys.executable}, {"RETICULATE_REMAP_OUTPUT_STREAMS": 1}],
     ids=["bound", "named", "as in RStudio"],
 )
-def test_r_imports_nothing_from_its_folder(variables, r, library, tmp_path):
+@pytest.mark.also_on_newest_r
+def test_r_imports_nothing_from_its_folder(variables, quick_rscript, library, tmp_path):
     marks = lay_traps(tmp_path, {*NAMES, "gridcop_r", "rpytools"})
     code = """
         library(gridcop)
@@ -33,12 +34,15 @@ def test_r_imports_nothing_from_its_folder(variables, r, library, tmp_path):
         cat(class(try(xi(1:3, 1:4), silent = TRUE)), getwd() == folder)
     """
     assert (
-        rscript(r, code, tmp_path, **variables, **searching(library)) == "0.8 0.001 try-error TRUE"
+        quick_rscript(code, tmp_path, **variables, **searching(library))
+        == "0.8 0.001 try-error TRUE"
     )
     assert marks() == []
 
 
-def test_the_users_own_imports_from_the_folder_work_before_and_after(r, library, tmp_path):
+def test_the_users_own_imports_from_the_folder_work_before_and_after(
+    quick_rscript, library, tmp_path
+):
     marks = lay_traps(tmp_path, {"before", "after", "gridcop", "gridcop_r", "numba", LATE})
     code = """
         invisible(reticulate::import("before"))
@@ -47,7 +51,7 @@ def test_the_users_own_imports_from_the_folder_work_before_and_after(r, library,
         stopifnot(identical(reticulate::import("sys")$path, path))
         invisible(reticulate::import("after"))
     """
-    rscript(r, code, tmp_path, RETICULATE_PYTHON=sys.executable, **searching(library))
+    quick_rscript(code, tmp_path, RETICULATE_PYTHON=sys.executable, **searching(library))
     assert marks() == ["after", "before"]
 
 
@@ -66,8 +70,17 @@ def test_an_embedded_r_imports_nothing_from_the_folder_it_moves_to(library, rpy2
     assert marks() == []
 
 
-def test_the_command_and_its_subprocesses_import_nothing_from_the_folder(library, rpy2, tmp_path):
+@pytest.mark.also_on_newest_r
+def test_a_sound_installation_passes_and_imports_nothing_from_the_folder(library, rpy2, tmp_path):
     marks = lay_traps(tmp_path, {"random", "ctypes", "sysconfig", "numpy", "gridcop", "rpy2"})
-    for arguments in (["doctor", "--library", library], ["install", "--rpy2"]):
-        output(run([sys.executable, "-m", "gridcop_r", *arguments], tmp_path))
+
+    def command(*arguments):
+        return output(run([sys.executable, "-m", "gridcop_r", *arguments], tmp_path))
+
+    said = command("doctor", "--library", library)
+    assert "Rscript reached the core" in said
+    assert "PROBLEM" not in said
+    said = command("install", "--rpy2")
+    assert " works with R " in said
+    assert "Installing" not in said
     assert marks() == []
