@@ -14,7 +14,7 @@ from scipy import stats
 
 import gridcop
 from gridcop._cli import main, memory
-from gridcop._files.parquet import parts
+from gridcop._files import parquet as parquet_files
 
 PAIR = ["--x", "x", "--y", "y"]
 OUT = "--out-of-core"
@@ -26,7 +26,7 @@ Y = RANKS + np.random.default_rng(2).normal(0, 9, N)
 
 @pytest.fixture(autouse=True)
 def small_chunks(monkeypatch):
-    monkeypatch.setattr(parts, "CHUNK_ROWS", 100)
+    monkeypatch.setattr(parquet_files, "CHUNK_ROWS", 100)
 
 
 @pytest.fixture
@@ -165,7 +165,7 @@ def test_pairwise_is_the_same_out_of_core(write, run, measure):
 
 @pytest.mark.slow
 def test_too_little_memory_leaves_out_what_needs_ranks(write, run, capsys, monkeypatch, rng):
-    monkeypatch.setattr(parts, "CHUNK_ROWS", 40_000)
+    monkeypatch.setattr(parquet_files, "CHUNK_ROWS", 40_000)
     x, y = rng.normal(size=(2, 110_000)).cumsum(axis=0)
     path = write(x=np.where(x > 1, np.nan, x), y=y)
     whole = run("measure", path, *PAIR)

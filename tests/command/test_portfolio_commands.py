@@ -14,8 +14,8 @@ from pyarrow import parquet
 
 import gridcop
 from gridcop._cli import main, memory
+from gridcop._files import parquet as parquet_files
 from gridcop._files import scenarios
-from gridcop._files.parquet import parts
 from gridcop._frontend import JOINT_FAMILIES
 
 pytestmark = pytest.mark.filterwarnings("default::gridcop.errors.DoubtfulResultWarning")
@@ -296,7 +296,7 @@ def test_a_failed_write_leaves_the_old_file(refusal, csv, save, losses, tmp_path
 @pytest.fixture
 def stored(tmp_path, monkeypatch):
     """Write a frame as Parquet that is read in chunks of 700 rows."""
-    monkeypatch.setattr(parts, "CHUNK_ROWS", 700)
+    monkeypatch.setattr(parquet_files, "CHUNK_ROWS", 700)
 
     def write(frame):
         path = tmp_path / "scenarios.parquet"
@@ -332,7 +332,7 @@ def test_beyond_memory_only_historical_runs_and_the_others_name_it(
 ):
     frame = pd.DataFrame(rng.lognormal(size=(70_000, 3)), columns=RISKS)
     file = stored(frame)
-    monkeypatch.setattr(parts, "CHUNK_ROWS", 20_000)
+    monkeypatch.setattr(parquet_files, "CHUNK_ROWS", 20_000)
     monkeypatch.setattr(memory, "available_bytes", lambda: 10**6)
     data = run("capital", file, *HISTORICAL)
     assert record(data) == of_rows(frame)

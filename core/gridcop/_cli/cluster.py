@@ -9,7 +9,7 @@ from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from gridcop._files.parquet.extra import require_dask_extra
+from gridcop._files.parquet import require_dask_extra
 
 TIMEOUT = 5  # seconds, to connect and then for a first worker
 

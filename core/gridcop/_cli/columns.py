@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from gridcop._cli.report import RowAccount
 from gridcop._data.categories import are_categories
-from gridcop._data.cells.columns import FileColumn
-from gridcop._data.cells.settings import NotNumbersError
-from gridcop._data.cells.table import FileTable
+from gridcop._data.cells.column_reader import FileColumn
+from gridcop._data.cells.file_table import FileTable
+from gridcop._data.cells.grid import TEXT, NotNumbersError
 from gridcop.errors import TableError
 
 LeftOut = dict[str, str]  # what each column that is not used holds, by name
@@ -41,7 +41,7 @@ def explanatory(table: FileTable, names: Sequence[str]) -> tuple[list[FileColumn
     if names:
         return [_numbers_or_words(table, name) for name in full_names(table, names)], {}
     found, left_out = table.number_columns()
-    for name in [name for name, content in left_out.items() if content == "text"]:
+    for name in [name for name, content in left_out.items() if content == TEXT]:
         with suppress(NotNumbersError):
             found.append(_numbers_or_words(table, name))
             del left_out[name]
@@ -53,13 +53,13 @@ def _numbers_or_words(table: FileTable, name: str) -> FileColumn:
     try:
         return table.column(name)
     except NotNumbersError as error:
-        if error.content != "text" or not are_categories(texts := table.labels(name)[1]):
+        if error.content != TEXT or not are_categories(texts := table.labels(name)[1]):
             raise
     if len(set(texts)) in (1, len(texts)):
         raise NotNumbersError(
             f"column {name!r} explains nothing, since its text is the same in all rows or in no "
             "two. Leave it out.",
-            "text",
+            TEXT,
         )
     return FileColumn(name, np.array(texts, object), np.zeros(len(texts), bool))
 

@@ -8,14 +8,13 @@ from typing import Any
 
 from gridcop._cli import columns, memory, options
 from gridcop._cli.report import Report, RowAccount, Skipped, file_title
-from gridcop._data.cells.table import FileTable
-from gridcop._data.parts import Parts, as_parts
-from gridcop._data.request import BLANKS, VALUES, Options, Use
-from gridcop._data.sources import FileSource
-from gridcop._files.parquet.census import FirstLines
-from gridcop._files.parquet.extra import require_dask_extra
-from gridcop._files.parquet.table import ParquetTable
-from gridcop._risk.tables import read_weighted
+from gridcop._data.cells.file_table import FileTable
+from gridcop._data.losses.parts import Parts, as_parts
+from gridcop._data.losses.request import BLANKS, VALUES, LossOptions, Purpose
+from gridcop._data.losses.sources import FileSource
+from gridcop._files.gaps import FirstLines
+from gridcop._files.parquet import ParquetTable, require_dask_extra
+from gridcop._risk.loss_table import read_weighted
 from gridcop.errors import ConstantInputWarning, TableError
 from gridcop.limits import MAX_JOINT_COLUMNS
 from gridcop.records import LossTable
@@ -122,7 +121,7 @@ def read(args: argparse.Namespace, for_model: bool) -> FileRisks:
     given = {
         name: getattr(args, name) for name in ("values", "blanks", "period", "risk", "periods")
     }
-    asked = Options(args.columns or None, **given, weights=_weights(args))
+    asked = LossOptions(args.columns or None, **given, weights=_weights(args))
     table = options.open_table(args, asked.names)
     parts = as_parts(table, "the file", table.settings)
     if cause := memory.shortage(args, table, columns.count(table, args.columns)):
@@ -132,8 +131,8 @@ def read(args: argparse.Namespace, for_model: bool) -> FileRisks:
             memory.refuse("--plot", cause, "Leave it out.")
         parts = _in_chunks(args, table)
         table.notes.append(f"Computed out of core: {cause}.")
-    use = Use(most_risks=MAX_JOINT_COLUMNS if for_model else None)
-    losses, found = read_weighted(parts, asked, use)
+    purpose = Purpose(most_risks=MAX_JOINT_COLUMNS if for_model else None)
+    losses, found = read_weighted(parts, asked, purpose)
     names = [str(label) for label in losses.labels or ()]
     risks = FileRisks(args.file, table, losses, dict(zip(names, found.tolist(), strict=True)))
     columns.require_two_rows(names, losses.losses.shape[0])

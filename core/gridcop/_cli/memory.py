@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import NoReturn
 
 import gridcop
-from gridcop._data.cells.table import FileTable
-from gridcop._files.parquet.table import ParquetTable
+from gridcop._data.cells.file_table import FileTable
+from gridcop._files.parquet import ParquetTable
 from gridcop.errors import TableError
 
 FULL_RANKS = "needs full ranks in memory"

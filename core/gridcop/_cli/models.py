@@ -10,12 +10,12 @@ import numpy as np
 import gridcop
 from gridcop._cli import options
 from gridcop._cli.losses import FileRisks
-from gridcop._inputs.options import check_rng, check_whole
+from gridcop._data.options import check_rng, check_whole
+from gridcop._model.fitting import FAMILY_TITLES
 from gridcop._model.model import DEFAULT_SCENARIOS, DEFAULT_SEED
 from gridcop._model.sampler import HISTORICAL
-from gridcop._model.storing import JOINT_FAMILIES
+from gridcop._printing import WIDTH
 from gridcop._risk.margins import MARGINS
-from gridcop._risk.printout import WIDTH
 from gridcop.limits import MAX_SAMPLE
 
 
@@ -38,7 +38,7 @@ class ScenarioPlan(NamedTuple):
 
 def add_model(parser: argparse.ArgumentParser, for_capital: bool) -> None:
     add = parser.add_argument_group("the model").add_argument
-    families = [*JOINT_FAMILIES, *[HISTORICAL] * for_capital]
+    families = [*FAMILY_TITLES, *[HISTORICAL] * for_capital]
     about = f"{', '.join(families)} (default: auto, the recommended model)"
     add("--family", type=str.lower, choices=families, default="auto", metavar="NAME", help=about)
     margins = [kind for kind in MARGINS if kind != "uniform" or not for_capital]

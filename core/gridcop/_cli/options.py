@@ -8,11 +8,12 @@ from fractions import Fraction
 from typing import Any
 
 from gridcop._cli import cluster
+from gridcop._data.cells.file_table import FileTable
 from gridcop._data.cells.settings import DECIMALS, DELIMITERS, Settings
-from gridcop._data.cells.table import FileTable
-from gridcop._files.parquet.table import ParquetTable
-from gridcop._files.reading import read_table
-from gridcop._measures.table import MEASURE_TABLE, MEASURES, METHODS, method_meant, named_measure
+from gridcop._files.opening import read_table
+from gridcop._files.parquet import ParquetTable
+from gridcop._measures.table import MEASURE_TABLE, MEASURES, named_measure
+from gridcop._measures.xi import METHODS, method_meant
 from gridcop.errors import OptionError, TableError
 
 SEED = 0

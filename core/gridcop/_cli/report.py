@@ -9,9 +9,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from gridcop._data.cells.table import FileTable
-from gridcop._files.parquet.census import FirstLines
-from gridcop._measures.table import MEASURE_TABLE, tail_level
+from gridcop._data.cells.file_table import FileTable
+from gridcop._files.gaps import FirstLines
+from gridcop._measures.table import MEASURE_TABLE
+from gridcop._measures.tail_dependence import tail_level
 from gridcop._wording import Wording, escaped
 
 Skipped = dict[str, list[int]]  # the lines that were skipped for each reason

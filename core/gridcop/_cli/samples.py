@@ -14,20 +14,18 @@ from numpy.typing import NDArray
 import gridcop
 from gridcop._cli import columns, memory, options
 from gridcop._cli.report import Report, RowAccount, file_title
-from gridcop._data.cells.table import FileTable
-from gridcop._engine.binning import Tabulation
-from gridcop._engine.gaps import shared_rows
-from gridcop._engine.ranking import rank_once
-from gridcop._engine.tabulating import tabulate
-from gridcop._estimators.auto import Auto
-from gridcop._estimators.base import Estimator, prepare_all
-from gridcop._estimators.grid import BinnedEstimator
-from gridcop._files.parquet.census import Census, take_census
-from gridcop._files.parquet.extra import require_dask_extra
-from gridcop._files.parquet.table import ParquetTable
+from gridcop._data.cells.file_table import FileTable
+from gridcop._data.containers import as_column
+from gridcop._files.gaps import GapCounts, count_gaps
+from gridcop._files.parquet import ParquetTable, require_dask_extra
 from gridcop._inference.series import warn_of_ranked_series, warn_of_series
-from gridcop._inputs import as_column
+from gridcop._measures.estimator import BinnedEstimator, Estimator, prepare_all
 from gridcop._measures.table import named_estimator
+from gridcop._measures.xi_auto import Auto
+from gridcop._ranks.binning import Tabulation
+from gridcop._ranks.gaps import shared_rows
+from gridcop._ranks.ranking import rank_once
+from gridcop._ranks.tabulation import tabulate
 from gridcop._runtime.executors import run_on
 from gridcop._runtime.progress import progress_bar
 from gridcop._runtime.threads import thread_map
@@ -222,7 +220,7 @@ class _OutOfCore(Sample):
         self._estimator.examine(max(int(gaps.shared.min()), 2), ())
         return matrix, constant
 
-    def _open_columns(self, names: Sequence[str]) -> Census:
+    def _open_columns(self, names: Sequence[str]) -> GapCounts:
         """Keep the columns as Dask arrays, and count their gaps, which takes one pass."""
         require_dask_extra("Measuring out of core", "dask.array")
         import dask.array
@@ -230,7 +228,7 @@ class _OutOfCore(Sample):
         fields, chunks = [self.table.field(name) for name in names], self.table.chunks
         threads = memory.threads_for(max(chunk.rows for chunk in chunks))
         by_chunk = run_on(
-            self.args.cluster.for_chunks(threads), partial(take_census, fields), chunks
+            self.args.cluster.for_chunks(threads), partial(count_gaps, fields), chunks
         )
         with progress_bar(by_chunk, total=len(chunks), desc="counting", unit=" chunks") as bar:
             counted = next(parts := iter(bar))

@@ -14,13 +14,13 @@ import gridcop
 from gridcop._cli import losses, models, options, pictures
 from gridcop._cli.commands import Subcommand
 from gridcop._cli.report import FlagWording, Report, aligned, shell_word
+from gridcop._copulas.goodness import DEFAULT_REPLICATES, check_goodness_size
+from gridcop._data.options import check_rng, check_whole
 from gridcop._files.writing import check_not_input
-from gridcop._inputs.options import check_rng, check_whole
 from gridcop._model.backtest import DEFAULT_LEVEL, DEFAULT_WINDOW
 from gridcop._model.sampler import HISTORICAL
-from gridcop._risk.levels import check_var_level
-from gridcop._risk.printout import PER_RISK
-from gridcop.copulas.joint.goodness import DEFAULT_REPLICATES, check_goodness_size
+from gridcop._printing import PER_RISK
+from gridcop._risk.capital import check_var_level
 from gridcop.errors import ConstantInputWarning, DoubtfulResultWarning, OptionError, OutOfRangeError
 from gridcop.limits import MAX_REPLICATES
 from gridcop.records import FamilyFit, GoodnessOfFit, LossTable

@@ -17,8 +17,8 @@ from gridcop._cli.report import (
     line_list,
     number,
 )
-from gridcop._data.cells.table import FileTable
-from gridcop._inputs.options import check_matrix_size
+from gridcop._data.cells.file_table import FileTable
+from gridcop._data.options import check_matrix_size
 from gridcop._measures.table import MEASURE_TABLE, named_estimator, named_estimators
 from gridcop.records import Measures
 

@@ -15,8 +15,8 @@ import gridcop
 from gridcop._cli import columns, memory, options, pictures
 from gridcop._cli.commands import Subcommand
 from gridcop._cli.report import Report, aligned, file_title, number
-from gridcop._data.cells.periods import are_times, first_fall
-from gridcop._data.cells.table import FileTable
+from gridcop._data.cells.dates import are_times, first_fall
+from gridcop._data.cells.file_table import FileTable
 from gridcop._files.writing import check_not_input, check_writable, csv_bytes, write_whole
 from gridcop._inference.series import warn_of_series
 from gridcop.errors import TableError

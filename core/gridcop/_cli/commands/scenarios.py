@@ -14,21 +14,21 @@ import gridcop
 from gridcop._cli import columns, losses, memory, models, options
 from gridcop._cli.commands import Subcommand
 from gridcop._cli.report import FlagWording, Report
+from gridcop._copulas.explanation import describe_part
+from gridcop._copulas.families import GIVEN_FAMILIES
+from gridcop._data.cells.file_table import FileTable
 from gridcop._data.cells.grid import is_text
 from gridcop._data.cells.settings import Settings
-from gridcop._data.cells.table import FileTable
-from gridcop._data.parts import as_parts
-from gridcop._data.request import Options, Use
+from gridcop._data.losses.parts import as_parts
+from gridcop._data.losses.request import LossOptions, Purpose
+from gridcop._data.options import check_rng
 from gridcop._files import scenarios
-from gridcop._files.reading import read_table
+from gridcop._files.opening import read_table
 from gridcop._files.writing import check_not_input
-from gridcop._inputs.options import check_rng
-from gridcop._model.describing import period
+from gridcop._model.description import period
 from gridcop._model.horizons import as_horizon
 from gridcop._model.model import DEFAULT_SEED
-from gridcop._risk.tables import SCENARIOS, read_weighted
-from gridcop.copulas.joint.auto.explaining import describe_part
-from gridcop.copulas.joint.parametric.building import GIVEN_FAMILIES
+from gridcop._risk.loss_table import SCENARIOS, read_weighted
 from gridcop.errors import LengthMismatchError, MissingValuesError, OptionError, TableError
 from gridcop.records import LeftOut, LossTable
 
@@ -147,9 +147,9 @@ def _read_scenarios(args: argparse.Namespace, file: str) -> LossTable:
     lists = [names for names in args.columns or () if {*_folded(names)} <= present]
     named: list[str] = max(lists, key=len, default=[])
     memory.require(args, table, 2 * columns.count(table, named))
-    asked = Options(named or None, values="losses", blanks="missing")
+    asked = LossOptions(named or None, values="losses", blanks="missing")
     parts = as_parts(table, "the file", table.settings)
-    found, _ = read_weighted(parts, asked, Use(waived=SCENARIOS.waived))
+    found, _ = read_weighted(parts, asked, Purpose(waived=SCENARIOS.waived))
     if gaps := _rows_with_gaps(found):
         text = "$gaps. Every scenario must be whole: fill it in, or remove it."
         raise TableError(text, gaps=gaps[0])

@@ -1,0 +1,1 @@
+from gridcop_r._wire.serialization import read as read  # moved
