@@ -139,6 +139,7 @@ def test_dollar_signs_in_labels_are_not_read_as_formulas(ax):
     assert texts(ax.get_yticklabels()) == [r"US\$_^ to C\$", r"\$"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("d", [3, 30, 200])
 def test_many_long_labels_stay_distinct_and_apart(ax, d):
     labels = [f"{'motor liability ' * 2}{i} {'gross of reinsurance ' * 2}" for i in range(d)]
@@ -180,6 +181,7 @@ def test_without_matplotlib_the_module_imports_and_a_picture_says_what_to_instal
     assert 'pip install ".[plot]"' in done.stderr.splitlines()[-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "draw",
     [

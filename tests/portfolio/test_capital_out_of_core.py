@@ -76,7 +76,7 @@ def test_a_distributed_client_gives_the_same_bits():
     ("level", "top", "most_passes"), [(0.995, 2**50, 4), (0.5, 2**50, 5), (0.5, 2, 4)]
 )
 def test_a_long_table_takes_few_passes_and_less_memory_than_a_column(level, top, most_passes):
-    reads, rows, count = [], 100_000, 40
+    reads, rows, count = [], 160_000, 25
 
     def draw(k):
         reads.append(k)

@@ -313,6 +313,7 @@ def test_the_frame_has_a_row_for_each_risk_and_one_for_the_total():
     assert frame["standalone_es"][:2].tolist() == found.standalone_es.tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", ["auto", "historical"])
 @pytest.mark.parametrize("horizon", [1, 4])
 def test_a_reverse_stress_has_the_contributions_to_the_es_as_its_means(family, horizon):

@@ -101,6 +101,7 @@ def test_a_layer_may_be_on_what_another_leaves():
     assert model.scenarios(N, rng=0).sum(axis=1).max() == pytest.approx(9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flaw", ["one claim", "whole numbers", "two retentions", "loose"])
 def test_irregular_recoveries_still_hold_the_total_near_the_retention(flaw, rng):
     retentions = np.where((np.arange(1000) > 500) & (flaw == "two retentions"), 12, 10)
@@ -119,6 +120,7 @@ def test_a_named_family_is_fitted_to_the_gross_losses():
     assert model.copula.parameters["theta"] == pytest.approx(2, rel=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settled", [0.999, 0.9, 0.3])
 def test_the_largest_loss_may_be_settled_short(settled):
     gross = np.vstack([GROSS, [100, 80, 60]])

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pytest
 
 from gridcop import errors
-from gridcop._inputs.losses import as_amounts, as_losses, refuse_unless_finite
+from gridcop._data.reals import as_amounts, as_losses, refuse_unless_finite
 
 GAPPED = [1, None, 0]
 MASKED = np.ma.masked_equal([1, 7, 0], 7)

@@ -7,8 +7,8 @@ import pyarrow as pa
 import pytest
 
 import gridcop
-from gridcop.copulas.joint.bivariate import as_joint
-from gridcop.copulas.joint.parameterless import Comonotone
+from gridcop._copulas.parameterless import Comonotone
+from gridcop._copulas.wrapped import as_joint
 from gridcop.errors import LengthMismatchError, MissingValuesError
 
 CYCLE = gridcop.Shuffle([1, 2, 0])

@@ -59,6 +59,12 @@ def file(tmp_path):
     return path
 
 
+@pytest.fixture(autouse=True)
+def _few_samples_for_the_joint_tail(monkeypatch):
+    """20 and not 200. No test here reads the band that they give."""
+    monkeypatch.setattr("gridcop.plot._risk._JOINT_VALUES", 0)
+
+
 @pytest.fixture
 def _no_pictures(monkeypatch):
     """They take most of a page's time."""

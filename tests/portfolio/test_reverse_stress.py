@@ -45,6 +45,7 @@ def test_totals_fill_the_band_evenly_and_in_random_order(levels):
     assert len(np.unique(found)) == 2000
 
 
+@pytest.mark.slow
 def test_single_scenarios_have_the_law_of_the_band():
     rng = np.random.default_rng(2)
     found = [draw_within_total(uniforms, np.ones(1), (0.9, 1), 1, rng).item() for _ in range(400)]
@@ -78,6 +79,7 @@ def test_a_band_that_cuts_through_tied_totals_takes_its_share_of_them():
     assert found[:, 0].mean() == pytest.approx(0.25, abs=0.015)
 
 
+@pytest.mark.slow
 def test_with_a_stressed_risk_both_keep_their_unstressed_levels():
     found = simulated(5000, {"total": (0.95, 1), "c": (0, 0.8)})
     plain = np.random.default_rng(6).multivariate_normal(np.zeros(3), COVARIANCE, 1_000_000)

@@ -11,9 +11,9 @@ import pytest
 from scipy import stats
 
 import gridcop
+from gridcop._copulas.parameterless import Comonotone, Independence
+from gridcop._copulas.wrapped import as_joint
 from gridcop._risk.scenarios import argsort_draws
-from gridcop.copulas.joint.bivariate import as_joint
-from gridcop.copulas.joint.parameterless import Comonotone, Independence
 from gridcop.errors import (
     LengthMismatchError,
     MissingValuesError,
@@ -105,6 +105,7 @@ def test_threads_change_no_scenario(given, threads, rng):
     assert all(np.array_equal(found[0], other) for other in found[1:])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("given", [None, {0: (0.5, 1)}, {0: (0.2, 1), 1: (0, 0.9)}])
 @pytest.mark.parametrize("kind", ["pandas", "polars", "functions"])
 def test_simulation_takes_at_most_twice_the_memory_of_its_output(kind, given, threads, rng):

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import gridcop
-from gridcop.copulas.joint.parameterless import Comonotone, Independence
+from gridcop._copulas.parameterless import Comonotone, Independence
 from gridcop.errors import DoubtfulResultWarning, OptionError, OutOfRangeError
 
 pytestmark = pytest.mark.filterwarnings("error")

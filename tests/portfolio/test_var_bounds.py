@@ -54,6 +54,7 @@ def test_the_bounds_lie_between_any_var_and_the_means_of_the_tails(kind, rng):
         assert best <= gridcop.capital(rows, 0.95).var <= worst
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", range(3))
 def test_pareto_risks_meet_the_closed_forms(case, reference):
     case = reference("portfolio")["pareto_2_var_bounds"][case]

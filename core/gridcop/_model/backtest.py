@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from gridcop._inputs.containers import refuse_lazy
-from gridcop._inputs.labels import Labels
-from gridcop._inputs.options import check_whole
+from gridcop._data.containers import refuse_lazy
+from gridcop._data.labels import Labels
+from gridcop._data.options import check_whole
 from gridcop._model.fitting import FEWEST_ROWS, refitted
 from gridcop._model.model_capital import CapitalOptions, point_capital
 from gridcop._model.sampler import HISTORICAL, Conditions, ModelFit, Sampler, row_totals
@@ -88,7 +88,7 @@ def _forecasts(sampler: Sampler, rows: Matrix, level: float, window: int) -> Ite
             scenarios, has_es = drawn.losses, math.isfinite(found.es)
         totals = row_totals(scenarios, weights)
         if not filtered or step == 1:
-            figures = _var_and_es(totals[None], level).repeat(len(seen) + 1 - window, axis=1)
+            figures = _figures(totals[None], level).repeat(len(seen) + 1 - window, axis=1)
         else:
             figures = _at_later_volatilities(scenarios, totals, filtered, window, fit, level)
         figures[1] += 0 if has_es else math.inf
@@ -111,10 +111,10 @@ def _at_later_volatilities(
     factors = np.column_stack([(1 - offset) * filtered.weights * columns, offset * total])
     parts = min(math.ceil(len(factors) * len(totals) / _VALUES_AT_ONCE), len(factors))
     series = np.vstack([scenarios.T, totals])
-    return np.hstack([_var_and_es(x @ series, level) for x in np.array_split(factors, parts)])
+    return np.hstack([_figures(x @ series, level) for x in np.array_split(factors, parts)])
 
 
-def _var_and_es(totals: Matrix, level: float) -> Matrix:
+def _figures(totals: Matrix, level: float) -> Matrix:
     """The VaR and the ES of each row of totals."""
     within = rows_within(level, n := totals.shape[1])
     top = np.partition(totals, math.ceil(within) - 1)[:, math.ceil(within) - 1 :]

@@ -6,6 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from gridcop._copulas.explanation import describe_part
+from gridcop._copulas.joint import JointCopula
+from gridcop._copulas.reflection import Reflected
+from gridcop._copulas.wrapped import is_vine
 from gridcop._model.horizons import Horizon
 from gridcop._model.layers import Layer
 from gridcop._model.sampler import HISTORICAL, USER_COPULA, Conditions, ModelFit, Sampler
@@ -13,10 +17,6 @@ from gridcop._printing import MOST_RISKS, WIDTH, aligned, brief_amount
 from gridcop._risk.margins import FittedMargin
 from gridcop._risk.pareto import ParetoTail
 from gridcop._wording import escaped
-from gridcop.copulas.joint.auto.explaining import describe_part
-from gridcop.copulas.joint.base import JointCopula
-from gridcop.copulas.joint.turned import Turned
-from gridcop.copulas.joint.vine import is_vine
 from gridcop.records import Capital
 
 _MARGIN_PHRASES = {
@@ -183,14 +183,16 @@ def _dependence_sentence(fit: ModelFit) -> str:
         return f"They are joined as asked, with no check against the data: the {name}."
     parts = [*zip(copula.parameters["parts"], copula.parameters["weights"], strict=True)]
     families = [(part, weight) for part, weight in parts if part.family != "checkmin"]
-    kept = sum(weight for _, weight in families)
+    family_weight = sum(weight for _, weight in families)
     if not families:
         return "No standard copula fits this data, so the model follows the data's own ranks."
     standard = f"the {families[0][0]._TITLE} copula"
-    standard = standard if families[0][1] > 2 / 3 * kept else "a blend of standard copulas"
-    standard += "" if kept > 0.9 else ", mixed with the data's own ranks"
-    is_turned = any(isinstance(part, Turned) for part, _ in parts if part.family != "frank")
-    return f"Their dependence follows {standard}{', with opposed risks turned round' * is_turned}."
+    standard = standard if families[0][1] > 2 / 3 * family_weight else "a blend of standard copulas"
+    standard += "" if family_weight > 0.9 else ", mixed with the data's own ranks"
+    is_reflected = any(isinstance(part, Reflected) for part, _ in parts if part.family != "frank")
+    return (
+        f"Their dependence follows {standard}{', with opposed risks turned round' * is_reflected}."
+    )
 
 
 def _layer_sentence(layer: Layer, titles: list[str]) -> str:

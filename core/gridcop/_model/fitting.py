@@ -8,9 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from gridcop._inputs.containers import is_dask
-from gridcop._inputs.labels import Labels
-from gridcop._inputs.options import check_choice
+from gridcop._copulas.families import JOINT_FAMILIES
+from gridcop._copulas.fitting import fit_copula
+from gridcop._copulas.joint import JointCopula
+from gridcop._copulas.rank_table import as_rank_table
+from gridcop._copulas.recommended import Recommended
+from gridcop._copulas.wrapped import as_joint, is_vine
+from gridcop._data.containers import is_dask
+from gridcop._data.labels import Labels
+from gridcop._data.options import check_choice
 from gridcop._model.intervals import row_intervals
 from gridcop._model.layers import Layer, find_layers, gross_weights
 from gridcop._model.sampler import HISTORICAL, USER_COPULA, ModelFit, Sampler, row_totals
@@ -20,13 +26,6 @@ from gridcop._risk.loss_table import checked_losses, weighted_table
 from gridcop._risk.margins import MARGINS, FittedMargin, Margin, as_margin, fit_margins
 from gridcop._risk.pareto_fit import ties_at_cap
 from gridcop._risk.scenarios import draw_scenarios
-from gridcop.copulas.joint.auto.model import Recommended
-from gridcop.copulas.joint.base import JointCopula
-from gridcop.copulas.joint.bivariate import as_joint
-from gridcop.copulas.joint.fitting import fit_copula
-from gridcop.copulas.joint.ranks import as_rank_table
-from gridcop.copulas.joint.table import JOINT_FAMILIES
-from gridcop.copulas.joint.vine import is_vine
 from gridcop.errors import OptionError, OutOfRangeError, TooFewPairsError
 from gridcop.kernels.compiling import Matrix, Vector
 from gridcop.limits import MAX_JOINT_COLUMNS, MAX_JOINT_ROWS
@@ -135,7 +134,7 @@ def _check_size(losses: Any) -> None:
 
 
 def _check_unhedged(user_margins: Mapping[int, Margin], positions: Matrix, labels: Labels) -> None:
-    """A hedge that keeps its own amounts no longer covers a risk that is given others."""
+    """Refuse a new margin for a closely hedged risk: its hedge would keep the old amounts."""
     rest = np.delete(positions, [*user_margins], axis=1).sum(axis=1)
     for j in user_margins if np.ptp(rest) else ():
         if np.ptp(positions[:, j]) and np.corrcoef(positions[:, j], rest)[0, 1] < _CLOSE_HEDGE:
@@ -148,7 +147,7 @@ def _check_unhedged(user_margins: Mapping[int, Margin], positions: Matrix, label
 
 
 def _named_copula(table: LossTable, family: str, layers: Sequence[Layer]) -> JointCopula | None:
-    """Layers follow from the gross losses, so as constants they are kept out of the fit."""
+    """Recoveries follow from the gross losses, so they are set to zero, which the fit ignores."""
     if not layers:
         return fit_copula(table, family)
     gross = table.losses * gross_weights(np.ones(table.losses.shape[1]), layers)
@@ -172,7 +171,9 @@ def _checked_on_totals(
     The copula keeps exp(-z^2 / 2) of the scenarios, and the table's own rows get the rest.
     """
     rng, columns = np.random.default_rng(0), list(range(len(laws)))
-    drawn = draw_scenarios(fit.copula, laws, columns, _CHECK_SCENARIOS, rng, {}, True)
+    drawn = draw_scenarios(
+        fit.copula, laws, columns, _CHECK_SCENARIOS, rng, {}, uses_tail_means=True
+    )
     totals, drawn = np.sort(row_totals(losses, weights)), np.sort(weights @ drawn)
     worst = min(max(_CHECKED_SHARE, _FEWEST_CHECKED / len(totals)), 2 / 3)
     (seen, error), (modelled, _) = (_shortfall(x, worst) for x in (totals, drawn))
@@ -194,7 +195,7 @@ def _checked_on_totals(
 def _misses_the_extremes(totals: Vector, drawn: Vector) -> bool:
     """Whether the table's largest totals, ascending, rule out the model's.
 
-    The model may exceed them too often, as when it loosens a cover. Or one risk's tail may take it
+    The model may exceed them too often, as when it weakens a hedge. Or one risk's tail may take it
     far beyond every tail that the totals allow, which decides the figure of a long horizon.
     """
     from scipy.special import pdtr

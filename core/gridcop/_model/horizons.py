@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
-from gridcop._inputs.options import check_whole, refusal
+from gridcop._data.options import check_whole, refusal
 from gridcop._risk.margins import clip_levels
 from gridcop._risk.scenarios import MANY_SCENARIOS, share_beyond_mean, stratify
 from gridcop._runtime.threads import thread_map
@@ -23,12 +23,12 @@ _PER_YEAR = {"year": 1, "quarter": 4, "month": 12, "week": 52}
 _YEAR = 365.25  # days
 _EVEN = 0.9  # the share of steps between dates that must be alike
 _ALIKE = 0.12  # by which such steps may differ, as months do
-_LONG_GAP = 20  # times the usual step between events, which chance all but never gives
+_LONG_GAP = 20  # times the usual step between events; chance hardly ever gives one so long
 _NODES = (np.arange(2000) + 0.5) / 2000  # the levels at which a law of counts is read
 
 _MOST_OUTER = 0.25  # the share of a pool's rows that may count as outer
 _HEAVY = 0.25  # the tail shape from which outer rows come from a larger pool
-_ROWS_A_COPY = 5  # of the horizon, for each column: a copy of a pool costs as much as summing them
+_ROWS_A_COPY = 5  # a copy of a pool costs as much as this many rows of the horizon a column
 _MOST_COPIES = 24
 _DEVIATIONS = 5  # standard ones, by which the number of outer rows may exceed its mean
 
@@ -209,9 +209,8 @@ def sum_pools(
         bodies.append(pool.amounts(pool.levels[:, ~(is_outer := _is_outer(pool.levels, strata))]))
         copies = min(uses // (max(n, 1) * c * _ROWS_A_COPY), _MOST_COPIES)
         if pool.draw and uses_tail_means and min(c, copies) > 1 and np.max(pool.shapes) > _HEAVY:
-            outer.append(
-                (pool, _outer_rows_of_copies(pool.draw, m, copies, strata * copies), strata, copies)
-            )
+            levels = _outer_of_larger_pool(pool.draw, m, copies, strata * copies)
+            outer.append((pool, levels, strata, copies))
         else:
             outer.append((pool, pool.levels[:, is_outer], strata, 1))
     out = np.zeros((len(bodies[0]), n))
@@ -224,13 +223,11 @@ def sum_pools(
             left, size = left - hits, size - (stop - start) / copies
             scenarios = rng.permutation(np.repeat(np.arange(n), hits))
             resolution = strata * copies, pool.levels.shape[1] * copies
-            fresh = _fresh_levels(
-                pool, levels[:, start:stop], *resolution, len(scenarios), rng, uses_tail_means
-            )
-            for total, column in zip(
-                out, pool.amounts(fresh) if len(scenarios) else (), strict=False
-            ):
-                total += np.bincount(scenarios, column, n)
+            rows = levels[:, start:stop]
+            fresh = _fresh_levels(pool, rows, *resolution, len(scenarios), rng, uses_tail_means)
+            if len(scenarios):
+                for total, column in zip(out, pool.amounts(fresh), strict=True):
+                    total += np.bincount(scenarios, column, n)
     return add_rows(out, np.hstack(bodies), left, rng)
 
 
@@ -244,7 +241,7 @@ def _is_near_end(levels: Matrix, share: float) -> Flags:
     return (levels < share) | (levels > 1 - share)
 
 
-def _outer_rows_of_copies(
+def _outer_of_larger_pool(
     draw: Callable[[int], Matrix], m: int, copies: int, strata: int
 ) -> Matrix:
     """The outer rows of a pool of `copies` times m, which is never held whole."""
@@ -293,20 +290,17 @@ def add_rows(out: Matrix, rows: Matrix, counts: Counts, rng: np.random.Generator
     Every row is used about equally often, so the mean has no error of its own.
     """
     m = rows.shape[1]
-    order = rng.permutation(m)  # each turn of it pairs the rows anew
+    order = rng.permutation(m)  # each rotation of it pairs the rows anew
     for bit in range(int(counts.max(initial=0)).bit_length()):
         receivers = np.flatnonzero(counts >> bit & 1)
         picks = np.resize(np.roll(order, rng.integers(m)), len(receivers))
         partners = np.roll(order, rng.integers(m)) if bit else None
-        thread_map(
-            partial(_add_to_column, out, rows, partners, receivers, picks),
-            range(len(rows)),
-            rows.size,
-        )
+        step = partial(_add_step, out, rows, partners, receivers, picks)
+        thread_map(step, range(len(rows)), rows.size)
     return out
 
 
-def _add_to_column(
+def _add_step(
     out: Matrix, rows: Matrix, partners: Counts | None, receivers: Counts, picks: Counts, j: int
 ) -> None:
     if partners is not None:

@@ -74,19 +74,15 @@ Intervals = tuple[Interval, Interval]  # of the VaR and the ES
 
 def row_intervals(totals: Vector, level: float) -> Intervals | None:
     """The intervals of the VaR and the ES, from ascending totals. None if those cannot tell."""
-    n, fit = len(totals), fit_tail(totals, "auto", is_total=True)
-    if fit is None:
-        return (
-            _posterior_intervals(totals, level, totals[-1])
-            if _data_reaches(totals, level)
-            else None
-        )
-    if n < FEW_ROWS:
+    if (fit := fit_tail(totals, "auto", is_total=True)) is None:
+        is_known = _data_reaches(totals, level)
+        return _posterior_intervals(totals, level, totals[-1]) if is_known else None
+    if len(totals) < FEW_ROWS:
         return None
-    var, es = _posterior_intervals(totals, level, *rounding_step(totals, fit[0]))
-    if is_consistent(totals[totals > fit[0]] - fit[0], *fit[1:]) and not _threshold_moved(
-        totals, fit[0]
-    ):
+    start, shape, scale = fit
+    var, es = _posterior_intervals(totals, level, *rounding_step(totals, start))
+    excesses = totals[totals > start] - start
+    if is_consistent(excesses, shape, scale) and not _threshold_moved(totals, start):
         return var, es
     # Large totals of two kinds: the intervals also take in what their count alone allows.
     plain_var, plain_es = _posterior_intervals(totals, level, totals[-1])
@@ -102,6 +98,7 @@ def interval_scalings(
     """
     if not all(intervals := [row_intervals(totals, level) for level in _SCALED_LEVELS]):
         return []
+    # Amounts are scaled about each risk's most favourable one, or about zero.
     floor = np.where(weights < 0, rows.max(axis=0).clip(0), rows.min(axis=0).clip(max=0))[:, None]
     low, middle, high = np.transpose([x[0] for x in intervals if x]) - weights @ floor
 
@@ -130,7 +127,8 @@ def sum_intervals(
     chances, means, variances = _posterior_laws(totals / unit, fit and fit[0] / unit, rng)
     has_mean, means[:, -1] = np.isfinite(means[:, -1]), np.minimum(means[:, -1], 1e100)
 
-    # For each law and each cell: the chance that it holds the largest row, and the other rows.
+    # For each law and each cell: the chance that it holds the largest row of the sum (`weights`),
+    # and the sum's mean and standard deviation if it does (`centres`, `spreads`).
     below, drift = chances.cumsum(axis=1), np.exp(horizon.error * ndtri(_shuffled(rng)))
     counts = np.quantile(horizon.counts, _COUNT_LEVELS) if horizon.law else horizon.counts
     counts = counts * (horizon.mean / (counts.mean() or 1)) * drift[:, None, None]
@@ -143,6 +141,7 @@ def sum_intervals(
     spreads = variances + count * (second - first**2) + (square - count**2) * first**2
     spreads = np.sqrt(np.maximum(spreads, 1e-24))
 
+    # The VaR of that mixture of normal laws, by bisection on a scale that spans any amount.
     low, high = (np.full((_LAWS, 1), end * np.arcsinh(1e12)) for end in (-1, 1))
     for _ in range(_HALVINGS):
         var = np.sinh(middle := (low + high) / 2)
@@ -162,7 +161,10 @@ def sum_intervals(
 def _posterior_intervals(
     totals: Vector, level: float, start: float, step: float = 0.0
 ) -> Intervals:
-    """With a Pareto tail beyond `start`, if any total lies there."""
+    """With a Pareto tail beyond `start`, if any total lies there. `step` is that of rounding.
+
+    The figures form a grid: a row for each true level, and a column for each shape and scale.
+    """
     from scipy.special import betaincinv, boxcox, ndtri
 
     n = len(totals)
@@ -185,10 +187,9 @@ def _posterior_intervals(
     shapes, scales, chances = (grid.ravel() for grid in TailPosterior.of(excesses, centre))
     with np.errstate(all="ignore"):
         var = np.where(beyond < k, start + scales * boxcox(k / beyond, shapes), var)
-        mean = np.where(
-            shapes < 1, (scales + shapes * (var - start).clip(0)) / (1 - shapes), np.inf
-        )
-        es = var + np.where(beyond < k, mean, (in_body + k * (start - var + mean)) / beyond)
+        scales_at_var = scales + shapes * (var - start).clip(0)
+        excess = np.where(shapes < 1, scales_at_var / (1 - shapes), np.inf)  # its mean
+        es = var + np.where(beyond < k, excess, (in_body + k * (start - var + excess)) / beyond)
     es += error * ndtri(_LEVELS[_SHUFFLE, None])
     return _interval_of(var, chances), _interval_of(es, chances)
 

@@ -31,7 +31,7 @@ class Layer(NamedTuple):
 
 
 def find_layers(losses: Matrix, weights: Vector, kept: Collection[int] = ()) -> tuple[Layer, ...]:
-    """The risks that only ever lower the total, as a layer of the others. None is among `kept`."""
+    """The risks, outside `kept`, that only ever lower the total and are a layer of the others."""
     signs = np.where(weights < 0, -1.0, 1.0)
     is_recovery = np.where(weights < 0, losses.min(axis=0) >= 0, losses.max(axis=0) <= 0)
     left = [j for j in np.flatnonzero(is_recovery).tolist() if j not in kept]
@@ -41,9 +41,8 @@ def find_layers(losses: Matrix, weights: Vector, kept: Collection[int] = ()) -> 
     tolerated = _OF_LARGEST * largest / (np.abs(weights).max() or 1)
     # A layer may be on what other layers leave, so each round builds on those before it.
     while is_known.any():
-        if not (
-            new := [x for j in left if (x := _fit_layer(losses, j, signs, is_known, tolerated))]
-        ):
+        fits = (_fit_layer(losses, j, signs, is_known, tolerated) for j in left)
+        if not (new := [layer for layer in fits if layer]):
             break
         found += new
         is_known[[layer.column for layer in new]] = True

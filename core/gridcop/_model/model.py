@@ -9,7 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from gridcop._inputs.options import check_flag, check_rng, check_whole
+from gridcop._copulas.immutable import Immutable, read_only
+from gridcop._copulas.joint import JointCopula, check_draws
+from gridcop._data.options import check_flag, check_rng, check_whole
 from gridcop._model.backtest import DEFAULT_LEVEL, DEFAULT_WINDOW, run_backtest
 from gridcop._model.description import details, summary
 from gridcop._model.fitting import fit_sampler
@@ -22,8 +24,6 @@ from gridcop._risk.capital import check_var_level
 from gridcop._risk.margins import Empirical, FittedMargin, Margin, QuantileFunction
 from gridcop._risk.pareto import ParetoTail
 from gridcop._risk.stress import as_stress, split_total
-from gridcop.copulas.immutable import Immutable, read_only
-from gridcop.copulas.joint.base import JointCopula, check_draws
 from gridcop.kernels.compiling import Vector
 from gridcop.limits import MAX_SAMPLE
 from gridcop.records import Backtest, Capital, LossTable

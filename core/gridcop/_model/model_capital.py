@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridcop._inputs.naming import option
-from gridcop._inputs.warnings import doubt
+from gridcop._data.messages import doubt, option
 from gridcop._model.description import about, why_no_interval
 from gridcop._model.intervals import Z_90, Interval, interval_scalings, row_intervals, sum_intervals
 from gridcop._model.layers import with_lowest_limits

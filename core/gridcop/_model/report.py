@@ -19,10 +19,11 @@ import numpy as np
 
 import gridcop
 from gridcop import plot
+from gridcop._copulas.rank_table import as_rank_table
+from gridcop._data.containers import refuse_lazy
+from gridcop._data.messages import python_call
+from gridcop._data.options import check_flag
 from gridcop._files.writing import check_writable, write_whole
-from gridcop._inputs.containers import refuse_lazy
-from gridcop._inputs.naming import python_call
-from gridcop._inputs.options import check_flag
 from gridcop._model.backtest import DEFAULT_WINDOW, run_backtest
 from gridcop._model.description import notes, summary, tail_margins, tail_rows
 from gridcop._model.fitting import FEWEST_ROWS, refitted
@@ -31,7 +32,6 @@ from gridcop._model.sampler import HISTORICAL, USER_COPULA, Conditions, Sampler,
 from gridcop._printing import MOST_RISKS
 from gridcop._risk.capital import rows_within, subtracted_mean
 from gridcop._risk.pareto import ParetoTail
-from gridcop.copulas.joint.ranks import as_rank_table
 from gridcop.errors import DoubtfulResultWarning, OptionError
 from gridcop.kernels.compiling import Matrix, Vector
 from gridcop.limits import MAX_JOINT_COLUMNS

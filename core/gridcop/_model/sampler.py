@@ -15,8 +15,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gridcop._inputs.containers import is_dask, refuse_lazy
-from gridcop._inputs.labels import Labels
+from gridcop._copulas.joint import JointCopula
+from gridcop._copulas.parameterless import Independence
+from gridcop._copulas.wrapped import as_joint
+from gridcop._data.containers import is_dask, refuse_lazy
+from gridcop._data.labels import Labels
 from gridcop._model.horizons import ONE_ROW, Horizon, Pool, add_rows, sum_pools
 from gridcop._model.layers import Layer, apply_layers, gross_weights
 from gridcop._model.volatility import at_next_volatility, drifts, volatility_over
@@ -24,9 +27,6 @@ from gridcop._risk.margins import FittedMargin, Margin, QuantileFunction, clip_l
 from gridcop._risk.scenarios import MANY_SCENARIOS, draw_levels, draw_scenarios, stratify
 from gridcop._risk.stress import Stress, draw_within_total, warn_of_unresolved_stress
 from gridcop._runtime.threads import thread_map
-from gridcop.copulas.joint.base import JointCopula
-from gridcop.copulas.joint.bivariate import as_joint
-from gridcop.copulas.joint.parameterless import Independence
 from gridcop.errors import OptionError, OutOfRangeError
 from gridcop.kernels.compiling import Counts, Flags, Matrix, Vector
 from gridcop.records import LossTable

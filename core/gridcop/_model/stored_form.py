@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from gridcop._inputs.naming import option
+from gridcop._copulas.joint import JointCopula
+from gridcop._data.messages import option
 from gridcop._model.layers import Layer, gross_weights
 from gridcop._model.sampler import ModelFit, Sampler, row_totals
 from gridcop._model.volatility import at_next_volatility
 from gridcop._risk.margins import Empirical, FittedMargin, Margin, QuantileFunction, sorted_present
 from gridcop._risk.pareto import ParetoTail
-from gridcop.copulas.joint.base import JointCopula
 from gridcop.records import LeftOut, LossTable
 
 _FORMAT = 1

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from gridcop._data.long_tables import Times
-from gridcop._inputs.naming import setting
+from gridcop._data.losses.row_times import Times
+from gridcop._data.messages import setting
 from gridcop._model.horizons import Horizon
 from gridcop._model.sampler import HISTORICAL, Sampler, row_totals
 from gridcop._model.volatility import in_time_order

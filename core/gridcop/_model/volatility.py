@@ -5,9 +5,9 @@ from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
-from gridcop._inputs.containers import refuse_lazy
-from gridcop._inputs.labels import Labels
-from gridcop._inputs.options import check_number
+from gridcop._data.containers import refuse_lazy
+from gridcop._data.labels import Labels
+from gridcop._data.options import check_number
 from gridcop._model.horizons import Horizon
 from gridcop.errors import OptionError, OutOfRangeError
 from gridcop.kernels.compiling import Flags, Matrix, Vector

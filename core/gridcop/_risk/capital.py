@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from gridcop._inputs.options import check_flag, check_level, check_number
-from gridcop._inputs.warnings import doubt
+from gridcop._data.messages import doubt
+from gridcop._data.options import check_flag, check_level, check_number
 from gridcop._printing import PER_RISK
 from gridcop._risk.loss_table import SCENARIOS, as_loss_table, checked_losses
 from gridcop._risk.passes import UNITS_IN_ONE, RowBlock, TailRows, passes_over, sample_rows, select

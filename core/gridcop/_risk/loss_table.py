@@ -9,15 +9,14 @@ from typing import Any
 import numpy as np
 
 from gridcop._data.cells.settings import Settings
-from gridcop._data.parts import Parts, as_parts
-from gridcop._data.reading import read_losses
-from gridcop._data.request import Options, Use
-from gridcop._inputs.containers import is_dask, is_row
-from gridcop._inputs.frames import is_from
-from gridcop._inputs.labels import Labels
-from gridcop._inputs.losses import Losses, as_amounts, as_losses
-from gridcop._inputs.naming import listed, python_call, sentence
-from gridcop._inputs.options import refusal
+from gridcop._data.containers import is_dask, is_from, is_row
+from gridcop._data.labels import Labels
+from gridcop._data.losses.parts import Parts, as_parts
+from gridcop._data.losses.reading import read_losses
+from gridcop._data.losses.request import LossOptions, Purpose
+from gridcop._data.messages import listed, python_call, sentence
+from gridcop._data.options import refusal
+from gridcop._data.reals import Losses, as_amounts, as_losses
 from gridcop.errors import LengthMismatchError, MissingValuesError, OutOfRangeError, TableError
 from gridcop.kernels.compiling import Vector
 from gridcop.records import LossTable
@@ -26,9 +25,9 @@ __all__ = ["loss_table"]
 
 # Which checks of the reader are waived for a table of scenarios, and for one of margins. Scenarios
 # have losses positive by definition, and risks with one law may well move as one.
-SCENARIOS = Use("scenarios", frozenset({"signs", "twin"}), takes_gaps=False, has_weights=True)
+SCENARIOS = Purpose("scenarios", frozenset({"signs", "twin"}), takes_gaps=False, has_weights=True)
 UNWEIGHTED_SCENARIOS = replace(SCENARIOS, has_weights=False)
-AS_MARGINS = Use("margins", frozenset({"signs", "negative", "twin", "flag"}))
+AS_MARGINS = Purpose("margins", frozenset({"signs", "negative", "twin", "flag"}))
 
 
 def loss_table(
@@ -119,12 +118,12 @@ def weighted_table(
     return replace(table, call=call), found
 
 
-def as_loss_table(data: Any, use: Use, weights: Any = None) -> tuple[LossTable, Vector]:
+def as_loss_table(data: Any, purpose: Purpose, weights: Any = None) -> tuple[LossTable, Vector]:
     """The table that `capital`, `simulate` or the like was given, read unless it has been."""
-    name = use.argument or ""
+    name = purpose.argument or ""
     if isinstance(data, LossTable):
         return data, _as_weights(weights, checked_losses(data, name).labels)
-    return read_weighted(as_parts(data, name, Settings()), Options(weights=weights), use)
+    return read_weighted(as_parts(data, name, Settings()), LossOptions(weights=weights), purpose)
 
 
 def checked_losses(table: LossTable, name: str, with_gaps: bool = False) -> Losses:
@@ -141,9 +140,9 @@ def checked_losses(table: LossTable, name: str, with_gaps: bool = False) -> Loss
     return Losses(values, Labels(own.size, names, table.library or own.library))
 
 
-def read_weighted(parts: Parts, options: Options, use: Use) -> tuple[LossTable, Vector]:
+def read_weighted(parts: Parts, options: LossOptions, purpose: Purpose) -> tuple[LossTable, Vector]:
     """Weights may name a column by its place in the source, before any was left out."""
-    table = read_losses(parts, options, use)
+    table = read_losses(parts, options, purpose)
     labels = Labels(table.losses.shape[1], table.labels)
 
     def find(key: Any) -> int:
@@ -160,16 +159,16 @@ def read_weighted(parts: Parts, options: Options, use: Use) -> tuple[LossTable, 
 def _read(
     data: Any, weights: Any, most_risks: int | None, options: dict[str, Any]
 ) -> tuple[LossTable, Vector]:
-    given = {field.name: options.pop(field.name, None) for field in fields(Options)}
-    settings, use = Settings.of(**options), Use(most_risks=most_risks)
-    asked = Options(**given | {"weights": weights})
+    given = {field.name: options.pop(field.name, None) for field in fields(LossOptions)}
+    settings, purpose = Settings.of(**options), Purpose(most_risks=most_risks)
+    asked = LossOptions(**given | {"weights": weights})
     if not isinstance(data, str | os.PathLike):
-        return read_weighted(as_parts(data, "data", settings), asked, use)
-    from gridcop._files.reading import read_table
+        return read_weighted(as_parts(data, "data", settings), asked, purpose)
+    from gridcop._files.opening import read_table
 
     try:
         table = read_table(os.path.expanduser(data), settings, asked.names)
-        return read_weighted(as_parts(table, "data", settings), asked, use)
+        return read_weighted(as_parts(table, "data", settings), asked, purpose)
     except TableError as error:
         raise TableError(sentence(f"{os.fspath(data)}: ", error.args[0])) from None
 

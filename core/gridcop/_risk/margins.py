@@ -16,18 +16,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gridcop._inputs.containers import is_row, refuse_lazy
-from gridcop._inputs.frames import is_from
-from gridcop._inputs.labels import Labels
-from gridcop._inputs.losses import as_amounts
-from gridcop._inputs.numbers import as_reals, as_unit_values
-from gridcop._inputs.options import check_choice
-from gridcop._inputs.tables import is_table
+from gridcop._copulas.immutable import Immutable, read_only
+from gridcop._data.containers import is_from, is_row, refuse_lazy
+from gridcop._data.labels import Labels
+from gridcop._data.options import check_choice
+from gridcop._data.reals import as_amounts, as_reals, as_unit_values
+from gridcop._data.tables import is_table
 from gridcop._risk.loss_table import AS_MARGINS, as_loss_table, checked_losses
 from gridcop._risk.pareto import ParetoTail, check_sample
 from gridcop._risk.pareto_fit import TailFit, fit_tail
 from gridcop._runtime.threads import thread_map
-from gridcop.copulas.immutable import Immutable, read_only
 from gridcop.errors import LengthMismatchError, Message, OutOfRangeError
 from gridcop.kernels.compiling import Matrix, Vector
 from gridcop.kernels.margins import empirical_quantiles

@@ -9,11 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gridcop._inputs.losses import as_amounts, refuse_unless_finite
-from gridcop._inputs.naming import setting
-from gridcop._inputs.numbers import as_reals, as_unit_values
-from gridcop._inputs.options import check_number, refusal
-from gridcop._inputs.warnings import doubt
+from gridcop._copulas.immutable import Immutable, read_only
+from gridcop._data.messages import doubt, setting
+from gridcop._data.options import check_number, refusal
+from gridcop._data.reals import as_amounts, as_reals, as_unit_values, refuse_unless_finite
 from gridcop._risk.pareto_fit import (
     FEWEST_EXCEEDANCES,
     TailFit,
@@ -23,7 +22,6 @@ from gridcop._risk.pareto_fit import (
     pareto_survival,
     ties_at_cap,
 )
-from gridcop.copulas.immutable import Immutable, read_only
 from gridcop.errors import (
     LengthMismatchError,
     MissingValuesError,

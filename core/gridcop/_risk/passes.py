@@ -17,9 +17,9 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from gridcop._inputs.containers import is_dask
-from gridcop._inputs.labels import Labels
-from gridcop._inputs.losses import as_losses, refuse_row
+from gridcop._data.containers import is_dask
+from gridcop._data.labels import Labels
+from gridcop._data.reals import as_losses, refuse_row
 from gridcop._runtime.executors import check_unchanged
 from gridcop._runtime.threads import get_threads, thread_map
 from gridcop.kernels import losses as kernels

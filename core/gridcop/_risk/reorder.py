@@ -8,20 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from gridcop._engine.ranking import rank
-from gridcop._inputs.containers import refuse_lazy, split_frame
-from gridcop._inputs.frames import is_from, is_pandas_column
-from gridcop._inputs.labels import Labels
-from gridcop._inputs.losses import as_amounts, refuse_gap, refuse_row
-from gridcop._inputs.naming import sentence
-from gridcop._inputs.options import check_rng
-from gridcop._inputs.tables import as_table, is_table, sole_column
+from gridcop._copulas.bivariate import Copula
+from gridcop._copulas.joint import JointCopula, check_draws
+from gridcop._copulas.wrapped import as_joint
+from gridcop._data.containers import is_from, is_pandas_column, refuse_lazy, split_frame
+from gridcop._data.labels import Labels
+from gridcop._data.messages import sentence
+from gridcop._data.options import check_rng
+from gridcop._data.reals import as_amounts, refuse_gap, refuse_row
+from gridcop._data.tables import as_table, is_table, sole_column
+from gridcop._ranks.ranking import rank
 from gridcop._risk.loss_table import UNWEIGHTED_SCENARIOS, as_loss_table, checked_losses
 from gridcop._risk.scenarios import argsort_draws, draw_levels
 from gridcop._runtime.threads import thread_map
-from gridcop.copulas.base import Copula
-from gridcop.copulas.joint.base import JointCopula, check_draws
-from gridcop.copulas.joint.bivariate import as_joint
 from gridcop.errors import LengthMismatchError, Message, TableError
 from gridcop.kernels.compiling import Counts, Matrix
 from gridcop.records import LeftOut, LossTable
@@ -121,9 +120,8 @@ def _reorder_tree(tree: Mapping[Any, Any], joint: JointCopula, rng: np.random.Ge
             f"$option, of which there are {len(tree):,}. It joins their totals, not their risks.",
             option="scenarios",
         )
-    copula_columns = joint._labels.positions_of(
-        Labels(len(tree), tuple(tree)), "the copula", "scenarios"
-    )
+    names = Labels(len(tree), tuple(tree))
+    copula_columns = joint._labels.positions_of(names, "the copula", "scenarios")
     branches = _read_branches(tree)
     shapes = [table.losses.shape for table in branches.values()]
     n = check_draws(shapes[0][0], sum(width for _, width in shapes))

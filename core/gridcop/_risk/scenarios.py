@@ -5,9 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from gridcop._engine.sorting import index_type
-from gridcop._inputs.options import check_rng
-from gridcop._inputs.warnings import doubt
+from gridcop._copulas.bivariate import Copula
+from gridcop._copulas.drawing import Box, draw_in_blocks
+from gridcop._copulas.joint import JointCopula, check_draws
+from gridcop._copulas.wrapped import WrappedPair, as_joint
+from gridcop._data.messages import doubt
+from gridcop._data.options import check_rng
+from gridcop._ranks.buckets import index_type
 from gridcop._risk.margins import Margin, QuantileFunction, as_margins, clip_levels
 from gridcop._risk.stress import (
     Stress,
@@ -19,10 +23,6 @@ from gridcop._risk.stress import (
 )
 from gridcop._runtime import thresholds
 from gridcop._runtime.threads import thread_map
-from gridcop.copulas.base import Copula
-from gridcop.copulas.joint.base import JointCopula, check_draws
-from gridcop.copulas.joint.bivariate import WrappedPair, as_joint
-from gridcop.copulas.joint.drawing import Box, draw_in_blocks
 from gridcop.kernels.compiling import Index, Matrix, Vector
 from gridcop.kernels.margins import group_draws, sort_groups
 
@@ -166,9 +166,8 @@ def draw_levels(
 
     if not stress:
         return draw_in_blocks(draw, joint.dim, n, rng)
-    columns, levels = zip(
-        *sorted((copula_columns[j], pair) for j, pair in stress.items()), strict=True
-    )
+    stressed = sorted((copula_columns[j], pair) for j, pair in stress.items())
+    columns, levels = zip(*stressed, strict=True)
     low, high = np.array(levels).T.copy()
     box = Box(np.array(columns, np.int64), low, high)
     known = joint._chance(box) if isinstance(joint, WrappedPair) else None

@@ -7,13 +7,12 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from gridcop._inputs.containers import is_row
-from gridcop._inputs.labels import Labels
-from gridcop._inputs.naming import sentence
-from gridcop._inputs.options import check_number
-from gridcop._inputs.warnings import doubt
+from gridcop._copulas.drawing import Box, block_generators, block_rows, map_blocks
+from gridcop._data.containers import is_row
+from gridcop._data.labels import Labels
+from gridcop._data.messages import doubt, sentence
+from gridcop._data.options import check_number
 from gridcop._risk.margins import Empirical, Margin, clip_levels
-from gridcop.copulas.joint.drawing import Box, block_generators, block_rows, map_blocks
 from gridcop.errors import Message, OptionError, OutOfRangeError
 from gridcop.kernels.compiling import Matrix, Vector
 from gridcop.limits import MAX_STRESS_TRIES

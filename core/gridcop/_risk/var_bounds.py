@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from gridcop._engine.ranking import rank
-from gridcop._inputs.containers import refuse_lazy
-from gridcop._inputs.losses import refuse_row
-from gridcop._inputs.warnings import doubt
+from gridcop._data.containers import refuse_lazy
+from gridcop._data.messages import doubt
+from gridcop._data.reals import refuse_row
+from gridcop._ranks.ranking import rank
 from gridcop._risk.capital import FEW_ROWS, check_var_level, rows_within
 from gridcop._risk.loss_table import UNWEIGHTED_SCENARIOS, as_loss_table, checked_losses
 from gridcop._runtime.threads import thread_map

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gridcop._inputs import as_pair, as_table, is_table
-from gridcop._inputs.options import check_choice, check_number
-from gridcop._measures.transforms import pseudo_observations
-from gridcop.copulas.base import Copula
-from gridcop.copulas.grid.base import MassCopula
-from gridcop.copulas.grid.checkerboard import Checkerboard
-from gridcop.copulas.table import FAMILY_TABLE
+from gridcop._copulas.bivariate import Copula
+from gridcop._copulas.checkerboard import Checkerboard
+from gridcop._copulas.families import FAMILY_TABLE
+from gridcop._copulas.grid import MassCopula
+from gridcop._data.options import check_choice, check_number
+from gridcop._data.tables import as_pair, as_table, is_table
+from gridcop._ranks.transforms import pseudo_observations
 from gridcop.errors import OptionError, OutOfRangeError
 from gridcop.kernels.compiling import Matrix
 from gridcop.plot._canvas import (

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gridcop._inputs import as_column, as_table
-from gridcop._inputs.frames import is_from
-from gridcop._inputs.options import check_number
+from gridcop._data.containers import as_column, is_from
+from gridcop._data.options import check_number
+from gridcop._data.tables import as_table
 from gridcop._measures.table import named_measure
 from gridcop.errors import LengthMismatchError
 from gridcop.kernels.compiling import Matrix

@@ -7,19 +7,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gridcop._inputs.containers import refuse_lazy
-from gridcop._inputs.labels import Labels
-from gridcop._inputs.options import check_rng
+from gridcop._copulas.bivariate import Copula
+from gridcop._copulas.joint import JointCopula
+from gridcop._copulas.rank_table import RankTable, as_rank_table
+from gridcop._copulas.wrapped import as_joint
+from gridcop._data.containers import refuse_lazy
+from gridcop._data.labels import Labels
+from gridcop._data.options import check_rng
 from gridcop._printing import MOST_RISKS, brief_amount
 from gridcop._risk.capital import capital_of, check_var_level
 from gridcop._risk.loss_table import SCENARIOS, as_loss_table, checked_losses
 from gridcop._risk.margins import FittedMargin
 from gridcop._risk.pareto import ParetoTail
 from gridcop._risk.scenarios import MANY_SCENARIOS
-from gridcop.copulas.base import Copula
-from gridcop.copulas.joint.base import JointCopula
-from gridcop.copulas.joint.bivariate import as_joint
-from gridcop.copulas.joint.ranks import RankTable, as_rank_table
 from gridcop.kernels.compiling import Index, Matrix, Vector
 from gridcop.kernels.samples import ranks_of_draws
 from gridcop.plot._canvas import (
