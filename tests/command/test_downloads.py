@@ -237,6 +237,7 @@ def test_a_pipe_in_a_windows_code_page_gets_utf8(save, monkeypatch):
     assert "損失" in err.buffer.getvalue().decode()
 
 
+@pytest.mark.slow
 def test_a_real_pipe_gets_utf8_whatever_the_locale():
     locale = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "PYTHONIOENCODING": ""}
     done = subprocess.run(

@@ -74,3 +74,13 @@ def test_the_quick_way_through_formatted_numbers_gives_the_same_bits(decimal, te
 @pytest.mark.parametrize("odd", ["€5", "1,5", "0,500", "(5", "-(5)", "$5%", "$", "1 2"])
 def test_the_quick_way_leaves_doubtful_cells_to_the_general_one(odd):
     assert formatted_numbers(np.array([b"$1,234.50", odd.encode()]), ".") is None
+
+
+@pytest.mark.parametrize("whole", ["0", "-0", "007", "12", "-999", "1234", "9" * 30])
+def test_the_short_cut_for_plain_decimals_agrees_with_the_parser(whole):
+    for fraction in ("0", "5", "00", "25", "000", "250", "0000", "2500", "1" * 30):
+        text = f"{whole}.{fraction}"
+        parsed = {mark: parse_number(text, mark) for mark in ".,"}
+        assert repr(numerals.readings(text)) == repr(
+            {m: v for m, v in parsed.items() if v is not None}
+        )

@@ -27,6 +27,9 @@ WITH_POSITIONS = [
     lambda: gridcop.pairwise([[1, 2], [3, "a"]]),
     lambda: gridcop.pairwise([[1, 2], [3, 1j]]),
     lambda: gridcop.pairwise([[1, [2, 3]], [3, [4, 5]]]),
+    lambda: gridcop.xi([[1, "1 kg"], [2, "b"], [3, "c"], [4, "b"]], RAMP),
+    lambda: gridcop.loss_table([["a", "b"], ["$1", 2], ["€2", 3], ["$5", 1]]),
+    lambda: gridcop.loss_table([["a", "b"], ["1", 2], ["9" * 320, 3], ["5", 1]]),
     lambda: gridcop.Checkerboard([[1, 2], [3]]),
     lambda: gridcop.Checkerboard([[1, -1], [1, 1]]),
     lambda: gridcop.Checkerboard([[1, np.inf], [1, 1]]),
@@ -66,6 +69,11 @@ def test_every_position_in_a_message_is_a_field_and_survives_a_pickle(call):
     assert Wording().of(error) == str(error)
     for said in (error, pickle.loads(pickle.dumps(error))):
         assert FromOne().of(said) == counted_from_one(str(error)) != str(error)
+
+
+def test_the_reason_for_a_gap_counts_an_unlabelled_column_as_the_host_does():
+    (gap,) = gridcop.loss_table(np.column_stack([RAMP, GAP]) * 1.5, blanks="missing").left_out
+    assert (gap.reason, FromOne().of(gap.reason)) == ("no value in 1", "no value in 2")
 
 
 def test_fields_name_the_option_and_its_value():

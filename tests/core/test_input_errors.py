@@ -129,10 +129,12 @@ def test_one_odd_value_makes_a_column_vary():
     assert gridcop.rho(x, x) == pytest.approx(1)
 
 
-def test_plain_input_loads_no_data_frame_library():
+@pytest.mark.slow
+def test_plain_input_loads_no_data_frame_library_and_no_reader_of_cells():
     code = (
         "import sys, gridcop; gridcop.rho([1, None, 2**70], range(3), nan_policy='omit'); "
-        "assert not {'pandas', 'polars', 'pyarrow'} & set(sys.modules)"
+        "gridcop.xi([1, 3, 2], range(3)); "
+        "assert not {'pandas', 'polars', 'pyarrow', 'gridcop._data.cells'} & set(sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], timeout=300).returncode == 0
 

@@ -5,6 +5,7 @@ import datetime as dt
 import json
 import re
 import shlex
+from itertools import chain
 from pathlib import Path
 
 import pandas as pd
@@ -20,6 +21,7 @@ from r.r_sessions import rscript, searching
 from tables.simulated import on_sheet
 
 FILES = Path(__file__).parent / "files"
+SHARED = Path(__file__).resolve().parents[3] / "shared"
 CLEAN = 1942.96, 2745.33
 # The historical VaR and ES at 0.9 as they were supplied, or what the stop must name.
 CASES = [
@@ -47,22 +49,37 @@ CASES = [
 ]
 REAL = [("loss", {}, "'limit'"), ("danish", {}, ["Building", "Contents", "Profits"])]
 REAL += [("french", {}, slice(1, None))]
+R_READERS = "identity", "read.csv"  # the path itself, or a data frame
 
 
-@pytest.fixture(params=["invented", "real"])
-def cases(request):
-    if request.param == "invented":
-        return [(FILES / f"{name}.csv", *rest) for name, *rest in CASES]
-    found = []
+def real_cases():
     for name, options, risks in REAL:
-        path = request.getfixturevalue("shared") / "data" / f"{name}.csv"
+        path = SHARED / "data" / f"{name}.csv"
         if not isinstance(risks, str):
             frame = pd.read_csv(path)
             plain = frame[risks] if isinstance(risks, list) else frame.iloc[:, risks]
             result = gridcop.capital(gridcop.LossTable(plain), 0.9)
             risks = result.var, result.es
-        found.append((path, options, risks))
-    return found
+        yield path, options, risks
+
+
+@pytest.fixture(scope="module")
+def groups():
+    """The cases by kind. R and Calc are slow to start, so each takes them all in one run."""
+    invented = [(FILES / f"{name}.csv", *rest) for name, *rest in CASES]
+    return {"invented": invented, "real": [*real_cases()] if (SHARED / "data").is_dir() else []}
+
+
+@pytest.fixture(params=["invented", "real"])
+def kind(request):
+    if request.param == "real":
+        request.getfixturevalue("shared")  # which skips without the data
+    return request.param
+
+
+@pytest.fixture
+def cases(groups, kind):
+    return groups[kind]
 
 
 def check(cases, results):
@@ -117,22 +134,34 @@ def test_every_advice_of_a_stop_can_be_pasted_and_ends_it(name, capsys):
         assert in_command(capsys, path, *shlex.split(flags)) == figures
 
 
-@pytest.mark.parametrize("read", ["identity", "read.csv"])
-def test_r(cases, read, r, library, tmp_path):  # noqa: F811
+def r_line(read, path, options):
     def spelled(value):
         if isinstance(value, list):
             names = (name.replace(" ", ".") if read == "read.csv" else name for name in value)
             return f"c({', '.join(map(json.dumps, names))})"
         return json.dumps(value)
 
-    lines = ["library(gridcop)"]
-    for path, options, _ in cases:
-        given = "".join(f", {name} = {spelled(value)}" for name, value in options.items())
-        call = f"capital(lossTable({read}({json.dumps(str(path))}){given}), 0.9)"
-        figures = f'with(suppressWarnings({call}), sprintf("[%.17g, %.17g]", var, es))'
-        lines.append(f"writeLines(tryCatch({figures}, gridcop_doubtful_table = conditionMessage))")
-    said = rscript(r, "\n".join(lines), tmp_path, **searching(library)).splitlines()
-    check(cases, [json.loads(line) if line.startswith("[") else line for line in said])
+    given = "".join(f", {name} = {spelled(value)}" for name, value in options.items())
+    call = f"capital(lossTable({read}({json.dumps(str(path))}){given}), 0.9)"
+    figures = f'with(suppressWarnings({call}), sprintf("[%.17g, %.17g]", var, es))'
+    return f"writeLines(tryCatch({figures}, gridcop_doubtful_table = conditionMessage))"
+
+
+@pytest.fixture(scope="module")
+def in_r(groups, r, library, tmp_path_factory):  # noqa: F811
+    runs = {(read, kind): cases for read in R_READERS for kind, cases in groups.items()}
+    lines = [r_line(read, *case[:2]) for (read, _), cases in runs.items() for case in cases]
+    script, folder = "\n".join(["library(gridcop)", *lines]), tmp_path_factory.mktemp("r")
+    said = rscript(r, script, folder, **searching(library)).splitlines()
+    assert len(said) == len(lines)
+    results = (json.loads(line) if line.startswith("[") else line for line in said)
+    return {key: [next(results) for _ in cases] for key, cases in runs.items()}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("read", R_READERS)
+def test_r(cases, kind, read, in_r):
+    check(cases, in_r[read, kind])
 
 
 def typed(text):
@@ -145,10 +174,10 @@ def typed(text):
     return text or None
 
 
-@needs_calc
-def test_calc(cases, tmp_path):
+@pytest.fixture(scope="module")
+def in_calc(groups, tmp_path_factory):
     cells, formulas, left = {}, [], 1
-    for path, options, _ in cases:
+    for path, options, _ in chain(*groups.values()):
         columns = list(zip(*csv.reader(path.read_text("utf-8").splitlines()), strict=True))
         letters = [get_column_letter(left + j) for j in range(len(columns))]
         cells |= {f"{top}1": [*map(typed, c)] for top, c in zip(letters, columns, strict=True)}
@@ -156,8 +185,15 @@ def test_calc(cases, tmp_path):
         given = f'data!{letters[0]}:{letters[-1]},0.9,"historical",,,,,"{said}"'
         formulas.append([f"={name}({given})" for name in ("COP_VAR", "COP_ES", "COP_CAPITAL")])
         left += len(columns) + 1
-    sheet = evaluate(tmp_path, cells, [formula for three in formulas for formula in three])
-    results = [[sheet[formula] for formula in three] for three in formulas]
+    sheet = evaluate(tmp_path_factory.mktemp("calc"), cells, [*chain(*formulas)])
+    results = ([sheet[formula] for formula in three] for three in formulas)
+    return {kind: [next(results) for _ in cases] for kind, cases in groups.items()}
+
+
+@pytest.mark.slow
+@needs_calc
+def test_calc(cases, kind, in_calc):
+    results = in_calc[kind]
     for var, es, report in results:
         assert [report[1][1], report[2][1]] == [var, es]
     check(cases, [rows[0][0] if es == "#VALUE!" else (var, es) for var, es, rows in results])

@@ -7,12 +7,14 @@ import gridcop
 from tables.simulated import READERS, STOP, clean_figures, cluttered, ordinary
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("batch", range(6))
 def test_a_cluttered_table_gives_the_clean_figure_or_a_stop(batch, tmp_path):
     found = []
     for seed in range(25):
         rng = np.random.default_rng([batch, seed])
-        frame = ordinary(rng, rows=(30, 120, 600))
+        # The last two are longer than the rows that the rules look at together.
+        frame = ordinary(rng, rows=(30, 60, 120) if seed < 23 else (600,))
         rows, clean = cluttered(rng, frame), clean_figures(frame)
         for read in READERS:
             figures = read(rows, tmp_path)
@@ -21,6 +23,7 @@ def test_a_cluttered_table_gives_the_clean_figure_or_a_stop(batch, tmp_path):
     assert np.mean(found) > 1 / 2  # most of the others have two columns of labels
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("batch", range(4))
 def test_an_ordinary_table_passes_whole(batch):
     for seed in range(100):

@@ -24,6 +24,8 @@ _SHAPE = re.compile(
     r"(?P<before>[-+(% ]*)(?P<digits>[0-9.,](?:[0-9.,' ]*[0-9.,])?)"
     r"(?:[eE](?P<exponent>[-+]?[0-9]{1,4}))?(?P<after>[-)% ]*)"
 )
+# Most cells are like this. Three decimals are left out, since they could be thousands.
+_PLAIN_DECIMAL = re.compile(r"(?P<whole>-?[0-9]{1,30})\.(?P<fraction>[0-9]{1,2}|[0-9]{4,30})")
 _SIGNS = {("", ""): "", ("+", ""): "", ("-", ""): "-", ("", "-"): "-", ("(", ")"): "-"}
 _LOOKALIKES: dict[int, str | None] = {
     **dict.fromkeys(map(ord, "\u2212\u2010\u2012\u2013\u2014"), "-"),
@@ -57,6 +59,8 @@ def readings(text: str) -> dict[str, int | float]:
 
     One entry is evidence for that mark. Two that differ, as for "1,234", make `text` ambiguous.
     """
+    if plain := _PLAIN_DECIMAL.fullmatch(text):
+        return {".": float(text) if plain["fraction"].strip("0") else int(plain["whole"])}
     point = parse_number(text, ".")
     comma = parse_number(text, ",") if re.search("[.,]", tidy(text)) else point
     values = {".": point, ",": comma}
