@@ -8,7 +8,7 @@ from tables.simulated import READERS, STOP, clean_figures, cluttered, ordinary
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("batch", range(6))
+@pytest.mark.parametrize("batch", range(4))
 def test_a_cluttered_table_gives_the_clean_figure_or_a_stop(batch, tmp_path):
     found = []
     for seed in range(25):

@@ -19,13 +19,12 @@ from gridcop._data.column import Column, mask_or_none
 from gridcop.errors import Message
 
 _Exact = int | float | Fraction
+_ExactTime = tuple[str, int | Fraction | None]  # a scale, and a value unless it is missing
 
-_NUMBERS = "numbers"
+_NUMBERS, _DATES, _DURATIONS = "numbers", "dates", "durations"  # scales
 _FLOATS = {float, np.float64, np.float32, type(None)}
 _INTEGERS = {int, bool, np.int64, np.int32, np.bool_}
 
-_DATES = "dates"
-_DURATIONS = "durations"
 _EPOCH = dt.date(1970, 1, 1).toordinal()
 _SECOND = 10**9
 _DAY = 86_400 * _SECOND
@@ -43,8 +42,6 @@ _NANOSECONDS: dict[str, int | Fraction] = {
     "fs": Fraction(1, 10**6),
     "as": Fraction(1, 10**9),
 }
-
-_ExactTime = tuple[str, int | Fraction | None]
 
 _WHERE_UNORDERED_WORK = (
     "Unordered categories can only explain y: in conditional xi, the selection of drivers, and xi "

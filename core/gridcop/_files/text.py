@@ -97,7 +97,7 @@ def _decoded(data: bytearray, encoding: str | None) -> tuple[str, str]:
     """The text, and the name of its encoding."""
     if encoding is None:
         found = from_bytes(data, cp_isolation=_ENCODINGS, threshold=math.inf)
-        # Any bytes pass for UTF-16, but then they have no lines.
+        # `best()` would take some Shift JIS for UTF-16, in which such bytes have no line ends.
         best = min(
             found, key=lambda m: (not _LINE_END.search(str(m)), _ENCODINGS.index(m.encoding))
         )

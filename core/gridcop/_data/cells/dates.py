@@ -15,6 +15,9 @@ from gridcop._data.cells.numerals import Cell, is_gap, label, tidy
 from gridcop._data.messages import setting
 from gridcop.errors import TableError
 
+DateParts = dict[str, str]  # by the names of the groups in the patterns below
+Quote = Callable[[Cell], str]  # gives a cell with its place, for a message
+
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 MONTH_NAME = rf"(?P<name>{'|'.join(_MONTHS)})[a-z]{{0,6}}\.?"
 _ANY_YEAR = r"(?P<year>\d{4}|\d\d)"
@@ -34,10 +37,6 @@ _DATE_FORMS = [
         rf"{MONTH_NAME} (?P<day>\d\d?),? {_ANY_YEAR}",
     )
 ]
-
-DateParts = dict[str, str]  # by the names of the groups in the patterns above
-
-Quote = Callable[[Cell], str]  # a cell and its place, for a message
 
 _FULL_YEAR = r"(?P<year>(?:18|19|20|21)\d\d)"
 _MONTH = r"(?P<month>0[1-9]|1[0-2])"

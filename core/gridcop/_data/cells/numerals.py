@@ -10,6 +10,8 @@ from collections.abc import Iterable
 from datetime import datetime
 from decimal import Decimal
 
+Cell = str | int | float | datetime
+
 _MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "n.a", "#n/a", "#n/a n/a", "#na", "<na>", "nan", "-nan", "nat"}
     | {"null", "(null)", "none", "\\n", ".", "#nv", "#n/d", "#n/b"}
@@ -37,10 +39,9 @@ _LOOKALIKES: dict[int, str | None] = {
 }
 _LONGEST_NUMBER = 400
 
+# Amounts such as 9.90K.
 _SHORTENED = re.compile(r"(.*\d) ?([kKMB])(?![A-Za-z])([^\d%]*)")
 _POWERS = {"K": 3, "M": 6, "B": 9}
-
-Cell = str | int | float | datetime
 _NO_DIGITS = str.maketrans("", "", "0123456789")
 
 

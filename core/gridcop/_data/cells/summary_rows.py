@@ -25,7 +25,8 @@ from gridcop.kernels.compiling import Matrix, Vector
 
 SUMMARY = "totals or other summary"  # the reason that users see
 
-# Words are needed only where the labels are names, or the row stands amid the data.
+# Words are needed only where the labels are names, or the row stands amid the data. The stems
+# find the rows quickly, and the patterns then judge them.
 _SUMMARY_STEMS = [
     *("tota", "sum", "gesamt", "ergebnis", "somme", "mittel"),
     *("average", "avg", "mean", "median", "min", "max", "std"),
@@ -195,6 +196,10 @@ class TotalRows(NamedTuple):
 
     certain: list[int]
     doubtful: int | None = None
+
+    @property
+    def first(self) -> int | None:
+        return self.certain[0] if self.certain else self.doubtful
 
 
 def find_total_rows(profile: Profile, caution: float = 1.0) -> TotalRows:

@@ -101,14 +101,13 @@ def read_losses(parts: Parts, options: LossOptions, purpose: Purpose) -> LossTab
 def refuse_extras(table: Any, name: str) -> None:
     """For a copula, which takes any ordered columns: stop at totals, identifiers and codes."""
     parts = Parts(source := FrameSource(table, name, Settings()))
-    request = TableRequest(
-        parts, LossOptions(), Purpose(name, frozenset({"twin", "flag", "attribute", "probability"}))
-    )
+    waived = frozenset({"twin", "flag", "attribute", "probability"})
+    request = TableRequest(parts, LossOptions(), Purpose(name, waived))
     numeric = [j for j in range(source.width) if source.stored_content(j) == NUMBERS]
     if not numeric or (profile := parts.profile(numeric)).infinite:
         return
-    found, non_risks = _totals(request, profile), risks.NonRisks()
-    if (row := found.certain[0] if found.certain else found.doubtful) is not None:
+    non_risks = risks.NonRisks()
+    if (row := _totals(request, profile).first) is not None:
         extra = sentence(parts.place(row), " looks like a total or a mean of other rows")
     elif risks.choose(request, numeric, profile, non_risks) and non_risks:
         j, what = min(non_risks.items())
@@ -132,14 +131,13 @@ def _without_totals(request: TableRequest, columns: list[int]) -> Profile:
         parts.drop(parts.rows_where(partial(_labelled_summaries, texts)), SUMMARY)
     if sum(parts.sizes) < before:
         profile = parts.profile(columns)
-    # A last row that was named is not dropped unasked.
+    # If the user has set `last_row`, a total is doubted and not dropped.
     while (found := _totals(request, profile)).certain and source.settings.last_row is None:
         parts.drop(np.array(found.certain), SUMMARY)
         profile = parts.profile(columns)
-    row = found.certain[0] if found.certain else found.doubtful
-    if row is not None and "rows" not in source.settings.keep:
+    if found.first is not None and "rows" not in source.settings.keep:
         text = "$row looks like a total or a mean of other rows. If so, remove it and any like it."
-        refuse_rows([Message(text, row=parts.place(row))], advice)
+        refuse_rows([Message(text, row=parts.place(found.first))], advice)
     if not profile.n:
         name = request.purpose.argument or "the table"
         raise TooFewPairsError("$name has no rows. Pass one for each scenario.", name=name)
@@ -151,6 +149,7 @@ def _totals(request: TableRequest, profile: Profile) -> TotalRows:
 
 
 def _by_row(request: TableRequest, chosen: list[int], profile: Profile, blank_rows: int) -> _Losses:
+    """The losses of a table whose rows are used as they are, neither summed nor as prices."""
     parts, options = request.parts, request.options
     read = partial(_amounts, chosen, options.values == "returns", options.blanks == "zero")
     gapped = [] if options.blanks == "zero" else np.flatnonzero(profile.gaps).tolist()
@@ -172,7 +171,7 @@ def _by_row(request: TableRequest, chosen: list[int], profile: Profile, blank_ro
     if options.blanks == "zero" and blank_rows:
         parts.left_out.remove(blank := next(x for x in parts.left_out if x.reason == BLANK))
         values = np.concatenate([values, np.zeros((blank_rows, len(chosen)))])
-        if not parts.lazy:  # back in their places
+        if not parts.lazy:  # put the blank rows back in their places
             kept = parts.head.numbered(parts.original(np.arange(profile.n)))
             values = values[np.argsort([*kept, *blank.which])]
     return _Losses(values, bool(gapped) and not parts.lazy, times=times)
@@ -182,9 +181,8 @@ def _of_prices(request: TableRequest, chosen: list[int]) -> _Losses:
     parts, times = request.parts, row_times.read_times(request)
     (values,) = parts.each(partial(_amounts, chosen, False, False))
     order = row_times.time_order(request, times)
-    losses = amounts.relative_falls(
-        request, values[order], [*map(request.labels.name, chosen)], order
-    )
+    titles = [*map(request.labels.name, chosen)]
+    losses = amounts.relative_falls(request, values[order], titles, order)
     gaps = np.isnan(losses).any(axis=1)
     parts.list_rows(np.sort(order[1:][gaps]), "no price, or none in the row before")
     return _Losses(losses, bool(gaps.any()), times=None if times is None else times[order[1:]])
@@ -196,10 +194,8 @@ def _by_period(request: TableRequest, chosen: list[int], period: long_tables.Per
         values = 0.0 - values
     elif request.options.values == "prices":
         titles = [f"risk {name!r}" for name in names or ()] or [*map(request.labels.name, chosen)]
-        values, times = (
-            amounts.relative_falls(request, values, titles),
-            None if times is None else times[1:],
-        )
+        values = amounts.relative_falls(request, values, titles)
+        times = None if times is None else times[1:]
     elif request.options.values is None and not is_summed:
         prices = amounts.are_like_prices(
             np.where(values == 0, np.nan, values), [""] * values.shape[1], True
@@ -222,7 +218,7 @@ def _amounts(
 def _blank_rows(columns: list[int], part: Source, kept: KeptRows) -> Rows:
     rows = np.flatnonzero(np.isnan(part.numbers(columns)[kept]).all(axis=1))
     for j in set(range(part.labels.size)) - set(columns):
-        if len(rows) and (j < part.width or part.content(j) != NUMBERS):  # an index may just count
+        if len(rows) and (j < part.width or part.content(j) != NUMBERS):  # not an index of numbers
             cells = part.cells(j, np.arange(part.size)[kept][rows])
             rows = rows[np.array([cell == "" for cell in cells], bool)]
     return rows

@@ -24,7 +24,7 @@ IDENTIFIERS, TOTAL, SUBTOTAL = "identifiers", "the total of the others", "a subt
 
 _FEWEST = 8  # rows, so that chance does not make a pattern
 _RECENT_SERIALS = (25_569, 54_789)  # 1970 to 2050
-_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|[^\W\d_]+|\d+|#")  # also those of PolicyID
+_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|[^\W\d_]+|\d+|#")  # also splits "PolicyID"
 _UNIT = re.compile(r"\s*[(\[].*[)\]]\s*$")
 
 
@@ -32,6 +32,7 @@ def _words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
+# Words in the names of columns.
 _DATE_WORDS = _words("date datum datetime timestamp dt")
 _TIME_WORDS = _DATE_WORDS | _words("year yr jahr quarter qtr month monat week day time period")
 _ROW_WORDS = _words("row scenario simulation sim trial iteration sample index obs unnamed")
@@ -88,11 +89,8 @@ class _NumberColumn:
 
     @cached_property
     def ordered(self) -> bool:
-        rises, relative_falls = (
-            (self.values[1:] > self.values[:-1]),
-            (self.values[1:] < self.values[:-1]),
-        )
-        return bool(rises.any() != relative_falls.any())
+        later, earlier = self.values[1:], self.values[:-1]
+        return bool((later > earlier).any() != (later < earlier).any())
 
     @cached_property
     def steady(self) -> bool:
@@ -136,12 +134,10 @@ class _NumberColumn:
         is_days = self.within((19_000_101, 21_991_231))
         if not self.whole or not (is_days or self.within((190_001, 219_912))):
             return None
-        months, days = (
-            (self.values // 100 % 100, self.values % 100) if is_days else (self.values % 100, 1)
-        )
-        return (
-            DATES if np.all((months >= 1) & (months <= 12) & (days >= 1) & (days <= 31)) else None
-        )
+        months = (self.values // 100 if is_days else self.values) % 100
+        days = self.values % 100 if is_days else 1
+        is_valid = (months >= 1) & (months <= 12) & (days >= 1) & (days <= 31)
+        return DATES if is_valid.all() else None
 
     @cached_property
     def is_flag(self) -> bool:
@@ -163,8 +159,7 @@ def find_roles(names: Sequence[str | None], titles: Sequence[str], profile: Prof
     with np.errstate(all="ignore"):
         columns = [_NumberColumn(name, profile, j) for j, name in enumerate(names)]
         # Quantiles and made-up examples are in order too, but then so is every column.
-        data = (not (c.ordered or c.has_one_step) and c.low < c.high for c in columns)
-        beside_data = any(data)
+        beside_data = any(not (c.ordered or c.has_one_step) and c.low < c.high for c in columns)
         roles = (_label_role(c, j == 0, beside_data) for j, c in enumerate(columns))
         non_risks = {j: role for j, role in enumerate(roles) if role}
         rest = [j for j in range(len(columns)) if j not in non_risks]
@@ -173,11 +168,12 @@ def find_roles(names: Sequence[str | None], titles: Sequence[str], profile: Prof
         if not sums.non_risks and non_risks and (j := total_column(profile.rows)) is not None:
             non_risks[j] = TOTAL  # of every column, even the years
         amounts = [j for j in rest if j not in non_risks and j not in sums.doubts]
-        states = sum(name is not None and len(name) == 2 and name.isupper() for name in names) > 2
+        # Among codes of states or countries, ID is Idaho and NO is Norway, and no identifier.
+        are_codes = sum(len(name) == 2 and name.isupper() for name in filter(None, names)) > 2
         doubts = dict(sums.doubts)
         peers = _Peers([columns[j] for j in amounts])
         for j in amounts:
-            named = not (states and len(names[j] or "") == 2)  # ID is Idaho, and NO is Norway
+            named = not (are_codes and len(names[j] or "") == 2)
             if doubt := _doubt(columns[j], named, peers):
                 doubts[j] = doubt
         amounts = [j for j in amounts if j not in doubts]
