@@ -10,6 +10,7 @@ import pytest
 import gridcop
 from gridcop import loss_table
 from gridcop._cli import main
+from gridcop._data.losses.sources import FrameSource
 from gridcop.errors import OutOfRangeError, TableError
 from gridcop_excel._formulas import FUNCTIONS
 from tables.simulated import on_sheet
@@ -156,3 +157,10 @@ def test_a_storm_season_is_a_whole_year(rng):
     days = 365 * np.arange(5).repeat(30) + rng.integers(160, 300, 150)
     storms = {"Date": pd.Timestamp("2019") + pd.to_timedelta(days, "D"), "Paid": CLAIMS.Paid[:150]}
     assert len(loss_table(pd.DataFrame(storms), period="year").losses) == 5
+
+
+def test_summing_by_period_reads_the_dates_of_each_chunk_once(monkeypatch):
+    sizes, times = [], FrameSource.times
+    monkeypatch.setattr(FrameSource, "times", lambda s, j: sizes.append(s.size) or times(s, j))
+    loss_table(dd.from_pandas(CLAIMS, 3), period="year", risk="Line")
+    assert sizes == [100] * 3
