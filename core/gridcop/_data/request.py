@@ -1,7 +1,5 @@
 """Moved."""
 # ruff: noqa
 
-from gridcop._data.losses.request import VALUES as VALUES  # moved
-from gridcop._data.losses.request import BLANKS as BLANKS  # moved
 from gridcop._data.losses.request import LossOptions as Options  # moved
 from gridcop._data.losses.request import Purpose as Use  # moved

@@ -65,6 +65,3 @@ def as_list(value: Any) -> list[Any]:
 
 def _as_text(value: Any) -> str:
     return f"{value:.15g}" if isinstance(value, float) else str(value)
-
-
-from gridcop._data.cells.grid import NotNumbersError as NotNumbersError  # moved

@@ -1,4 +1,0 @@
-"""Moved."""
-# ruff: noqa
-
-from gridcop._data.cells.column_reader import FileColumn as FileColumn  # moved
