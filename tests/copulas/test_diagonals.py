@@ -70,8 +70,11 @@ def curve(t):
 )
 def test_perfect_dependence_and_its_transpose_equal_quadrature(shape, f, rng):
     copula = gridcop.PerfectDependence(random_mass(rng, shape), f)
-    for each in (copula, copula.transpose()):
-        assert all_three(each) == pytest.approx(by_quadrature(each), abs=1e-9)
+    transposed, expected = copula.transpose(), by_quadrature(copula)
+    assert all_three(copula) == pytest.approx(expected, abs=1e-9)
+    assert all_three(transposed) == pytest.approx(expected, abs=1e-9)  # the diagonals are the same
+    u, v = rng.random((2, 200))
+    assert transposed.cdf(v, u) == pytest.approx(copula.cdf(u, v), abs=1e-12)
 
 
 PARAMETRIC = [
@@ -85,7 +88,8 @@ PARAMETRIC = [
 
 @pytest.mark.parametrize("copula", PARAMETRIC, ids=repr)
 def test_parametric_families_equal_quadrature(copula):
-    assert all_three(copula) == pytest.approx(by_quadrature(copula, 30_000), abs=2e-9)
+    panels = 5000 if getattr(copula, "df", 1) < 1 else 30_000  # that cdf is smooth, and slow
+    assert all_three(copula) == pytest.approx(by_quadrature(copula, panels), abs=2e-9)
 
 
 @pytest.mark.parametrize("rho", [-0.95, -0.2, 0.5, 0.99])

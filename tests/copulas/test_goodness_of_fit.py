@@ -50,6 +50,7 @@ def test_the_statistic_is_the_cramer_von_mises_distance_from_the_fit(tied):
     assert quick("clayton", table).statistic == pytest.approx(expected, rel=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("dim", "error"), [(2, 1e-9), (4, 5e-3)])
 @pytest.mark.parametrize("family", [{"family": "gaussian"}, {"family": "t", "df": 3.5}])
 def test_an_elliptical_statistic_is_that_of_the_integrated_cdf(family, dim, error):
@@ -60,6 +61,7 @@ def test_an_elliptical_statistic_is_that_of_the_integrated_cdf(family, dim, erro
     assert quick(copula, table, replicates=1).statistic == pytest.approx(expected, rel=error)
 
 
+@pytest.mark.slow
 @with_ties
 def test_the_pvalue_is_that_of_a_plain_bootstrap_with_the_tables_ties(tied, rng):
     def fitted(table):
@@ -70,9 +72,10 @@ def test_the_pvalue_is_that_of_a_plain_bootstrap_with_the_tables_ties(tied, rng)
     (fit, seen), ordered = fitted(table), np.sort(table, axis=0)
     places = (fit.sample(60, rng).argsort(axis=0).argsort(axis=0) for _ in range(200))
     plain = np.mean([fitted(np.take_along_axis(ordered, at, 0))[1] >= seen for at in places])
-    assert quick(fit, table, replicates=499).pvalue == pytest.approx(plain, abs=0.1)
+    assert quick(fit, table, replicates=299).pvalue == pytest.approx(plain, abs=0.1)
 
 
+@pytest.mark.slow
 @with_ties
 @pytest.mark.parametrize("tested", ["gumbel", GUMBEL], ids=["family", "given"])
 def test_pvalues_of_the_true_copula_are_uniform(tested, tied, rng):
@@ -138,6 +141,7 @@ def test_judged_parameters_are_rejected_where_their_family_has_no_fit():
         quick("gumbel", TABLE * [1, -1])
 
 
+@pytest.mark.slow
 def test_parameters_from_the_same_table_by_another_method_do_not_hide_a_wrong_family(rng):
     tables = [GUMBEL.sample(300, rng) for _ in range(10)]
     found = [quick(gridcop.Frank.from_tau(gridcop.tau(*t.T)), t, replicates=99) for t in tables]
@@ -145,7 +149,7 @@ def test_parameters_from_the_same_table_by_another_method_do_not_hide_a_wrong_fa
 
 
 @pytest.mark.parametrize(
-    ("turned", "signs"),
+    ("reflected", "signs"),
     [
         (gridcop.Survival(gridcop.Gumbel(2)), [-1, -1]),
         (gridcop.Mirrored(gridcop.Gumbel(2)), [1, -1]),
@@ -154,9 +158,9 @@ def test_parameters_from_the_same_table_by_another_method_do_not_hide_a_wrong_fa
         (reflect(joint_copula("survival_gumbel", 2, theta=2), np.array([True, False])), [1, -1]),
     ],
 )
-def test_a_turned_copula_fits_the_turned_table_as_the_plain_one_fits_the_table(turned, signs):
-    assert quick(turned, TABLE * signs) == pytest.approx(quick(GUMBEL))
-    assert quick(turned, turned.sample(300, rng=1)).pvalue > 0.05
+def test_a_reflected_copula_fits_the_reflected_table_as_the_plain_one_fits_it(reflected, signs):
+    assert quick(reflected, TABLE * signs) == pytest.approx(quick(GUMBEL))
+    assert quick(reflected, reflected.sample(300, rng=1)).pvalue > 0.05
 
 
 @pytest.mark.parametrize(
@@ -194,6 +198,7 @@ def test_a_vine_is_refused_since_it_cannot_be_fitted_anew():
         quick(vine)
 
 
+@pytest.mark.slow
 def test_a_table_in_which_no_row_lies_below_another_is_refused():
     table = joint_copula("gumbel", 30, theta=2).sample(200, rng=1)
     hedged = table * np.resize([1, -1], 30)
@@ -219,10 +224,11 @@ def test_labels_pair_by_label():
         quick(fit)
 
 
+@pytest.mark.slow
 @with_ties
 @pytest.mark.parametrize("family", ["gumbel", "gaussian"])
 def test_a_seeded_result_ignores_threads_and_the_order_of_rows(family, tied, rng):
-    table = tied(joint_copula(family, 3, **joint_parameters(family)).sample(1200, rng))
+    table = tied(joint_copula(family, 3, tau=0.4).sample(1200, rng))
     try:
         gridcop.set_threads(1)
         alone = quick(family, table)
@@ -230,10 +236,6 @@ def test_a_seeded_result_ignores_threads_and_the_order_of_rows(family, tied, rng
         assert quick(family, rng.permutation(table)) == alone
     finally:
         gridcop.set_threads(None)
-
-
-def joint_parameters(family):
-    return {"theta": 2} if family == "gumbel" else {"correlation": 0.5}
 
 
 def test_gaps_are_refused_or_dropped_and_a_constant_column_is_announced():

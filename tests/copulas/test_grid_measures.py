@@ -16,9 +16,9 @@ every_shape = pytest.mark.parametrize("shape", SHAPES, ids=str)
 
 
 def assert_measures(copula, expected, tolerance):
-    found = copula.measures()._asdict()
-    for name in ("xi", "rho", "tau", "lambda_lower", "lambda_upper"):
-        assert found[name] == approx(expected[name], abs=tolerance), name
+    found = *closed_forms(copula), *copula.tail_dependence()
+    names = "xi", "rho", "tau", "lambda_lower", "lambda_upper"
+    assert found == approx([expected[name] for name in names], abs=tolerance)
 
 
 def closed_forms(copula):
@@ -34,6 +34,7 @@ def test_measures_meet_the_reference(family, reference):
     assert_measures(clayton, values["clayton_2_on_20x20"][family.__name__], values["tolerance"])
 
 
+@pytest.mark.slow
 def test_bernstein_is_accurate_at_high_degree(reference):
     for case in reference("copulas")["bernstein_high_degree"]:
         degree = int(re.search(r"\d+", case["mass"])[0])

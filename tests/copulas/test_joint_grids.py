@@ -194,7 +194,6 @@ def test_no_tries_and_no_points_give_empty_results(family, rng):
 
 
 @each_family
-@pytest.mark.filterwarnings("ignore::gridcop.errors.ConstantInputWarning")
 def test_a_pair_is_the_bivariate_fit_and_the_copulas_own_margin(family, mixed, rng):
     copula = fit_copula(mixed, family, resolution=23)
     for i, j in permutations(range(6), 2):
@@ -205,7 +204,9 @@ def test_a_pair_is_the_bivariate_fit_and_the_copulas_own_margin(family, mixed, r
 
 
 @each_family
-@pytest.mark.parametrize("size", [1, 2, 23, 300, 410])
+@pytest.mark.parametrize(
+    "size", [1, 2, 23, *(pytest.param(k, marks=pytest.mark.slow) for k in (300, 410))]
+)
 def test_pairwise_gives_the_measures_of_the_pairs(family, size, mixed):
     copula = fit_copula(mixed, family, resolution=size)
     found = np.array([copula.pairwise(measure) for measure in MEASURES])
@@ -224,6 +225,7 @@ def test_row_order_changes_nothing(family, mixed, rng):
     assert_array_equal(copula.sample(100, 1), shuffled.sample(100, 1))
 
 
+@pytest.mark.slow
 @each_family
 def test_threads_change_nothing(family, mixed, rng):
     copula, points, results = fit_copula(np.tile(mixed, 3), family), rng.random((1500, 18)), []
@@ -299,6 +301,7 @@ def test_more_columns_than_rows(family, rng):
     assert_share((draws <= point).all(axis=1), copula.cdf(point))
 
 
+@pytest.mark.slow
 def test_ten_thousand_rows_of_five_hundred_columns(rng):
     table = rng.standard_normal((10_000, 500)) + 2 * rng.standard_normal((10_000, 1))
     board = fit_copula(table, "checkerboard")

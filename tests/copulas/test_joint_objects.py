@@ -47,10 +47,10 @@ def test_a_copula_of_a_later_release_says_so(frame):
 
 
 def test_points_and_tables_pair_with_the_copula_by_label(frame):
-    copula, turned = fit_copula(frame, "gaussian"), frame[["flood", "theft", "fire"]]
-    assert copula.log_likelihood(turned) == copula.log_likelihood(frame)
-    assert copula.cdf(turned.iloc[0]) == copula.cdf(frame.to_numpy()[0])
-    assert np.array_equal(copula.pdf(turned[:3]), copula.pdf(frame.to_numpy()[:3]))
+    copula, moved = fit_copula(frame, "gaussian"), frame[["flood", "theft", "fire"]]
+    assert copula.log_likelihood(moved) == copula.log_likelihood(frame)
+    assert copula.cdf(moved.iloc[0]) == copula.cdf(frame.to_numpy()[0])
+    assert np.array_equal(copula.pdf(moved[:3]), copula.pdf(frame.to_numpy()[:3]))
     with pytest.raises(errors.LengthMismatchError, match="differ in 'fire' and 'wind'"):
         copula.log_likelihood(frame.rename(columns={"fire": "wind"}))
 

@@ -1,6 +1,7 @@
 """The recommended copula goes by no column's sign or place. All data is simulated."""
 
 import pickle
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -20,10 +21,15 @@ SAMPLES = {
 MEASURES = ("xi", "rho", "tau", "footrule", "gini", "blomqvist", "lambda_lower", "lambda_upper")
 
 
+@cache
+def fitted(name, signs=(1, 1, 1)):
+    return fit_copula(SAMPLES[name] * signs)
+
+
 @pytest.mark.parametrize("name", SAMPLES)
 @pytest.mark.parametrize("signs", [(1, -1, 1), (-1, 1, -1), (-1, -1, -1)])
 def test_a_negated_column_gives_the_mirrored_model(name, signs):
-    plain, mirrored = fit_copula(SAMPLES[name]), fit_copula(SAMPLES[name] * signs)
+    plain, mirrored = fitted(name), fitted(name, signs)
     assert mirrored.parameters["weights"] == pytest.approx(plain.parameters["weights"])
     expected = plain.pairwise("rho") * np.outer(signs, signs)
     np.testing.assert_allclose(mirrored.pairwise("rho"), expected, atol=2e-3)
@@ -35,7 +41,7 @@ def test_a_negated_column_gives_the_mirrored_model(name, signs):
 
 @pytest.mark.parametrize("name", ["gumbel", "frank, tied", "t"])
 def test_a_mirrored_model_agrees_with_its_own_draws(name):
-    model = pickle.loads(pickle.dumps(fit_copula(SAMPLES[name] * [1, -1, 1])))
+    model = pickle.loads(pickle.dumps(fitted(name, (1, -1, 1))))
     draws, point = model.sample(100_000, rng=0), [0.7, 0.4, 0.6]
     assert model.cdf(point) == pytest.approx((draws <= point).all(axis=1).mean(), abs=0.005)
     for i, j in ((0, 1), (1, 2), (1, 0)):
@@ -59,6 +65,7 @@ def test_the_mirror_of_an_archimedean_copula_is_that_of_u_and_one_less_v():
         gridcop.Mirrored(gridcop.Gaussian(0.5))
 
 
+@pytest.mark.slow
 def test_column_order_changes_nothing_also_past_64_columns():
     gaussian = joint_copula("gaussian", 34, correlation=0.4).sample(150, rng=0)
     table = np.c_[gaussian, joint_copula("gumbel", 33, theta=2).sample(150, rng=1)]
@@ -70,6 +77,7 @@ def test_column_order_changes_nothing_also_past_64_columns():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("columns", [64, 65])
 def test_a_family_of_one_parameter_is_found_on_both_sides_of_64_columns(columns):
     table = joint_copula("gumbel", columns, theta=1.5).sample(300, rng=0)

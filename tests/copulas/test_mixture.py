@@ -107,6 +107,7 @@ def test_xi_and_tau_are_the_integrals_of_the_conditional_cdfs(mixture):
     assert_allclose(quadratic(mixture), [*xis, 1 - 4 * np.mean(given_u * given_v)], atol=1e-4)
 
 
+@pytest.mark.slow
 def test_parts_too_fine_for_the_mesh_warn():
     steep = CheckMin(np.ones((1, 500)))
     with pytest.warns(DoubtfulResultWarning, match="finer scale than its integrals resolve"):

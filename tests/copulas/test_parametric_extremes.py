@@ -1,6 +1,8 @@
 """The parametric families at strong dependence and on the edges, against mpmath and quadrature."""
 
 import itertools
+import json
+from pathlib import Path
 
 import mpmath as mp
 import numpy as np
@@ -14,14 +16,16 @@ ARCHIMEDEAN = [
     *map(Gumbel, (1 + 1e-9, 1.05, 3, 700)),
     *map(Frank, (-900, -40, -1e-9, 1e-9, 0.29, 0.31, 40, 900)),
 ]
-ELLIPTICAL = [
-    *map(Gaussian, (-0.9999, -0.5, 0.1, 0.9999)),
-    *(StudentT(rho, df) for rho in (-0.9999, 0, 0.6, 0.9999) for df in (0.01, 0.4, 3.7, 1e6)),
-    *(
-        StudentT(rho, df)
-        for rho, df in [(-0.9999, 2), (-0.5, 1), (0.6, 5), (0.9999, 4), (0.3, 100)]
-    ),
-]
+STORED = Path(__file__).with_name("exact_values.json")
+# From `exact_values.py`: for each copula, rows of u, v, cdf, density and conditional cdf.
+EXACT = {
+    kind: {
+        StudentT(case["rho"], case["df"]) if case["df"] else Gaussian(case["rho"]): case["values"]
+        for case in cases
+    }
+    for kind, cases in json.loads(STORED.read_bytes()).items()
+}
+ELLIPTICAL = list(EXACT["extreme"])
 ABSURD = [
     *(family(theta) for family in (Clayton, Gumbel, Frank) for theta in (1e6, 1e300)),
     *(Frank(-1e300), Clayton(-1 + 1e-15), Gaussian(1 - 1e-16), Gaussian(-1 + 1e-16)),
@@ -68,73 +72,20 @@ def test_franks_tau_is_the_debye_integral(theta):
         assert Frank(-theta).tau() == pytest.approx(float(4 * (1 - debye) / t - 1), rel=1e-11)
 
 
-def margin(x, df):
-    if df is None:
-        return mp.ncdf(x)
-    if df > 1000:
-        tail = mp.quad(lambda z: margin_density(z, df), [abs(x) + k for k in (0, 1, 4, 20)])
-    else:
-        tail = mp.betainc(df / 2, 0.5, 0, df / (df + x * x), regularized=True) / 2
-    return tail if x < 0 else 1 - tail
-
-
-def margin_density(x, df):
-    if df is None:
-        return mp.npdf(x)
-    return (1 + x * x / df) ** (-(df + 1) / 2) / mp.sqrt(df) / mp.beta(df / 2, 0.5)
-
-
-def plackett(x, y, rho, df):
-    """The cdf's rise over the lower Frechet bound: its derivative in rho, integrated from -1."""
-
-    def slope(angle):
-        square = (x * x + y * y - 2 * x * y * mp.sin(angle)) / mp.cos(angle) ** 2
-        return mp.exp(-square / 2) if df is None else (1 + square / df) ** (-df / 2)
-
-    end = mp.asin(rho)
-    scale = max(slope(end), slope(min(end, 0)))
-    cuts = [end - (end + mp.pi / 2) * share for share in (1, 0.5, 0.1, 0.01, 0)]
-    return mp.quad(lambda angle: slope(angle) / scale, cuts) * scale / (2 * mp.pi)
-
-
 @pytest.mark.parametrize("copula", ELLIPTICAL, ids=repr)
 def test_elliptical_formulas_keep_their_leading_digits(copula):
-    with mp.workdps(30):
-        rho = mp.mpf(copula.correlation)
-        df = mp.mpf(copula.df) if isinstance(copula, StudentT) else None
-        far = 7 if df is None or df > 1000 else mp.mpf(10) ** (12 / df)
-        for pair in [(0, 0), (0, -1), (0.5, 0.51), (-0.8, 0.79), (-far, -far * 1.01), (-far, 1)]:
-            x, y = map(mp.mpf, pair)
-            u, v = margin(x, df), margin(y, df)
-            cdf = float(max(u + v - 1, 0) + plackett(x, y, rho, df))
-            scale = mp.sqrt((1 - rho**2) * (1 if df is None else (df + x * x) / (df + 1)))
-            z, more = (y - rho * x) / scale, df and df + 1
-            density = margin_density(z, more) / scale / margin_density(y, df)
-            point = float(u), float(v)
-            assert copula.cdf(*point) == pytest.approx(cdf, abs=1e-15), pair
-            assert copula.cdf(*point) == pytest.approx(cdf, rel=1e-8, abs=1e-280), pair
-            assert copula.pdf(*point) == pytest.approx(float(density), rel=1e-8, abs=1e-280), pair
-            assert copula.conditional_cdf(*point) == pytest.approx(
-                float(margin(z, more)), abs=1e-11
-            )
+    for *point, cdf, density, conditional in EXACT["extreme"][copula]:
+        assert copula.cdf(*point) == pytest.approx(cdf, abs=1e-15), point
+        assert copula.cdf(*point) == pytest.approx(cdf, rel=1e-8, abs=1e-280), point
+        assert copula.pdf(*point) == pytest.approx(density, rel=1e-8, abs=1e-280), point
+        assert copula.conditional_cdf(*point) == pytest.approx(conditional, abs=1e-11), point
 
 
-@pytest.mark.parametrize("df", [1, 2, 2.5, 3, 4, 7, 30, 99, 100])
-@pytest.mark.parametrize("rho", [-0.95, 0.6])
-def test_the_t_copula_is_as_accurate_on_many_points_as_on_one(df, rho, rng):
+@pytest.mark.parametrize("copula", EXACT["typical"], ids=repr)
+def test_the_t_copula_is_as_accurate_on_many_points_as_on_one(copula, rng):
     """Many points are read from a table of quantiles, and a whole df sums a closed form."""
-    copula, crowd = StudentT(rho, df), rng.random((2, 600))
-    with mp.workdps(30):
-        df, rho = mp.mpf(df), mp.mpf(rho)
-        pairs = [[mp.mpf(z) for z in pair] for pair in 1.5 * rng.standard_t(float(df), (8, 2))]
-        points = [[margin(z, df) for z in pair] for pair in pairs]
-        cdf, pdf = [], []
-        for (x, y), (u, v) in zip(pairs, points, strict=True):
-            cdf.append(float(max(u + v - 1, 0) + plackett(x, y, rho, df)))
-            scale = mp.sqrt((1 - rho**2) * (df + x * x) / (df + 1))
-            density = margin_density((y - rho * x) / scale, df + 1) / scale
-            pdf.append(float(density / margin_density(y, df)))
-    u, v = np.hstack([np.array(points, float).T, crowd])
+    *points, cdf, pdf, _ = np.transpose(EXACT["typical"][copula])
+    u, v = np.hstack([points, rng.random((2, 600))])
     assert copula.cdf(u, v)[:8] == pytest.approx(cdf, abs=1e-15)
     assert copula.cdf(u, v)[:8] == pytest.approx(cdf, rel=1e-8, abs=0)
     assert copula.pdf(u, v)[:8] == pytest.approx(pdf, rel=1e-9, abs=0)
@@ -225,17 +176,28 @@ def test_values_on_an_edge_are_the_limits_from_inside(copula, edge, beside):
         assert method(edge, v) == pytest.approx(method(beside, v), abs=1e-8)
 
 
+def points_near_edges(rng, n):
+    u, v = rng.random((2, n)) ** rng.choice([1, 4, 0.01], (2, n))
+    u[:100], v[50:200], v[200:300] = 0.5, 0.5, u[200:300]
+    return u, v
+
+
 @pytest.mark.parametrize("df", [1, 2, 3, 4, 31, 100])
 @pytest.mark.parametrize("rho", [-0.999999, -0.5, 0, 0.6, 0.999999])
-def test_the_sum_for_whole_df_meets_quadrature_on_any_threads(rho, df, rng):
-    u, v = rng.random((2, 70_000)) ** rng.choice([1, 4, 0.01], (2, 70_000))
-    u[:100], v[50:200], v[200:300] = 0.5, 0.5, u[200:300]
-    found, some = StudentT(rho, df).cdf(u, v), slice(1000)
-    # A df that is not quite whole takes the integral.
-    expected = StudentT(rho, np.nextafter(df, 200)).cdf(u[some], v[some])
-    np.testing.assert_allclose(found[some], expected, rtol=1e-9, atol=0)
-    gridcop.set_threads(1)
+def test_the_sum_for_whole_df_meets_quadrature(rho, df, rng):
+    u, v = points_near_edges(rng, 1000)
+    expected = StudentT(rho, np.nextafter(df, 200)).cdf(u, v)  # not quite whole, so integrated
+    np.testing.assert_allclose(StudentT(rho, df).cdf(u, v), expected, rtol=1e-9, atol=0)
+
+
+@pytest.mark.parametrize(("rho", "df"), [(-0.5, 3), (0.6, 4)])
+def test_the_sum_for_whole_df_is_the_same_in_blocks_on_any_threads(rho, df, rng):
+    copula, (u, v) = StudentT(rho, df), points_near_edges(rng, 70_000)
     try:
-        np.testing.assert_array_equal(StudentT(rho, df).cdf(u, v), found)
+        gridcop.set_threads(3)
+        found = copula.cdf(u, v)
+        gridcop.set_threads(1)
+        np.testing.assert_array_equal(copula.cdf(u, v), found)
     finally:
         gridcop.set_threads(None)
+    np.testing.assert_allclose(found[::70], copula.cdf(u[::70], v[::70]), rtol=1e-9, atol=0)

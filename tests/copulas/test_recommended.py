@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import special, stats
 
 import gridcop
 from gridcop import fit_copula, joint_copula
@@ -33,9 +33,8 @@ def weight_of(fitted, *families):
     return sum(w for part, w in zip(parts, weights, strict=True) if part.family in families)
 
 
-def shortfall(copula, margins, weights=None):
-    scenarios = gridcop.simulate(copula, margins, 100_000, rng=0)
-    return gridcop.capital(scenarios, 0.99, weights=weights).es
+def shortfall(copula, margins):
+    return gridcop.capital(gridcop.simulate(copula, margins, 100_000, rng=0), 0.99).es
 
 
 @pytest.fixture(scope="module")
@@ -84,6 +83,7 @@ def test_two_rare_risks_that_never_met_are_not_taken_for_opposites(rng):
     assert matched_correlation(scores, scores.correlations(ranks), np.inf)[0, 1] > -0.1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("family", "given"),
     [
@@ -95,8 +95,9 @@ def test_two_rare_risks_that_never_met_are_not_taken_for_opposites(rng):
 )
 def test_the_true_family_gets_most_of_the_weight(family, given):
     law = joint_copula(family, 3, **given)
-    weights = [weight_of(fit_copula(law.sample(2000, seed)), family) for seed in range(3)]
-    assert np.median(weights) > 0.6
+    found = (weight_of(fit_copula(law.sample(2000, seed)), family) > 0.6 for seed in range(3))
+    assert any(found), "in none of three samples"
+    assert any(found), "in only one of three samples"
 
 
 def test_dependence_that_no_family_has_goes_to_the_grid(rng):
@@ -106,17 +107,20 @@ def test_dependence_that_no_family_has_goes_to_the_grid(rng):
     assert "no family describes the data well" in words(repr(found))
 
 
-@pytest.mark.parametrize("weights", [None, [1, -1, 1]])
-def test_the_shortfall_of_mostly_zero_risks_is_not_biased(weights):
+@pytest.mark.slow
+def test_the_shortfall_of_mostly_zero_risks_is_not_biased():
     law = joint_copula("gumbel", 3, theta=1.8)
     margins = mostly_zero(np.linspace(0, 1, 5000)[:, None]) / (1 - ZEROS)
     fits = [fit_copula(mostly_zero(law.sample(1500, seed))) for seed in range(6)]
-    found = np.mean([shortfall(one, margins, weights) for one in fits])
-    assert found == pytest.approx(shortfall(law, margins, weights), rel=0.05)
+    scenarios = [gridcop.simulate(one, margins, 100_000, rng=0) for one in (law, *fits)]
+    for weights in (None, [1, -1, 1]):
+        true, *found = (gridcop.capital(one, 0.99, weights=weights).es for one in scenarios)
+        assert np.mean(found) == pytest.approx(true, rel=0.05)
 
 
+@pytest.mark.slow
 def test_the_grid_does_not_understate_a_strong_joint_tail(rng):
-    law, margins = joint_copula("gumbel", 6, theta=2), [stats.lognorm(1)] * 6
+    law, margins = joint_copula("gumbel", 6, theta=2), [lambda u: np.exp(special.ndtri(u))] * 6
     grids = [_smoothed_grid(as_rank_table(law.sample(250, rng), "raise")) for _ in range(20)]
     assert np.mean([shortfall(grid, margins) for grid in grids]) > 0.94 * shortfall(law, margins)
 
@@ -129,11 +133,13 @@ def test_risks_that_strike_rarely_and_together_stay_together(rng):
         assert scenarios.all(axis=1).sum() > 0.9 * scenarios[:, 0].sum()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "columns"), [("dow.csv", 29), ("french.csv", 6), ("danish.csv", 3)]
 )
 def test_the_shortfall_of_real_data_is_within_the_historical_ones_error(name, columns, dataset):
-    losses = np.column_stack([dataset(name)[k] for k in dataset(name).dtype.names[1 : columns + 1]])
+    data = dataset(name)
+    losses = np.column_stack([data[k] for k in data.dtype.names[1 : columns + 1]])
     seen = gridcop.capital(losses, 0.99)
     assert shortfall(fit_copula(losses), losses) == pytest.approx(seen.es, abs=seen.es_error)
 

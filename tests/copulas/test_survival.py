@@ -48,6 +48,6 @@ def test_a_survival_copula_is_a_value_and_a_source_for_grids():
     np.testing.assert_allclose(masses[0], masses[1][::-1, ::-1], atol=1e-12)
 
 
-def test_only_a_bivariate_copula_can_be_turned():
+def test_only_a_bivariate_copula_has_a_survival_copula():
     with pytest.raises(TypeError, match="must be a bivariate copula"):
         Survival(gridcop.joint_copula("clayton", 3, theta=2))

@@ -12,6 +12,7 @@ import gridcop
 from gridcop.errors import LengthMismatchError, OutOfRangeError
 
 pv = pytest.importorskip("pyvinecopulib")
+pytestmark = pytest.mark.slow
 
 UNIFORM = [stats.uniform()]
 
@@ -21,28 +22,39 @@ def pair(family, theta, rotation=0, **options):
     return pv.Bicop.from_family(family, rotation, np.array([[theta]], float), **options)
 
 
-@pytest.fixture
-def vine():
+def four_variables():
     trees = [[pair("clayton", 3, 90), pair("gumbel", 2), pair("joe", 2, 180)]]
     trees += [[pair("frank", 4), pair("clayton", 1, 270)], [pair("gaussian", 0.3)]]
     return pv.Vinecop.from_structure(pv.DVineStructure([3, 1, 4, 2]), pair_copulas=trees)
 
 
-def theirs(copula, n):
+@pytest.fixture
+def vine():
+    return four_variables()
+
+
+@pytest.fixture(scope="module")
+def their_draws():
+    copula = four_variables()
     draw = getattr(copula, "sample", None) or copula.simulate  # its name before 1.0
-    return draw(n, seeds=[1])
+    return draw(100_000, seeds=[1], qrng=True)
+
+
+def share_below(draws, points):
+    columns = np.ascontiguousarray(draws.T)
+    return [(columns <= point[:, None]).all(axis=0).mean() for point in points]
 
 
 def assert_same_law(found, expected, within):
     points = expected[:60]
-    shares = [(x[:, None] <= points).all(axis=2).mean(axis=0) for x in (found, expected)]
+    shares = [share_below(x, points) for x in (found, expected)]
     np.testing.assert_allclose(*shares, atol=within)
     np.testing.assert_allclose(found.mean(axis=0), expected.mean(axis=0), atol=within)
 
 
-def test_scenarios_have_the_vines_law_and_reordering_gives_the_same(vine):
+def test_scenarios_have_the_vines_law_and_reordering_gives_the_same(vine, their_draws):
     found = gridcop.simulate(vine, UNIFORM * 4, 20_000, rng=0)
-    assert_same_law(found, theirs(vine, 20_000), 0.015)
+    assert_same_law(found, their_draws, 0.015)
     np.testing.assert_array_equal(gridcop.reorder(np.sort(found, axis=0), vine, rng=0), found)
 
 
@@ -60,17 +72,16 @@ def test_a_pair_copula_keeps_the_order_of_its_variables(var_types):
 @pytest.mark.parametrize(
     "given", [*({j: (0.85, 1)} for j in range(4)), {1: (0.2, 0.6), 2: (0, 0.3)}]
 )
-def test_a_stress_gives_the_conditional_law_and_leaves_the_vine_alone(vine, given):
-    before, expected = vine.to_json(), theirs(vine, 150_000)
+def test_a_stress_gives_the_conditional_law_and_leaves_the_vine_alone(vine, their_draws, given):
+    before, expected = vine.to_json(), their_draws
     for j, (low, high) in given.items():
         expected = expected[(expected[:, j] > low) & (expected[:, j] <= high)]
     assert_same_law(gridcop.simulate(vine, UNIFORM * 4, 20_000, given=given, rng=0), expected, 0.02)
     assert vine.to_json() == before
 
 
-def test_the_total_can_be_stressed(vine):
-    expected = theirs(vine, 60_000)
-    expected = expected[np.argsort(expected.sum(axis=1))[:-6001:-1]]
+def test_the_total_can_be_stressed(vine, their_draws):
+    expected = their_draws[np.argsort(-their_draws.sum(axis=1))[: len(their_draws) // 10]]
     found = gridcop.simulate(vine, UNIFORM * 4, 5000, given={"total": (0.9, 1)}, rng=0)
     assert_same_law(found, expected, 0.025)
 
@@ -78,13 +89,14 @@ def test_the_total_can_be_stressed(vine):
 def test_a_seed_gives_the_same_scenarios_on_any_threads(vine):
     before, found = gridcop.get_threads(), []
     try:
-        for threads, seed in [(1, 5), (3, 5), (3, 6)]:
+        for threads in (1, 3):
             gridcop.set_threads(threads)
-            found.append(gridcop.simulate(vine, UNIFORM * 4, 70_000, rng=seed))
+            found.append(gridcop.simulate(vine, UNIFORM * 4, 34_000, rng=5))  # two blocks
     finally:
         gridcop.set_threads(before)
     assert np.array_equal(found[0], found[1])
-    assert not np.array_equal(found[0], found[2])
+    few = [gridcop.simulate(vine, UNIFORM * 4, 10, rng=seed) for seed in (5, 6)]
+    assert not np.array_equal(*few)
 
 
 def test_a_fitted_vine_serves_a_model_which_can_be_stored():

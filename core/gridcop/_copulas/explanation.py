@@ -56,7 +56,7 @@ _KEY = (
 )
 
 
-class Comparison(TypedDict):
+class _FamilyComparison(TypedDict):
     """How the families matched the data."""
 
     columns: int  # that vary
@@ -74,15 +74,17 @@ class Explanation(TypedDict):
     rows: int
     reflected: list[int]  # the positions of the columns that were reflected for the fit
     basis: Literal["no_pair", "comonotone", "many_rows", "comparison"]
-    comparison: Comparison | None
+    comparison: _FamilyComparison | None
 
 
-def comparison_of(weighing: Weighing, weight: float, judged: int, columns: int) -> Comparison:
+def comparison_of(
+    weighing: Weighing, weight: float, judged: int, columns: int
+) -> _FamilyComparison:
     misses = {
         candidate.family.family: {name: float(candidate.misses[k]) for name, k, _ in _STATISTICS}
         for candidate in weighing.candidates
     }
-    return Comparison(
+    return _FamilyComparison(
         columns=columns,
         judged=judged,
         samples=weighing.samples,
@@ -147,7 +149,7 @@ def cautions(columns: int, rows: int) -> list[str]:
     return [few] if rows < _FEW_ROWS else []
 
 
-def _method(comparison: Comparison, rows: int) -> str:
+def _method(comparison: _FamilyComparison, rows: int) -> str:
     judged, columns = comparison["judged"], comparison["columns"]
     some = f", on {judged} typical columns of the {columns:,}" if judged < columns else ""
     text = (
@@ -164,7 +166,7 @@ def _method(comparison: Comparison, rows: int) -> str:
     return text
 
 
-def _conclusion(comparison: Comparison) -> str:
+def _conclusion(comparison: _FamilyComparison) -> str:
     miss, weight = comparison["tail_miss"], comparison["weight"]
     best = CANDIDATE_TITLES[next(iter(comparison["misses"]))]
     side = "more" if miss > 0 else "less"
@@ -184,7 +186,7 @@ def _conclusion(comparison: Comparison) -> str:
     )
 
 
-def _table(comparison: Comparison) -> str:
+def _table(comparison: _FamilyComparison) -> str:
     lines = [f"{'Closest first':<17}" + "".join(f"{heading:>11}" for *_, heading in _STATISTICS)]
     for family, misses in comparison["misses"].items():
         # Adding 0 keeps a small negative miss from printing as -0.0.
