@@ -25,9 +25,9 @@ from gridcop._copulas.parametric import (
     solve_strength,
 )
 from gridcop._copulas.reflection import Survival
-from gridcop._inputs.labels import Labels
-from gridcop._inputs.naming import listed
-from gridcop._inputs.options import check_number
+from gridcop._data.labels import Labels
+from gridcop._data.messages import listed
+from gridcop._data.options import check_number
 from gridcop.errors import DoubtfulResultWarning, OutOfRangeError
 from gridcop.kernels.compiling import Index, Matrix, Vector
 from gridcop.records import TailDependence

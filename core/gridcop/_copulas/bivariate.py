@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gridcop._copulas.immutable import Immutable, show
-from gridcop._inputs.numbers import as_unit_points
-from gridcop._inputs.options import check_rng, check_whole
-from gridcop._inputs.warnings import warn
+from gridcop._data.messages import warn
+from gridcop._data.options import check_rng, check_whole
+from gridcop._data.reals import as_unit_points
 from gridcop.errors import Message, NoDensityError
 from gridcop.kernels.compiling import Matrix, Vector
 from gridcop.limits import MAX_SAMPLE

@@ -4,11 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from gridcop._inputs.containers import split_frame
-from gridcop._inputs.frames import is_from
-from gridcop._inputs.labels import Labels
-from gridcop._inputs.numbers import as_reals
-from gridcop._inputs.warnings import doubt
+from gridcop._data.containers import is_from, split_frame
+from gridcop._data.labels import Labels
+from gridcop._data.messages import doubt
+from gridcop._data.reals import as_reals
 from gridcop.errors import (
     LengthMismatchError,
     Message,

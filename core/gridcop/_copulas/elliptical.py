@@ -15,8 +15,8 @@ from gridcop._copulas.immutable import read_only
 from gridcop._copulas.joint import measure_of
 from gridcop._copulas.orthant import orthant, orthant_near_one
 from gridcop._copulas.parametric import JointParametric, Parametric, check_between, in_slices
-from gridcop._inputs.labels import Labels
-from gridcop._inputs.warnings import doubt
+from gridcop._data.labels import Labels
+from gridcop._data.messages import doubt
 from gridcop._runtime import thresholds
 from gridcop._runtime.threads import thread_map
 from gridcop.errors import NoDensityError

@@ -22,8 +22,8 @@ from gridcop._copulas.weighing import (
     UNEVEN,
     Weighing,
 )
-from gridcop._inputs.labels import Labels
-from gridcop._inputs.naming import listed
+from gridcop._data.labels import Labels
+from gridcop._data.messages import listed
 from gridcop._wording import escaped
 from gridcop.kernels.compiling import Vector
 

@@ -12,9 +12,8 @@ from gridcop._copulas.observations import Observations
 from gridcop._copulas.parameterless import Parameterless
 from gridcop._copulas.parametric import JointParametric
 from gridcop._copulas.rank_table import RankTable, as_rank_table
-from gridcop._inputs.naming import joined, listed
-from gridcop._inputs.options import check_choice
-from gridcop._inputs.warnings import doubt, warn, warn_of_constants
+from gridcop._data.messages import doubt, joined, listed, warn, warn_of_constants
+from gridcop._data.options import check_choice
 from gridcop._runtime.progress import progress_bar
 from gridcop.errors import (
     ConstantInputWarning,

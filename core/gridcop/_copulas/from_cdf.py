@@ -17,9 +17,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gridcop._copulas.bivariate import DIAGONAL_ACCURACY, Copula, DiagonalMeasures
-from gridcop._inputs.numbers import as_reals
-from gridcop._inputs.options import check_choice, check_number
-from gridcop._inputs.warnings import warn
+from gridcop._data.messages import warn
+from gridcop._data.options import check_choice, check_number
+from gridcop._data.reals import as_reals
 from gridcop.errors import NotACopulaError, OutOfRangeError
 from gridcop.kernels.compiling import Index, Matrix, Vector
 

@@ -13,11 +13,11 @@ from gridcop._copulas.elliptical import JointElliptical
 from gridcop._copulas.families import GIVEN_FAMILIES, JOINT_FAMILIES
 from gridcop._copulas.joint import JointCopula
 from gridcop._copulas.student import LEAST_JOINT_DF, MOST_DF, JointStudent
-from gridcop._inputs.containers import is_row
-from gridcop._inputs.labels import Labels
-from gridcop._inputs.naming import setting
-from gridcop._inputs.options import check_choice, check_number, check_whole
-from gridcop._inputs.tables import is_table
+from gridcop._data.containers import is_row
+from gridcop._data.labels import Labels
+from gridcop._data.messages import setting
+from gridcop._data.options import check_choice, check_number, check_whole
+from gridcop._data.tables import is_table
 from gridcop.errors import (
     LengthMismatchError,
     Message,

@@ -22,9 +22,9 @@ from gridcop._copulas.rank_table import RankTable, as_rank_table, known_shape
 from gridcop._copulas.recommended import Recommended
 from gridcop._copulas.reflection import Mirrored, Reflected, Survival
 from gridcop._copulas.wrapped import WrappedPair, as_joint
+from gridcop._data.labels import Labels
+from gridcop._data.options import check_choice, check_rng, check_whole
 from gridcop._inference.resampling import repeat
-from gridcop._inputs.labels import Labels
-from gridcop._inputs.options import check_choice, check_rng, check_whole
 from gridcop.errors import OptionError, OutOfRangeError, TooFewPairsError
 from gridcop.kernels.compiling import Flags, Index, Matrix, Vector
 from gridcop.kernels.elliptical import elliptical_draws

@@ -22,10 +22,10 @@ from gridcop._copulas.immutable import read_only
 from gridcop._copulas.joint import JointCopula, matrix_of_pairs
 from gridcop._copulas.mass import as_mass, as_matrix, mass_of_cdf_grid
 from gridcop._copulas.rank_table import RankTable
-from gridcop._engine.binning import bin_values, grid_lines, joint_counts, mass_of_counts
-from gridcop._engine.tabulating import tabulate
-from gridcop._inputs.labels import Labels
-from gridcop._inputs.options import check_choice, check_shape, check_whole, default_resolution
+from gridcop._data.labels import Labels
+from gridcop._data.options import check_choice, check_shape, check_whole, default_resolution
+from gridcop._ranks.binning import bin_values, grid_lines, joint_counts, mass_of_counts
+from gridcop._ranks.tabulation import tabulate
 from gridcop._runtime.threads import thread_map
 from gridcop.errors import Message, OutOfRangeError
 from gridcop.kernels import checkerboard, joint_grids

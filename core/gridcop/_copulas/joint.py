@@ -18,9 +18,9 @@ from gridcop._copulas.bivariate import WITHOUT_DENSITY, Copula
 from gridcop._copulas.drawing import Box, draw_in_blocks
 from gridcop._copulas.immutable import Immutable, show
 from gridcop._copulas.rank_table import RankTable, as_rank_table
-from gridcop._inputs.labels import Labels
-from gridcop._inputs.numbers import as_unit_values
-from gridcop._inputs.options import check_choice, check_rng, check_whole
+from gridcop._data.labels import Labels
+from gridcop._data.options import check_choice, check_rng, check_whole
+from gridcop._data.reals import as_unit_values
 from gridcop._runtime.progress import progress_bar
 from gridcop._runtime.threads import thread_map
 from gridcop.errors import LengthMismatchError, NoDensityError, OutOfRangeError

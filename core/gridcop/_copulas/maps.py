@@ -12,8 +12,8 @@ import numpy as np
 
 from gridcop._copulas.mass import as_matrix
 from gridcop._copulas.shuffle import Shuffle
-from gridcop._inputs.containers import is_row
-from gridcop._inputs.numbers import as_reals
+from gridcop._data.containers import is_row
+from gridcop._data.reals import as_reals
 from gridcop.errors import LengthMismatchError, NotACopulaError
 from gridcop.kernels import singular
 from gridcop.kernels.compiling import Counts, Matrix, Vector

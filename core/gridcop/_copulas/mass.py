@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from gridcop._inputs.naming import listed, place
-from gridcop._inputs.numbers import as_reals
+from gridcop._data.messages import listed, place
+from gridcop._data.reals import as_reals
 from gridcop.errors import Message, NotACopulaError, OptionError
 from gridcop.kernels.compiling import Index, Matrix, Vector
 

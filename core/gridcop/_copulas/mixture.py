@@ -13,8 +13,8 @@ from gridcop._copulas.bivariate import WITHOUT_DENSITY, Copula
 from gridcop._copulas.drawing import Box
 from gridcop._copulas.joint import JointCopula, matrix_of_pairs
 from gridcop._copulas.mixture_measures import cross_terms, spline_measure
-from gridcop._inputs.labels import Labels
-from gridcop._inputs.numbers import as_reals
+from gridcop._data.labels import Labels
+from gridcop._data.reals import as_reals
 from gridcop.errors import (
     LengthMismatchError,
     Message,

@@ -30,7 +30,7 @@ from gridcop._copulas.grid import BandPair
 from gridcop._copulas.joint import JointCopula
 from gridcop._copulas.parametric import JointParametric
 from gridcop._copulas.reflection import Reflected, reflect
-from gridcop._inputs.warnings import doubt
+from gridcop._data.messages import doubt
 from gridcop.kernels.compiling import Index, Matrix, Vector
 from gridcop.kernels.joint_grids import mean_of_spline
 from gridcop.kernels.mixtures import cell_products

@@ -12,8 +12,8 @@ import numpy as np
 from gridcop._copulas.bivariate import Copula
 from gridcop._copulas.rank_table import RankTable
 from gridcop._copulas.scores import Scores, matched_correlation
-from gridcop._engine.ranking import rank
-from gridcop._estimators.kendall import Kendall
+from gridcop._measures.tau import Kendall
+from gridcop._ranks.ranking import rank
 from gridcop._runtime.threads import thread_map
 from gridcop.kernels.compiling import Counts, Index, Matrix, Vector
 

@@ -10,7 +10,7 @@ from gridcop._copulas.checkmin import CheckMin
 from gridcop._copulas.drawing import Box
 from gridcop._copulas.joint import JointCopula
 from gridcop._copulas.rank_table import RankTable
-from gridcop._inputs.labels import Labels
+from gridcop._data.labels import Labels
 from gridcop.kernels.compiling import Matrix, Vector
 
 _Plain = TypeVar("_Plain", bound="Parameterless")

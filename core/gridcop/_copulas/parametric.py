@@ -17,10 +17,11 @@ from gridcop._copulas.checkmin import CheckMin, CheckW
 from gridcop._copulas.joint import JointCopula
 from gridcop._copulas.observations import Observations
 from gridcop._copulas.rank_table import RankTable, check_joint_size, rank_table
-from gridcop._inputs import as_pair
-from gridcop._inputs.labels import Labels
-from gridcop._inputs.options import check_choice, check_number, refusal
-from gridcop._inputs.warnings import warn, warn_if_constant
+from gridcop._data.column import warn_if_constant
+from gridcop._data.labels import Labels
+from gridcop._data.messages import warn
+from gridcop._data.options import check_choice, check_number, refusal
+from gridcop._data.tables import as_pair
 from gridcop._runtime.threads import thread_map
 from gridcop.errors import DoubtfulResultWarning, OutOfRangeError
 from gridcop.kernels.compiling import Index, Matrix, Vector

@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gridcop._data.reading import refuse_extras
-from gridcop._engine.ranking import rank_once
-from gridcop._inputs import Column, as_table
-from gridcop._inputs.labels import Labels
-from gridcop._inputs.options import check_choice
+from gridcop._data.column import Column
+from gridcop._data.labels import Labels
+from gridcop._data.losses.reading import refuse_extras
+from gridcop._data.options import check_choice
+from gridcop._data.tables import as_table
+from gridcop._ranks.ranking import rank_once
 from gridcop._runtime.threads import thread_map
 from gridcop.errors import MissingValuesError, OutOfRangeError, TooFewPairsError
 from gridcop.kernels.compiling import Flags, Index, Matrix

@@ -29,8 +29,8 @@ from gridcop._copulas.rank_table import RankTable, rank_table
 from gridcop._copulas.reflection import reflect
 from gridcop._copulas.scores import Scores
 from gridcop._copulas.weighing import Candidate, elliptical_copula, weigh
-from gridcop._inputs import Column
-from gridcop._inputs.warnings import doubt
+from gridcop._data.column import Column
+from gridcop._data.messages import doubt
 from gridcop._wording import escaped_lines
 from gridcop.kernels.compiling import Counts, Flags, Matrix
 from gridcop.kernels.samples import cosines

@@ -18,7 +18,7 @@ from gridcop._copulas.drawing import Box
 from gridcop._copulas.elliptical import JointElliptical
 from gridcop._copulas.immutable import read_only
 from gridcop._copulas.joint import REFLECTED_FORMAT, JointCopula
-from gridcop._inputs.labels import Labels
+from gridcop._data.labels import Labels
 from gridcop.errors import Message, OutOfRangeError
 from gridcop.kernels.compiling import Flags, Matrix, Vector
 from gridcop.records import TailDependence

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from gridcop._copulas.bivariate import Copula
 from gridcop._copulas.immutable import read_only
-from gridcop._inputs.numbers import as_reals
+from gridcop._data.reals import as_reals
 from gridcop.errors import LengthMismatchError, NotACopulaError, OutOfRangeError
 from gridcop.kernels.compiling import Counts, Flags, Matrix, Vector
 from gridcop.kernels.singular import width_below

@@ -20,7 +20,7 @@ from gridcop._copulas.parametric import (
     solve_strength,
     tanh_sinh,
 )
-from gridcop._inputs.options import check_number
+from gridcop._data.options import check_number
 from gridcop._runtime.threads import thread_map
 from gridcop.errors import DoubtfulResultWarning, OutOfRangeError
 from gridcop.kernels.compiling import Counts, Matrix, Vector

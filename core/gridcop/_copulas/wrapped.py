@@ -13,9 +13,9 @@ import numpy as np
 from gridcop._copulas.bivariate import Copula
 from gridcop._copulas.drawing import Box, block_rows
 from gridcop._copulas.joint import JointCopula
-from gridcop._inputs.frames import is_from
-from gridcop._inputs.labels import Labels
-from gridcop._inputs.tables import is_table
+from gridcop._data.containers import is_from
+from gridcop._data.labels import Labels
+from gridcop._data.tables import is_table
 from gridcop.errors import Message
 from gridcop.kernels.compiling import Matrix, Vector
 
