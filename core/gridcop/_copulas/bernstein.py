@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gridcop._copulas.grid import BandPair, GridCopula, JointGrid
+from gridcop._copulas.grid_families import BandPair, GridCopula, JointGrid
 from gridcop._copulas.mass import is_tp2
 from gridcop.errors import OutOfRangeError
 from gridcop.kernels import bernstein, checkerboard, joint_grids

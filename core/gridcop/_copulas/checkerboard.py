@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from gridcop._copulas.grid import BandPair, GridCopula, JointGrid
+from gridcop._copulas.grid_families import BandPair, GridCopula, JointGrid
 from gridcop._copulas.mass import is_stochastically_increasing, is_tp2, with_exact_margins
 from gridcop.errors import OutOfRangeError
 from gridcop.kernels import checkerboard, joint_grids

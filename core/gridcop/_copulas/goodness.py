@@ -10,9 +10,9 @@ from gridcop._copulas.archimedean import JointArchimedean
 from gridcop._copulas.bivariate import Copula
 from gridcop._copulas.elliptical import JointElliptical, margin_cdf_table
 from gridcop._copulas.families import GIVEN_FAMILIES, JOINT_FAMILIES, PARAMETRIC_FAMILIES
-from gridcop._copulas.fitting import check_constants
-from gridcop._copulas.grid import GridCopula, JointGrid
+from gridcop._copulas.grid_families import GridCopula, JointGrid
 from gridcop._copulas.joint import JointCopula
+from gridcop._copulas.joint_fit import check_constants
 from gridcop._copulas.mixture import Mixture
 from gridcop._copulas.observations import Observations
 from gridcop._copulas.orthant import sobol_points

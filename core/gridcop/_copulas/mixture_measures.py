@@ -26,7 +26,7 @@ import numpy as np
 from gridcop._copulas.bivariate import Copula
 from gridcop._copulas.checkmin import JointCheckMin
 from gridcop._copulas.elliptical import JointElliptical
-from gridcop._copulas.grid import BandPair
+from gridcop._copulas.grid_families import BandPair
 from gridcop._copulas.joint import JointCopula
 from gridcop._copulas.parametric import JointParametric
 from gridcop._copulas.reflection import Reflected, reflect

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gridcop._copulas.bivariate import Copula
-from gridcop._copulas.grid import MassCopula
+from gridcop._copulas.grid_families import MassCopula
 from gridcop._copulas.immutable import read_only, show
 from gridcop._copulas.maps import Map, as_maps
 from gridcop._copulas.mass import as_mass

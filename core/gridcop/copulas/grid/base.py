@@ -1,3 +1,3 @@
 """Moved."""
 # ruff: noqa
-from gridcop._copulas.grid import MassCopula as MassCopula  # moved
+from gridcop._copulas.grid_families import MassCopula as MassCopula  # moved

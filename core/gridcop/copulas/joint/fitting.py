@@ -1,3 +1,3 @@
 """Moved."""
 # ruff: noqa
-from gridcop._copulas.fitting import fit_copula as fit_copula  # moved
+from gridcop._copulas.joint_fit import fit_copula as fit_copula  # moved
