@@ -270,6 +270,3 @@ def _warn_of_few_rows(beyond: int, rank: int, n: int) -> None:
         text += "the ES says little more: the others in the tail tie with it. Unless the total has "
         text += "a cap, use more rows, or lower $option."
     doubt(text, option="level")
-
-
-taken_off = subtracted_mean  # moved
