@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import gridcop
-from gridcop._inputs import Column
+from gridcop._data.column import Column
 from gridcop.errors import DoubtfulResultWarning, OutOfRangeError
 
 pytestmark = pytest.mark.filterwarnings("error::gridcop.errors.DoubtfulResultWarning")

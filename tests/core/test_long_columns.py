@@ -9,7 +9,7 @@ import pytest
 import definitions
 import gridcop
 import shapes
-from gridcop._inputs import as_column
+from gridcop._data.containers import as_column
 from gridcop._measures import xi_chatterjee
 from gridcop._ranks.buckets import as_bits, spread_column
 from gridcop._ranks.ranking import levels_along, rank, rank_once, restricted

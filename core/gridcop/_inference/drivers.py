@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gridcop._data.categories import as_explaining
+from gridcop._data.categories import as_explanatory
+from gridcop._data.column import Categories, Column, warn_if_constant
+from gridcop._data.containers import as_column
+from gridcop._data.messages import warn
+from gridcop._data.options import check_number, check_whole, refusal
+from gridcop._data.tables import Table, as_group, as_table, complete_groups, sole_column
 from gridcop._inference.resampling import shuffled_blocks
 from gridcop._inference.series import block_length
-from gridcop._inputs import Column, as_column, as_table
-from gridcop._inputs.column import Categories
-from gridcop._inputs.options import check_number, check_whole, refusal
-from gridcop._inputs.tables import Table, as_group, complete_groups, sole_column
-from gridcop._inputs.warnings import warn, warn_if_constant
 from gridcop._measures.docstrings import shared_parameters
 from gridcop._measures.xi_adaptive import Adaptive, windows_of
 from gridcop._measures.xi_chatterjee import axes_of, joint_xi
@@ -87,7 +87,7 @@ def conditional_xi(
     >>> gridcop.conditional_xi(b, a + b, given=a) > 0.9
     True
     """
-    explaining = as_group(x, "x", as_explaining), as_group(given, "given", as_explaining)
+    explaining = as_group(x, "x", as_explanatory), as_group(given, "given", as_explanatory)
     groups = complete_groups(nan_policy, _explained(y), *explaining)
     if groups is None or warn_if_constant(*groups[0]):
         return math.nan
@@ -178,7 +178,7 @@ def select_drivers(
         raise refusal("alpha", f"lie between {_LEAST_ALPHA} and 0.5", alpha, OutOfRangeError)
     if nan_policy == "propagate":
         raise OptionError('A selection cannot be NaN, so nan_policy must be "raise" or "omit".')
-    table = as_table(X, as_explaining)
+    table = as_table(X, as_explanatory)
     labels = list(range(len(table.columns))) if table.labels is None else table.labels
     if len(set(labels)) < len(labels):
         twice = next(label for label in labels if labels.count(label) > 1)

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gridcop._data.column import Column, warn_if_constant
+from gridcop._data.options import check_rng, check_whole
+from gridcop._data.tables import as_pair
 from gridcop._inference.resampling import repeat, shuffled, shuffled_blocks
 from gridcop._inference.series import block_length
-from gridcop._inputs import Column, as_pair
-from gridcop._inputs.options import check_rng, check_whole
-from gridcop._inputs.warnings import warn_if_constant
 from gridcop._measures.docstrings import shared_parameters
 from gridcop._measures.estimator import Estimator
 from gridcop._measures.table import MEASURE_TABLE, named_estimator

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gridcop._inputs import Column, as_table
-from gridcop._inputs.naming import listed, setting
-from gridcop._inputs.options import check_whole, refusal
-from gridcop._inputs.warnings import doubt
+from gridcop._data.column import Column
+from gridcop._data.messages import doubt, listed, setting
+from gridcop._data.options import check_whole, refusal
+from gridcop._data.tables import as_table
 from gridcop._ranks.ranking import Ranking, centred_ranks, rank
 from gridcop.errors import OptionError
 from gridcop.kernels.compiling import Matrix, Vector

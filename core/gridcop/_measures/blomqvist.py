@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
-from gridcop._inputs import Column
+from gridcop._data.column import Column
 from gridcop._measures.docstrings import shared_parameters
 from gridcop._measures.estimator import estimate, warn_of_heavy_ties
 from gridcop._measures.tail_dependence import Tail

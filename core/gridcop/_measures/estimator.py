@@ -15,9 +15,9 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gridcop._inputs import Column, as_pair, check_nan_policy
-from gridcop._inputs.naming import listed
-from gridcop._inputs.warnings import doubt, warn_if_constant
+from gridcop._data.column import Column, warn_if_constant
+from gridcop._data.messages import doubt, listed
+from gridcop._data.tables import as_pair, check_nan_policy
 from gridcop._ranks.binning import Binning, Classes, bin_ranking, bin_values, joint_counts
 from gridcop._ranks.buckets import as_bits
 from gridcop._ranks.contingency import ContingencyTable, contingency_table

@@ -6,8 +6,8 @@ import math
 
 from numpy.typing import ArrayLike
 
-from gridcop._inputs import as_pair
-from gridcop._inputs.warnings import warn_if_constant
+from gridcop._data.column import warn_if_constant
+from gridcop._data.tables import as_pair
 from gridcop._measures.docstrings import shared_parameters
 from gridcop._measures.estimator import prepare_all
 from gridcop._measures.rho import Spearman

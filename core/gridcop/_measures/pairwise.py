@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from gridcop._data.codes import extremes, repeated_code
-from gridcop._inputs import Column, as_table, check_nan_policy, refuse_missing
-from gridcop._inputs.naming import joined
-from gridcop._inputs.options import check_matrix_size
-from gridcop._inputs.warnings import warn, warn_if_constant
+from gridcop._data.column import Column, warn_if_constant
+from gridcop._data.messages import joined, warn
+from gridcop._data.missing_codes import extremes, repeated_code
+from gridcop._data.options import check_matrix_size
+from gridcop._data.tables import as_table, check_nan_policy, refuse_missing
 from gridcop._measures.docstrings import shared_parameters
 from gridcop._measures.estimator import Estimator
 from gridcop._measures.table import named_estimator

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gridcop._inputs import Column, as_columns, check_nan_policy, like_column, refuse_missing
-from gridcop._inputs.frames import is_from
-from gridcop._inputs.options import check_whole
-from gridcop._inputs.warnings import doubt, warn
+from gridcop._data.column import Column
+from gridcop._data.containers import is_from, like_column
+from gridcop._data.messages import doubt, warn
+from gridcop._data.options import check_whole
+from gridcop._data.tables import as_columns, check_nan_policy, refuse_missing
 from gridcop._measures.docstrings import shared_parameters
 from gridcop._measures.estimator import Estimator
 from gridcop._measures.table import named_estimator

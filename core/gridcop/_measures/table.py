@@ -11,8 +11,8 @@ from textwrap import fill, indent
 from types import MappingProxyType
 from typing import Any
 
-from gridcop._inputs.options import check_choice
-from gridcop._inputs.warnings import doubt
+from gridcop._data.options import check_choice
+from gridcop._data.messages import doubt
 from gridcop._measures.blomqvist import Blomqvist, blomqvist
 from gridcop._measures.docstrings import PARAMETERS
 from gridcop._measures.estimator import Estimator

@@ -11,10 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gridcop._inputs import Column
-from gridcop._inputs.naming import listed
-from gridcop._inputs.options import check_level
-from gridcop._inputs.warnings import doubt
+from gridcop._data.column import Column
+from gridcop._data.messages import doubt, listed
+from gridcop._data.options import check_level
 from gridcop._measures.docstrings import shared_parameters
 from gridcop._measures.estimator import BinnedEstimator
 from gridcop._ranks.binning import Classes

@@ -11,14 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from gridcop._inputs.options import (
+from gridcop._data.options import (
     check_choice,
     check_number,
     check_whole,
     default_resolution,
     refusal,
 )
-from gridcop._inputs.tables import sole_column
+from gridcop._data.tables import sole_column
 from gridcop._measures.docstrings import shared_parameters
 from gridcop._measures.estimator import BinnedEstimator, Estimator, estimate
 from gridcop._measures.xi_adaptive import Adaptive

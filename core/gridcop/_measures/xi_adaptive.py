@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from gridcop._inputs.options import default_resolution
+from gridcop._data.options import default_resolution
 from gridcop._measures.estimator import RankEstimator
 from gridcop._measures.xi_chatterjee import rank_spread, ranks_along
 from gridcop._ranks.ranking import Ranking, levels_along

@@ -13,9 +13,10 @@ from typing import Any
 
 import numpy as np
 
-from gridcop._inputs import Column, as_columns, as_pair, is_dask
-from gridcop._inputs.naming import joined
-from gridcop._inputs.warnings import warn_if_constant
+from gridcop._data.column import Column, warn_if_constant
+from gridcop._data.containers import is_dask
+from gridcop._data.messages import joined
+from gridcop._data.tables import as_columns, as_pair
 from gridcop._measures.estimator import RankEstimator
 from gridcop._measures.xi_chatterjee import Chatterjee, ranks_along
 from gridcop._ranks.binning import Classes, bin_ranking, joint_counts

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gridcop._data.categories import as_explaining, is_unordered
-from gridcop._inputs import Column, is_dask, is_table
-from gridcop._inputs.column import Categories
-from gridcop._inputs.tables import as_group, complete_groups
-from gridcop._inputs.warnings import warn, warn_if_constant
+from gridcop._data.categories import as_explanatory, is_unordered
+from gridcop._data.column import Categories, Column, warn_if_constant
+from gridcop._data.containers import is_dask
+from gridcop._data.messages import warn
+from gridcop._data.tables import as_group, complete_groups, is_table
 from gridcop._measures.estimator import ContingencyEstimator, Estimator
 from gridcop._ranks.buckets import bucket_runs
 from gridcop._ranks.contingency import ContingencyTable
@@ -97,7 +97,7 @@ def needs_neighbors(x: Any, y: Any) -> bool:
 
 def neighbor_xi(x: Any, y: Any, nan_policy: str) -> float:
     """Ansari and Fuchs's T, which for one response is Azadkia and Chatterjee's coefficient."""
-    groups = complete_groups(nan_policy, as_group(y, "y"), as_group(x, "x", as_explaining))
+    groups = complete_groups(nan_policy, as_group(y, "y"), as_group(x, "x", as_explanatory))
     if groups is None or warn_if_constant(*groups[0]) or not (axes := axes_of(groups[1])):
         return math.nan
     responses = [Axis(column) for column in groups[0]]

@@ -9,10 +9,9 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from gridcop._inputs import Column
-from gridcop._inputs.naming import listed
-from gridcop._inputs.options import check_whole
-from gridcop._inputs.warnings import doubt
+from gridcop._data.column import Column
+from gridcop._data.messages import doubt, listed
+from gridcop._data.options import check_whole
 from gridcop._measures.docstrings import shared_parameters
 from gridcop._measures.estimator import RankEstimator, estimate, warn_of_heavy_ties
 from gridcop._ranks.binning import bin_ranking, grid_lines, joint_counts, mass_of_counts

@@ -15,8 +15,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from gridcop._inputs import Column, as_column, as_columns, is_dask
-from gridcop._inputs.pairs import missing_error
+from gridcop._data.column import Column
+from gridcop._data.containers import as_column, is_dask
+from gridcop._data.tables import as_columns, missing_error
 from gridcop._ranks.buckets import as_bits, sample_keys
 from gridcop.errors import LengthMismatchError
 from gridcop.kernels.compiling import Keys

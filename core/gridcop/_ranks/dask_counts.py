@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gridcop._inputs.pairs import check_nan_policy, check_pair_count
-from gridcop._inputs.warnings import warn_of_constants
+from gridcop._data.messages import warn_of_constants
+from gridcop._data.tables import check_nan_policy, check_pair_count
 from gridcop._ranks.binning import Classes, Tabulation, merge_pieces
 from gridcop._ranks.buckets import Buckets, as_bits, index_type
 from gridcop._ranks.dask_columns import Chunks, complete_values, survey

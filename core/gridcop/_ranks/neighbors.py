@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridcop._inputs.column import Categories, Column
+from gridcop._data.column import Categories, Column
 from gridcop._ranks.ranking import Ranking, centred_ranks, rank
 from gridcop._runtime.threads import thread_map
 from gridcop.kernels.chatterjee import AXES_AT_ONCE, scan

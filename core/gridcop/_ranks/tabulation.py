@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from gridcop._inputs import Column, as_column, check_nan_policy, is_dask
-from gridcop._inputs.arrays import Unscanned
-from gridcop._inputs.pairs import check_aligned, complete_rows
-from gridcop._inputs.warnings import warn_if_constant
+from gridcop._data.column import Column, UnscannedColumn, warn_if_constant
+from gridcop._data.containers import as_column, is_dask
+from gridcop._data.tables import check_aligned, check_nan_policy, complete_rows
 from gridcop._ranks.binning import Binning, NanError, Tabulation, bin_values, joint_counts
 from gridcop._ranks.dask_counts import tabulate_chunks
 from gridcop._runtime import thresholds
@@ -58,7 +57,7 @@ def _in_memory(
     """
     pair = as_column(x, "x"), as_column(y, "y")
     long = len(pair[0].values) >= thresholds.SORT_FREE_BINNING
-    if long and all(isinstance(c, Unscanned) or c.missing is None for c in pair):
+    if long and all(isinstance(c, UnscannedColumn) or c.missing is None for c in pair):
         check_nan_policy(nan_policy)
         check_aligned(pair, (x, y))
         with suppress(NanError, OutOfRangeError):  # fewer rows may get a grid within the limit

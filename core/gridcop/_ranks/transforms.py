@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from gridcop._inputs import Column, as_column, as_table, is_table, like_column
-from gridcop._inputs.options import check_choice
-from gridcop._inputs.pairs import check_nan_policy, refuse_missing
+from gridcop._data.column import Column
+from gridcop._data.containers import as_column, like_column
+from gridcop._data.options import check_choice
+from gridcop._data.tables import as_table, check_nan_policy, is_table, refuse_missing
 from gridcop._ranks.ranking import rank
 from gridcop._runtime.threads import thread_map
 from gridcop.kernels.compiling import Vector

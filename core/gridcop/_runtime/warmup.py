@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 import gridcop
-from gridcop._measures.table import MEASURE_TABLE, MEASURES, METHODS
+from gridcop._measures.table import MEASURE_TABLE, MEASURES
+from gridcop._measures.xi import METHODS
 from gridcop._runtime import thresholds
 
 # Which kernels run depends on the size of a column, and on its ties.

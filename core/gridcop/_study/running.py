@@ -7,8 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from gridcop._data.options import check_whole
 from gridcop._files.writing import check_writable, csv_bytes, write_whole
-from gridcop._inputs.options import check_whole
 from gridcop._measures.docstrings import shared_parameters
 from gridcop._runtime.executors import check_executor, run_on
 from gridcop._runtime.progress import progress_bar
