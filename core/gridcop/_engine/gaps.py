@@ -1,4 +1,4 @@
 """Moved."""
 # ruff: noqa
 
-from gridcop._ranks.gaps import shared_rows as shared_rows  # moved
+from gridcop._data.tables import shared_rows as shared_rows  # moved

@@ -17,7 +17,7 @@ from gridcop._data.options import check_number, check_whole, refusal
 from gridcop._data.tables import Table, as_group, as_table, complete_groups, sole_column
 from gridcop._inference.resampling import shuffled_blocks
 from gridcop._inference.series import block_length
-from gridcop._measures.docstrings import shared_parameters
+from gridcop._measures.docstrings import shared_paragraphs
 from gridcop._measures.xi_adaptive import Adaptive, windows_of
 from gridcop._measures.xi_chatterjee import axes_of, joint_xi
 from gridcop._ranks.neighbors import Axis
@@ -38,7 +38,7 @@ _REFINEMENTS = 3  # rounds of telling categories apart by the rows that they hol
 _SEARCH_COST = 30  # a row's search for neighbours, in rows of ranking
 
 
-@shared_parameters
+@shared_paragraphs
 def conditional_xi(
     x: Any, y: ArrayLike, *, given: Any, block: int | str | None = None, nan_policy: str = "raise"
 ) -> float:
@@ -72,9 +72,7 @@ def conditional_xi(
     ------
     gridcop.errors.TooFewPairsError
         If `given` leaves too little of y unexplained to be measured with these rows and columns.
-    gridcop.errors.OptionError
-        If y and a column of x are autocorrelated and `block` is missing or too short, or if they
-        wander too slowly for any block, as prices do.
+    $autocorrelation_error
 
     References
     ----------
@@ -113,7 +111,7 @@ def conditional_xi(
     return (after - before) / (1 - before)
 
 
-@shared_parameters
+@shared_paragraphs
 def select_drivers(
     X: Any,
     y: ArrayLike,
@@ -153,9 +151,7 @@ def select_drivers(
 
     Raises
     ------
-    gridcop.errors.OptionError
-        If y and a candidate are autocorrelated and `block` is missing or too short, or if they
-        wander too slowly for any block, as prices do.
+    $autocorrelation_error
 
     See Also
     --------
@@ -266,15 +262,11 @@ def _first_pick(
     if alpha is None:
         return best
     # By chance, the data is among the top two of 2 / alpha shuffles in a share alpha of cases.
-    found, top_two, rng = (
-        each(_standardised_xi, y),
-        [-math.inf, -math.inf],
-        np.random.default_rng(0),
-    )
+    found, rng = each(_standardised_xi, y), np.random.default_rng(0)
+    top_two = [-math.inf, -math.inf]
     for _ in range(math.ceil(2 / alpha) - 1):
-        top_two = sorted(
-            [*top_two, max(each(_standardised_xi, y.moved(_shuffle(n, length, rng))))]
-        )[-2:]
+        by_chance = max(each(_standardised_xi, y.moved(_shuffle(n, length, rng))))
+        top_two = sorted([*top_two, by_chance])[-2:]
         if top_two[0] >= max(found) - _ROUNDING:
             return None
     return best if found[best] > top_two[0] else found.index(max(found))

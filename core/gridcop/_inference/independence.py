@@ -16,7 +16,7 @@ from gridcop._data.options import check_rng, check_whole
 from gridcop._data.tables import as_pair
 from gridcop._inference.resampling import repeat, shuffled, shuffled_blocks
 from gridcop._inference.series import block_length
-from gridcop._measures.docstrings import shared_parameters
+from gridcop._measures.docstrings import shared_paragraphs
 from gridcop._measures.estimator import Estimator
 from gridcop._measures.table import MEASURE_TABLE, named_estimator
 from gridcop._measures.xi_auto import Auto, IndependenceStatistic
@@ -35,7 +35,7 @@ _PERMUTATIONS = 999
 _FEWEST_PAIRS = 50  # for a limit law
 
 
-@shared_parameters
+@shared_paragraphs
 def independence_test(
     x: ArrayLike,
     y: ArrayLike,
@@ -76,9 +76,7 @@ def independence_test(
 
     Raises
     ------
-    gridcop.errors.OptionError
-        If both columns are autocorrelated and `block` is missing or too short, or if they
-        wander too slowly for any block, as prices do.
+    $autocorrelation_error
 
     See Also
     --------

@@ -21,7 +21,7 @@ from gridcop._data.options import check_choice, check_level, check_rng
 from gridcop._data.tables import as_pair
 from gridcop._inference.resampling import block_of_rows, repeat, shuffled, shuffled_blocks
 from gridcop._inference.series import block_length
-from gridcop._measures.docstrings import shared_parameters
+from gridcop._measures.docstrings import shared_paragraphs
 from gridcop._measures.estimator import Estimator
 from gridcop._measures.rho import Spearman
 from gridcop._measures.table import MEASURE_TABLE, named_estimator
@@ -43,14 +43,14 @@ _SHUFFLES = 30  # of blocks, to find the xi that autocorrelation alone gives
 _FEWEST_PAIRS = 20
 _NARROW = 4  # rows: a window this narrow cannot lose its bias by narrowing further
 _STEEP = 0.15  # the growth of rank gaps, on doubling a window, that noise no longer hides
-_WIDENING_FOR_XI = 1.06  # the halves keep the width, so miss the noise of choosing it
+_WIDENING_FOR_XI = 1.06  # the halves keep the window's width, so miss the noise of choosing it
 
 # A row is *unusual* in a column if it differs from the commonest value, as a flag's events do.
 _FEWEST_UNUSUAL = 8
 _MANY_JOINT_ROWS = 10  # from here, halves of the sample show how uncertain their number is
 
 
-@shared_parameters
+@shared_paragraphs
 def confidence_interval(
     x: ArrayLike,
     y: ArrayLike,
@@ -92,9 +92,7 @@ def confidence_interval(
     ------
     gridcop.errors.TooFewPairsError
         If there are fewer than 20 pairs, or too few values differ from a column's commonest.
-    gridcop.errors.OptionError
-        If both columns are autocorrelated and `block` is missing or too short, or if they
-        wander too slowly for any block, as prices do.
+    $autocorrelation_error
 
     References
     ----------
@@ -123,6 +121,7 @@ def confidence_interval(
     fewest = min(map(_count_unusual, pair, rankings))
     length = block_length(block, pair, rankings)
 
+    # Student's t allows for the few splits, and the few blocks, that estimate the error.
     freedom = 1 / (1 / _SPLITS + 1 / (n // length - 1)) if length else _SPLITS
     critical = -float(stdtrit(freedom, (1 - level) / 2))
     statistic: _Statistic
@@ -144,16 +143,15 @@ def confidence_interval(
     error = math.sqrt(np.nanmean(repeat(trial, _SPLITS, n, generator, "splitting", executor) ** 2))
     estimate = statistic(*rankings)
     if length and measure == "xi":
-        estimate -= (1 - estimate) * _xi_of_autocorrelation(
-            statistic, first, second, length, generator
-        )
+        by_chance = _xi_of_autocorrelation(statistic, first, second, length, generator)
+        estimate -= (1 - estimate) * by_chance
     low, high = _wilson_interval(estimate, critical * error, floor, n)
 
     if measure == "blomqvist" and (peak := _beta_between_ties(rankings, critical)) is not None:
         ends = _wilson_interval(peak, critical * error, floor, n)
         low, high = min(low, ends[0]), max(high, ends[1])
     informative = n
-    if all(map(has_wide_ties, rankings)):
+    if all(map(has_wide_ties, rankings)):  # as with two flags, which few rows may share
         informative = fewest
         if (paired := _with_more_joint_rows(x_sorted, y_sorted, critical, generator)) is not None:
             possible = statistic(x_sorted, paired)

@@ -78,10 +78,11 @@ def shuffled(values: NDArray[Any], rng: np.random.Generator) -> NDArray[Any]:
 
 def shuffled_blocks(n: int, length: int, rng: np.random.Generator) -> Counts:
     """A new place for each row, such that the rows of a block stay together and in order."""
-    places = np.split(np.arange(n), np.arange(1, n // length) * n // (n // length))
-    return np.roll(
-        np.concatenate([places[k] for k in rng.permutation(len(places))]), rng.integers(n)
-    )
+    blocks = n // length
+    edges, order = np.arange(blocks + 1, dtype=np.int64) * n // blocks, rng.permutation(blocks)
+    sizes = np.diff(edges)[order]
+    shifts = edges[order] - (sizes.cumsum() - sizes)
+    return np.roll(np.arange(n) + shifts.repeat(sizes), rng.integers(n))
 
 
 def block_of_rows(n: int, length: int, rng: np.random.Generator) -> Counts:

@@ -23,18 +23,18 @@ from gridcop.kernels.compiling import Matrix, Vector
 _FEWEST_BLOCKS, _FEWEST_CHOSEN_BLOCKS = 4, 8  # for a length that is given, and for "auto"
 # The usual rule for a block's length gives the least error in a variance, but leaves it too low.
 # This factor was fitted for the size of tests on AR(1) series.
-_LONGER = 2.0
-_SHORTEST = 4  # times the mean lag, since blocks miss about mean lag / length of a variance
+_LENGTH_FACTOR = 2.0
+_FEWEST_LAGS = 4  # mean lags in a block, since blocks miss about mean lag / length of a variance
 
-_MATERIAL = 0.3  # with this much more variance, a test at 5 % rejects 8.6 %
-_LONGEST = 2**14  # rows; of more, a middle stretch shows the short lags and every k-th row the long
+_HARMFUL_VARIANCE = 0.3  # with this much more variance, a test at 5 % rejects 8.6 %
+_MOST_ROWS = 2**14  # of more, a middle stretch shows the short lags and every k-th row the long
 _MANY_STEPS = 20  # too many to go one way by chance
 _MOST_PIECES, _SHORTEST_PIECE = 50, 4
 
 # These were fitted on sorted normal rows, against AR(1) series, walks and jumps that fade.
-_CLEAR = 3.0  # the standard deviations that tell a column's autocorrelations from chance
-_CLEAR_JUMPS = 2.2  # and the jumps at the ends of groups
-_PIECE, _FEW_ROWS = 2.5, 100  # in each column, a piece counts as 2.5 + 100 / n coefficients
+_SIGNIFICANT = 3.0  # the standard deviations that tell a column's autocorrelations from chance
+_SIGNIFICANT_JUMPS = 2.2  # the same for the jumps at the ends of sorted groups
+_PIECE_COST, _SMALL_SAMPLE_COST = 2.5, 100  # a piece counts as 2.5 + 100 / n coefficients a column
 _LEAST_NOISE = 0.15  # of the variance of the steps from row to row
 
 
@@ -58,23 +58,20 @@ def block_length(
     for k, x in enumerate(centred_ranks(ranking, float) for ranking in rankings[:-1]):
         if block or (_are_series(x, y, volatility) and not _is_sorted_sum(columns[k], columns[-1])):
             # Volatility is only a part of the variance, so the longest blocks are enough for it.
-            of_volatility = (
-                min(_mean_lag(np.abs([x, y])), longest / _SHORTEST) if volatility else 0.0
-            )
-            lags[k] = max(_mean_lag(np.array([x, y])), of_volatility)
+            of_volatility = _mean_lag(np.abs([x, y])) if volatility else 0.0
+            lags[k] = max(_mean_lag(np.array([x, y])), min(of_volatility, longest / _FEWEST_LAGS))
     if not lags:
         return None
     worst = max(lags, key=lambda k: lags[k])
-    least = math.ceil(_SHORTEST * lags[worst])
+    least = math.ceil(_FEWEST_LAGS * lags[worst])
     if block == "auto":
-        best = math.ceil(_LONGER * lags[worst] ** (2 / 3) * n ** (1 / 3))
+        best = math.ceil(_LENGTH_FACTOR * lags[worst] ** (2 / 3) * n ** (1 / 3))
         block = max(min(max(best, least), longest), 1)
     if block is None and any(_is_sorted_within(r, rankings[-1]) for r in rankings[:-1]):
         return None
     if block is None or least > min(block, longest):
-        raise _autocorrelation_error(
-            listed([columns[worst].name, columns[-1].name]), max(least, 2), longest
-        )
+        names = listed([columns[worst].name, columns[-1].name])
+        raise _autocorrelation_error(names, max(least, 2), longest)
     return block if block > 1 else None
 
 
@@ -102,10 +99,9 @@ def warn_of_series(table: Any) -> None:
 
 def warn_of_ranked_series(columns: Sequence[Column], rankings: Iterable[Ranking]) -> None:
     """`warn_of_series`, for complete columns that are already ranked."""
-    scored = zip(columns, (centred_ranks(ranking, float) for ranking in rankings), strict=True)
-    names = [
-        column.name for column, scores in scored if _are_series(scores, scores, volatility=False)
-    ]
+    scores = (centred_ranks(ranking, float) for ranking in rankings)
+    scored = zip(columns, scores, strict=True)
+    names = [column.name for column, own in scored if _are_series(own, own, volatility=False)]
     if len(names) > 1:
         doubt(
             "$name are strongly autocorrelated. If the rows are in order of time, such series "
@@ -117,9 +113,9 @@ def warn_of_ranked_series(columns: Sequence[Column], rankings: Iterable[Ranking]
 def _are_series(x: Vector, y: Vector, volatility: bool) -> bool:
     """Whether both are autocorrelated enough to mislead a test, and not merely sorted."""
     views = [slice(None)]
-    if (n := len(x)) > _LONGEST:
-        start = (n - _LONGEST) // 2
-        views = [slice(start, start + _LONGEST), slice(None, None, n // _LONGEST + 1)]
+    if (n := len(x)) > _MOST_ROWS:
+        start = (n - _MOST_ROWS) // 2
+        views = [slice(start, start + _MOST_ROWS), slice(None, None, n // _MOST_ROWS + 1)]
     for view in views:
         pair = np.array([x[view], y[view]])
         if _inflates_variance(pair) or (volatility and _inflates_variance(pair := np.abs(pair))):
@@ -131,29 +127,29 @@ def _are_series(x: Vector, y: Vector, volatility: bool) -> bool:
 
 
 def _inflates_variance(pair: Matrix) -> bool:
-    """Whether autocorrelation adds materially to the variance of the pair's correlation.
+    """Whether autocorrelation adds a harmful share to the variance of the pair's correlation.
 
     By Bartlett's formula, it adds twice the sum of the products of their autocorrelations. The sum
-    runs to lag 1, 2, 4 and so on, and counts where both columns are clear of chance.
+    runs to lag 1, 2, 4 and so on, and counts where both columns' are significant.
     """
     n, pair = pair.shape[1], _standardised(pair)
     lags = 2 ** np.arange(min(n // 4, 2 * math.isqrt(n)).bit_length())
     each = _lagged_sums(pair)[:, 1:]
-    alike = np.sum(pair[0] * pair[1]) ** 2 / n  # dependent columns share their chance, too
-    material = 2 * np.cumsum(each[0] * each[1] - alike)[lags - 1] > _MATERIAL
-    if not material.any():
+    alike = np.sum(pair[0] * pair[1]) ** 2 / n  # in dependent columns, the noise agrees too
+    harmful = 2 * np.cumsum(each[0] * each[1] - alike)[lags - 1] > _HARMFUL_VARIANCE
+    if not harmful.any():
         return False
     found, chance = (a.cumsum(axis=1)[:, lags - 1] for a in (each**2, _lagged_sums(pair**2)[:, 1:]))
     variance = 2 / (9 * lags)  # the cube root of a mean of squares is near normal
-    clear = found > chance * (1 - variance + _CLEAR * np.sqrt(variance)) ** 3
-    return bool((material & clear.all(axis=0)).any())
+    significant = found > chance * (1 - variance + _SIGNIFICANT * np.sqrt(variance)) ** 3
+    return bool((harmful & significant.all(axis=0)).any())
 
 
 def _mean_lag(pair: Matrix) -> float:
     """The mean lag, weighted by the product of the two autocorrelations.
 
     Lags count while neither autocorrelation could be chance, and up to the last octave of lags in
-    which both are clear of it again, as with seasons.
+    which both are significant again, as with seasons.
     """
     n, each = pair.shape[1], np.abs(_lagged_sums(_standardised(pair))[:, 1:])
     reach = int(np.append(each.min(axis=0) > 2 / math.sqrt(n), False).argmin())
@@ -183,7 +179,7 @@ def _is_sorted_by(key: Vector, other: Vector) -> bool:
     back, forth = sorted((jumps[steps > 0], jumps[steps < 0]), key=len)
     if not len(back):
         return True
-    chance = _CLEAR_JUMPS * jumps.std() / math.sqrt(len(back))
+    chance = _SIGNIFICANT_JUMPS * jumps.std() / math.sqrt(len(back))
     return 3 * len(back) < len(forth) and bool(back.mean() > forth.mean() + chance)
 
 
@@ -240,7 +236,7 @@ def _piecewise_residuals(pair: Matrix) -> tuple[Matrix, float]:
     weights = 1 / (noise.var(axis=1) + floors)
 
     def bic(pieces: int) -> float:
-        coefficients = 1 + (_PIECE + _FEW_ROWS / n) * (pieces - 1)
+        coefficients = 1 + (_PIECE_COST + _SMALL_SAMPLE_COST / n) * (pieces - 1)
         return sum(_bic(noise[k], coefficients, floor) for k, floor in enumerate(floors))
 
     best, cuts = (noise.copy(), bic(1)), {(0, n): _best_cut(noise, weights)}

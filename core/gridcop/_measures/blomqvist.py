@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from gridcop._data.column import Column
-from gridcop._measures.docstrings import shared_parameters
+from gridcop._measures.docstrings import shared_paragraphs
 from gridcop._measures.estimator import estimate, warn_of_heavy_ties
 from gridcop._measures.tail_dependence import Tail
 from gridcop._ranks.binning import Classes
@@ -16,7 +16,7 @@ from gridcop.kernels import rolling
 from gridcop.kernels.compiling import Counts, Index, Vector
 
 
-@shared_parameters
+@shared_paragraphs
 def blomqvist(x: ArrayLike, y: ArrayLike, *, nan_policy: str = "raise") -> float:
     """Blomqvist's beta: how often x and y lie on the same side of their medians.
 

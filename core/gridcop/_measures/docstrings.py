@@ -1,4 +1,4 @@
-"""The parameters that many public functions share, each described once."""
+"""The paragraphs that the docstrings of many public functions share, each written once."""
 
 import re
 import textwrap
@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # `table` adds "measure", which lists the names in its rows.
-PARAMETERS = {
+PARAGRAPHS = {
     "x_and_y": """
         x, y : array_like
             Two columns of one length: numbers, booleans, dates or ordered categories.
@@ -50,14 +50,19 @@ PARAMETERS = {
         executor : concurrent.futures.Executor or Dask client, optional
             Runs the work, in place of this process's threads. The result is the same.
     """,
+    "autocorrelation_error": """
+        gridcop.errors.OptionError
+            If y and an explaining column are both autocorrelated and `block` is missing or too
+            short, or if they wander too slowly for any block, as prices do.
+    """,
 }
 
 
-def shared_parameters(function: _Function) -> _Function:
+def shared_paragraphs(function: _Function) -> _Function:
     """Replace each line such as ``$nan_policy`` in the docstring. The function is not wrapped."""
 
     def paragraph(line: re.Match[str]) -> str:
-        return textwrap.indent(textwrap.dedent(PARAMETERS[line[2]]).strip(), line[1])
+        return textwrap.indent(textwrap.dedent(PARAGRAPHS[line[2]]).strip(), line[1])
 
     if function.__doc__:  # python -OO drops docstrings
         function.__doc__ = re.sub(r"(?m)^( *)\$(\w+)$", paragraph, function.__doc__)

@@ -58,7 +58,7 @@ class Estimator(ABC, Generic[_Prepared]):
         """Refuse, before any work, a sample that the options do not suit."""
 
     def examine(self, n: int, columns: Sequence[Column]) -> None:
-        """Warn if a value from n rows of these columns could mislead. Out of core none is given."""
+        """Warn if a value from n rows could mislead. `columns` is empty if they are not at hand."""
 
     def measure(self, x: Column, y: Column) -> float:
         """Both steps, for a single pair."""

@@ -7,14 +7,14 @@ from collections.abc import Sequence
 from numpy.typing import ArrayLike
 
 from gridcop._data.column import Column
-from gridcop._measures.docstrings import shared_parameters
+from gridcop._measures.docstrings import shared_paragraphs
 from gridcop._measures.estimator import RankEstimator, estimate, warn_of_heavy_ties
 from gridcop._measures.footrule import rank_distance
 from gridcop._ranks.ranking import Ranking
 from gridcop.kernels import rolling, spearman
 
 
-@shared_parameters
+@shared_paragraphs
 def gini(x: ArrayLike, y: ArrayLike, *, nan_policy: str = "raise") -> float:
     """Gini's gamma: how much nearer the two ranks are to equal than to opposite.
 

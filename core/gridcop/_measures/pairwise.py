@@ -12,11 +12,10 @@ from gridcop._data.column import Column, warn_if_constant
 from gridcop._data.messages import joined, warn
 from gridcop._data.missing_codes import extremes, repeated_code
 from gridcop._data.options import check_matrix_size
-from gridcop._data.tables import as_table, check_nan_policy, refuse_missing
-from gridcop._measures.docstrings import shared_parameters
+from gridcop._data.tables import as_table, check_nan_policy, refuse_missing, shared_rows
+from gridcop._measures.docstrings import shared_paragraphs
 from gridcop._measures.estimator import Estimator
 from gridcop._measures.table import named_estimator
-from gridcop._ranks.gaps import shared_rows
 from gridcop._ranks.ranking import Ranking, rank, restricted
 from gridcop._runtime.executors import check_executor, run_on
 from gridcop._runtime.progress import progress_bar
@@ -32,7 +31,7 @@ _MOST_BLOCKS = 16  # each column is sent once for every block
 _FEWEST_COLUMNS = 8  # in a block
 
 
-@shared_parameters
+@shared_paragraphs
 def pairwise(
     table: Any,
     measure: str = "xi",

@@ -8,7 +8,7 @@ from operator import mul
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gridcop._measures.docstrings import shared_parameters
+from gridcop._measures.docstrings import shared_paragraphs
 from gridcop._measures.estimator import ContingencyEstimator, estimate
 from gridcop._ranks.contingency import ContingencyTable
 from gridcop._ranks.ranking import Ranking, centred_group_ranks
@@ -18,7 +18,7 @@ from gridcop.kernels import rolling, short, spearman
 from gridcop.kernels.compiling import Index, Matrix
 
 
-@shared_parameters
+@shared_paragraphs
 def rho(x: ArrayLike, y: ArrayLike, *, nan_policy: str = "raise") -> float:
     """Spearman's rho: the correlation of the ranks.
 

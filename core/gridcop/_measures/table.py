@@ -14,7 +14,7 @@ from typing import Any
 from gridcop._data.options import check_choice
 from gridcop._data.messages import doubt
 from gridcop._measures.blomqvist import Blomqvist, blomqvist
-from gridcop._measures.docstrings import PARAMETERS
+from gridcop._measures.docstrings import PARAGRAPHS
 from gridcop._measures.estimator import Estimator
 from gridcop._measures.footrule import Footrule, footrule
 from gridcop._measures.gini import Gini, gini
@@ -79,7 +79,7 @@ MEASURE_TABLE: Mapping[str, Measure] = MappingProxyType(
 MEASURES = tuple(MEASURE_TABLE)
 
 _names = ", ".join(f'"{name}"' for name in MEASURES[:-1]) + f' or "{MEASURES[-1]}".'
-PARAMETERS["measure"] = 'measure : str, default "xi"\n' + indent(fill(_names, 88), "    ")
+PARAGRAPHS["measure"] = 'measure : str, default "xi"\n' + indent(fill(_names, 88), "    ")
 
 
 def named_measure(name: Any) -> Measure:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gridcop._measures.docstrings import shared_parameters
+from gridcop._measures.docstrings import shared_paragraphs
 from gridcop._measures.estimator import ContingencyEstimator, estimate
 from gridcop._ranks.buckets import counters, map_buckets, map_with_cursors
 from gridcop._ranks.contingency import ContingencyTable
@@ -20,7 +20,7 @@ from gridcop.kernels.compiling import Counts, Index, Matrix
 from gridcop.kernels.pairing import count_parts
 
 
-@shared_parameters
+@shared_paragraphs
 def tau(x: ArrayLike, y: ArrayLike, *, nan_policy: str = "raise") -> float:
     """Kendall's tau-b: concordant less discordant pairs, over the pairs not tied.
 

@@ -19,7 +19,7 @@ from gridcop._data.options import (
     refusal,
 )
 from gridcop._data.tables import sole_column
-from gridcop._measures.docstrings import shared_parameters
+from gridcop._measures.docstrings import shared_paragraphs
 from gridcop._measures.estimator import BinnedEstimator, Estimator, estimate
 from gridcop._measures.xi_adaptive import Adaptive
 from gridcop._measures.xi_auto import Auto
@@ -38,7 +38,7 @@ _BY_RANKS: Any = {"chatterjee": Chatterjee(), "neighbor": Neighbor(), "adaptive"
 METHODS = (*_GRID_WEIGHTS, *_BY_RANKS, "auto")
 
 
-@shared_parameters
+@shared_paragraphs
 def xi(
     x: Any,
     y: Any,

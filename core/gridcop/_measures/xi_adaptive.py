@@ -6,6 +6,7 @@ simulation.
 
 import math
 from abc import ABC, abstractmethod
+from functools import lru_cache
 
 import numpy as np
 
@@ -70,14 +71,14 @@ class Windows(ABC):
         self._known: dict[int, float] = {}
 
     @abstractmethod
-    def _gap(self, width: int, offsets: list[int]) -> float:
+    def _gap(self, width: int, offsets: tuple[int, ...]) -> float:
         """The mean gap between the ranks of y within a strip, over these shifts of the strips."""
 
     def xi(self, width: int) -> float:
         width = max(2, min(width, self.n))
         if width not in self._known:
             shifts = min(width, self._shifts)
-            offsets = [k * width // shifts for k in range(shifts)]
+            offsets = tuple(k * width // shifts for k in range(shifts))
             self._known[width] = 1 - self._gap(width, offsets) / self._mean_gap
         return self._known[width]
 
@@ -126,9 +127,9 @@ class _PooledWindows(Windows):
         if len(self._within):
             chatterjee.group_gaps(ranks_along(x, y), x.bounds, self._within)
 
-    def _gap(self, width: int, offsets: list[int]) -> float:
+    def _gap(self, width: int, offsets: tuple[int, ...]) -> float:
         gaps = sum(thread_map(lambda offset: self._gaps(width, offset), offsets, self.n))
-        return gaps / sum(self._pairs(width, offset) for offset in offsets)
+        return gaps / _pairs_in_strips(self.n, width, offsets)
 
     def _gaps(self, width: int, offset: int) -> float:
         sums = np.zeros((self.n // width + 2, 2))
@@ -138,10 +139,15 @@ class _PooledWindows(Windows):
             self._levels, self._ranks, self._x_bounds, self._within, width, offset, sums
         )
 
-    def _pairs(self, width: int, offset: int) -> int:
+
+@lru_cache(maxsize=256)
+def _pairs_in_strips(n: int, width: int, offsets: tuple[int, ...]) -> int:
+    pairs = 0
+    for offset in offsets:
         head = width - offset
-        whole, tail = divmod(self.n - head, width)
-        return math.comb(head, 2) + whole * math.comb(width, 2) + math.comb(tail, 2)
+        whole, tail = divmod(n - head, width)
+        pairs += math.comb(head, 2) + whole * math.comb(width, 2) + math.comb(tail, 2)
+    return pairs
 
 
 class _StratifiedWindows(Windows):
@@ -160,7 +166,7 @@ class _StratifiedWindows(Windows):
     def floor(self, width: int) -> float:
         return self.share * super().floor(width) - 1 / len(self._ranks)
 
-    def _gap(self, width: int, offsets: list[int]) -> float:
+    def _gap(self, width: int, offsets: tuple[int, ...]) -> float:
         columns = self._levels, self._ranks, self._x_bounds
 
         def gap(offset: int) -> float:

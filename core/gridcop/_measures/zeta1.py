@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from gridcop._data.column import Column
 from gridcop._data.messages import doubt, listed
 from gridcop._data.options import check_whole
-from gridcop._measures.docstrings import shared_parameters
+from gridcop._measures.docstrings import shared_paragraphs
 from gridcop._measures.estimator import RankEstimator, estimate, warn_of_heavy_ties
 from gridcop._ranks.binning import bin_ranking, grid_lines, joint_counts, mass_of_counts
 from gridcop._ranks.ranking import Ranking
@@ -21,7 +21,7 @@ from gridcop.kernels import checkerboard
 from gridcop.limits import MAX_RESOLUTION
 
 
-@shared_parameters
+@shared_paragraphs
 def zeta1(
     x: ArrayLike, y: ArrayLike, *, resolution: int | None = None, nan_policy: str = "raise"
 ) -> float:
