@@ -84,12 +84,23 @@ def rows(x, k):
     return np.array(cuts, np.int64), np.array([row in wide for row in itertools.pairwise(cuts)])
 
 
+_last_grid = {}
+
+
+def fitted_grid(x, y, k):
+    """The rows, the columns and their mass. The last is kept, since three methods share it."""
+    key = (k, *(tie_groups(values)[0].tobytes() for values in (x, y)))
+    if key not in _last_grid:
+        of_x, of_y = rows(x, k), columns(y, k)
+        _last_grid.clear()
+        _last_grid[key] = of_x, of_y, mass(x, y, of_x[0], of_y[0], scale=k)
+    return _last_grid[key]
+
+
 def grid_xi(x, y, method="average", resolution=None):
     n, p = len(x), GRID_METHODS[method]
     k = resolution or default_resolution(n)
-    cuts, tied = columns(y, k)
-    row_cuts, wide = rows(x, k)
-    cell = mass(x, y, row_cuts, cuts, scale=k)
+    (row_cuts, wide), (cuts, tied), cell = fitted_grid(x, y, k)
     w, p = np.diff(row_cuts)[:, None] / (n * k), np.where(wide, 0.0, p)[:, None]
     left = np.cumsum(cell, axis=1) - cell
     start, width = cuts[:-1] / (n * k), np.diff(cuts) / (n * k)
@@ -223,10 +234,9 @@ def footrule_and_gini_of_sums(rising, falling, n):
 
 def footrule_and_gini_by_enumeration(x, y):
     n = len(x)
-    orders = [np.array(order) + 1 for order in itertools.permutations(range(n))]
+    orders = np.array(list(itertools.permutations(range(1, n + 1))))
     r, s = (
-        np.array([o for o in orders if (np.diff(tie_groups(v)[0][np.argsort(o)]) >= 0).all()])
-        for v in (x, y)
+        orders[(np.diff(tie_groups(v)[0][orders.argsort(axis=1)]) >= 0).all(axis=1)] for v in (x, y)
     )
     sums = (np.abs(d).sum(axis=2).mean() for d in (r[:, None] - s, r[:, None] + s - n - 1))
     return footrule_and_gini_of_sums(*sums, n)

@@ -79,9 +79,16 @@ def column(shape, n, seed=0):
             return values
 
 
+def places(order):
+    """Each row's position in an order of the rows."""
+    found = np.empty_like(order)
+    found[order] = np.arange(len(order))
+    return found
+
+
 def pair(x_shape, y_shape, n, seed=0):
     """x as its shape draws it, and y reordered to depend on x, so that a wrong rank shows."""
     x, y = column(x_shape, n, seed), column(y_shape, n, seed + 1)
-    place = np.argsort(np.argsort(x, kind="stable")) / n
+    place = places(np.argsort(x, kind="stable")) / n
     signal = np.abs(place - 0.3) + 0.1 * generator(n, seed).normal(size=n)
-    return x, np.sort(y)[np.argsort(np.argsort(signal))]
+    return x, np.sort(y)[places(np.argsort(signal))]

@@ -43,6 +43,7 @@ def test_the_definitions_hold_and_no_order_changes_a_bit(x_shape, y_shape, rng):
     assert all_three(x, -y)[1:] == pytest.approx([-value for value in found[1:]], abs=1e-14)
 
 
+@pytest.mark.slow
 def test_a_huge_tie_group_costs_no_digits():
     n = 3_000_001  # n^3 is past 2^63
     x, y = np.arange(n) == n - 1, np.arange(n)

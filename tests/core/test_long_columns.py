@@ -1,6 +1,7 @@
 """The short cuts that only long columns take."""
 
 import pickle
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
@@ -13,24 +14,31 @@ from gridcop._data.containers import as_column
 from gridcop._measures import xi_chatterjee
 from gridcop._ranks.buckets import as_bits, spread_column
 from gridcop._ranks.ranking import levels_along, rank, rank_once, restricted
+from gridcop._runtime import thresholds
 
 N = 130_001
 NANS = [np.nan, -np.nan, np.array(0x7FF0_0000_0000_0001).view(np.float64)]
 
 
+@pytest.fixture(scope="module")
+def pair_of():
+    return cache(lambda shape: shapes.pair(shape, shape, N))
+
+
 @pytest.mark.parametrize("shape", ["normal", "mostly zero", "infinities", "five values", "sorted"])
 @pytest.mark.parametrize("rows", [[0], [N // 2], [N - 1], np.arange(3, N, 3)], ids=len)
 @pytest.mark.parametrize("side", [0, 1])
-def test_binning_meets_every_nan(shape, rows, side):
-    pair = shapes.pair(shape, shape, N)
-    expected = gridcop.xi(*np.delete(pair, rows, axis=1))
+def test_binning_meets_every_nan(shape, rows, side, pair_of):
+    pair, binned = np.array(pair_of(shape)), partial(gridcop.xi, method="average")
+    expected = binned(*np.delete(pair, rows, axis=1))
     for nan, kind in zip(NANS, (np.asarray, pd.Series, np.asarray), strict=True):
         pair[side][rows] = nan
         x, y = map(kind, pair)
-        with pytest.raises(ValueError, match=f"{'xy'[side]} has .*position {rows[0]}"):
-            gridcop.xi(x, y)
-        assert np.isnan(gridcop.xi(x, y, nan_policy="propagate"))
-        assert gridcop.xi(x, y, nan_policy="omit") == expected
+        for xi in (binned, gridcop.xi):
+            with pytest.raises(ValueError, match=f"{'xy'[side]} has .*position {rows[0]}"):
+                xi(x, y)
+            assert np.isnan(xi(x, y, nan_policy="propagate"))
+        assert binned(x, y, nan_policy="omit") == expected
 
 
 @pytest.mark.parametrize("measure", ["xi", "rho", "tau"])
@@ -80,7 +88,11 @@ def test_far_outliers_do_not_crowd_a_cluster_into_few_buckets(n, seed):
 @pytest.mark.parametrize("y_values", [3, 4096, 4097, 10**9])
 def test_threads_pair_tied_columns_as_a_sort_does(x_values, y_values, rng, monkeypatch):
     monkeypatch.setenv("GRIDCOP_THREADS", "3")
-    x, y = rng.integers(x_values, size=2 * N), rng.integers(y_values, size=2 * N)
+    monkeypatch.setattr(thresholds, "THREADED", 8000)  # so that 50,000 rows make three runs
+    x, y = rng.integers(x_values, size=50_000), rng.integers(y_values, size=50_000)
+    for column, values in ((x, x_values), (y, y_values)):
+        if values < len(column):
+            column[rng.choice(len(column), values, replace=False)] = range(values)  # all occur
     expected = (definitions.ranks(y, "dense") - 1)[np.lexsort((y, x))]
     np.testing.assert_array_equal(levels_along(rank(x), rank(y)), expected)
     assert gridcop.tau(x, y) == pytest.approx(definitions.tau(x, y), abs=1e-13)

@@ -1,4 +1,4 @@
-"""What only a new process can show: imports, the environment, forks and read-only installs."""
+"""What only a new process can show: imports, forks and read-only installs."""
 
 import os
 import shutil
@@ -9,6 +9,8 @@ from pathlib import Path
 import pytest
 
 import gridcop
+
+pytestmark = pytest.mark.slow
 
 
 def run(code, **environment):
@@ -46,16 +48,6 @@ print([kernel.py_func.__name__ for kernel in kernels if kernel.signatures])
     assert run(code).splitlines() == ["[]", "[]"]
 
 
-def test_the_environment_sets_the_default_thread_count():
-    code = """
-import gridcop
-for count in (None, 1, None):
-    gridcop.set_threads(count)
-    print(gridcop.get_threads())
-"""
-    assert run(code, GRIDCOP_THREADS=7).split() == ["7", "1", "7"]
-
-
 def test_a_forked_child_can_go_on_using_threads():
     code = """
 import multiprocessing, os
@@ -80,7 +72,7 @@ def test_an_install_with_nowhere_to_cache_still_answers(package, tmp_path):
     blocked = tmp_path / "blocked"
     blocked.touch()
     homes = ["HOME", "USERPROFILE", "LOCALAPPDATA", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"]
-    code = "import gridcop; print(gridcop.__file__); print(gridcop.rho([1, 2, 3], [1, 3, 2]))"
+    code = "import gridcop as g; print(g.__file__); print(g.Checkerboard([[1, 0], [0, 1]]).xi())"
     output = run(code, PYTHONPATH=package.parent, **dict.fromkeys(homes, blocked / "cache"))
     location, value = output.splitlines()
     assert Path(location).parent == package
@@ -89,28 +81,25 @@ def test_an_install_with_nowhere_to_cache_still_answers(package, tmp_path):
 
 def test_a_cached_kernel_is_recompiled_when_one_it_calls_changes(package):
     # numba checks only a kernel's own file, yet compiles the kernels it calls into it.
-    def write_kernel(name, result, imports=""):
-        head = f"from .compiling import kernel\n{imports}\n"
-        source = f"{head}@kernel\ndef {name}():\n    return {result}\n"
-        (package / "kernels" / f"{name}.py").write_text(source, encoding="utf-8")
+    def write_kernel(path, result, imports=""):
+        file = package / "kernels" / f"{path}.py"
+        file.parent.mkdir(exist_ok=True)
+        head = f"from gridcop.kernels.compiling import kernel\n{imports}\n"
+        file.write_text(f"{head}@kernel\ndef {file.stem}():\n    return {result}\n", "utf-8")
 
-    write_kernel("outer", "inner()", "from .inner import inner")
-    for version in ("1", "22"):
-        write_kernel("inner", version)
+    def outer():
         code = "from gridcop.kernels.outer import outer; print(outer())"
-        assert run(code, PYTHONPATH=package.parent) == version
+        return run(code, PYTHONPATH=package.parent)
 
-
-def test_a_kernel_in_a_subfolder_is_watched_too(package):
-    (package / "kernels" / "deep").mkdir()
-    head = "from gridcop.kernels.compiling import kernel\n"
-    outer = f"{head}from .deep.inner import inner\n@kernel\ndef outer():\n    return inner()\n"
-    (package / "kernels" / "outer.py").write_text(outer, encoding="utf-8")
-    for version in ("1", "22"):
-        inner = f"{head}@kernel\ndef inner():\n    return {version}\n"
-        (package / "kernels" / "deep" / "inner.py").write_text(inner, encoding="utf-8")
-        code = "from gridcop.kernels.outer import outer; print(outer())"
-        assert run(code, PYTHONPATH=package.parent) == version
+    imports = "from .beside import beside\nfrom .folder.below import below"
+    write_kernel("outer", "beside() + below()", imports)
+    write_kernel("beside", 1)
+    write_kernel("folder/below", 2)
+    assert outer() == "3"
+    write_kernel("beside", 10)
+    assert outer() == "12"
+    write_kernel("folder/below", 20)
+    assert outer() == "30"
 
 
 def test_a_cached_kernel_still_loads_once_its_package_has_another_name(package):

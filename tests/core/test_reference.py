@@ -52,6 +52,7 @@ def test_xi_approaches_the_gaussian_closed_form(method, rng):
     assert found == pytest.approx(population, abs=0.012)
 
 
+@pytest.mark.slow
 def test_sums_of_cubed_ranks_do_not_overflow():
     n = 4_000_000  # n^3 / 6 is past 2^63
     x = np.arange(n, dtype=float)

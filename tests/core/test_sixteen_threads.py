@@ -1,7 +1,7 @@
 """Sixteen threads all work at once, on even shares of the rows, and change no bit."""
 
 import threading
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import pytest
@@ -9,11 +9,28 @@ import pytest
 import gridcop
 import shapes
 from agreement import every_measure
+from gridcop._runtime import thresholds
 from gridcop._runtime.threads import row_runs, thread_map
 from gridcop.kernels import binning, buckets, chatterjee, kendall, pairing, ranking, spearman
 
+pytestmark = pytest.mark.slow
 N = 1_000_003
 CHATTERJEE = partial(gridcop.xi, method="chatterjee")
+
+
+@pytest.fixture(scope="module")
+def pair_of():
+    return cache(lambda shape: shapes.pair(shape, shape, N))
+
+
+@pytest.fixture(scope="module")
+def on_one_thread(pair_of):
+    @cache
+    def compute(measure, shape):
+        gridcop.set_threads(1)
+        return measure(*pair_of(shape))
+
+    return compute
 
 
 @pytest.fixture(autouse=True)
@@ -42,11 +59,10 @@ def _default_threads():
     ],
 )
 def test_each_pass_runs_on_sixteen_even_shares_at_once(
-    measure, shape, module, kernel, columns, slack, monkeypatch
+    measure, shape, module, kernel, columns, slack, pair_of, on_one_thread, monkeypatch
 ):
-    x, y = shapes.pair(shape, shape, N)
-    gridcop.set_threads(1)
-    expected, compiled = measure(x, y), getattr(module, kernel)
+    x, y = pair_of(shape)
+    expected, compiled = on_one_thread(measure, shape), getattr(module, kernel)
     everyone, lengths = threading.Barrier(16, timeout=60), []
 
     def watched(rows, *others):
@@ -65,9 +81,11 @@ def test_each_pass_runs_on_sixteen_even_shares_at_once(
     ("module", "kernel", "share"),
     [(pairing, "deal_to_groups", 0), (chatterjee, "successor_gaps", 3)],
 )
-def test_sixteen_threads_share_the_tie_groups_of_x_evenly(module, kernel, share, monkeypatch):
-    x, y = shapes.pair("normal", "normal", N)
-    x = np.argsort(x).argsort() // 7
+def test_sixteen_threads_share_the_tie_groups_of_x_evenly(
+    module, kernel, share, pair_of, monkeypatch
+):
+    x, y = pair_of("normal")
+    x = shapes.places(np.argsort(x)) // 7
     gridcop.set_threads(1)
     expected, compiled = CHATTERJEE(x, y), getattr(module, kernel)
     everyone, lengths = threading.Barrier(16, timeout=60), []
@@ -86,13 +104,16 @@ def test_sixteen_threads_share_the_tie_groups_of_x_evenly(module, kernel, share,
 @pytest.mark.parametrize(
     "shape", ["normal", "hundred values", "mostly zero", "one big group", "sorted", "int64 ends"]
 )
-def test_sixteen_threads_give_the_bits_of_one(shape):
-    x, y = shapes.pair(shape, shape, N)
+def test_sixteen_threads_give_the_bits_of_one(shape, monkeypatch):
+    # A quarter of the rows are cut into as many runs, and take the same routes.
+    monkeypatch.setattr(thresholds, "THREADED", thresholds.THREADED // 4)
+    x, y = shapes.pair(shape, shape, N // 4)
     results = []
     for count in (1, 16):
         gridcop.set_threads(count)
         others = [measure(x, y) for measure in (gridcop.footrule, gridcop.gini, gridcop.blomqvist)]
         results.append((every_measure(gridcop, x, y), others, gridcop.ranks(x).tobytes()))
+    assert len(row_runs(len(x))) == 16
     assert results[0] == results[1]
 
 

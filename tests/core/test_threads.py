@@ -50,7 +50,14 @@ def test_none_restores_the_default_count():
     assert gridcop.get_threads() == default >= 1
 
 
-@pytest.mark.parametrize("count", [0, -1, 1.5, "2", True])
+def test_the_environment_sets_the_default_count(monkeypatch):
+    monkeypatch.setenv("GRIDCOP_THREADS", "7")
+    for count, expected in ((None, 7), (1, 1), (4.0, 4), (None, 7)):
+        gridcop.set_threads(count)
+        assert gridcop.get_threads() == expected
+
+
+@pytest.mark.parametrize("count", [0, -1, 1.5, "2", True, np.nan, np.inf])
 def test_a_bad_count_is_refused_and_changes_nothing(count):
     gridcop.set_threads(3)
     with pytest.raises((OptionError, OutOfRangeError)):

@@ -12,9 +12,12 @@ from gridcop._runtime import thresholds
 
 THRESHOLDS = {name: size for name, size in vars(thresholds).items() if name.isupper()}
 REACHABLE = sorted({size for size in THRESHOLDS.values() if size <= 100_000})
-# Each threshold crossed alone, then all that a large column crosses, then every one.
+# Crossed alone, these change no call in this file, or are tested by themselves.
+NOT_ALONE = ("ROUND_TRIP", "WORTH_LOADING", "FETCHED_KEYS", "EXACT_MATMUL", "SINGLE_KERNEL")
+# Each threshold crossed alone, then all that a large column crosses, then every one. Every route
+# also leaves the single kernel for short floats, which would hide the others.
 ROUTES = [
-    *[[name] for name in THRESHOLDS],
+    *[[name] for name in THRESHOLDS if name not in NOT_ALONE],
     [name for name in THRESHOLDS if THRESHOLDS[name] in REACHABLE],
     list(THRESHOLDS),
 ]
@@ -30,7 +33,7 @@ def _several_threads():
 def on_every_route(compute):
     for route in ROUTES:
         with pytest.MonkeyPatch.context() as patch:
-            for name in route:
+            for name in (*route, "SINGLE_KERNEL"):
                 patch.setattr(thresholds, name, 2)
             yield route, compute()
 
@@ -72,7 +75,11 @@ def test_the_route_changes_no_bit(shape, n, resolution):
     x, y = shapes.pair(shape, shape, n)
 
     def compute():
-        return every_measure(gridcop, x, y, resolution), gridcop.measures(x, y)
+        # The other grid methods have the same counts as "average".
+        xis = [gridcop.xi(x, y, method=method) for method in ("chatterjee", "neighbor")]
+        xis.append(gridcop.xi(x, y, method="average", resolution=resolution))
+        others = gridcop.rho, gridcop.tau, gridcop.tail_dependence, gridcop.measures
+        return xis, [measure(x, y) for measure in others]
 
     expected = compute()
     for route, found in on_every_route(compute):
@@ -96,6 +103,7 @@ def test_the_route_changes_no_bit_of_a_matrix(measure):
 
 
 @pytest.mark.parametrize("sample", [3, 12, 4096])
+@pytest.mark.slow
 def test_sort_free_binning_sees_a_tie_group_that_just_fills_a_column(sample, monkeypatch, rng):
     monkeypatch.setattr(_buckets, "_SAMPLE", sample)
     monkeypatch.setattr(thresholds, "SORT_FREE_BINNING", 2)

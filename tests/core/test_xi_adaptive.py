@@ -128,6 +128,7 @@ def rmse(pairs, method, truth):
 
 
 @pytest.mark.parametrize("truth", [0.05, 0.30, 0.65])
+@pytest.mark.slow
 def test_its_error_is_near_that_of_the_best_other_estimator(truth, rng):
     families = gridcop.Gaussian, gridcop.Clayton, gridcop.Gumbel, gridcop.Frank
     copulas = [family.from_xi(truth) for family in families]

@@ -1,11 +1,13 @@
 """The default xi."""
 
+from functools import cache
 from itertools import combinations
 
 import numpy as np
 import pytest
 from scipy import stats
 
+import definitions
 import gridcop
 from gridcop._measures import xi_auto
 from gridcop._measures.xi_chatterjee import ranks_along
@@ -15,11 +17,12 @@ from gridcop.kernels import default_xi
 LONG = xi_auto.LONG_SAMPLE + 1234
 
 
+@cache
 def true_xi(response, n=400_000, margin=lambda u: u):
     """By the definition, from two y for each x."""
     rng = np.random.default_rng(1)
     x = margin(rng.random(n))
-    a, b = stats.rankdata(response(x, rng.normal(size=(2, n))), "max").reshape(2, n)
+    a, b = definitions.ranks(response(x, rng.normal(size=(2, n))).ravel(), "max").reshape(2, n)
     return 1 - np.abs(a - b).mean() / np.abs(a - np.roll(b, 1)).mean()
 
 
@@ -175,6 +178,7 @@ LONG_LAWS = {
 
 
 @pytest.mark.parametrize("law", LONG_LAWS)
+@pytest.mark.slow
 def test_a_long_sample_is_sorted_only_if_one_table_would_blur_it(rng, law, monkeypatch):
     response, is_sharp = LONG_LAWS[law]
     x, y = sample(response, LONG, rng)
@@ -214,9 +218,10 @@ def test_the_test_of_independence_finds_a_fast_sine_and_a_faint_trend(rng):
         assert pvalue < 0.01
 
 
+@pytest.mark.slow
 def test_the_test_of_independence_holds_its_level_under_ties(rng):
     tests = (
-        gridcop.independence_test(messy(rng, 80), messy(rng, 80), permutations=19, rng=rng)
+        gridcop.independence_test(messy(rng, 80), messy(rng, 80), permutations=19, block=1, rng=rng)
         for _ in range(1000)
     )
     assert 30 <= sum(test.pvalue <= 0.05 for test in tests) <= 70

@@ -69,6 +69,7 @@ def test_ordered_categories_keep_their_order(rng):
         assert neighbor(x, y) == neighbor(codes, y)
 
 
+@pytest.mark.slow
 def test_categories_reach_the_xi_of_their_effect_however_many_they_are(rng):
     codes = rng.integers(20_000, size=200_000)
     y = rng.normal(size=20_000)[codes] + rng.normal(size=200_000)
@@ -88,6 +89,7 @@ def test_a_category_is_found_as_a_driver_and_a_useless_one_is_not(rng):
 
 
 @pytest.mark.parametrize("flag", [False, True])
+@pytest.mark.slow
 def test_noise_seldom_has_a_category_as_its_driver(flag, rng):
     def chosen():
         table = {k: words(rng.integers(k, size=200)) for k in (3, 20, 100, 1000)}

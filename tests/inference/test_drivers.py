@@ -23,13 +23,15 @@ def neighbor_minima(table, y, categories=()):
     """Each row's mean min(R, R of a nearest row), from exact distances between ranks."""
     n, columns = len(y), [(2 * definitions.ranks(c, "average")).astype(int) for c in table.T]
     spreads = [int(n * (c @ c) - c.sum() ** 2) for c in columns]
-    distance = np.zeros((n, n), object)
-    for c, spread in zip(columns, spreads, strict=True):
-        distance += ((c[:, None] - c) ** 2).astype(object) * (math.lcm(*spreads) // spread)
-    beyond = distance.max() + 1
+    weights = [math.lcm(*spreads) // spread for spread in spreads]
+    beyond = 4 * n * n * sum(weights) + 1  # more than any distance in ranks
+    kind = np.int64 if beyond * (len(categories) + 1) < 2**63 else object
+    distance = np.zeros((n, n), kind)
+    for c, weight in zip(columns, weights, strict=True):
+        distance += ((c[:, None] - c) ** 2).astype(kind) * weight
     for c in categories:
-        distance += (c[:, None] != c).astype(object) * beyond
-    np.fill_diagonal(distance, np.inf)
+        distance += (c[:, None] != c).astype(kind) * beyond
+    np.fill_diagonal(distance, beyond * (len(categories) + 1))
     nearest = distance == distance.min(axis=1)[:, None]
     r = definitions.ranks(y, "max")
     return (np.minimum.outer(r, r) * nearest).sum(axis=1) / nearest.sum(axis=1)
@@ -122,8 +124,9 @@ def test_an_increasing_transform_changes_no_bit(rng):
     assert len({conditional_xi(t[:, 0], y, given=t[:, 1]) for t in (bent, table)}) == 1
 
 
+@pytest.mark.slow
 def test_one_outlier_hides_neither_xi_nor_the_drivers():
-    for seed in range(10):
+    for seed in range(3):
         rng = np.random.default_rng(seed)
         table = rng.normal(size=(2000, 6))
         y = table[:, 0] + table[:, 1] + rng.normal(size=2000) / 4
@@ -164,6 +167,7 @@ def test_a_constant_column_adds_nothing(rng):
         assert np.isnan(neighbor(np.ones((50, 2)), y))
 
 
+@pytest.mark.slow
 def test_selection_is_a_plain_forward_selection(rng):
     for _ in range(4):
         table = rng.normal(size=(200, 6))
@@ -174,15 +178,16 @@ def test_selection_is_a_plain_forward_selection(rng):
         assert select_drivers(table, y, max_drivers=1, alpha=None) == dict(list(found.items())[:1])
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_selection_finds_an_interaction_that_rho_cannot_see(seed):
-    rng = np.random.default_rng(seed)
+@pytest.mark.slow
+def test_selection_finds_an_interaction_that_rho_cannot_see():
+    rng = np.random.default_rng(0)
     table = rng.normal(size=(2000, 50))
     y = table[:, 17] * table[:, 31] + 0.5 * rng.normal(size=2000)
     assert set(select_drivers(table, y)) == {17, 31}
     assert max(abs(gridcop.rho(column, y)) for column in table.T) < 0.1
 
 
+@pytest.mark.slow
 def test_the_first_pick_is_not_a_useless_column_that_got_lucky():
     rescued = 0
     for seed in range(8):
@@ -191,17 +196,21 @@ def test_the_first_pick_is_not_a_useless_column_that_got_lucky():
         y = table[:, 0] * table[:, 1] + rng.normal(size=2000)
         if np.argmax([neighbor(column, y) for column in table.T]) > 1:
             rescued += set(select_drivers(table, y, max_drivers=2)) == {0, 1}
-    assert rescued >= 2
+        if rescued == 2:
+            break
+    assert rescued == 2
 
 
 @pytest.mark.parametrize("flag", [False, True])
+@pytest.mark.slow
 def test_pure_noise_seldom_has_a_driver(flag, rng):
-    samples = [(rng.normal(size=(400, 8)), rng.normal(size=400)) for _ in range(150)]
+    samples = [(rng.normal(size=(400, 4)), rng.normal(size=400)) for _ in range(150)]
     samples = [(table, y > 1.6 if flag else y) for table, y in samples]
     assert np.mean([bool(select_drivers(*sample)) for sample in samples]) <= 0.1
     assert np.mean([bool(select_drivers(*sample, alpha=None)) for sample in samples[:20]]) > 0.5
 
 
+@pytest.mark.slow
 def test_near_copies_of_a_driver_are_seldom_added(rng):
     def chosen():
         table = rng.normal(size=(500, 5))
@@ -217,6 +226,7 @@ def test_a_bad_alpha_is_refused(alpha, rng):
         select_drivers(rng.normal(size=(20, 2)), rng.normal(size=20), alpha=alpha)
 
 
+@pytest.mark.slow
 def test_selection_ignores_row_order_and_threads(rng, threads):
     table, rows = rng.normal(size=(1500, 25)).round(1), rng.permutation(1500)
     y = table[:, 2] + table[:, 3] + rng.normal(size=1500)

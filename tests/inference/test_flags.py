@@ -35,6 +35,7 @@ def test_each_wide_group_is_a_strip_and_every_row_counts_alike(rng):
     assert _StratifiedWindows(rank(x), rank(y)).xi(4) == pytest.approx(expected, abs=1e-12)
 
 
+@pytest.mark.slow
 def test_adaptive_beats_chatterjee_on_a_default_flag(rng):
     def draw(n):
         u, v = gridcop.Gaussian(0.6).sample(n, rng).T
@@ -51,6 +52,8 @@ def test_adaptive_beats_chatterjee_on_a_default_flag(rng):
 
 
 @pytest.mark.parametrize("zeros", [False, True], ids=["flag", "zeros"])
+@pytest.mark.usefixtures("few_splits")
+@pytest.mark.slow
 def test_an_interval_covers_when_few_rows_of_x_differ(zeros, rng):
     def draw(n):
         x = (rng.random(n) < 0.05) * rng.lognormal(size=n) if zeros else rng.random(n) < 0.02
@@ -61,6 +64,8 @@ def test_an_interval_covers_when_few_rows_of_x_differ(zeros, rng):
 
 
 @pytest.mark.parametrize("measure", ["xi", "rho"])
+@pytest.mark.usefixtures("few_splits")
+@pytest.mark.slow
 def test_an_interval_covers_when_few_rows_are_flagged_in_both(measure, rng):
     copula = gridcop.Gaussian(0.3)
     phi = (copula.exceedance(0.98, 0.98) - 0.02**2) / (0.02 * 0.98)
@@ -74,5 +79,7 @@ def test_twenty_matching_flags_do_not_prove_a_perfect_link():
     assert (low, high) == pytest.approx((1 + np.log(0.05) / 20, 1))
 
 
+@pytest.mark.usefixtures("few_splits")
+@pytest.mark.slow
 def test_the_interval_of_independent_rare_flags_holds_zero(rng):
     assert coverage(lambda n: rng.random((2, n)) < 0.02, 0.0, rng, 100) >= 0.92

@@ -64,7 +64,8 @@ def test_permutations_approach_the_exact_enumeration(name, x, y):
 
 @each_test
 def test_a_pvalue_is_never_0(options):
-    x = np.arange(5000)
+    has_limit_law = {"chatterjee", "rho", "tau"} & {*options.values()}
+    x = np.arange(5000 if has_limit_law else 200)  # so many that the law's tail underflows
     assert pvalue(x, x, permutations=39, rng=0, **options) == 1 / 40
     assert 0 < pvalue(x, x, rng=0, **options) <= 1 / 1000
 
@@ -97,14 +98,15 @@ def test_one_coincidence_of_rare_events_gets_fishers_pvalue(measure):
 @pytest.mark.parametrize(
     "options",
     [{}, {"method": "chatterjee"}, {"measure": "rho"}, {"measure": "tau"}],
-    ids=["average", "chatterjee", "rho", "tau"],
+    ids=["auto", "chatterjee", "rho", "tau"],
 )
+@pytest.mark.slow
 def test_about_one_independent_sample_in_twenty_is_rejected(options, tied, rng):
     if not options or (tied and "method" in options):
         options = {**options, "permutations": 19}
     samples = rng.normal(size=(1500, 2, 200))
     samples = np.maximum(samples, 0) if tied else samples
-    rate = np.mean([pvalue(x, y, rng=rng, **options) <= 0.05 for x, y in samples])
+    rate = np.mean([pvalue(x, y, block=1, rng=rng, **options) <= 0.05 for x, y in samples])
     assert 0.033 <= rate <= 0.067  # three standard errors
 
 

@@ -16,8 +16,11 @@ def coverage(pairs, truth, rng, **options):
 
 
 @each_measure
-def test_intervals_cover_as_often_as_their_level_says(measure, rng):
+@pytest.mark.slow
+def test_intervals_cover_as_often_as_their_level_says(measure, rng, request):
     """At 80 %, few samples show an interval to be too wide as well as too narrow."""
+    if measure != "xi":
+        request.getfixturevalue("few_splits")
     copulas = gridcop.Gaussian.from_xi(0.05), gridcop.Gumbel.from_xi(0.3), gridcop.Clayton(6.0)
     rates = []
     for copula in copulas:
@@ -28,6 +31,8 @@ def test_intervals_cover_as_often_as_their_level_says(measure, rng):
 
 
 @each_measure
+@pytest.mark.usefixtures("few_splits")
+@pytest.mark.slow
 def test_intervals_cover_on_tied_data(measure, rng):
     def draw(n):
         x, noise = rng.normal(size=(2, n))

@@ -16,7 +16,9 @@ from gridcop._runtime.progress import progress_bar
 
 # Each run takes far longer than the test waits. A short one comes first, to compile the kernels.
 SCRIPT = """
-import signal, sys, numpy as np, gridcop
+import signal, sys, numpy as np, gridcop, tqdm
+bar = tqdm.tqdm  # which by default would wait a second
+tqdm.tqdm = lambda steps, **options: bar(steps, **options | dict(delay=0.2))
 signal.signal(signal.SIGINT, signal.default_int_handler)
 gridcop.set_threads(2)
 x, y = np.random.default_rng(0).normal(size=(2, 1_000_000))
@@ -28,7 +30,10 @@ for size in (2, 1000):
 RUNS = {
     "permuting": "gridcop.independence_test(x[:50_000], y[:50_000], permutations=size**2)",
     "rolling": "gridcop.rolling(x[:size**2 + 99], y[:size**2 + 99], 10 * size, measure='tau')",
-    "selecting": "gridcop.select_drivers({k: x[k:k + 15_000] for k in range(size)}, y[:15_000])",
+    "selecting": (
+        "gridcop.select_drivers({k: x[k:k + 15_000] for k in range(min(size, 20))}, "
+        "x[:15_000] + y[:15_000], alpha=0.5 if size == 2 else 0.001)"
+    ),
 }
 
 
@@ -65,6 +70,7 @@ def read_until(terminal, text, seconds):
 
 if os.name == "posix":  # Windows has no pseudo-terminals of this kind
 
+    @pytest.mark.slow
     @pytest.mark.parametrize("label", RUNS)
     def test_a_long_run_shows_a_bar_and_stops_on_ctrl_c(label):
         import fcntl

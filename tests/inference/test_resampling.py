@@ -1,10 +1,10 @@
-"""The quick shuffle is NumPy's, draw for draw, so a seed gives the p-value that it always gave."""
+"""Shuffles of rows and of blocks. Their draws are fixed, so that a seed keeps its p-value."""
 
 import numpy as np
 import pytest
 
 import gridcop
-from gridcop._inference.resampling import shuffled
+from gridcop._inference.resampling import block_of_rows, shuffled, shuffled_blocks
 
 
 @pytest.mark.parametrize("n", [1, 2400, 2401, 4096, 4097, 65_537, 100_000])
@@ -27,3 +27,17 @@ def test_any_kind_of_generator_can_seed_long_shuffles(source, rng):
     for function in (gridcop.independence_test, gridcop.confidence_interval):
         first, again = (function(x, y, rng=np.random.Generator(source(1))) for _ in range(2))
         assert first == again
+
+
+@pytest.mark.parametrize(("n", "length"), [(20, 5), (103, 10), (50, 1), (7, 7)])
+def test_shuffled_blocks_are_even_runs_in_random_order_from_a_random_row(n, length):
+    rng, count = np.random.default_rng(0), n // length
+    blocks = [range(k * n // count, (k + 1) * n // count) for k in rng.permutation(count)]
+    expected = np.roll(np.concatenate(blocks), rng.integers(n))
+    np.testing.assert_array_equal(shuffled_blocks(n, length, np.random.default_rng(0)), expected)
+
+
+@pytest.mark.parametrize(("n", "length"), [(20, 5), (103, 10), (50, 1)])
+def test_blocks_are_runs_of_successive_rows(n, length, rng):
+    blocks = block_of_rows(n, length, rng)
+    assert np.count_nonzero(blocks != np.roll(blocks, 1)) == len(set(blocks)) == n // length

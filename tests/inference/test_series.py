@@ -8,7 +8,6 @@ import pytest
 from scipy.signal import lfilter
 
 import gridcop
-from gridcop._inference.resampling import block_of_rows, shuffled_blocks
 from gridcop.errors import OptionError, OutOfRangeError
 
 pytestmark = pytest.mark.filterwarnings("error::gridcop.errors.DoubtfulResultWarning")
@@ -137,6 +136,7 @@ def test_few_rows_sorted_by_their_sum_never_stop(rng):
 
 
 @pytest.mark.parametrize("n", [10, 30, 200])
+@pytest.mark.slow
 def test_independent_rows_hardly_ever_stop(n, rng):
     ties = (np.asarray, np.round, lambda pair: pair > 0, lambda pair: np.maximum(pair, 0.8))
     pairs = [tie(series(rng, 0, 0.6, n)) for tie in ties * 50]
@@ -164,6 +164,7 @@ def test_blocks_keep_unrelated_series_from_being_drivers(rng):
     ] == [1]
 
 
+@pytest.mark.slow
 def test_blocks_take_what_time_alone_explains_off_conditional_xi(rng):
     found = []
     for _ in range(15):
@@ -174,6 +175,8 @@ def test_blocks_take_what_time_alone_explains_off_conditional_xi(rng):
 
 
 @pytest.mark.parametrize("grades", [4, 6])
+@pytest.mark.usefixtures("few_splits")
+@pytest.mark.slow
 def test_beta_is_covered_where_the_median_lies_between_ties(grades, rng):
     copula = gridcop.Gaussian(0.9)  # a cut at the median leaves its beta as it is
     samples = (np.floor(grades * copula.sample(400, rng).T) for _ in range(100))
@@ -183,6 +186,7 @@ def test_beta_is_covered_where_the_median_lies_between_ties(grades, rng):
 
 @pytest.mark.parametrize("measure", ["xi", "rho"])
 @pytest.mark.parametrize("coefficient", [0.5, 0.9])
+@pytest.mark.slow
 def test_blocks_keep_the_size_of_a_test(coefficient, measure, rng):
     options = {"measure": measure, "block": "auto", "permutations": 19, "rng": rng}
     pvalues = [
@@ -193,6 +197,8 @@ def test_blocks_keep_the_size_of_a_test(coefficient, measure, rng):
 
 
 @pytest.mark.parametrize(("measure", "correlation"), [("xi", 0.0), ("tau", 0.6)])
+@pytest.mark.usefixtures("few_splits")
+@pytest.mark.slow
 def test_blocks_keep_the_coverage_of_an_interval(measure, correlation, rng):
     truth = getattr(gridcop.Gaussian(correlation), measure)()
     samples = (series(rng, 0.9, correlation) for _ in range(80))
@@ -200,14 +206,6 @@ def test_blocks_keep_the_coverage_of_an_interval(measure, correlation, rng):
         gridcop.confidence_interval(*s, measure=measure, block="auto", rng=rng) for s in samples
     ]
     assert np.mean([low <= truth <= high for low, high in ends]) >= 0.85
-
-
-@pytest.mark.parametrize(("n", "length"), [(20, 5), (103, 10), (50, 1)])
-def test_blocks_are_runs_of_successive_rows(n, length, rng):
-    places, blocks = shuffled_blocks(n, length, rng), block_of_rows(n, length, rng)
-    assert sorted(places) == list(range(n))
-    assert np.count_nonzero(np.diff(places) != 1) <= n // length
-    assert np.count_nonzero(blocks != np.roll(blocks, 1)) == len(set(blocks)) == n // length
 
 
 @FUNCTIONS

@@ -15,6 +15,7 @@ from distributed import Client
 import gridcop
 import shapes
 
+pytestmark = pytest.mark.slow
 X, Y = shapes.pair("normal", "mostly zero", 300_000)
 
 

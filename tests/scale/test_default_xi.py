@@ -20,6 +20,7 @@ def test_a_fast_season_with_gaps_gives_the_same_bits(rng, n):
     assert gridcop.xi(*lazy(x, y), nan_policy="omit") == gridcop.xi(x, y, nan_policy="omit")
 
 
+@pytest.mark.slow
 def test_too_many_rows_to_sort_give_the_same_bits_or_a_stop(rng, monkeypatch):
     monkeypatch.setattr(xi_auto, "_MOST_COLLECTED", xi_auto.LONG_SAMPLE)
     x, noise = rng.random(xi_auto.LONG_SAMPLE + 1), rng.normal(size=xi_auto.LONG_SAMPLE + 1)

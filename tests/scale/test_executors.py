@@ -24,7 +24,10 @@ class Counting(Executor):
         return self.inner.submit(*args)
 
 
-@pytest.fixture(scope="module", params=["1 thread", "3 threads", "2 processes", "dask"])
+PROCESSES = [pytest.param(name, marks=pytest.mark.slow) for name in ("2 processes", "dask")]
+
+
+@pytest.fixture(scope="module", params=["1 thread", "3 threads", *PROCESSES])
 def pool(request):
     if request.param == "dask":
         yield request.getfixturevalue("client").get_executor()
@@ -81,13 +84,16 @@ def test_intervals_are_the_same(pool, measure):
     assert_same_on(pool, gridcop.confidence_interval, *PAIR, measure=measure, rng=1)
 
 
-def test_the_study_is_the_same(pool):
+def test_the_study_is_the_same(pool, monkeypatch):
+    monkeypatch.setattr("gridcop._study.design.SIZES", (100,))
+
     def tables(**options):
         return gridcop.study(quick=True, replications=2, **options).by_family
 
     assert_same_on(pool, tables)
 
 
+@pytest.mark.slow
 def test_a_dask_client_stands_for_its_executor(client):
     found = gridcop.pairwise(table(False), executor=client)
     np.testing.assert_array_equal(found, gridcop.pairwise(table(False)))

@@ -3,7 +3,9 @@ import math
 import pytest
 
 from gridcop import study as run_study
-from gridcop._study.design import ESTIMATORS
+from gridcop._study import design
+
+pytestmark = pytest.mark.slow
 
 # Rockel, "Measures of association for approximating copulas": the family-averaged RMSEs.
 NAMES = ("CheckAvg", "CheckPi", "CheckMin", "Chatterjee")
@@ -26,7 +28,9 @@ PAPER = {
 @pytest.fixture(scope="module")
 def table():
     with pytest.MonkeyPatch.context() as patch:
-        patch.delitem(ESTIMATORS, "Adaptive")  # slow, and not in the paper
+        # The paper's table has only these. Leaving the rest out changes no draw.
+        patch.delitem(design.ESTIMATORS, "Adaptive")
+        patch.setattr(design, "SIZES", sorted({n for _, n, _ in PAPER}))
         rows = run_study().table
     return {(row["level"], row["n"], row["resolution"], row["estimator"]): row for row in rows}
 

@@ -18,6 +18,11 @@ from gridcop._study.design import ESTIMATORS, Compared, simulate
 SMALL = {"quick": True, "replications": 3}
 
 
+@pytest.fixture
+def one_size(monkeypatch):
+    monkeypatch.setattr(design, "SIZES", (100,))
+
+
 def test_the_paired_test_is_scipys(rng):
     errors, baseline = rng.normal(size=(2, 4, 30)) * np.array([0.8, 1])[:, None, None]
     expected = stats.ttest_rel(errors.ravel() ** 2, baseline.ravel() ** 2, alternative="less")
@@ -41,7 +46,7 @@ def test_the_table_is_the_mean_of_the_families():
         assert row["rmse"] == pytest.approx(np.mean(families))
 
 
-def test_the_seed_decides_the_result():
+def test_the_seed_decides_the_result(one_size):
     first, again, other = (run_study(seed=seed, **SMALL).table for seed in (1, 1, 2))
     assert json.dumps(first) == json.dumps(again) != json.dumps(other)
 
@@ -61,11 +66,12 @@ def test_the_adaptive_estimator_sees_the_tasks_samples_under_both_resolutions():
     assert found["Adaptive", 9].tolist() == found["Adaptive", 10].tolist() == expected
 
 
-def test_another_estimator_is_one_entry(monkeypatch):
+def test_another_estimator_is_one_entry(one_size, monkeypatch):
     monkeypatch.setitem(ESTIMATORS, "Tau", Compared(gridcop.tau, on_grid=False))
     assert "Tau" in str(run_study(**SMALL))
 
 
+@pytest.mark.slow
 def test_the_command_writes_the_tables_and_nine_figures(tmp_path, capsys):
     out = tmp_path / "new" / "folder"
     assert main(["study", "--out", str(out), "--quick", "--replications", "3", "--json"]) == 0
@@ -79,7 +85,7 @@ def test_the_command_writes_the_tables_and_nine_figures(tmp_path, capsys):
     assert [imread(path).std() > 0.05 for path in out.glob("*.png")] == [True] * 9
 
 
-def test_the_tables_need_no_matplotlib(tmp_path, capsys, monkeypatch):
+def test_the_tables_need_no_matplotlib(one_size, tmp_path, capsys, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     argv = ["study", "--out", str(tmp_path), "--quick", "--replications", "2"]
     assert main(argv) == 1
@@ -98,7 +104,7 @@ def test_ctrl_c_leaves_earlier_results_untouched(tmp_path, monkeypatch):
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"earlier"]
 
 
-def test_a_terminal_gets_a_progress_bar(capsys, monkeypatch):
+def test_a_terminal_gets_a_progress_bar(one_size, capsys, monkeypatch):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     # A small study can end within the second that the bar waits.
     monkeypatch.setattr("tqdm.tqdm", lambda steps, **options: tqdm(steps, **options | {"delay": 0}))
