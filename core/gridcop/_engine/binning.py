@@ -1,8 +1,6 @@
 """Moved."""
 # ruff: noqa
 
-from gridcop._ranks.binning import Classes as Classes  # moved
-from gridcop._ranks.binning import Tabulation as Tabulation  # moved
 from gridcop._ranks.binning import bin_values as bin_values  # moved
 from gridcop._ranks.binning import grid_lines as grid_lines  # moved
 from gridcop._ranks.binning import joint_counts as joint_counts  # moved

@@ -105,5 +105,4 @@ def named_estimator(name: Any, **options: Any) -> Estimator[Any]:
     return named_estimators([name], **options)[name]
 
 from gridcop._measures.xi import METHODS as METHODS  # moved
-from gridcop._measures.xi import method_meant as method_meant  # moved
 from gridcop._measures.tail_dependence import tail_level as tail_level  # moved

@@ -14,9 +14,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import gridcop
+from gridcop._copulas.bivariate import Copula
 from gridcop._data.options import default_resolution
 from gridcop._measures.xi import xi
-from gridcop.copulas.base import Copula
 from gridcop.kernels.compiling import Vector
 
 SEED = 2025

@@ -19,8 +19,7 @@ from gridcop._study.design import (
     Row,
     resolutions,
 )
-from gridcop.plot._canvas import DIVERGING, LINES, colour_bar, unit_square
-from gridcop.plot._saving import new_figure
+from gridcop.plot._canvas import DIVERGING, LINES, colour_bar, new_figure, unit_square
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -16,8 +16,7 @@ from gridcop._study import design
 from gridcop._study import figures as drawn
 from gridcop._study.design import Outcome, Row, Task, simulate
 from gridcop._study.summary import averaged_table, family_table
-from gridcop.plot._canvas import require_matplotlib
-from gridcop.plot._saving import render
+from gridcop.plot._canvas import render, require_matplotlib
 from gridcop.records import Study
 
 __all__ = ["study"]

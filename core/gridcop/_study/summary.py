@@ -2,33 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from itertools import groupby, product
-from operator import itemgetter
+from itertools import product
 
 import numpy as np
 
 from gridcop._study.design import BASELINE, ESTIMATORS, LEVELS, Estimates, Outcome, Row, resolutions
 from gridcop.kernels.compiling import Matrix
-from gridcop.records import Study  # pickles of release 0.1.0 look for it in this module
-
-
-def as_text(study: Study) -> str:
-    names = list(dict.fromkeys(row["estimator"] for row in study.table))
-    width = max(8, *map(len, names)) + 2
-    lines = [
-        f"RMSE of xi on simulated data, averaged over families "
-        f"({study.replications:,} replications, seed {study.seed})",
-        "",
-        f"{'level':<8} {'n':>5} {'K':>3}  " + "".join(name.ljust(width) for name in names),
-    ]
-    for (level, n, k), rows in groupby(study.table, itemgetter("level", "n", "resolution")):
-        cells = (f"{row['rmse']:.3f}{row['stars']}".ljust(width) for row in rows)
-        lines.append(f"{level:<8} {n:>5} {k:>3}  " + "".join(cells))
-    lines += [
-        "",
-        f"Smaller squared error than {BASELINE}: * p < 0.1, ** p < 0.05, *** p < 0.01",
-    ]
-    return "\n".join(line.rstrip() for line in lines)
+from gridcop.records import Study  # noqa: F401  (pickles of release 0.1.0 look for it here)
 
 
 def averaged_table(outcomes: Sequence[Outcome]) -> list[Row]:
