@@ -54,7 +54,7 @@ def r():
 def library(r, tmp_path_factory):
     """A library, with an awkward name, that the installer has made and filled.
 
-    Each test file that imports this fixture gets a copy of it, so they share the folder.
+    pytest runs this anew for each test file that imports it. They share one installation.
     """
     skip_without(r, "reticulate")
     folder = tmp_path_factory.getbasetemp() / "Zoë's R" / "library"
@@ -98,9 +98,9 @@ def run_over(request, library, quick_rscript, tmp_path):
             return quick_rscript(code, tmp_path, **variables)
         request.getfixturevalue("rpy2")
         embedding = f"""
+            from rpy2.robjects import r  # first, or expose() would repeat the fixture's trial
             import gridcop_r
             gridcop_r.expose()
-            from rpy2.robjects import r
             r({code!r})
             assert not r('isNamespaceLoaded("reticulate") && reticulate::py_available()')[0]
         """

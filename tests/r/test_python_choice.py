@@ -1,5 +1,6 @@
 """Which Python an R session uses, and what it says when that one will not do."""
 
+import pkgutil
 import re
 import shutil
 import site
@@ -11,11 +12,12 @@ from pathlib import Path
 import pytest
 
 import gridcop
+from gridcop_r._cli import main
+from gridcop_r._install import rpy2_release
 from r.r_sessions import (
     ATTEMPT,
     UNCHOSEN,
     UNCOMPILED,
-    command,
     copy_of_project,
     output,
     run,
@@ -177,10 +179,18 @@ def test_a_report_without_matplotlib_gives_the_line_that_adds_it(quick_rscript, 
     assert arguments == "-m pip install matplotlib"
 
 
-def test_doctor_accepts_a_package_installed_from_r(unbound):
-    done = command("doctor", "--library", unbound, RETICULATE_PYTHON=sys.executable)
-    assert "installed from R" in done.stdout
-    assert "Rscript reached the core" in done.stdout
+def test_doctor_accepts_a_package_installed_from_r(unbound, monkeypatch, capsys):
+    monkeypatch.setattr(rpy2_release, "is_present", lambda: False)
+    monkeypatch.setenv("RETICULATE_PYTHON", sys.executable)
+    assert main(["doctor", "--library", str(unbound)]) == 0
+    said = capsys.readouterr().out
+    assert "installed from R" in said
+    assert "Rscript reached the core" in said
+
+
+def test_what_an_r_package_of_an_earlier_release_calls_by_name_is_still_there():
+    for name in ("serve_reticulate", "forking.prepare_mending", "interrupts.handler_calls_r"):
+        assert callable(pkgutil.resolve_name(f"gridcop_r._wire.{name}"))
 
 
 def test_the_r_package_has_the_version_of_the_python_package():

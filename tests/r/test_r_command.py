@@ -86,12 +86,12 @@ def test_an_installation_goes_into_the_first_library_of_r_libs(
 
 
 @pytest.mark.also_on_newest_r
-def test_r_loads_this_python_and_its_own_libpython(r, library, tmp_path):
+def test_r_loads_this_python_and_its_own_libpython(quick_rscript, library, tmp_path):
     code = """
         invisible(gridcop::spearmanRho(1:3, 1:3))
         cat(reticulate::py_eval("__import__('sys').version"))
     """
-    assert rscript(r, code, tmp_path, **searching(library)) == sys.version
+    assert quick_rscript(code, tmp_path, **searching(library)) == sys.version
 
 
 def test_uninstall_leaves_a_folder_that_is_no_installed_package(r, tmp_path):

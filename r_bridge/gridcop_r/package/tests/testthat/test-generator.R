@@ -13,7 +13,7 @@ plain_calls <- alist(
   xiBracket(function(u, v) u * v, 4), fitModel(losses), modelCapital(fitModel(x)),
   goodnessOfFit("gaussian", losses[1:2], 19, seed = 1),
   modelScenarios(fitModel(x), 5, seed = 1), modelBacktest(fitModel(x[1:60]), window = 50),
-  try(modelReport(fitModel(x), tempfile(fileext = ".html")), silent = TRUE),
+  try(modelReport(fitModel(x, family = "historical"), tempfile(fileext = ".html"), 0.9), TRUE),
   independenceTest(x, y, "tau"), independenceTest(x, y, method = "chatterjee"),
   confidenceInterval(c(NA, x), c(1, y)), try(confidenceInterval(x, y, level = 2), silent = TRUE)
 )
