@@ -16,6 +16,7 @@ from gridcop._cli import columns, memory, options
 from gridcop._cli.report import Report, RowAccount, file_title
 from gridcop._data.cells.file_table import FileTable
 from gridcop._data.containers import as_column
+from gridcop._data.tables import shared_rows
 from gridcop._files.gaps import GapCounts, count_gaps
 from gridcop._files.parquet import ParquetTable, require_dask_extra
 from gridcop._inference.series import warn_of_ranked_series, warn_of_series
@@ -23,7 +24,6 @@ from gridcop._measures.estimator import BinnedEstimator, Estimator, prepare_all
 from gridcop._measures.table import named_estimator
 from gridcop._measures.xi_auto import Auto
 from gridcop._ranks.binning import Tabulation
-from gridcop._ranks.gaps import shared_rows
 from gridcop._ranks.ranking import rank_once
 from gridcop._ranks.tabulation import tabulate
 from gridcop._runtime.executors import run_on
