@@ -1,8 +1,8 @@
-"""Dependence measures and grid copulas for risk analysts.
+"""Dependence measures, copulas and capital for risk analysts.
 
 The API is what `dir(gridcop)` lists: these functions and classes, and the modules `errors`,
-`limits`, `records` and `plot`. The packages `copulas` and `kernels` are internal, like
-every name that starts with an underscore, and may change in any release.
+`limits`, `records` and `plot`. The package `kernels` is internal, like every name that starts with
+an underscore, and may change in any release.
 """
 
 import typing as _typing
@@ -14,39 +14,39 @@ from . import limits as limits
 if _typing.TYPE_CHECKING:
     from . import plot as plot
     from . import records as records
-    from ._inference.drivers import *
-    from ._inference.independence import *
-    from ._inference.interval import *
-    from ._measures.pairs import *
+    from .records import *
+    from ._measures.table import *
+    from ._measures.measures import *
     from ._measures.pairwise import *
     from ._measures.rolling import *
-    from ._measures.transforms import *
-    from ._model.model import *
-    from ._risk.bounds import *
-    from ._risk.capital import *
-    from ._risk.fitted_margin import *
+    from ._ranks.transforms import *
+    from ._runtime.threads import *
+    from ._inference.independence import *
+    from ._inference.interval import *
+    from ._inference.drivers import *
+    from ._copulas import *
+    from ._risk.loss_table import *
     from ._risk.pareto import *
+    from ._risk.margins import *
     from ._risk.scenarios import *
-    from ._risk.tables import *
-    from ._runtime.settings import *
+    from ._risk.reorder import *
+    from ._risk.capital import *
+    from ._risk.var_bounds import *
+    from ._model.model import *
     from ._study.running import *
-    from .copulas import *
-    from .records import *
 
 __version__ = "0.2.0"
 
 _MODULES = ("errors", "limits", "plot", "records")
-_INTERNAL = ("copulas", "kernels")
 
 # The modules whose `__all__` is public. They load in this order, and only until a name is found:
 # so a measure loads no study or plot, and `_frontend` works where numba does not.
 _HOMES = (
-    *("records", "_measures.pairs", "_measures.pairwise", "_measures.rolling"),
-    *("_measures.transforms", "_runtime.settings", "_inference.independence"),
-    *("_inference.interval", "_inference.drivers", "copulas"),
-    *("_risk.pareto", "_risk.tables", "_risk.scenarios"),
-    *("_risk.capital", "_risk.bounds", "_risk.fitted_margin", "_model.model"),
-    "_study.running",
+    *("records", "_measures.table", "_measures.measures", "_measures.pairwise"),
+    *("_measures.rolling", "_ranks.transforms", "_runtime.threads"),
+    *("_inference.independence", "_inference.interval", "_inference.drivers", "_copulas"),
+    *("_risk.loss_table", "_risk.pareto", "_risk.margins", "_risk.scenarios", "_risk.reorder"),
+    *("_risk.capital", "_risk.var_bounds", "_model.model", "_study.running"),
 )
 
 
@@ -57,7 +57,7 @@ def __getattr__(name: str) -> object:
     homes = (_import(f"{__name__}.{home}") for home in _HOMES)
     if name == "__all__":
         return sorted(public for home in homes for public in home.__all__)
-    for home in () if name.startswith("_") or name in _INTERNAL else homes:
+    for home in () if name.startswith("_") or name == "kernels" else homes:
         if name in home.__all__:
             found = globals()[name] = getattr(home, name)
             if not isinstance(found, type):

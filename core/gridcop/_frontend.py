@@ -1,50 +1,52 @@
-"""What a front end needs besides the measures and copulas. Analyses need none of it.
+"""What the R and Excel front ends need of the core besides its public names.
 
-What needs more than the standard library loads on first use. So a front end
-can still print its help, or diagnose an installation, when numba does not load.
+What needs more than the standard library loads on first use. So a front end can still print its
+help, or diagnose an installation, when numba does not load.
 """
 
-import importlib as _importlib
-import typing as _typing
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 from gridcop._cli.shell import Command
 from gridcop._data.cells.numerals import is_missing, readings
 from gridcop._files.writing import check_not_input, write_whole
 from gridcop._wording import Wording
 
-if _typing.TYPE_CHECKING:
+if TYPE_CHECKING:
+    from gridcop._copulas.families import FAMILY_TABLE
+    from gridcop._copulas.from_cdf import measure_of_cdf
     from gridcop._data.categories import are_categories
     from gridcop._data.cells.ranges import Layout, SheetCells, data_rows
-    from gridcop._data.codes import repeated_code
-    from gridcop._data.related_columns import total_column
     from gridcop._inference.series import warn_of_series
-    from gridcop._measures.table import MEASURE_TABLE, MEASURES, METHODS, tail_level
-    from gridcop._model.model import DEFAULT_SCENARIOS, DEFAULT_SEED
-    from gridcop._model.storing import JOINT_FAMILIES, as_data, from_data
+    from gridcop._measures.table import MEASURE_TABLE, MEASURES
+    from gridcop._measures.tail_dependence import tail_level
+    from gridcop._measures.xi import METHODS
+    from gridcop._model.fitting import FAMILY_TITLES
+    from gridcop._model.model import DEFAULT_SCENARIOS, DEFAULT_SEED, as_data, from_data
+    from gridcop._risk.loss_table import weighted_table
     from gridcop._risk.margins import MARGINS, named_margins
-    from gridcop._risk.tables import weighted_table
-    from gridcop._runtime.warmup import warm_up
-    from gridcop.copulas.foreign import measure_of_cdf
-    from gridcop.copulas.table import FAMILY_TABLE
+    from gridcop._warmup import warm_up
+
 
 _HOMES = {
-    **dict.fromkeys(("MEASURES", "MEASURE_TABLE", "METHODS", "tail_level"), "_measures.table"),
-    **dict.fromkeys(("DEFAULT_SCENARIOS", "DEFAULT_SEED"), "_model.model"),
-    **dict.fromkeys(("MARGINS", "named_margins"), "_risk.margins"),
-    **dict.fromkeys(("JOINT_FAMILIES", "as_data", "from_data"), "_model.storing"),
-    "total_column": "_data.related_columns",
-    **dict.fromkeys(("SheetCells", "Layout", "data_rows"), "_data.cells.ranges"),
-    "weighted_table": "_risk.tables",
-    "FAMILY_TABLE": "copulas.table",
-    "measure_of_cdf": "copulas.foreign",
-    "are_categories": "_data.categories",
-    "repeated_code": "_data.codes",
-    "warn_of_series": "_inference.series",
-    "warm_up": "_runtime.warmup",
+    "_copulas.families": ('FAMILY_TABLE',),
+    "_copulas.from_cdf": ('measure_of_cdf',),
+    "_data.categories": ('are_categories',),
+    "_data.cells.ranges": ('Layout', 'SheetCells', 'data_rows'),
+    "_inference.series": ('warn_of_series',),
+    "_measures.table": ('MEASURE_TABLE', 'MEASURES'),
+    "_measures.tail_dependence": ('tail_level',),
+    "_measures.xi": ('METHODS',),
+    "_model.fitting": ('FAMILY_TITLES',),
+    "_model.model": ('DEFAULT_SCENARIOS', 'DEFAULT_SEED', 'as_data', 'from_data'),
+    "_risk.loss_table": ('weighted_table',),
+    "_risk.margins": ('MARGINS', 'named_margins'),
+    "_warmup": ('warm_up',),
 }
 
 
 def __getattr__(name: str) -> object:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(_importlib.import_module(f"gridcop.{_HOMES[name]}"), name)
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"gridcop.{home}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

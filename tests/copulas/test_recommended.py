@@ -17,8 +17,7 @@ from gridcop._copulas.scores import Scores, matched_correlation, matched_tau
 from gridcop._frontend import as_data, from_data
 from gridcop.errors import ConstantInputWarning, DoubtfulResultWarning, NoDensityError
 from gridcop_r._operations.stored import restore, restore_to_print, store
-from gridcop_r._wire.reading import read
-from gridcop_r._wire.writing import write
+from gridcop_r._wire.serialization import read, write
 
 UNEVEN = np.array([[1, 0.7, -0.3], [0.7, 1, 0.1], [-0.3, 0.1, 1]])
 ZEROS = np.array([0.9, 0.5, 0.95])

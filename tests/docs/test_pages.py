@@ -12,7 +12,7 @@ from docs.pages import (
     without_r_copula,
 )
 from docs.setup_lines import runnable
-from gridcop_excel._cli.hosts import CALC
+from gridcop_excel._cli import CALC
 
 
 def walks():

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import gridcop
-from gridcop._engine.chunked.chunks import Chunks
+from gridcop._ranks.dask_columns import Chunks
 
 
 def narrowed(function):

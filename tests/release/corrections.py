@@ -35,5 +35,6 @@ CORRECTED_IN_R: dict[str, str] = {
 # changelog names as the way to the former figures.
 NEW_DEFAULTS = {("method", "'average'"): "'auto'", ("kappa", repr(1 / 3)): "None"}
 
-# What a subcommand's JSON no longer holds: its standard errors now allow for the unseen tail.
-CORRECTED_KEYS = {"capital": ("var_error", "es_error")}
+# What a subcommand's JSON no longer holds: its standard errors now allow for the unseen tail, and
+# its explanation is in plain sentences.
+CORRECTED_KEYS = {"capital": ("var_error", "es_error", "explanation")}

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from gridcop._docstrings import shared_paragraphs
 from gridcop._copulas.grid_families import BandPair, GridCopula, JointGrid
 from gridcop._copulas.mass import is_tp2
 from gridcop.errors import OutOfRangeError
@@ -19,6 +20,7 @@ from gridcop.records import TailDependence
 _LEGENDRE_TERMS = 5  # in units of sqrt(K); the terms beyond add less than 1e-11 to a measure
 
 
+@shared_paragraphs
 class Bernstein(GridCopula):
     """The polynomial copula of degree m in u and n in v that smooths an m x n mass matrix.
 

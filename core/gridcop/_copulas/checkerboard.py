@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from gridcop._docstrings import shared_paragraphs
 from gridcop._copulas.grid_families import BandPair, GridCopula, JointGrid
 from gridcop._copulas.mass import is_stochastically_increasing, is_tp2, with_exact_margins
 from gridcop.errors import OutOfRangeError
@@ -56,6 +57,7 @@ class CellwiseCopula(GridCopula):
         return checkerboard.conditional_quantile(self._row_cdfs, self._SLOPE, u, p)
 
 
+@shared_paragraphs
 class Checkerboard(CellwiseCopula):
     """The copula whose density is constant on each cell of a grid.
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from gridcop._docstrings import shared_paragraphs
 from gridcop._copulas.bivariate import Copula
 from gridcop._copulas.checkerboard import CellwiseCopula, Checkerboard, JointCellwise
 from gridcop._copulas.rank_table import RankTable
@@ -14,6 +15,7 @@ from gridcop.limits import MAX_RESOLUTION
 from gridcop.records import TailDependence, XiBracket
 
 
+@shared_paragraphs
 class CheckMin(CellwiseCopula):
     """The copula that puts each cell's mass on the cell's rising diagonal.
 
@@ -35,6 +37,7 @@ class CheckMin(CellwiseCopula):
         return TailDependence(*(min(size * float(self.mass[k, k]), 1.0) for k in (0, -1)))
 
 
+@shared_paragraphs
 class CheckW(CellwiseCopula):
     """The copula that puts each cell's mass on the cell's falling diagonal. It has no density.
 

@@ -37,26 +37,6 @@ _Joint = TypeVar("_Joint", bound="JointGrid")
 
 _TASK_VALUES = 2**21  # ranks that one task of a thread visits
 
-# What stands for "$mass_sections" in the docstring of a grid family.
-_MASS_SECTIONS = """
-    Parameters
-    ----------
-    mass : array_like, shape (m, n)
-        Probabilities, counts or percentages, with equal row sums and equal column sums. Rows are
-        strips of u, and columns strips of v.
-    balance : bool, default False
-        Rescale the rows and columns of `mass` until their sums are equal.
-
-    Attributes
-    ----------
-    mass : ndarray, shape (m, n)
-        The mass of each cell, with a total of 1. It is read-only.
-
-    References
-    ----------
-    * M. Rockel, "Measures of association for approximating copulas".
-"""
-
 
 class MassCopula(Copula):
     """A copula built on an m x n mass matrix, whose rows are strips of u and columns of v."""
@@ -79,12 +59,6 @@ class MassCopula(Copula):
 
 class GridCopula(MassCopula):
     """A family that a mass matrix alone determines."""
-
-    def __init_subclass__(cls) -> None:
-        super().__init_subclass__()
-        if cls.__doc__:
-            sections = inspect.cleandoc(_MASS_SECTIONS)
-            cls.__doc__ = inspect.cleandoc(cls.__doc__).replace("$mass_sections", sections)
 
     def __init__(self, mass: ArrayLike, *, balance: bool = False) -> None:
         self._set(mass=as_mass(mass, balance))

@@ -85,7 +85,7 @@ class Recommended(JointMixture):
             "explanation": self._explanation,
         }
 
-    def _turned(self, columns: Flags) -> Recommended:
+    def _reflected(self, columns: Flags) -> Recommended:
         """The same draws, reflected in these columns."""
         parts = [reflect(part, columns)._as_data() for part in self._parts]
         return Recommended(parts, self._weights, self._explanation)._labelled(self._labels)

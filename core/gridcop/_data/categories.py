@@ -89,6 +89,3 @@ def _as_list(data: Any) -> Sequence[Any]:
         if hasattr(data, method):
             return getattr(data, method)()
     return data
-
-
-as_explaining = as_explanatory  # moved

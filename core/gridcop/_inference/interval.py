@@ -21,7 +21,7 @@ from gridcop._data.options import check_choice, check_level, check_rng
 from gridcop._data.tables import as_pair
 from gridcop._inference.resampling import block_of_rows, repeat, shuffled, shuffled_blocks
 from gridcop._inference.series import block_length
-from gridcop._measures.docstrings import shared_paragraphs
+from gridcop._docstrings import shared_paragraphs
 from gridcop._measures.estimator import Estimator
 from gridcop._measures.rho import Spearman
 from gridcop._measures.table import MEASURE_TABLE, named_estimator

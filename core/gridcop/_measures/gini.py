@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from numpy.typing import ArrayLike
 
 from gridcop._data.column import Column
-from gridcop._measures.docstrings import shared_paragraphs
+from gridcop._docstrings import shared_paragraphs
 from gridcop._measures.estimator import RankEstimator, estimate, warn_of_heavy_ties
 from gridcop._measures.footrule import rank_distance
 from gridcop._ranks.ranking import Ranking

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from gridcop._data.column import warn_if_constant
 from gridcop._data.tables import as_pair
-from gridcop._measures.docstrings import shared_paragraphs
+from gridcop._docstrings import shared_paragraphs
 from gridcop._measures.estimator import prepare_all
 from gridcop._measures.rho import Spearman
 from gridcop._measures.tail_dependence import tail_estimator

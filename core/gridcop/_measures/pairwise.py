@@ -13,7 +13,7 @@ from gridcop._data.messages import joined, warn
 from gridcop._data.missing_codes import extremes, repeated_code
 from gridcop._data.options import check_matrix_size
 from gridcop._data.tables import as_table, check_nan_policy, refuse_missing, shared_rows
-from gridcop._measures.docstrings import shared_paragraphs
+from gridcop._docstrings import shared_paragraphs
 from gridcop._measures.estimator import Estimator
 from gridcop._measures.table import named_estimator
 from gridcop._ranks.ranking import Ranking, rank, restricted

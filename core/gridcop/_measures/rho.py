@@ -8,7 +8,7 @@ from operator import mul
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gridcop._measures.docstrings import shared_paragraphs
+from gridcop._docstrings import shared_paragraphs
 from gridcop._measures.estimator import ContingencyEstimator, estimate
 from gridcop._ranks.contingency import ContingencyTable
 from gridcop._ranks.ranking import Ranking, centred_group_ranks

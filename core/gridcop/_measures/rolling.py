@@ -13,7 +13,7 @@ from gridcop._data.containers import is_from, like_column
 from gridcop._data.messages import doubt, warn
 from gridcop._data.options import check_whole
 from gridcop._data.tables import as_columns, check_nan_policy, refuse_missing
-from gridcop._measures.docstrings import shared_paragraphs
+from gridcop._docstrings import shared_paragraphs
 from gridcop._measures.estimator import Estimator
 from gridcop._measures.table import named_estimator
 from gridcop._ranks.buckets import as_bits

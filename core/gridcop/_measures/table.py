@@ -11,10 +11,10 @@ from textwrap import fill, indent
 from types import MappingProxyType
 from typing import Any
 
-from gridcop._data.options import check_choice
 from gridcop._data.messages import doubt
+from gridcop._data.options import check_choice
+from gridcop._docstrings import PARAGRAPHS
 from gridcop._measures.blomqvist import Blomqvist, blomqvist
-from gridcop._measures.docstrings import PARAGRAPHS
 from gridcop._measures.estimator import Estimator
 from gridcop._measures.footrule import Footrule, footrule
 from gridcop._measures.gini import Gini, gini
@@ -103,6 +103,3 @@ def named_estimators(names: Sequence[Any], **options: Any) -> dict[str, Estimato
 
 def named_estimator(name: Any, **options: Any) -> Estimator[Any]:
     return named_estimators([name], **options)[name]
-
-from gridcop._measures.xi import METHODS as METHODS  # moved
-from gridcop._measures.tail_dependence import tail_level as tail_level  # moved

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from gridcop._data.column import Column
 from gridcop._data.messages import doubt, listed
 from gridcop._data.options import check_level
-from gridcop._measures.docstrings import shared_paragraphs
+from gridcop._docstrings import shared_paragraphs
 from gridcop._measures.estimator import BinnedEstimator
 from gridcop._ranks.binning import Classes
 from gridcop._ranks.tabulation import tabulate

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gridcop._measures.docstrings import shared_paragraphs
+from gridcop._docstrings import shared_paragraphs
 from gridcop._measures.estimator import ContingencyEstimator, estimate
 from gridcop._ranks.buckets import counters, map_buckets, map_with_cursors
 from gridcop._ranks.contingency import ContingencyTable

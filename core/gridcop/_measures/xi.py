@@ -19,7 +19,7 @@ from gridcop._data.options import (
     refusal,
 )
 from gridcop._data.tables import sole_column
-from gridcop._measures.docstrings import shared_paragraphs
+from gridcop._docstrings import shared_paragraphs
 from gridcop._measures.estimator import BinnedEstimator, Estimator, estimate
 from gridcop._measures.xi_adaptive import Adaptive
 from gridcop._measures.xi_auto import Auto

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from gridcop._data.column import Column
 from gridcop._data.messages import doubt, listed
 from gridcop._data.options import check_whole
-from gridcop._measures.docstrings import shared_paragraphs
+from gridcop._docstrings import shared_paragraphs
 from gridcop._measures.estimator import RankEstimator, estimate, warn_of_heavy_ties
 from gridcop._ranks.binning import bin_ranking, grid_lines, joint_counts, mass_of_counts
 from gridcop._ranks.ranking import Ranking

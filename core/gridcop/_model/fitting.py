@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from gridcop._copulas.families import JOINT_FAMILIES
-from gridcop._copulas.fitting import fit_copula
 from gridcop._copulas.joint import JointCopula
+from gridcop._copulas.joint_fit import fit_copula
 from gridcop._copulas.rank_table import as_rank_table
 from gridcop._copulas.recommended import Recommended
 from gridcop._copulas.wrapped import as_joint, is_vine
@@ -160,7 +160,7 @@ def _recommended_copula(losses: Matrix, labels: Labels, short: Any) -> JointCopu
     """Fitted with short positions negated, so that they get the draws of a negative column."""
     copula = fit_copula(LossTable(np.where(short, -losses, losses), labels.names))
     assert isinstance(copula, Recommended)
-    return (copula._turned(short) if short.any() else copula)._labelled(labels)
+    return (copula._reflected(short) if short.any() else copula)._labelled(labels)
 
 
 def _checked_on_totals(

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from gridcop._ranks.ranking import centred_ranks, rank
 from gridcop._data.losses.row_times import Times
 from gridcop._data.messages import setting
 from gridcop._model.horizons import Horizon
@@ -117,5 +118,4 @@ def _dated_totals(sampler: Sampler) -> tuple[Vector, Times] | None:
 
 
 def _ranks(values: Vector) -> Vector:
-    ascending = np.sort(values)
-    return (np.searchsorted(ascending, values) + np.searchsorted(ascending, values, "right")) / 2
+    return centred_ranks(rank(values), float)

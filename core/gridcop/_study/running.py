@@ -9,7 +9,7 @@ from typing import Any
 
 from gridcop._data.options import check_whole
 from gridcop._files.writing import check_writable, csv_bytes, write_whole
-from gridcop._measures.docstrings import shared_paragraphs
+from gridcop._docstrings import shared_paragraphs
 from gridcop._runtime.executors import check_executor, run_on
 from gridcop._runtime.progress import progress_bar
 from gridcop._study import design

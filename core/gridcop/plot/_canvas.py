@@ -31,22 +31,6 @@ _TEXT_TICKS = 6
 _WIDE_FONTS = ("Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Hiragino Sans", "Noto Sans CJK JP")
 
 
-_Picture = TypeVar("_Picture", bound=Callable[..., Any])
-_PARAGRAPHS = {
-    "$ax": "ax : matplotlib.axes.Axes, optional\n"
-    "    The axes to draw on. By default those of a new figure.",
-    "$returns": "Returns\n-------\nmatplotlib.axes.Axes\n    The axes that were drawn on.",
-}
-
-
-def picture(function: _Picture) -> _Picture:
-    """Fill in the lines ``$ax`` and ``$returns`` of its docstring. The function is not wrapped."""
-    if function.__doc__:  # python -OO drops docstrings
-        lines = inspect.cleandoc(function.__doc__).splitlines()
-        function.__doc__ = "\n".join(_PARAGRAPHS.get(line, line) for line in lines) + "\n"
-    return function
-
-
 def require_matplotlib() -> None:
     try:
         import matplotlib  # noqa: F401

@@ -9,9 +9,10 @@ import numpy as np
 from gridcop._copulas.bivariate import Copula
 from gridcop._copulas.checkerboard import Checkerboard
 from gridcop._copulas.families import FAMILY_TABLE
-from gridcop._copulas.grid import MassCopula
+from gridcop._copulas.grid_families import MassCopula
 from gridcop._data.options import check_choice, check_number
 from gridcop._data.tables import as_pair, as_table, is_table
+from gridcop._docstrings import shared_paragraphs
 from gridcop._ranks.transforms import pseudo_observations
 from gridcop.errors import OptionError, OutOfRangeError
 from gridcop.kernels.compiling import Matrix
@@ -20,7 +21,6 @@ from gridcop.plot._canvas import (
     SEQUENTIAL,
     axes_or_new,
     colour_bar,
-    picture,
     shortened,
     unit_square,
 )
@@ -33,7 +33,7 @@ _MIDPOINTS = (np.arange(240) + 0.5) / 240
 _DENSITY_LEVELS = (0.1, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 3, 5, 10)
 
 
-@picture
+@shared_paragraphs
 def mass(
     copula: Copula, ax: Axes | None = None, *, resolution: int | tuple[int, int] | None = None
 ) -> Axes:
@@ -48,7 +48,7 @@ def mass(
         K or (m, n). By default a copula that has a mass matrix shows that matrix, and any other its
         probabilities on a 20 x 20 grid.
 
-    $returns
+    $returns_axes
 
     Examples
     --------
@@ -65,7 +65,7 @@ def mass(
     return unit_square(ax, f"{title} of {_copula_title(copula)}")
 
 
-@picture
+@shared_paragraphs
 def density(copula: Copula, ax: Axes | None = None, *, vmax: float | None = None) -> Axes:
     """A heat map of the density. A singular copula has none, and raises `NoDensityError`.
 
@@ -78,7 +78,7 @@ def density(copula: Copula, ax: Axes | None = None, *, vmax: float | None = None
         The density that gets the darkest colour. By default the highest 0.5% of a smooth density
         share it, so that a peak in a corner does not wash out the rest.
 
-    $returns
+    $returns_axes
 
     Examples
     --------
@@ -98,7 +98,7 @@ def density(copula: Copula, ax: Axes | None = None, *, vmax: float | None = None
     return unit_square(ax, f"Density of {_copula_title(copula)}")
 
 
-@picture
+@shared_paragraphs
 def contours(copula: Copula, ax: Axes | None = None, *, of: str = "cdf") -> Axes:
     """Labelled level curves of a copula.
 
@@ -110,7 +110,7 @@ def contours(copula: Copula, ax: Axes | None = None, *, of: str = "cdf") -> Axes
     of : {"cdf", "density"}, default "cdf"
         What the curves show.
 
-    $returns
+    $returns_axes
 
     Examples
     --------
@@ -134,7 +134,7 @@ def contours(copula: Copula, ax: Axes | None = None, *, of: str = "cdf") -> Axes
     return ax
 
 
-@picture
+@shared_paragraphs
 def scatter(
     source: Any,
     y: Any = None,
@@ -163,7 +163,7 @@ def scatter(
     nan_policy : {"raise", "omit"}, default "raise"
         Whether a missing value raises an error or drops its pair.
 
-    $returns
+    $returns_axes
 
     Examples
     --------

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from gridcop._docstrings import shared_paragraphs
 from gridcop._data.containers import as_column, is_from
 from gridcop._data.options import check_number
 from gridcop._data.tables import as_table
@@ -24,7 +25,6 @@ from gridcop.plot._canvas import (
     fonts,
     literal,
     open_frame,
-    picture,
     shortened,
     time_axis,
 )
@@ -36,7 +36,7 @@ if TYPE_CHECKING:
 _SMALLEST_TYPE = 6.0  # points
 
 
-@picture
+@shared_paragraphs
 def pairwise(
     matrix: Any,
     ax: Axes | None = None,
@@ -60,7 +60,7 @@ def pairwise(
     labels : sequence, optional
         The variables' names, by default the frame's own or the positions.
 
-    $returns
+    $returns_axes
 
     Examples
     --------
@@ -171,7 +171,7 @@ def _write_values(ax: Axes, values: Matrix, size: float) -> None:
         )
 
 
-@picture
+@shared_paragraphs
 def rolling(
     values: Any, ax: Axes | None = None, *, measure: str | None = None, labels: Any = None
 ) -> Axes:
@@ -192,7 +192,7 @@ def rolling(
         A date, number or text for each row; by default the index of a pandas Series, or the
         positions.
 
-    $returns
+    $returns_axes
 
     Examples
     --------
@@ -248,7 +248,7 @@ def _label_array(labels: Any) -> np.ndarray:
     return array
 
 
-@picture
+@shared_paragraphs
 def drivers(selection: Mapping[Any, float], ax: Axes | None = None) -> Axes:
     """A bar for each driver, in order of selection: the xi reached, with the driver's gain dark.
 
@@ -258,7 +258,7 @@ def drivers(selection: Mapping[Any, float], ax: Axes | None = None) -> Axes:
         What `gridcop.select_drivers` returns.
     $ax
 
-    $returns
+    $returns_axes
 
     Examples
     --------

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from gridcop._docstrings import shared_paragraphs
 from gridcop._copulas.bivariate import Copula
 from gridcop._copulas.joint import JointCopula
 from gridcop._copulas.rank_table import RankTable, as_rank_table
@@ -30,7 +31,6 @@ from gridcop.plot._canvas import (
     fonts,
     literal,
     open_frame,
-    picture,
     set_title,
     shortened,
     time_axis,
@@ -52,7 +52,7 @@ _JOINT_VALUES = 20_000_000  # in all the model's samples, of which there are 20 
 _JOINT_TICKS = (0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001)
 
 
-@picture
+@shared_paragraphs
 def total(
     scenarios: Any, level: float = 0.995, ax: Axes | None = None, *, weights: Any = None
 ) -> Axes:
@@ -71,7 +71,7 @@ def total(
     weights : sequence, dict or pandas.Series, optional
         What each column is multiplied by, as in `gridcop.capital`.
 
-    $returns
+    $returns_axes
 
     Examples
     --------
@@ -118,7 +118,7 @@ def draw_total(totals: Vector, result: Capital, ax: Axes | None, unit: str = "ro
     return _with_amounts_across(ax, title)
 
 
-@picture
+@shared_paragraphs
 def contributions(result: Capital, ax: Axes | None = None) -> Axes:
     """Each risk's contribution to the ES, largest first, in front of its stand-alone ES.
 
@@ -128,7 +128,7 @@ def contributions(result: Capital, ax: Axes | None = None) -> Axes:
         What `gridcop.capital` returns. Of over 30 risks, the smallest are added up in one bar.
     $ax
 
-    $returns
+    $returns_axes
 
     Examples
     --------
@@ -173,7 +173,7 @@ def _with_amounts_across(ax: Axes, title: str) -> Axes:
     return ax
 
 
-@picture
+@shared_paragraphs
 def tail(margin: ParetoTail | FittedMargin, ax: Axes | None = None) -> Axes:
     """The chance of a loss at least so large: as fitted, and as seen above the threshold.
 
@@ -186,7 +186,7 @@ def tail(margin: ParetoTail | FittedMargin, ax: Axes | None = None) -> Axes:
         Of the latter, the upper tail is drawn. For the other, pass its ``lower``.
     $ax
 
-    $returns
+    $returns_axes
 
     Examples
     --------
@@ -226,7 +226,7 @@ def tail(margin: ParetoTail | FittedMargin, ax: Axes | None = None) -> Axes:
     return ax
 
 
-@picture
+@shared_paragraphs
 def joint_tail(
     copula: JointCopula | Copula,
     table: Any,
@@ -253,7 +253,7 @@ def joint_tail(
     rng : int or numpy.random.Generator, default 0
         A seed or a generator for the model's samples.
 
-    $returns
+    $returns_axes
 
     Examples
     --------
@@ -325,7 +325,7 @@ def _joint_chances(ranks: Index, below: Index, up_to: Index, shares: Vector) -> 
     return ((sums**2).sum(axis=1) - squares) / (d * (d - 1) * n * shares)
 
 
-@picture
+@shared_paragraphs
 def backtest(result: Backtest, ax: Axes | None = None) -> Axes:
     """Each row's total loss beside its forecast VaR, with the exceedances marked.
 
@@ -335,7 +335,7 @@ def backtest(result: Backtest, ax: Axes | None = None) -> Axes:
         What `gridcop.RiskModel.backtest` returns.
     $ax
 
-    $returns
+    $returns_axes
 
     Examples
     --------

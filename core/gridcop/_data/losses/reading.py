@@ -101,7 +101,7 @@ def read_losses(parts: Parts, options: LossOptions, purpose: Purpose) -> LossTab
 def refuse_extras(table: Any, name: str) -> None:
     """For a copula, which takes any ordered columns: stop at totals, identifiers and codes."""
     parts = Parts(source := FrameSource(table, name, Settings()))
-    waived = frozenset({"twin", "flag", "attribute", "probability"})
+    waived = frozenset({"duplicate", "flag", "attribute", "probability"})
     request = TableRequest(parts, LossOptions(), Purpose(name, waived))
     numeric = [j for j in range(source.width) if source.stored_content(j) == NUMBERS]
     if not numeric or (profile := parts.profile(numeric)).infinite:

@@ -61,6 +61,7 @@ class Purpose:
         takes_gaps: Whether rows with a gap can be skipped without being asked.
         has_weights: Whether it takes `weights`, the shortest way to say that all are risks.
         most_risks: A limit, so that a table far past it is refused before it is read.
+        needs_whole_rows: Whether a gap costs it the other values of that row.
     """
 
     argument: str | None = None
@@ -68,11 +69,7 @@ class Purpose:
     takes_gaps: bool = True
     has_weights: bool = False
     most_risks: int | None = None
-
-    @property
-    def needs_whole_rows(self) -> bool:
-        """Margins take each column by itself, so a gap costs them no other value of its row."""
-        return self.argument != "margins"
+    needs_whole_rows: bool = True
 
 
 class TableRequest:

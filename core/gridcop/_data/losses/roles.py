@@ -52,7 +52,7 @@ _BASIS_WORDS |= _words("eur usd gbp chf jpy")
 class ColumnDoubt(NamedTuple):
     """Why a column may be no risk. `text` follows its name. A `Purpose` may waive some kinds."""
 
-    kind: Literal["identifier", "sum", "twin", "attribute", "flag", "probability"]
+    kind: Literal["identifier", "sum", "duplicate", "attribute", "flag", "probability"]
     text: str
 
 
@@ -240,7 +240,7 @@ def find_sums(
         doubts[among[k]] = (
             ColumnDoubt("sum", sentence("is the sum of ", parts, ", and would count them twice"))
             if one.is_sum
-            else ColumnDoubt("twin", sentence("follows exactly from ", parts))
+            else ColumnDoubt("duplicate", sentence("follows exactly from ", parts))
         )
     return Roles({}, doubts)
 
@@ -378,7 +378,7 @@ def _repeats(
         )
         text = sentence("looks like ", titles[among[i]], " again, on another basis")
         doubts[among[k]] = ColumnDoubt(
-            "sum" if has_basis[i] or has_basis[k] or related else "twin", text
+            "sum" if has_basis[i] or has_basis[k] or related else "duplicate", text
         )
     totals = rows.sum(axis=1)
     for k, j in enumerate(among):

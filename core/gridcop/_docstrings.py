@@ -1,4 +1,4 @@
-"""The paragraphs that the docstrings of many public functions share, each written once."""
+"""The paragraphs that the docstrings of many public functions and classes share, each written once."""
 
 import re
 import textwrap
@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-# `table` adds "measure", which lists the names in its rows.
+# `_measures.table` adds "measure", which lists the names in its rows.
 PARAGRAPHS = {
     "x_and_y": """
         x, y : array_like
@@ -49,6 +49,34 @@ PARAGRAPHS = {
     "executor": """
         executor : concurrent.futures.Executor or Dask client, optional
             Runs the work, in place of this process's threads. The result is the same.
+    """,
+    "mass_sections": """
+        Parameters
+        ----------
+        mass : array_like, shape (m, n)
+            Probabilities, counts or percentages, with equal row sums and equal column sums. Rows are
+            strips of u, and columns strips of v.
+        balance : bool, default False
+            Rescale the rows and columns of `mass` until their sums are equal.
+
+        Attributes
+        ----------
+        mass : ndarray, shape (m, n)
+            The mass of each cell, with a total of 1. It is read-only.
+
+        References
+        ----------
+        * M. Rockel, "Measures of association for approximating copulas".
+    """,
+    "ax": """
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default those of a new figure.
+    """,
+    "returns_axes": """
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
     """,
     "autocorrelation_error": """
         gridcop.errors.OptionError
