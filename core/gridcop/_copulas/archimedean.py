@@ -1,6 +1,7 @@
 """What the Clayton, Gumbel and Frank copulas share: one parameter theta, and a frailty.
 
-The plain formulas cancel, so sums and integrals run over positive terms, in logs.
+The plain formulas cancel, so sums and integrals run over positive terms, in logs. Only the
+bivariate `exceedance` of Clayton and Gumbel comes from the cdf, and has its absolute error.
 """
 
 import math

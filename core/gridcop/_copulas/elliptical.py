@@ -1,4 +1,8 @@
-"""What the Gaussian and Student t copulas share: a correlation, or a matrix of them."""
+"""What the Gaussian and Student t copulas share: a correlation, or a matrix of them.
+
+The last digits of a cdf can depend on the other points in the call: points that share a coordinate
+share work, and many points read their t quantiles from a table.
+"""
 
 import math
 from abc import abstractmethod

@@ -51,7 +51,7 @@ class Parametric(Copula):
         """Fit to data, as `fit_copula` does to the two columns.
 
         A correlation is ``sin(pi * tau / 2)``. Theta and df maximise the likelihood of the average
-        ranks, with df from 0.5 to 1,000. Heavy ties bias the fit, and give a warning.
+        ranks, with df from 0.5 to 1,000. Under heavy ties, the fit allows for them.
 
         Parameters
         ----------

@@ -28,6 +28,11 @@ class PerfectDependence(MassCopula):
     it is piecewise linear; for a curve, the measures and the cdf are good to about 1e-8 and the
     tails to 1e-6. There is no density.
 
+    With D a cell's mass and f its map, each measure is the checkerboard's plus a sum over the
+    cells: of ``D**2 * m / n`` for xi, ``D**2 * xi_reverse(f) * n / m`` for xi_reverse,
+    ``D * rho(f) / (m * n)`` for rho, and ``D**2 * tau(f)`` for tau. A tail is the corner cell's
+    ``D * min(m, n / slope)`` if f runs into that corner with that slope, and otherwise 0.
+
     Parameters
     ----------
     mass : array_like, shape (m, n)
