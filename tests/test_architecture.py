@@ -23,8 +23,8 @@ ROOT = Path(__file__).parents[1]
 FOLDERS = {"gridcop": "core", "gridcop_r": "r_bridge", "gridcop_excel": "excel_addin"}
 # Each imports only those before it.
 LAYERS = """
-    kernels _docstrings _wording errors limits _runtime _printing records _data _files _ranks _measures
-    _inference _copulas _risk plot _model _study _warmup _cli _frontend
+    kernels _docstrings _wording errors limits _runtime _printing records _data _files _ranks
+    _measures _inference _copulas _risk plot _model _study _warmup _cli _frontend
 """.split()  # noqa: SIM905
 
 

@@ -14,26 +14,27 @@ from . import limits as limits
 if _typing.TYPE_CHECKING:
     from . import plot as plot
     from . import records as records
-    from .records import *
-    from ._measures.table import *
+    from ._copulas import *
+    from ._copulas.families import *
+    from ._inference.drivers import *
+    from ._inference.independence import *
+    from ._inference.interval import *
     from ._measures.measures import *
     from ._measures.pairwise import *
     from ._measures.rolling import *
-    from ._ranks.transforms import *
-    from ._runtime.threads import *
-    from ._inference.independence import *
-    from ._inference.interval import *
-    from ._inference.drivers import *
-    from ._copulas import *
-    from ._risk.loss_table import *
-    from ._risk.pareto import *
-    from ._risk.margins import *
-    from ._risk.scenarios import *
-    from ._risk.reorder import *
-    from ._risk.capital import *
-    from ._risk.var_bounds import *
+    from ._measures.table import *
     from ._model.model import *
+    from ._ranks.transforms import *
+    from ._risk.capital import *
+    from ._risk.loss_table import *
+    from ._risk.margins import *
+    from ._risk.pareto import *
+    from ._risk.reorder import *
+    from ._risk.scenarios import *
+    from ._risk.var_bounds import *
+    from ._runtime.threads import *
     from ._study.running import *
+    from .records import *
 
 __version__ = "0.2.0"
 
@@ -44,7 +45,8 @@ _MODULES = ("errors", "limits", "plot", "records")
 _HOMES = (
     *("records", "_measures.table", "_measures.measures", "_measures.pairwise"),
     *("_measures.rolling", "_ranks.transforms", "_runtime.threads"),
-    *("_inference.independence", "_inference.interval", "_inference.drivers", "_copulas"),
+    *("_inference.independence", "_inference.interval", "_inference.drivers"),
+    *("_copulas", "_copulas.families"),
     *("_risk.loss_table", "_risk.pareto", "_risk.margins", "_risk.scenarios", "_risk.reorder"),
     *("_risk.capital", "_risk.var_bounds", "_model.model", "_study.running"),
 )

@@ -1,4 +1,4 @@
-"""The paragraphs that the docstrings of many public functions and classes share, each written once."""
+"""The paragraphs that many public docstrings share, each written once."""
 
 import re
 import textwrap
@@ -54,8 +54,8 @@ PARAGRAPHS = {
         Parameters
         ----------
         mass : array_like, shape (m, n)
-            Probabilities, counts or percentages, with equal row sums and equal column sums. Rows are
-            strips of u, and columns strips of v.
+            Probabilities, counts or percentages, with equal row sums and equal column sums. Rows
+            are strips of u, and columns strips of v.
         balance : bool, default False
             Rescale the rows and columns of `mass` until their sums are equal.
 

@@ -29,19 +29,19 @@ if TYPE_CHECKING:
 
 
 _HOMES = {
-    "_copulas.families": ('FAMILY_TABLE',),
-    "_copulas.from_cdf": ('measure_of_cdf',),
-    "_data.categories": ('are_categories',),
-    "_data.cells.ranges": ('Layout', 'SheetCells', 'data_rows'),
-    "_inference.series": ('warn_of_series',),
-    "_measures.table": ('MEASURE_TABLE', 'MEASURES'),
-    "_measures.tail_dependence": ('tail_level',),
-    "_measures.xi": ('METHODS',),
-    "_model.fitting": ('FAMILY_TITLES',),
-    "_model.model": ('DEFAULT_SCENARIOS', 'DEFAULT_SEED', 'as_data', 'from_data'),
-    "_risk.loss_table": ('weighted_table',),
-    "_risk.margins": ('MARGINS', 'named_margins'),
-    "_warmup": ('warm_up',),
+    "_copulas.families": ("FAMILY_TABLE",),
+    "_copulas.from_cdf": ("measure_of_cdf",),
+    "_data.categories": ("are_categories",),
+    "_data.cells.ranges": ("Layout", "SheetCells", "data_rows"),
+    "_inference.series": ("warn_of_series",),
+    "_measures.table": ("MEASURE_TABLE", "MEASURES"),
+    "_measures.tail_dependence": ("tail_level",),
+    "_measures.xi": ("METHODS",),
+    "_model.fitting": ("FAMILY_TITLES",),
+    "_model.model": ("DEFAULT_SCENARIOS", "DEFAULT_SEED", "as_data", "from_data"),
+    "_risk.loss_table": ("weighted_table",),
+    "_risk.margins": ("MARGINS", "named_margins"),
+    "_warmup": ("warm_up",),
 }
 
 

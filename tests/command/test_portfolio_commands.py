@@ -16,7 +16,7 @@ import gridcop
 from gridcop._cli import main, memory
 from gridcop._files import parquet as parquet_files
 from gridcop._files import scenarios
-from gridcop._frontend import JOINT_FAMILIES
+from gridcop._frontend import FAMILY_TITLES
 
 pytestmark = pytest.mark.filterwarnings("default::gridcop.errors.DoubtfulResultWarning")
 
@@ -99,7 +99,7 @@ def test_capital_without_flags_is_the_model_with_its_defaults(run, csv, losses):
     assert sum(data["model"]["parameters"]["weights"]) == pytest.approx(1)
 
 
-@pytest.mark.parametrize("family", JOINT_FAMILIES)
+@pytest.mark.parametrize("family", FAMILY_TITLES)
 def test_every_family_gives_the_cores_figures(run, csv, losses, family):
     data = run("capital", csv(losses), "--family", family, *FEW)
     assert record(data) == core(losses, family=family)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import gridcop
-from gridcop._frontend import repeated_code
+from gridcop._data.missing_codes import repeated_code
 
 
 @pytest.mark.parametrize(

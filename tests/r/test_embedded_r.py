@@ -189,7 +189,7 @@ def test_joint_copulas_cross_both_ways_unchanged(copula, embedded):
     embedded("""
         table = gridcop.joint_copula("gumbel", 3, theta=2).sample(200, rng=1)
         for source in (table, dict(zip("abc", table.T)), dict(enumerate(table.T[:2]))):
-            for family in gridcop._frontend.JOINT_FAMILIES:
+            for family in gridcop._frontend.FAMILY_TITLES:
                 ours = gridcop.fit_copula(source, family)
                 back = from_r(to_r(ours))
                 assert back == ours

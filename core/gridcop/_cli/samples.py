@@ -141,7 +141,7 @@ class InMemory(Sample):
         named = zip(pair.values, pair.names, strict=True)
         both = [as_column(values, f"column {name!r}") for values, name in named]
         for estimator in estimators:
-            estimator.examine(pair.rows.used, both)
+            estimator.warn_if_doubtful(pair.rows.used, both)
         rankings = thread_map(lambda column: rank_once(column.values), both, pair.rows.used)
         warn_of_ranked_series(both, rankings)
         prepared = zip(
@@ -190,7 +190,7 @@ class _OutOfCore(Sample):
         sides = zip(names, (joint.x, joint.y), strict=True)
         constant = [name for name, classes in sides if classes.tied.tolist() == [True]]
         for estimator in estimators:
-            estimator.examine(complete, ())
+            estimator.warn_if_doubtful(complete, ())
         return Pair(self.args.file, names, rows, constant), values
 
     def _choose_columns(self) -> tuple[list[str], columns.LeftOut]:
@@ -217,7 +217,7 @@ class _OutOfCore(Sample):
                 matrix[i, j], matrix[j, i] = both
                 if i == j:
                     constant[i] = joint.constant
-        self._estimator.examine(max(int(gaps.shared.min()), 2), ())
+        self._estimator.warn_if_doubtful(max(int(gaps.shared.min()), 2), ())
         return matrix, constant
 
     def _open_columns(self, names: Sequence[str]) -> GapCounts:

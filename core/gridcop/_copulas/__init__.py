@@ -18,7 +18,6 @@ from gridcop._copulas import families
 from gridcop._copulas.bivariate import Copula
 from gridcop._copulas.checkmin import xi_bracket
 from gridcop._copulas.correlation import nearest_correlation
-from gridcop._copulas.families import *  # noqa: F403
 from gridcop._copulas.from_cdf import xi_from_cdf
 from gridcop._copulas.given import joint_copula
 from gridcop._copulas.goodness import goodness_of_fit
@@ -30,4 +29,3 @@ from gridcop._copulas.reflection import Mirrored, Survival
 __all__ = ["Copula", "JointCopula", "Mirrored", "Mixture", "Survival"]
 __all__ += ["compare_copulas", "fit_copula", "goodness_of_fit", "joint_copula"]
 __all__ += ["nearest_correlation", "xi_bracket", "xi_from_cdf"]
-__all__ += families.__all__

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from gridcop._docstrings import shared_paragraphs
 from gridcop._copulas.grid_families import BandPair, GridCopula, JointGrid
 from gridcop._copulas.mass import is_tp2
+from gridcop._docstrings import shared_paragraphs
 from gridcop.errors import OutOfRangeError
 from gridcop.kernels import bernstein, checkerboard, joint_grids
 from gridcop.kernels.compiling import Counts, Index, Matrix, Vector

@@ -8,9 +8,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from gridcop._docstrings import shared_paragraphs
 from gridcop._copulas.grid_families import BandPair, GridCopula, JointGrid
 from gridcop._copulas.mass import is_stochastically_increasing, is_tp2, with_exact_margins
+from gridcop._docstrings import shared_paragraphs
 from gridcop.errors import OutOfRangeError
 from gridcop.kernels import checkerboard, joint_grids
 from gridcop.kernels.compiling import Counts, Matrix, Vector

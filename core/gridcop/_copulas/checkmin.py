@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from gridcop._docstrings import shared_paragraphs
 from gridcop._copulas.bivariate import Copula
 from gridcop._copulas.checkerboard import CellwiseCopula, Checkerboard, JointCellwise
 from gridcop._copulas.rank_table import RankTable
 from gridcop._data.options import whole_power
+from gridcop._docstrings import shared_paragraphs
 from gridcop.kernels import checkerboard, joint_grids
 from gridcop.kernels.compiling import Counts, Flags, Matrix, Vector
 from gridcop.limits import MAX_RESOLUTION

@@ -6,7 +6,6 @@ pairs work on bands, which hold a pair's mass matrix in O(n) numbers.
 
 from __future__ import annotations
 
-import inspect
 from abc import abstractmethod
 from collections.abc import Callable
 from functools import cached_property

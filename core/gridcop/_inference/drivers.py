@@ -15,9 +15,9 @@ from gridcop._data.containers import as_column
 from gridcop._data.messages import warn
 from gridcop._data.options import check_number, check_whole, refusal
 from gridcop._data.tables import Table, as_group, as_table, complete_groups, sole_column
+from gridcop._docstrings import shared_paragraphs
 from gridcop._inference.resampling import shuffled_blocks
 from gridcop._inference.series import block_length
-from gridcop._docstrings import shared_paragraphs
 from gridcop._measures.xi_adaptive import Adaptive, windows_of
 from gridcop._measures.xi_chatterjee import axes_of, joint_xi
 from gridcop._ranks.neighbors import Axis

@@ -14,9 +14,9 @@ from numpy.typing import ArrayLike
 from gridcop._data.column import Column, warn_if_constant
 from gridcop._data.options import check_rng, check_whole
 from gridcop._data.tables import as_pair
+from gridcop._docstrings import shared_paragraphs
 from gridcop._inference.resampling import repeat, shuffled, shuffled_blocks
 from gridcop._inference.series import block_length
-from gridcop._docstrings import shared_paragraphs
 from gridcop._measures.estimator import Estimator
 from gridcop._measures.table import MEASURE_TABLE, named_estimator
 from gridcop._measures.xi_auto import Auto, IndependenceStatistic
@@ -102,7 +102,7 @@ def independence_test(
     n = len(pair[0].values)
     rankings = thread_map(lambda column: rank(column.values), pair, n)
     statistic = estimator.value(*map(estimator.from_ranking, pair, rankings))
-    estimator.examine(n, pair)
+    estimator.warn_if_doubtful(n, pair)
     length = block_length(block, pair, rankings, volatility=not MEASURE_TABLE[measure].signed)
     if permutations is None and length is None:
         pvalue = _asymptotic_pvalue(method if measure == "xi" else measure, statistic, *rankings)

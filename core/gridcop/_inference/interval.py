@@ -19,9 +19,9 @@ from numpy.typing import ArrayLike
 from gridcop._data.column import Column, warn_if_constant
 from gridcop._data.options import check_choice, check_level, check_rng
 from gridcop._data.tables import as_pair
+from gridcop._docstrings import shared_paragraphs
 from gridcop._inference.resampling import block_of_rows, repeat, shuffled, shuffled_blocks
 from gridcop._inference.series import block_length
-from gridcop._docstrings import shared_paragraphs
 from gridcop._measures.estimator import Estimator
 from gridcop._measures.rho import Spearman
 from gridcop._measures.table import MEASURE_TABLE, named_estimator
@@ -134,7 +134,7 @@ def confidence_interval(
         critical *= _WIDENING_FOR_XI
     else:
         estimator = named_estimator(measure)
-        estimator.examine(n, pair)
+        estimator.warn_if_doubtful(n, pair)
         statistic, floor = partial(_of_rankings, estimator), least
 
     x_sorted, y_sorted = _in_sorted_rows(*rankings)

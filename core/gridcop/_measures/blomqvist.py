@@ -52,7 +52,7 @@ class Blomqvist(Tail):
 
     level: float = 0.5
 
-    def examine(self, n: int, columns: Sequence[Column]) -> None:
+    def warn_if_doubtful(self, n: int, columns: Sequence[Column]) -> None:
         warn_of_heavy_ties(columns)
 
     def of_counts(self, counts: Index, x: Classes, y: Classes) -> float:

@@ -57,7 +57,7 @@ class Estimator(ABC, Generic[_Prepared]):
     def check_size(self, n: int) -> None:
         """Refuse, before any work, a sample that the options do not suit."""
 
-    def examine(self, n: int, columns: Sequence[Column]) -> None:
+    def warn_if_doubtful(self, n: int, columns: Sequence[Column]) -> None:
         """Warn if a value from n rows could mislead. `columns` is empty if they are not at hand."""
 
     def measure(self, x: Column, y: Column) -> float:
@@ -140,12 +140,12 @@ def estimate(estimator: Estimator[Any], x: ArrayLike, y: ArrayLike, nan_policy: 
         if not math.isnan(value := estimator.of_short(*plain)):
             return value
     if isinstance(estimator, BinnedEstimator):  # only these work out of core
-        table = tabulate(x, y, estimator.both_lines, nan_policy, estimator.examine)
+        table = tabulate(x, y, estimator.both_lines, nan_policy, estimator.warn_if_doubtful)
         return math.nan if table is None or table.constant else estimator.of_counts(*table[:3])
     pair = as_pair(x, y, nan_policy)
     if pair is None or warn_if_constant(*pair):
         return math.nan
-    estimator.examine(len(pair[0].values), pair)
+    estimator.warn_if_doubtful(len(pair[0].values), pair)
     return estimator.measure(*pair)
 
 
@@ -173,7 +173,7 @@ def prepare_all(
 
 
 def warn_of_heavy_ties(columns: Sequence[Column]) -> None:
-    """For the `examine` of a measure that averages over all orders of tied rows."""
+    """For the `warn_if_doubtful` of a measure that averages over all orders of tied rows."""
     if names := list(dict.fromkeys(c.name for c in columns if 0 < c.majority_share() < 1)):
         doubt(
             "One value fills most of $name. Such ties pull footrule, gini, blomqvist and zeta1 far "

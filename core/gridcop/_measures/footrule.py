@@ -53,7 +53,7 @@ class Footrule(RankEstimator):
     symmetric = True
     of_windows = staticmethod(rolling.footrule)
 
-    def examine(self, n: int, columns: Sequence[Column]) -> None:
+    def warn_if_doubtful(self, n: int, columns: Sequence[Column]) -> None:
         warn_of_heavy_ties(columns)
 
     def value(self, x: Ranking, y: Ranking) -> float:

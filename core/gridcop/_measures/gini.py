@@ -49,7 +49,7 @@ class Gini(RankEstimator):
     symmetric = True
     of_windows = staticmethod(rolling.gini)
 
-    def examine(self, n: int, columns: Sequence[Column]) -> None:
+    def warn_if_doubtful(self, n: int, columns: Sequence[Column]) -> None:
         warn_of_heavy_ties(columns)
 
     def value(self, x: Ranking, y: Ranking) -> float:

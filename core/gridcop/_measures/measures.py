@@ -62,8 +62,8 @@ def measures(
     if pair is None or warn_if_constant(*pair):
         return Measures(math.nan, math.nan, math.nan, math.nan, math.nan, math.nan, n)
     for_xi, rankings, (u, v) = prepare_all([estimator, Spearman(), tail], *pair)
-    estimator.examine(n, pair)
-    tail.examine_both(n, pair)
+    estimator.warn_if_doubtful(n, pair)
+    tail.warn_of_both_tails(n, pair)
     concordance = Spearman().value(*rankings), Kendall().value(*rankings)
     tails = tail.both_tails(joint_counts(u, v), u.classes, v.classes)
     return Measures(*estimator.both_ways(*for_xi), *concordance, *tails, n)

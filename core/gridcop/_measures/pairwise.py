@@ -110,7 +110,7 @@ def pairwise(
         if present := [~column.missing for column in kept if column.missing is not None]:
             _warn_of_undefined_pairs(values, kept)
             fewest = max(int(shared_rows(np.array(present)).min()), 2)
-        estimator.examine(fewest, kept)
+        estimator.warn_if_doubtful(fewest, kept)
         out[np.ix_(usable, usable)] = values
     return checked.square(out)
 

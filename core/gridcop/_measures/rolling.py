@@ -113,7 +113,7 @@ def rolling(
     # Without min_pairs, a window that has no two pairs stays in, and is warned of as undefined.
     least = window if nan_policy == "propagate" else min_pairs * (min_pairs > 2)
     starts, pairs = starts[pairs >= least], pairs[pairs >= least]
-    estimator.examine(max(int(pairs.min(initial=window)), 2), pair)
+    estimator.warn_if_doubtful(max(int(pairs.min(initial=window)), 2), pair)
     out = _measure_windows(estimator, pair, missing, window, starts, pairs == window)
 
     defined = ~np.isnan(out[starts + window - 1])

@@ -60,7 +60,7 @@ def tail_dependence(
     TailDependence(lower=1.0, upper=0.0)
     """
     tail = tail_estimator(level)
-    table = tabulate(x, y, tail.both_lines, nan_policy, tail.examine_both)
+    table = tabulate(x, y, tail.both_lines, nan_policy, tail.warn_of_both_tails)
     if table is None or table.constant:
         return TailDependence(math.nan, math.nan)
     return TailDependence(*tail.both_tails(*table[:3]))
@@ -90,13 +90,13 @@ class Tail(BinnedEstimator):
         """The number of rows in a tail, which need not be whole."""
         return n / max(2, math.isqrt(n)) if self.level is None else n * self.level
 
-    def examine(self, n: int, columns: Sequence[Column]) -> None:
-        self.examine_both(n, columns, [self.upper])
+    def warn_if_doubtful(self, n: int, columns: Sequence[Column]) -> None:
+        self.warn_of_both_tails(n, columns, [self.upper])
 
-    def examine_both(
+    def warn_of_both_tails(
         self, n: int, columns: Sequence[Column], uppers: Sequence[bool] = (False, True)
     ) -> None:
-        """`examine`, for both tails unless `uppers` names one."""
+        """`warn_if_doubtful`, for both tails unless `uppers` names one."""
         if (rows := round(self.rows_in_tail(n), 9)) < _FEWEST_IN_TAIL:
             doubt(
                 f"At level {rows / n:.3g}, a tail holds only {rows:.2g} of the {n:,} rows, so "

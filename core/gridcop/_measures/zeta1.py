@@ -65,7 +65,7 @@ class Zeta1(RankEstimator):
             0 if resolution is None else check_whole("resolution", resolution, 1, MAX_RESOLUTION)
         )
 
-    def examine(self, n: int, columns: Sequence[Column]) -> None:
+    def warn_if_doubtful(self, n: int, columns: Sequence[Column]) -> None:
         few = [c.name for c in columns if c.has_at_most(min(n, 3**2) - 1)]
         if self._size == 1:
             doubt("On a grid of one cell zeta1 is always 0. Raise $option.", option="resolution")

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from gridcop._ranks.ranking import centred_ranks, rank
 from gridcop._data.losses.row_times import Times
 from gridcop._data.messages import setting
 from gridcop._model.horizons import Horizon
 from gridcop._model.sampler import HISTORICAL, Sampler, row_totals
 from gridcop._model.volatility import in_time_order
 from gridcop._printing import brief_amount
+from gridcop._ranks.ranking import centred_ranks, rank
 from gridcop.errors import TableError
 from gridcop.kernels.compiling import Vector
 

@@ -24,13 +24,12 @@ def tabulate(
     y: Any,
     lines: _Lines,
     nan_policy: str,
-    examine: Callable[[int, Sequence[Column]], None] = lambda n, columns: None,
+    warn_if_doubtful: Callable[[int, Sequence[Column]], None] = lambda n, columns: None,
 ) -> Tabulation | None:
     """`lines(n)` gives the grid lines of x and of y. None if "propagate" meets a missing value.
 
-    Unless a column is constant, `examine` is called to warn of a doubtful result. It gets the
-    number of pairs, and the columns if they are in memory and a grid line meets a tie. Ties between
-    the lines do a grid no harm.
+    Unless a column is constant, `warn_if_doubtful` gets the number of pairs, and the columns if
+    they are in memory and a grid line meets a tie. Ties between the lines do a grid no harm.
     """
     pair: Sequence[Column] = ()
     if is_dask(x) or is_dask(y):
@@ -44,7 +43,7 @@ def tabulate(
         table = Tabulation(joint_counts(rows, columns), rows.classes, columns.classes, constant)
     if table is not None and not table.constant:
         has_ties = np.count_nonzero(table.y.tied) or np.count_nonzero(table.x.tied)
-        examine(table.x.bounds.item(-1), pair if has_ties else ())
+        warn_if_doubtful(table.x.bounds.item(-1), pair if has_ties else ())
     return table
 
 

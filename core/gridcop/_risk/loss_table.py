@@ -25,9 +25,13 @@ __all__ = ["loss_table"]
 
 # Which checks of the reader are waived for a table of scenarios, and for one of margins. Scenarios
 # have losses positive by definition, and risks with one law may well move as one.
-SCENARIOS = Purpose("scenarios", frozenset({"signs", "duplicate"}), takes_gaps=False, has_weights=True)
+SCENARIOS = Purpose(
+    "scenarios", frozenset({"signs", "duplicate"}), takes_gaps=False, has_weights=True
+)
 UNWEIGHTED_SCENARIOS = replace(SCENARIOS, has_weights=False)
-AS_MARGINS = Purpose("margins", frozenset({"signs", "negative", "duplicate", "flag"}), needs_whole_rows=False)
+AS_MARGINS = Purpose(
+    "margins", frozenset({"signs", "negative", "duplicate", "flag"}), needs_whole_rows=False
+)
 
 
 def loss_table(

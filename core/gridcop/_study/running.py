@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from gridcop._data.options import check_whole
-from gridcop._files.writing import check_writable, csv_bytes, write_whole
 from gridcop._docstrings import shared_paragraphs
+from gridcop._files.writing import check_writable, csv_bytes, write_whole
 from gridcop._runtime.executors import check_executor, run_on
 from gridcop._runtime.progress import progress_bar
 from gridcop._study import design

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gridcop._docstrings import shared_paragraphs
 from gridcop._data.containers import as_column, is_from
 from gridcop._data.options import check_number
 from gridcop._data.tables import as_table
+from gridcop._docstrings import shared_paragraphs
 from gridcop._measures.table import named_measure
 from gridcop.errors import LengthMismatchError
 from gridcop.kernels.compiling import Matrix

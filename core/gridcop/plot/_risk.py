@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gridcop._docstrings import shared_paragraphs
 from gridcop._copulas.bivariate import Copula
 from gridcop._copulas.joint import JointCopula
 from gridcop._copulas.rank_table import RankTable, as_rank_table
@@ -15,6 +14,7 @@ from gridcop._copulas.wrapped import as_joint
 from gridcop._data.containers import refuse_lazy
 from gridcop._data.labels import Labels
 from gridcop._data.options import check_rng
+from gridcop._docstrings import shared_paragraphs
 from gridcop._printing import MOST_RISKS, brief_amount
 from gridcop._risk.capital import capital_of, check_var_level
 from gridcop._risk.loss_table import SCENARIOS, as_loss_table, checked_losses

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 import gridcop
-from gridcop._frontend import FAMILY_TABLE, JOINT_FAMILIES, measure_of_cdf
+from gridcop._frontend import FAMILY_TABLE, FAMILY_TITLES, measure_of_cdf
 from gridcop.errors import OptionError
 
 from .registry import operation
@@ -241,7 +241,7 @@ def joint_about(copula: Description) -> dict[str, Any]:
     joint = build_any(copula)
     return {
         "dimension": joint.dim,
-        "title": JOINT_FAMILIES[joint.family],
+        "title": FAMILY_TITLES[joint.family],
         "parameters": _parameters(joint, copula),
     }
 

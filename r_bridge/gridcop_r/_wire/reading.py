@@ -1,1 +1,0 @@
-from gridcop_r._wire.serialization import read as read  # moved

@@ -70,12 +70,11 @@ def _capital(args: argparse.Namespace) -> Report:
         title = args.title or "Capital report" + f": {Path(args.file).name}" * (args.file != "-")
         call = _command_line(args)
         result = model.report(args.report, args.level, **asked, title=title, call=call)
-    else:
-        result = model.capital(args.level, **asked)
+    if args.plot or not args.report:
+        result, drawn = model._capital_and_scenarios(args.level, **asked)
     if args.plot:
         args.status.step = "drawing the picture"
-        rows = model.scenarios(plan.n, **plan.arguments) if is_drawn else model._sampler.rows
-        pictures.save_capital(args, result, rows, model)
+        pictures.save_capital(args, result, drawn.losses, model)
     data = _capital_data(result, risks.names) | data | plan.data
     if not is_drawn:
         data["seed"] = None
