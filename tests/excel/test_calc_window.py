@@ -20,7 +20,7 @@ from gridcop_excel._selftest import read_values
 
 pytestmark = needs_window
 
-RELEASED_RISK_MODEL = Path(__file__).with_name("released") / "risk_model.xlsx"
+RELEASED_RISK_MODEL = Path(__file__).parents[1] / "release" / "b7c45bd" / "risk_model.xlsx"
 # For each workbook: the columns that it reads, and the pages that read them.
 DATA = {
     "quick_start": (2, ["Quick start"]),

@@ -7,7 +7,7 @@ import pytest
 
 import gridcop
 from excel.calc_sheet import evaluate, needs_calc
-from gridcop._frontend import JOINT_FAMILIES
+from gridcop._frontend import FAMILY_TITLES
 from gridcop_excel._formulas import FUNCTIONS, models
 from gridcop_excel._sheet.cells import CellError
 
@@ -64,7 +64,7 @@ def test_capital_by_default_is_the_cores_in_the_documented_layout():
     ]
 
 
-@pytest.mark.parametrize("family", JOINT_FAMILIES)
+@pytest.mark.parametrize("family", FAMILY_TITLES)
 def test_var_and_es_are_the_cores_under_each_family(family):
     expected = capital(fitted(family, "pareto", weights=[1, 2, -1]))
     arguments = TABLE, 0.99, family, [1.0, 2.0, -1.0], "pareto", 3000.0, 7.0

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import gridcop
-from gridcop._frontend import FAMILY_TABLE, JOINT_FAMILIES
+from gridcop._frontend import FAMILY_TABLE, FAMILY_TITLES
 
 from .._sheet import results
 from .._sheet.cells import Cell, CellError, FormulaError, Result
@@ -36,7 +36,7 @@ _CORRELATION = Argument(
     read_correlations,
 )
 _UNTESTABLE = ("auto", *(name for name, family in FAMILY_TABLE.items() if family.kind == "grid"))
-_TESTABLE = [name for name in JOINT_FAMILIES if name not in _UNTESTABLE]
+_TESTABLE = [name for name in FAMILY_TITLES if name not in _UNTESTABLE]
 _FAMILY = Argument(
     "family",
     "The family to test: {}.".format(", ".join(f'"{name}"' for name in _TESTABLE)),

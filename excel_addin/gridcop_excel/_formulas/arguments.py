@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from gridcop._frontend import FAMILY_TABLE, JOINT_FAMILIES, MEASURES, METHODS
+from gridcop._frontend import FAMILY_TABLE, FAMILY_TITLES, MEASURES, METHODS
 
 from .._sheet.areas import read_area
 from .._sheet.losses import read_losses, read_stress
@@ -37,7 +37,7 @@ def family_names(families: Iterable[str]) -> dict[str, str]:
     return {
         word: name
         for name in families
-        for word in (name, JOINT_FAMILIES[name], *getattr(FAMILY_TABLE.get(name), "aliases", ()))
+        for word in (name, FAMILY_TITLES[name], *getattr(FAMILY_TABLE.get(name), "aliases", ()))
     }
 
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 import gridcop
-from gridcop._frontend import DEFAULT_SCENARIOS, DEFAULT_SEED, JOINT_FAMILIES, MARGINS
+from gridcop._frontend import DEFAULT_SCENARIOS, DEFAULT_SEED, FAMILY_TITLES, MARGINS
 
 from .._sheet import results
 from .._sheet.areas import Area, Numbers, read_area
@@ -40,8 +40,8 @@ from .messages import (
 from .models import HISTORICAL, SheetModel, most_risks
 
 _FAMILY = replace(
-    choice("family", "The copula", words(*JOINT_FAMILIES, HISTORICAL), "auto"),
-    read=word_reader(words(*JOINT_FAMILIES, HISTORICAL) | family_names(JOINT_FAMILIES)),
+    choice("family", "The copula", words(*FAMILY_TITLES, HISTORICAL), "auto"),
+    read=word_reader(words(*FAMILY_TITLES, HISTORICAL) | family_names(FAMILY_TITLES)),
 )
 _ANY_MARGINS = choice("margins", "Each risk's own distribution", words(*MARGINS), "auto")
 _MARGINS = choice(
@@ -95,7 +95,7 @@ def _model_title(model: SheetModel) -> str:
     elif model.family == "auto":
         title = "Recommended model"
     else:
-        title, parameters = JOINT_FAMILIES[copula.family], copula.parameters
+        title, parameters = FAMILY_TITLES[copula.family], copula.parameters
         if name := next((name for name in ("df", "theta") if name in parameters), None):
             title += f" ({name} {parameters[name]:.3g})"
     margins = _MARGIN_TITLES.get(model.margins, f"{model.margins} margins")

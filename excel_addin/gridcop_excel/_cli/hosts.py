@@ -1,4 +1,0 @@
-"""Moved."""
-# ruff: noqa
-
-from gridcop_excel._cli import CALC as CALC  # moved
