@@ -81,12 +81,12 @@ def _test(system: _Windows | wine.Wine, version: str | None, args: list[str]) ->
         command = [python, "-m", "pytest", *_PYTEST_OPTIONS, temporary, *paths, *args]
         return system.run(command, INSTALLATION, GRIDCOP_TEST_WHEELS=system.spelled(wheels))
 
-    with _seeming_excel(system), ThreadPoolExecutor() as pool:
+    with _excel_registered(system), ThreadPoolExecutor() as pool:
         return int(any([*pool.map(test, range(len(_GROUPS)), _GROUPS)]))
 
 
 @contextmanager
-def _seeming_excel(system: _Windows | wine.Wine) -> Iterator[None]:
+def _excel_registered(system: _Windows | wine.Wine) -> Iterator[None]:
     """Where Excel is missing, the registry key by which gridcop knows it."""
     key = rf"{system.classes}\Excel.Application"
     missing = system.run(["cmd", "/C", r"reg query HKCR\Excel.Application >nul 2>nul"], QUERY)

@@ -78,28 +78,13 @@ def started(folder: Path) -> Iterator[Wine]:
         raise UnavailableError("Wine is not installed")
     wine = Wine(folder)
     create = ["micromamba", "create", "--quiet", "--yes", "--prefix", str(wine.python.parent)]
-    create += [
-        "--platform",
-        "win-64",
-        "--override-channels",
-        "-c",
-        "conda-forge",
-        f"python={PYTHON}",
-    ]
-    if run(create, INSTALLATION):
+    create += ["--platform", "win-64", "--override-channels", "-c", "conda-forge"]
+    if run([*create, f"python={PYTHON}"], INSTALLATION):
         raise UnavailableError("conda-forge did not deliver a Windows Python")
     try:
         # The null driver has windows, but needs no display.
-        drivers = [
-            "reg",
-            "add",
-            r"HKCU\Software\Wine\Drivers",
-            "/v",
-            "Graphics",
-            "/d",
-            "null",
-            "/f",
-        ]
+        key = r"HKCU\Software\Wine\Drivers"
+        drivers = ["reg", "add", key, "/v", "Graphics", "/d", "null", "/f"]
         if wine.run(["winecfg", "-v", "win10"], 5 * QUERY) or wine.run(drivers, QUERY):
             sys.exit("Wine is installed, but does not start.")
         run(["wineserver", "--wait"], QUERY, env=wine.environment)

@@ -32,7 +32,7 @@ def example_workbooks() -> list[Path]:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class _Outcome:
     compared: int
     differences: list[str]
 
@@ -47,7 +47,7 @@ class Outcome:
         return f"{self.compared:,} results agree." if self.compared else "it holds no formulas."
 
 
-def check_workbook(path: Path, recalculate: Callable[[Path, Path], object]) -> Outcome:
+def check_workbook(path: Path, recalculate: Callable[[Path, Path], object]) -> _Outcome:
     """The program gets a copy without results, so it cannot pass by leaving them alone."""
     with (
         tempfile.TemporaryDirectory(prefix="gridcop-", ignore_cleanup_errors=True) as folder,
@@ -66,7 +66,7 @@ def check_workbook(path: Path, recalculate: Callable[[Path, Path], object]) -> O
         for place in places
         if not agree(stored.get(place), found.get(place))
     ]
-    return Outcome(len(places), differences)
+    return _Outcome(len(places), differences)
 
 
 def strip_results(source: Path, out: Path) -> list[Place]:

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from . import write_workbooks
-from .simulated import write_data
+from .data import write_data
 
 parser = argparse.ArgumentParser(prog="python -m workbooks.writer", description=__doc__)
 parser.add_argument("--out", type=Path, default=Path(__file__).parents[1], metavar="DIR")

@@ -6,10 +6,9 @@ from typing import Any
 from xlsxwriter.utility import xl_col_to_name, xl_range, xl_rowcol_to_cell
 
 from . import styles
-from .data_sheet import DataSheet
+from .data import DataSheet, risk_drivers
 from .quick_start import ESTIMATORS
 from .sheets import BLANK, Book, Call, Cells, Sheet, filled
-from .simulated import risk_drivers
 
 MEASURES = ("xi", "rho", "tau", "lambda_lower", "lambda_upper")
 MOST_COLUMNS = 30

@@ -1,10 +1,9 @@
 """From a number to a decision: is it real, how sure, is it changing, and what drives it?"""
 
 from . import styles
-from .data_sheet import DataSheet
+from .data import DataSheet, storm_claims
 from .quick_start import ESTIMATORS
 from .sheets import Book, Call, Cells, Sheet
-from .simulated import storm_claims
 
 MEASURES = {"xi": "Xi", "rho": "Spearman's rho", "tau": "Kendall's tau"}
 PAGES = {

@@ -7,10 +7,9 @@ import numpy as np
 from xlsxwriter.utility import xl_cell_to_rowcol, xl_range, xl_rowcol_to_cell
 
 from . import styles
-from .data_sheet import DataSheet
+from .data import DataSheet, single_factor
 from .quick_start import METHODS
 from .sheets import LAST_COLUMN, Book, Call, Cells, Rows, Sheet
-from .simulated import single_factor
 
 SOURCE = "After M. Rockel, Measures of association for approximating copulas."
 NOTE = f"{SOURCE} Yellow cells are inputs."

@@ -3,9 +3,8 @@
 import numpy as np
 
 from . import styles
-from .data_sheet import DataSheet
+from .data import DataSheet, risk_drivers
 from .sheets import Book, Call
-from .simulated import risk_drivers
 
 METHODS = ("average", "checkerboard", "checkmin", "chatterjee", "neighbor")
 ESTIMATORS = ("auto", *METHODS, "adaptive")

@@ -12,7 +12,7 @@ from xlsxwriter.utility import xl_col_to_name
 from . import styles
 from .sheets import BLANK, Book, Call, Cells
 
-ROOM = 32  # 30 risks, a date and a total
+MOST_COLUMNS = 32  # 30 risks, a date and a total
 MODELS = {
     "Recommended": "auto",
     "Historical": "historical",
@@ -22,7 +22,7 @@ MODELS = {
 }
 STRESS_SCENARIOS = 2_000
 LARGEST, TOTAL = "(largest)", "(total)"
-HEAD = 10  # rows of COP_CAPITAL that are read. Where results spill, its risks follow.
+CAPITAL_ROWS = 10  # those of COP_CAPITAL that are read. Where results spill, its risks follow.
 _CELL = styles.LABEL | styles.PARAGRAPH | {"font_size": 9, "align": "left"}
 _TEXT_HEIGHT = 88  # for 255 characters
 
@@ -165,7 +165,7 @@ class Arrays:
         is_ours = f'OR({asked}="{LARGEST}",{asked}="{TOTAL}")'
         place = f"IF({is_ours},IFERROR(MATCH(MAX({parts}),{parts},0),1),{named})"
         name = f'IF(E{top}=0,"(unknown)",INDEX({names},E{top}))'
-        largest = max(range(ROOM), key=lambda j: parts.rows[j][0] or 0)
+        largest = max(range(MOST_COLUMNS), key=lambda j: parts.rows[j][0] or 0)
         is_short = f'IFERROR(N(INDEX({self.weights},MAX(E{top},1)))<0,FALSE)*({asked}<>"{TOTAL}")'
         row = [
             (f'IF({asked}="{TOTAL}","total",{name})', names.rows[largest][0]),
@@ -176,11 +176,11 @@ class Arrays:
         return self._table("The stressed risk, its two levels and its place", [row])
 
     def _capital(self, name: str, call: Call) -> Placed:
-        placed = self._place(f"Capital: {name}", call, HEAD)
+        placed = self._place(f"Capital: {name}", call, CAPITAL_ROWS)
         for row in (1, 8, 9, 10):
             self.sheet.file.set_row(placed.top + row - 2, _TEXT_HEIGHT)
         self.sheet.file.set_row(placed.top + 4, 26)
-        self._row += 1 + ROOM
+        self._row += 1 + MOST_COLUMNS
         return placed
 
     def _place(self, title: str, call: Call, height: int | None = None) -> Placed:

@@ -9,23 +9,22 @@ from gridcop._frontend import DEFAULT_SCENARIOS, DEFAULT_SEED
 from gridcop_excel._formulas.arguments import DEFAULT_LEVEL
 
 from . import styles
-from .data_sheet import DataSheet
-from .risk_arrays import LARGEST, ROOM, STRESS_SCENARIOS, TOTAL, Arrays, Inputs, Placed
+from .data import DataSheet, portfolio
+from .risk_arrays import LARGEST, MOST_COLUMNS, STRESS_SCENARIOS, TOTAL, Arrays, Inputs, Placed
 from .sheets import BLANK, Book, Cells, Sheet
-from .simulated import portfolio
 
 AXIS = "[>=1000]#,##0;[<0]-General;General"
-SUM = 29  # the row above the risks
-RISKS = range(SUM + 1, SUM + 1 + ROOM)
+TOTAL_ROW = 29
+RISK_ROWS = range(TOTAL_ROW + 1, TOTAL_ROW + 1 + MOST_COLUMNS)
 AMOUNT = {"num_format": "#,##0.00", "align": "right"}
 PERCENT = AMOUNT | {"num_format": "0.0%"}
 BOLD = styles.LABEL | {"bold": True}
 TEXT = {"font_size": 10, "valign": "top"}
 RED = {"font_color": styles.ALARM["font_color"], "bg_color": "#FDECEA"}
-# A page's amounts share their decimals, set by the size of the capital: the first that it reaches.
+# A page's amounts share one format: that of the first of these sizes that the capital reaches.
 DECIMALS = {10**14: "0.000E+00", 10**9: '#,##0,,"m"', 1000: "#,##0", 10: "#,##0.00", 0.1: "0.0000"}
 DECIMALS |= {0.001: "0.000000", 0: "0.00E+00"}
-LINE = 17  # characters of a paragraph that a line is sure to hold in each of its columns
+COLUMN_CHARACTERS = 17  # what a line of a paragraph is sure to hold in each of its columns
 HELP = (
     "To use your own data, clear the sheet Data and paste a column for each risk, with names in "
     "row 1. Dates and totals may stay. Yellow cells are inputs. ",
@@ -54,8 +53,8 @@ def fill(book: Book) -> None:
         sheet.file.fit_to_pages(1, 1)
     for sheet in (page, stress):
         sheet.file.set_portrait()
-    data = DataSheet(book, portfolio(), ["General"] * 6, ROOM)
-    arrays = Arrays(book, _inputs(page, stress, data[f"A:{xl_col_to_name(ROOM - 1)}"]))
+    data = DataSheet(book, portfolio(), ["General"] * 6, MOST_COLUMNS)
+    arrays = Arrays(book, _inputs(page, stress, data[f"A:{xl_col_to_name(MOST_COLUMNS - 1)}"]))
     for name, model in arrays.models.items():
         assert not model.cell(10, 2).value, f"{name}: the example must raise no warning."
     _captions(page, data, arrays)
@@ -86,8 +85,8 @@ def _inputs(sheet: Sheet, stress: Sheet, table: Cells) -> Inputs:
         sheet.number("C11", DEFAULT_SCENARIOS, 1000, 1_000_000, "#,##0"),
         sheet.number("C12", DEFAULT_SEED, 0, 1_000_000_000, "0"),
         Cells(sheet.name, "C13", [[None]]),
-        [sheet.choice(f"C{row}", "on", "off") for row in RISKS],
-        [sheet.number(f"D{row}", 1.0, -(10**15), 10**15, "General") for row in RISKS],
+        [sheet.choice(f"C{row}", "on", "off") for row in RISK_ROWS],
+        [sheet.number(f"D{row}", 1.0, -(10**15), 10**15, "General") for row in RISK_ROWS],
         stress.put("C5", LARGEST, styles.INPUT | {"shrink": True}),
         stress.number("C6", 0.99, 0.5, 0.999, "0.0#%"),
     )
@@ -97,7 +96,7 @@ def _quoted(text: str) -> str:
     return '"{}"'.format(text.replace('"', '""'))
 
 
-def _sentences(model: Placed, row: int) -> tuple[str, str]:
+def _long_text(model: Placed, row: int) -> tuple[str, str]:
     """A text of COP_CAPITAL, which may go on in two more cells."""
     cells = [model.cell(row, column) for column in (2, 3, 4)]
     joined = '&" "&'.join(map(str, cells))
@@ -115,14 +114,15 @@ def _figure(
 
 
 def _cut(text: str, room: int, source: Cells) -> str:
+    """A formula that shortens a text to `room` characters, and says where the rest is."""
     more = f" ... (In full on the sheet Arrays, from {source.address}.)"
     return f'IF(LEN({text})>{room},LEFT({text},{room - len(more)})&"{more}",{text})'
 
 
 def _paragraph(sheet: Sheet, row: int, label: str, model: Placed, source: int, lines: int) -> None:
     """A text of COP_CAPITAL, beside its label."""
-    rule, (text, shown) = TEXT | {"top": 1, "top_color": styles.RULE}, _sentences(model, source)
-    text = _cut(text, 7 * LINE * lines, model.cell(source, 2))
+    rule, (text, shown) = TEXT | {"top": 1, "top_color": styles.RULE}, _long_text(model, source)
+    text = _cut(text, 7 * COLUMN_CHARACTERS * lines, model.cell(source, 2))
     nothing = f'IF(ISNUMBER({model.cell(2, 2)}),"None","{BLANK}")'
     text = f'IF(TRIM({model.cell(source, 2)})="",{nothing},{text})'
     sheet.put(f"B{row}", label, rule | {"bold": True})
@@ -155,19 +155,19 @@ def _captions(sheet: Sheet, data: DataSheet, arrays: Arrays) -> None:
     risks = f'COUNT({weights})&IF(COUNT({weights})=1," risk"," risks")&{changed}'
     size = f'IF({has_result},": "&FIXED({rows},0)&" complete rows of "&{risks},"")'
     shown = f"Simulated data: {rows.value:,.0f} complete rows of {count} risks."
-    sheet.formula("B2", f'{data.whose}&{size}&"."', shown, styles.NOTE)
+    sheet.formula("B2", f'{data.caption}&{size}&"."', shown, styles.NOTE)
 
-    said, _ = _sentences(model, 10)
-    for theirs, ours in REWORDED.items():
-        said = f"SUBSTITUTE({said},{_quoted(theirs)},{_quoted(ours)})"
+    said, _ = _long_text(model, 10)
+    for in_formula, in_workbook in REWORDED.items():
+        said = f"SUBSTITUTE({said},{_quoted(in_formula)},{_quoted(in_workbook)})"
     doubts = arrays.note("What the recommended model warns of", said, BLANK)
     is_unweighted = f"SUMPRODUCT(--ISERROR({weights}))>0"
     is_unexplained = f'AND(NOT({has_result}),NOT({is_unweighted}),TRIM({doubts})="")'
     is_cut = f"AND({has_result},COUNT({weights})*COUNT({arrays.shares.cell(2, 2)})=0)"
     warnings = {
-        **data.leftovers,
-        data.overflows: "Some of your data is not used: only columns A to "
-        f"{xl_col_to_name(ROOM - 1)} are read.",
+        **data.leftover_warning,
+        data.has_overflow: "Some of your data is not used: only columns A to "
+        f"{xl_col_to_name(MOST_COLUMNS - 1)} are read.",
         is_cut: "Some figures are not shown: this copy has no room for them. Use a fresh copy.",
         f"AND({off}>0,{off}=COUNT({weights}))": "Every risk is off.",
         f"NOT({has_result})": "There is no result.",
@@ -177,7 +177,7 @@ def _captions(sheet: Sheet, data: DataSheet, arrays: Arrays) -> None:
     parts = [f'IF({test},"{warning} ","")' for test, warning in warnings.items()]
     parts += [str(doubts), f'IF(ISNUMBER(FIND("ptions ",{doubts})),"Options go into C13.","")']
     alert = arrays.note("All warnings", f'TRIM({"&".join(parts)})&"{BLANK}"', BLANK)
-    cut = _cut(str(alert), 8 * LINE * 3, alert)
+    cut = _cut(str(alert), 8 * COLUMN_CHARACTERS * 3, alert)
     text = f'IF(TRIM({alert})="",{"&".join(map(_quoted, HELP))},{cut})'
     sheet.paragraph("B3:J3", text, "".join(HELP), styles.NOTE)
     sheet.highlight("B3:J3", f'=LEFT($B$3,20)<>"{HELP[0][:20]}"', RED)
@@ -209,7 +209,7 @@ def _capital(sheet: Sheet, arrays: Arrays) -> None:
     _figure(sheet, "G10", model.cell(5, 2), styles.LABEL | PERCENT, has_result, "undefined")
     note = "The intervals and errors allow for having only these rows."
     sheet.put("E11", note, styles.NOTE | {"indent": 1})
-    amounts = f"E{SUM}:F{RISKS[-1]}", f"H{SUM}:J{RISKS[-1]}"
+    amounts = f"E{TOTAL_ROW}:F{RISK_ROWS[-1]}", f"H{TOTAL_ROW}:J{RISK_ROWS[-1]}"
     _decimals(sheet, "$G$7:$G$9", "G7:J9", "J16:J26", *amounts)
 
 
@@ -239,15 +239,15 @@ def _risks(sheet: Sheet, arrays: Arrays) -> None:
     """The total, then the risks in the order of the data, beside their switches and weights."""
     headings = ["Switch", "Weight", "Contribution\nto VaR", "Contribution\nto ES", "Share of ES"]
     headings += ["Stand-alone\nVaR", "Stand-alone\nES", "Mean"]
-    sheet.file.set_row(SUM - 3, 6)
-    sheet.put(f"B{SUM - 1}", "Risk", styles.HEADER)
-    sheet.put(f"C{SUM - 1}", [headings], styles.COLUMN_HEADER | {"text_wrap": True})
-    sheet.file.set_row(SUM - 2, 31)
-    sheet.put(f"B{SUM}", [["Total", None, None]], BOLD)
+    sheet.file.set_row(TOTAL_ROW - 3, 6)
+    sheet.put(f"B{TOTAL_ROW - 1}", "Risk", styles.HEADER)
+    sheet.put(f"C{TOTAL_ROW - 1}", [headings], styles.COLUMN_HEADER | {"text_wrap": True})
+    sheet.file.set_row(TOTAL_ROW - 2, 31)
+    sheet.put(f"B{TOTAL_ROW}", [["Total", None, None]], BOLD)
     es = arrays.shares.cell(2, 3).value
-    for k, row in enumerate([SUM, *RISKS], 2):
-        look = BOLD if row == SUM else {}
-        if row != SUM:
+    for k, row in enumerate([TOTAL_ROW, *RISK_ROWS], 2):
+        look = BOLD if row == TOTAL_ROW else {}
+        if row != TOTAL_ROW:
             name = arrays.risks.cell(k, 1)
             sheet.formula(f"B{row}", str(name), name.value, {"shrink": True})
         is_shown = f"ISNUMBER({arrays.shares.cell(k, 2)})"
@@ -255,11 +255,13 @@ def _risks(sheet: Sheet, arrays: Arrays) -> None:
             cell = arrays.shares.cell(k, j)
             _figure(sheet, f"{column}{row}", cell, look | AMOUNT, is_shown, "infinite")
         part = sheet[f"F{row}"].value
-        text = f'IF(AND(COUNT(F{row},F{SUM})=2,F{SUM}<>0),F{row}/F{SUM},"{BLANK}")'
+        text = (
+            f'IF(AND(COUNT(F{row},F{TOTAL_ROW})=2,F{TOTAL_ROW}<>0),F{row}/F{TOTAL_ROW},"{BLANK}")'
+        )
         sheet.formula(f"G{row}", text, BLANK if part == BLANK else part / es, look | PERCENT)
-    _bars(sheet, f"G{RISKS[0]}:G{RISKS[-1]}", "#9DC3E6")
+    _bars(sheet, f"G{RISK_ROWS[0]}:G{RISK_ROWS[-1]}", "#9DC3E6")
     unseen = {"font_color": "white", "bg_color": "white", "border": 1, "border_color": "white"}
-    sheet.highlight(f"C{RISKS[0]}:D{RISKS[-1]}", f'=TRIM($B{RISKS[0]})=""', unseen)
+    sheet.highlight(f"C{RISK_ROWS[0]}:D{RISK_ROWS[-1]}", f'=TRIM($B{RISK_ROWS[0]})=""', unseen)
 
 
 def _stress(sheet: Sheet, arrays: Arrays) -> None:
@@ -286,7 +288,7 @@ def _stress(sheet: Sheet, arrays: Arrays) -> None:
     sheet.file.set_row(6, 44)
     sheet.header("B9", "Risk", "Mean loss", "Under the stress", "Increase")
     sheet.put("B10", "Total", BOLD)
-    for k, row in enumerate(range(10, 11 + ROOM), 2):
+    for k, row in enumerate(range(10, 11 + MOST_COLUMNS), 2):
         look = (BOLD if k == 2 else {}) | AMOUNT
         if k > 2:
             name = arrays.risks.cell(k, 1)
@@ -298,9 +300,9 @@ def _stress(sheet: Sheet, arrays: Arrays) -> None:
         text = f'IF(COUNT(C{row}:D{row})=2,D{row}-C{row},"{BLANK}")'
         sheet.formula(f"E{row}", text, BLANK if usual == BLANK else stressed - usual, look)
     # Calc ignores a rule on cells that have data bars, unless both are for the same range.
-    increases = f"E11:E{10 + ROOM}"
+    increases = f"E11:E{10 + MOST_COLUMNS}"
     _bars(sheet, increases, "#F4C794")
-    _decimals(sheet, "$C$10:$D$10", f"C10:D{10 + ROOM}", "E10", increases)
+    _decimals(sheet, "$C$10:$D$10", f"C10:D{10 + MOST_COLUMNS}", "E10", increases)
 
 
 def _models(sheet: Sheet, arrays: Arrays) -> None:

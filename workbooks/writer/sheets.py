@@ -80,6 +80,7 @@ def _passed(argument: Any) -> Any:
 
 
 def _spell(argument: Any, sheet: str) -> str:
+    """An argument as it is typed in a formula on this sheet."""
     if argument is None:
         return ""
     if isinstance(argument, Call):

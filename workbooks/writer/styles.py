@@ -26,10 +26,7 @@ INPUT: Style = {
 MEASURE: Style = LABEL | {"num_format": "0.000", "align": "right"}
 EXACT: Style = MEASURE | {"num_format": "0.0000"}
 AMOUNT: Style = MEASURE | {"num_format": "#,##0"}
-SHARE: Style = MEASURE | {"num_format": "0.0%"}
 TILE: Style = {"align": "center", "border": 1, "border_color": "white", "num_format": "0.00"}
-
-MASS_SCALE: Style = {"type": "2_color_scale", "min_color": "#FFFFFF", "max_color": "#5B9BD5"}
 SIGNED_SCALE: Style = {
     "type": "3_color_scale",
     **{f"{end}_type": "num" for end in ("min", "mid", "max")},

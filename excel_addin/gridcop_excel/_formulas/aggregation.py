@@ -11,20 +11,9 @@ from .._sheet import results
 from .._sheet.cells import Cell, CellError, FormulaError, Result
 from .._sheet.losses import Correlations, LossRange, SheetLosses, read_correlations
 from .._sheet.options import read_number, word_reader
-from .arguments import (
-    DF,
-    FIXED_SEED,
-    LOSS_OPTIONS,
-    LOSSES,
-    SEED,
-    VAR_LEVEL,
-    family_names,
-)
+from .arguments import DF, FIXED_SEED, LOSS_OPTIONS, LOSSES, SEED, VAR_LEVEL, family_names
 from .catalogue import Argument, formula
-from .messages import (
-    left_out,
-    worded,
-)
+from .messages import left_out, worded
 from .models import FIGURES, HISTORICAL, complete_rows, most_risks
 
 _MATRIX = Argument(

@@ -9,13 +9,7 @@ from gridcop._frontend import FAMILY_TABLE, FAMILY_TITLES, MEASURES, METHODS
 from .._sheet.areas import read_area
 from .._sheet.losses import read_losses, read_stress
 from .._sheet.observations import ROW_OPTIONS, read_column, read_explanatory, read_table
-from .._sheet.options import (
-    ALL_OPTIONS,
-    TABLE_OPTIONS,
-    options_reader,
-    read_number,
-    word_reader,
-)
+from .._sheet.options import ALL_OPTIONS, TABLE_OPTIONS, options_reader, read_number, word_reader
 from .catalogue import Argument
 
 DEFAULT_LEVEL = 0.995

@@ -33,23 +33,16 @@ from .arguments import (
     words,
 )
 from .catalogue import Argument, formula
-from .messages import (
-    left_out,
-    worded,
-)
+from .messages import left_out, worded
 from .models import HISTORICAL, SheetModel, most_risks
 
 _FAMILY = replace(
     choice("family", "The copula", words(*FAMILY_TITLES, HISTORICAL), "auto"),
     read=word_reader(words(*FAMILY_TITLES, HISTORICAL) | family_names(FAMILY_TITLES)),
 )
-_ANY_MARGINS = choice("margins", "Each risk's own distribution", words(*MARGINS), "auto")
-_MARGINS = choice(
-    "margins",
-    "Each risk's own distribution",
-    words(*(m for m in MARGINS if m != "uniform")),
-    "auto",
-)
+_MARGINS_HELP = "Each risk's own distribution"
+_ANY_MARGINS = choice("margins", _MARGINS_HELP, words(*MARGINS), "auto")
+_MARGINS = choice("margins", _MARGINS_HELP, words(*(m for m in MARGINS if m != "uniform")), "auto")
 _MODEL = _FAMILY, WEIGHTS, _MARGINS
 _SIMULATION = (
     replace(

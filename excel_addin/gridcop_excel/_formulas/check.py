@@ -30,16 +30,7 @@ from .._sheet.observations import (
     read_table,
 )
 from .._sheet.options import read_matrix
-from .arguments import (
-    GIVEN,
-    MODEL_OPTIONS,
-    STRESS,
-    TAIL_LEVEL,
-    VAR_LEVEL,
-    WEIGHTS,
-    XS,
-    Y,
-)
+from .arguments import GIVEN, MODEL_OPTIONS, STRESS, TAIL_LEVEL, VAR_LEVEL, WEIGHTS, XS, Y
 from .catalogue import Argument, formula, read_arguments
 from .messages import (
     allowing_constant_columns,

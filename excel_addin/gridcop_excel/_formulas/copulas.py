@@ -16,16 +16,7 @@ from .._sheet.areas import Area, Numbers, read_area
 from .._sheet.cells import CellError, FormulaError, Result
 from .._sheet.observations import complete_cases
 from .._sheet.options import read_list, read_matrix, read_number, read_size, word_reader
-from .arguments import (
-    DF,
-    DRAWS,
-    OPTIONS,
-    SEED,
-    X,
-    Y,
-    choice,
-    words,
-)
+from .arguments import DF, DRAWS, OPTIONS, SEED, X, Y, choice, words
 from .catalogue import Argument, formula
 
 _MASS = Argument(

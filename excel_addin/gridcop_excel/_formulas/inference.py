@@ -1,5 +1,7 @@
 """Is the dependence real, how sure is it, does it change, and what drives it?"""
 
+import hashlib
+import pickle
 from dataclasses import replace
 from typing import Any
 
@@ -19,23 +21,10 @@ from .._sheet.observations import (
     series,
 )
 from .._sheet.options import number_or_word, read_number
-from .arguments import (
-    FIXED_SEED,
-    GIVEN,
-    MEASURE,
-    METHOD,
-    OPTIONS,
-    TABLE,
-    XS,
-    X,
-    Y,
-    choice,
-    words,
-)
+from .arguments import FIXED_SEED, GIVEN, MEASURE, METHOD, OPTIONS, TABLE, XS, X, Y, choice, words
 from .catalogue import Argument, formula
-from .messages import (
-    allowing_constant_columns,
-)
+from .messages import allowing_constant_columns
+from .models import FIGURES
 
 _PERMUTATIONS = Argument(
     "permutations",
@@ -153,10 +142,14 @@ def cop_drivers(table: list[Area], y: Area, max_drivers: Any, alpha: Any, block:
     varied = {k: column for k, column in enumerate(columns) if _varies(column)}
     if not (varied and _varies(explained)):
         return CellError.DIV0
-    with allowing_constant_columns():
-        reached = gridcop.select_drivers(
+    # A sheet often picks from this result with INDEX, and so calls it once for each cell.
+    data = hashlib.sha256(pickle.dumps((varied, explained))).digest()
+    reached = FIGURES.get(
+        (data, "drivers", max_drivers, alpha, block),
+        lambda: gridcop.select_drivers(
             varied, explained, max_drivers=max_drivers, alpha=alpha, block=block
-        )
+        ),
+    ).value
     return [[labels[k], results.number(xi)] for k, xi in reached.items()] or [["(none)", 0.0]]
 
 

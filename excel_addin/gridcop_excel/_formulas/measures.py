@@ -15,9 +15,7 @@ from .._sheet.observations import SheetTable, as_table, complete_cases, numbers_
 from .._sheet.options import read_number
 from .arguments import MEASURE, METHOD, OPTIONS, TABLE, TAIL_LEVEL, XS, X, Y, choice, words
 from .catalogue import Argument, formula
-from .messages import (
-    allowing_constant_columns,
-)
+from .messages import allowing_constant_columns
 
 _RESOLUTION = Argument(
     "resolution",

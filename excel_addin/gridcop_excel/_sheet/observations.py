@@ -28,7 +28,7 @@ from .cells import SHEET_ROWS, Block, CellError, FormulaError
 ROW_OPTIONS = ("missing", "zero", "keep", "header_row", "last_row")
 
 
-class Aligned(NamedTuple):
+class _Aligned(NamedTuple):
     """Columns side by side, as the rows of `values`, which start at position `first`."""
 
     first: int
@@ -116,7 +116,7 @@ def read_explanatory(block: Block, name: str, options: Options) -> list[Area]:
     return read_table_columns(block, name, options)
 
 
-def aligned(*columns: Area) -> Aligned:
+def aligned(*columns: Area) -> _Aligned:
     """The columns side by side, with NaN in the rows of titles, headers, totals and notes."""
     lengths = [max(column.shape) for column in columns]
     for column, length in zip(columns, lengths, strict=True):
@@ -145,7 +145,7 @@ def aligned(*columns: Area) -> Aligned:
         layout = data_rows(cells, [column.header or column.name for column in columns], **options)
     for column in columns:
         _refuse_unread(column, sum(column.offset) - first, out, layout)
-    return Aligned(first, np.ascontiguousarray(layout.numbers.T), layout)
+    return _Aligned(first, np.ascontiguousarray(layout.numbers.T), layout)
 
 
 def complete_cases(*columns: Area) -> Numbers:

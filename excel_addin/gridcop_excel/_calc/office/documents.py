@@ -31,9 +31,8 @@ from .translation import (
 _LISTENERS = ("util.XChangesListener", "util.XModifyListener", "awt.XCallback")
 _NOTICE, _WARNING_TYPE = "gridcop", 2  # a bar above the sheet: its name, and its InfobarType
 _LINKS_BAR = "enablecontent"  # the name of Calc's warning of links
-_LINK_TO_ADDIN = re.compile(
-    r"(?i)\d+|.*/gridcop\.xlam"
-)  # a link to the start-up folder is a number
+# A link to Excel's start-up folder is just a number.
+_LINK_TO_ADDIN = re.compile(r"(?i)\d+|.*/gridcop\.xlam")
 _STORED_FORMULA = re.compile(
     r"""(?P<cell><c\ r="(?P<address>\w+)"[^>]*>)?
     (?P<tag><(?:f|definedName)\b[^>]*(?<!/)>)(?P<text>[^<]*)""",

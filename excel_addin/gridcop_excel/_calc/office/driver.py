@@ -36,7 +36,7 @@ def _refuse_unknown_functions(document: Any) -> None:
                 )
 
 
-class Consent(
+class _Consent(
     unohelper.Base,
     uno.getClass("com.sun.star.ucb.XCommandEnvironment"),  # type: ignore[misc]
     uno.getClass("com.sun.star.task.XInteractionHandler"),  # type: ignore[misc]
@@ -107,11 +107,11 @@ class Driver(unohelper.Base, uno.getClass("com.sun.star.task.XJobExecutor")):  #
 
     def add_extension(self, url: str) -> None:
         manager = self._extensions()
-        manager.addExtension(url, (), "user", manager.createAbortChannel(), Consent())
+        manager.addExtension(url, (), "user", manager.createAbortChannel(), _Consent())
 
     def remove_extension(self, identifier: str) -> None:
         manager = self._extensions()
-        manager.removeExtension(identifier, "", "user", manager.createAbortChannel(), Consent())
+        manager.removeExtension(identifier, "", "user", manager.createAbortChannel(), _Consent())
 
     def _extensions(self) -> Any:
         return self.context.getByName("/singletons/com.sun.star.deployment.ExtensionManager")

@@ -1,13 +1,22 @@
-"""The sheet "Data", and what a page says about how much of it was used."""
+"""The workbooks' data, and the sheet "Data" that holds it.
 
+All of it is simulated, by RandomState, whose stream never changes.
+"""
+
+import csv
 import math
 from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
 from xlsxwriter.utility import xl_col_to_name
 
 from . import styles
 from .sheets import LAST_COLUMN, Book, Call, Cells, Rows, Sheet
-from .simulated import Columns
+
+Columns = dict[str, NDArray[Any]]
 
 _NOTES = ("Simulated data", "Clear the columns to the left and paste your own, of any length.")
 
@@ -29,24 +38,25 @@ class DataSheet(Sheet):
         aside = xl_col_to_name(self.room + 1)
         self.put(f"{aside}2", _NOTES[1], styles.NOTE)
         self._table = self[f"A:{xl_col_to_name(self.room - 1)}"]
-        self.formula(f"{aside}1", self.whose, _NOTES[0], styles.SECTION)
+        self.formula(f"{aside}1", self.caption, _NOTES[0], styles.SECTION)
 
     @property
-    def overflows(self) -> str:
+    def has_overflow(self) -> str:
         """A condition that holds if there is data to the right of the columns that are read."""
         return f"COUNTA(Data!${xl_col_to_name(self.room)}:${LAST_COLUMN})>{len(_NOTES)}"
 
     @property
-    def simulated(self) -> str:
+    def is_simulated(self) -> str:
         """A condition that holds while the numbers are the example's, and no others."""
         return _holds(str(self._table), self._table.rows)
 
     @property
-    def whose(self) -> str:
-        return f'IF({self.simulated},"{_NOTES[0]}","Your data")'
+    def caption(self) -> str:
+        """A formula that says whether the data is the example's or the user's."""
+        return f'IF({self.is_simulated},"{_NOTES[0]}","Your data")'
 
     @property
-    def leftovers(self) -> dict[str, str]:
+    def leftover_warning(self) -> dict[str, str]:
         """The warning of example data beside the user's, with its condition.
 
         A paste that is too short leaves the last row, and one that is too narrow a whole column.
@@ -58,7 +68,7 @@ class DataSheet(Sheet):
                 column = self["{0}:{0}".format(xl_col_to_name(k))]
                 parts.append(_holds(str(column), column.rows))
         warning = "Example data is mixed with yours. Clear the sheet Data, and paste again."
-        return {f"AND(NOT({self.simulated}),OR({','.join(parts)}))": warning}
+        return {f"AND(NOT({self.is_simulated}),OR({','.join(parts)}))": warning}
 
     def report(
         self,
@@ -87,14 +97,14 @@ class DataSheet(Sheet):
         assert "Warning:" not in check.rows[0][0], "The example's own data must raise no warning."
         named = ' ("&Data!$A$1&", "&Data!$B$1&")' if last == "B" else ""
         warnings = {
-            **self.leftovers,
+            **self.leftover_warning,
             warned: "Read the warning under 'What was read'.",
-            self.overflows: f"Some of your data is not used: this page only {reads}{named}.",
+            self.has_overflow: f"Some of your data is not used: this page only {reads}{named}.",
         }
         page.warning("B3", warnings | (also or {}), f"This page {reads}.")
         page.file.set_row(2, 24)
         if (note := page["B2"].value).startswith("Simulated"):
-            text = f'IF({self.simulated},"{note}","Your data. Yellow cells are inputs.")'
+            text = f'IF({self.is_simulated},"{note}","Your data. Yellow cells are inputs.")'
             page.formula("B2", text, note, styles.NOTE)
 
 
@@ -104,3 +114,64 @@ def _holds(area: str, rows: Rows) -> str:
     squares = math.fsum(number**2 for number in numbers)
     same = f"AND(COUNT({area})={len(numbers)},ABS(SUMSQ({area})/{squares:.13g}-1)<1E-11)"
     return f"IFERROR({same},FALSE)"
+
+
+def portfolio() -> Columns:
+    """The 1,040 weeks of examples/portfolio.csv: dates as text, and five lines of insurance."""
+    path = Path(__file__).parents[2] / "examples" / "portfolio.csv"
+    with path.open(encoding="utf-8", newline="") as file:
+        dates, *lines = zip(*csv.reader(file), strict=True)
+    return {dates[0]: np.array(dates[1:])} | {line[0]: np.array(line[1:], float) for line in lines}
+
+
+def risk_drivers() -> Columns:
+    """1,000 days, on which both frost and heat bring claims."""
+    weather, market, *noise = np.random.RandomState(2).standard_normal((9, 1000))
+    claims = np.round(12 + 14 * weather**2 / (1 + 0.15 * weather**2) + 3 * noise[0])
+    return {
+        "Temperature": np.round(12 + 8 * weather, 1),
+        "Claims": claims,
+        "Payments": np.round(claims * np.exp(1.5 + 0.25 * noise[1]), 1),
+        "Equities": np.round(1.1 * market, 2),
+        "Spreads": np.round(-4 * market + 2 * noise[2], 1),
+        "Volatility": np.round(12 + 6 * np.abs(market) + 1.5 * noise[3], 1),
+        "Lapses": np.round(40 + 6 * noise[4]),
+    }
+
+
+def storm_claims() -> Columns:
+    """1,000 independent days. Temperature acts three times as strongly after day 500."""
+    weather, wind, rain, *noise = np.random.RandomState(4).standard_normal((7, 1000))
+    strength = np.where(np.arange(1000) < 500, 6, 18)
+    extremes = weather**2 / (1 + 0.15 * weather**2)
+    claims = 40 + strength * extremes + 6 * wind + 7.5 * np.abs(rain) + 1.5 * noise[0]
+    columns = {
+        "Claims": claims,
+        "Temperature": 12 + 8 * weather,
+        "Wind": 25 + 6 * wind,
+        "Rain": 4 * np.abs(rain),
+        "Heating": 50 - 10 * weather + 4 * noise[1],
+        "Equities": 1.1 * noise[2],
+        "Lapses": 40 + 6 * noise[3],
+    }
+    return {name: np.round(values, 1) + 0.0 for name, values in columns.items()}
+
+
+def single_factor() -> Columns:
+    """The paper's Gaussian single-factor model: X is Z plus independent noise."""
+    factor, noise = np.random.RandomState(3).standard_normal((2, 2000))
+    return {"Z": np.round(factor, 6), "X": np.round(factor + noise, 6)}
+
+
+def write_data(folder: Path) -> list[Path]:
+    folder.mkdir(parents=True, exist_ok=True)
+    paths = []
+    for simulate in (risk_drivers, storm_claims, single_factor):
+        columns = simulate()
+        paths.append(folder / f"simulated_{simulate.__name__}.csv")
+        with paths[-1].open("w", encoding="utf-8", newline="") as file:
+            writer = csv.writer(file, lineterminator="\n")
+            writer.writerow(columns)
+            rows = zip(*columns.values(), strict=True)
+            writer.writerows([f"{value:.10g}" for value in row] for row in rows)
+    return paths
