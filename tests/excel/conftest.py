@@ -24,3 +24,21 @@ def excel(python, modules):
     from excel.vba_host import Excel, MadeUpWindows
 
     return Excel(MadeUpWindows(python), modules)
+
+
+@pytest.fixture
+def warm_calc(tmp_path_factory):
+    """Recalculations share a profile, and the formulas that this process has loaded."""
+    from excel.warm_calc import warm_calc
+
+    with warm_calc(tmp_path_factory.getbasetemp() / "calc profile"):
+        yield
+
+
+@pytest.fixture(scope="session")
+def calc(tmp_path_factory):
+    """One Calc window for the files test_calc_window*.py, which run one after the other."""
+    from excel.calc_window import calc_window
+
+    with calc_window(tmp_path_factory.mktemp("window")) as window:
+        yield window

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from functools import cache
 from itertools import product
 from typing import Any
 
@@ -20,12 +21,14 @@ _MASS = [[2.0, 1.0, 0.0], [1.0, 1.0, 1.0], [0.0, 1.0, 2.0]]
 _QUICK: dict[str, list[Any]] = {"permutations": [2.0], "window": [20.0], "step": [10_000.0]}
 _QUICK |= {"n": [1000.0], "replicates": [2.0]}
 # These repeat the fits and draws of COP_CAPITAL and COP_SCENARIOS, so one sample is enough.
-_SLOW = ("COP_BACKTEST", "COP_CONTRIBUTIONS", "COP_DISTRIBUTION")
+_REPEATS = ["COP_BACKTEST", "COP_CONTRIBUTIONS", "COP_DISTRIBUTION"]
+_REPEATS += ["COP_CAPITAL_INTERVAL", "COP_VAR", "COP_ES"]
 _TOKEN = re.compile(r'\{[^}]*\}|"[^"]*"|[^,\s]+')
 
 Sample = dict[str, Any]
 
 
+@cache
 def samples() -> list[Sample]:
     """Small and large data, without ties and with them, and a table with a gap."""
     rng = np.random.default_rng(0)
@@ -39,13 +42,21 @@ def samples() -> list[Sample]:
 
 
 def calls(function: Function, data: list[Sample]) -> Iterator[tuple[Any, ...]]:
-    """The function's example on each sample, under every combination of its option words."""
+    """The function's example on each sample, under every combination of its option words.
+
+    A copula is fitted to ranks, whatever the margins. So on large samples, where a fit takes long,
+    each kind of margins is tried with one family only.
+    """
     tokens = _TOKEN.findall(function.example.partition("(")[2].removesuffix(")"))
     tokens += [""] * (len(function.arguments) - len(tokens))
     takes_data = any(_role(argument) in data[0] for argument in function.arguments)
-    for sample in data if takes_data and function.name not in _SLOW else data[:1]:
+    for sample in data if takes_data and function.name not in _REPEATS else data[:1]:
         pairs = zip(function.arguments, tokens, strict=True)
-        yield from product(*(_values(argument, token, sample) for argument, token in pairs))
+        values = {argument.name: _values(argument, token, sample) for argument, token in pairs}
+        if "margins" in values and len(sample["table"]) == max(_SIZES):
+            yield from product(*(values | {"family": ["gaussian"]}).values())
+            values["margins"] = values["margins"][:1]
+        yield from product(*values.values())
 
 
 def _role(argument: Argument) -> str:

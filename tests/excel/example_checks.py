@@ -1,8 +1,10 @@
 """What each example workbook must show, by the core, for the inputs and data that it holds."""
 
 import math
+import pickle
 import re
 import warnings
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -31,7 +33,7 @@ class Values:
 
     def __call__(self, sheet, address):
         rows = [
-            [self.cells.get((sheet, CellRange(None, c, r, c, r).coord)) for r, c in row]
+            [self.cells.get((sheet, f"{get_column_letter(c)}{r}")) for r, c in row]
             for row in CellRange(address).rows
         ]
         return rows[0][0] if ":" not in address else np.squeeze(rows)
@@ -136,6 +138,18 @@ def losses(book):
     return gridcop.loss_table(columns, values=None if sign == "auto" else sign)
 
 
+@lru_cache(maxsize=32)
+def five_models(inputs):
+    """The recommended model, and the capital under each. Several tests have the same inputs."""
+    table, kind, choices, asked = pickle.loads(inputs)
+    families = ("auto", "historical", "gaussian", "independence", "comonotone")
+    kinds = dict.fromkeys(families, kind) | {"historical": "auto"}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", DoubtfulResultWarning)
+        models = [gridcop.fit_model(table, family=f, margins=kinds[f], **choices) for f in families]
+        return models[0], [model.capital(**asked) for model in models]
+
+
 def risk_model(book):
     page, table = "Risk model", losses(book)
     names, last = list(table.labels), 29 + len(table.labels)
@@ -144,17 +158,12 @@ def risk_model(book):
     weights = np.array([book(page, f"D{k}") * (book(page, f"C{k}") == "on") for k in rows], float)
     drawn = {"horizon": horizon, "rng": seed}
     choices = {"weights": weights, "volatility": None if decay == "none" else decay}
-    families = ("auto", "historical", "gaussian", "independence", "comonotone")
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", DoubtfulResultWarning)
-        kinds = dict.fromkeys(families, kind) | {"historical": "auto"}
-        models = [gridcop.fit_model(table, family=f, margins=kinds[f], **choices) for f in families]
-        asked = drawn | {"scenarios": n, "less_mean": less_mean == "yes"}
-        results = [model.capital(level, **asked) for model in models]
+    asked = drawn | {"level": level, "scenarios": n, "less_mean": less_mean == "yes"}
+    model, results = five_models(pickle.dumps((table, kind, choices, asked)))
     book.expect("Models", "C5:F9", [[r.var, r.var_error, r.es, r.es_error] for r in results])
     assert f"{len(table.losses):,} complete rows of {len(names)} risk" in book(page, "B2")
 
-    model, r = models[0], results[0]
+    r = results[0]
     assert book(page, "E4") == book("Models", "B2") == r.about[0]
     figures = [[r.var, *r.var_interval, r.var_error], [r.es, *r.es_interval, r.es_error]]
     book.expect(page, "G7:J8", figures)

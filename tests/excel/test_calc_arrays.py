@@ -7,7 +7,7 @@ from excel.array_cases import CASES, SCENARIOS, SIMULATION, workbook
 from excel.calc_sheet import needs_calc
 from gridcop_excel import _calc
 
-pytestmark = needs_calc
+pytestmark = [needs_calc, pytest.mark.slow]
 
 EXPECTED = CASES | {'=COP_RHO(IF(C1:C8="b",A1:A8,FALSE),B1:B8)': -1}
 FORMULAS = {f"K{row}": formula for row, formula in enumerate(EXPECTED, 1)}

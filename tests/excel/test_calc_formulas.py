@@ -8,7 +8,7 @@ from excel.calc_sheet import evaluate, needs_calc
 from gridcop_excel._formulas import FUNCTIONS
 from gridcop_excel._sheet.cells import CellError
 
-pytestmark = needs_calc
+pytestmark = [needs_calc, pytest.mark.slow]
 
 _rng = np.random.default_rng(5)
 X = _rng.normal(size=60).round(6)
@@ -131,6 +131,7 @@ def test_every_function_in_the_catalogue_gives_in_calc_what_it_gives_in_python(r
         assert results[formula] == as_shown(function(*arguments)), formula
 
 
+@pytest.mark.usefixtures("warm_calc")
 def test_xi_of_the_loss_data_by_whole_columns(tmp_path, dataset):
     loss = dataset("loss.csv")
     cells = {"A1": ["loss", *loss["loss"]], "B1": ["alae", *loss["alae"]]}

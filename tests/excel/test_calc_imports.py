@@ -12,6 +12,7 @@ from gridcop_excel._calc import soffice
 
 pytestmark = [
     needs_calc,
+    pytest.mark.slow,
     pytest.mark.skipif(sys.platform != "linux", reason="needs a profile that can be redirected"),
 ]
 
@@ -45,10 +46,19 @@ def test_install_doctor_and_recalc_import_nothing_from_there(book, tmp_path, mon
     assert openpyxl.load_workbook(tmp_path / "out.xlsx", data_only=True).active["C1"].value == 0.8
 
 
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    """A folder of settings, in which the add-in is installed."""
+    folder = tmp_path_factory.mktemp("profile")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_CONFIG_HOME", str(folder))
+        _calc.install()
+    return folder
+
+
 @pytest.mark.parametrize("path", [None, "", f"/nowhere{os.pathsep}", "../books"])
-def test_a_calc_that_the_user_starts_imports_nothing_from_there(book, tmp_path, path):
-    _calc.install()
+def test_a_calc_that_the_user_starts_imports_nothing_from_there(installed, book, tmp_path, path):
     convert = ["--headless", "--convert-to", "csv", "--outdir", str(tmp_path), str(book)]
-    variables = {} if path is None else {"PYTHONPATH": path}
+    variables = {"XDG_CONFIG_HOME": str(installed)} | ({} if path is None else {"PYTHONPATH": path})
     soffice.run([str(soffice.require()), *convert], tmp_path, 120, variables)
     assert (tmp_path / "book.csv").read_text().startswith("1,1,0.8\n")

@@ -15,6 +15,7 @@ from gridcop_excel._calc import installation, soffice
 
 pytestmark = [
     needs_calc,
+    pytest.mark.slow,
     pytest.mark.skipif(sys.platform != "linux", reason="needs a profile that can be redirected"),
 ]
 

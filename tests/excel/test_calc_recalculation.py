@@ -34,6 +34,7 @@ def workbook(path, cells):
     return path
 
 
+@pytest.mark.slow
 @needs_calc
 def test_results_are_stored_and_spilled_and_everything_else_is_kept(tmp_path):
     source, out = tmp_path / "Zoë's $book.xlsx", tmp_path / "new folder" / "out.xlsx"
@@ -71,8 +72,10 @@ def test_results_are_stored_and_spilled_and_everything_else_is_kept(tmp_path):
     assert changed == ["xl/worksheets/sheet1.xml"]
 
 
+@pytest.mark.slow
 @needs_calc
 @pytest.mark.parametrize("link", calc_from_excel.LINKS)
+@pytest.mark.usefixtures("warm_calc")
 def test_a_workbook_in_excels_forms_is_recalculated_and_keeps_them(tmp_path, link):
     source, out = calc_from_excel.workbook(tmp_path / "in.xlsx", link), tmp_path / "out.xlsx"
     _calc.recalculate(source, out, 120)
@@ -82,7 +85,9 @@ def test_a_workbook_in_excels_forms_is_recalculated_and_keeps_them(tmp_path, lin
     assert openpyxl.load_workbook(out).active["D1"].value == "=[1]!COP_RHO(A:A,B:B)"
 
 
+@pytest.mark.slow
 @needs_calc
+@pytest.mark.usefixtures("warm_calc")
 def test_a_result_never_spills_over_filled_cells(tmp_path):
     source = workbook(tmp_path / "in.xlsx", {"D1": "=COP_FIT(A:A,B:B,2)", "E2": "mine"})
     with pytest.raises(RuntimeError, match="Sheet.D1 needs 2 x 2 cells"):
@@ -90,13 +95,16 @@ def test_a_result_never_spills_over_filled_cells(tmp_path):
     assert list(tmp_path.iterdir()) == [source]
 
 
+@pytest.mark.slow
 @needs_calc
+@pytest.mark.usefixtures("warm_calc")
 def test_a_function_that_calc_lacks_is_refused_even_inside_iferror(tmp_path):
     source = workbook(tmp_path / "in.xlsx", {"D1": '=IFERROR(_xlfn.STOCKHISTORY("x",1),0)'})
     with pytest.raises(RuntimeError, match="Sheet.D1 uses STOCKHISTORY"):
         _calc.recalculate(source, tmp_path / "out.xlsx", 120)
 
 
+@pytest.mark.slow
 @needs_calc
 def test_a_worker_that_cannot_start_is_a_failure_and_not_a_sheet_of_errors(tmp_path, monkeypatch):
     source = workbook(tmp_path / "in.xlsx", {"D1": "=COP_RHO(A:A,B:B)"})
@@ -105,6 +113,7 @@ def test_a_worker_that_cannot_start_is_a_failure_and_not_a_sheet_of_errors(tmp_p
         _calc.recalculate(source, tmp_path / "out.xlsx", 120)
 
 
+@pytest.mark.slow
 @needs_calc
 def test_a_timeout_leaves_no_output_and_no_process(tmp_path, monkeypatch):
     source = workbook(tmp_path / "in.xlsx", {"D1": "=COP_RHO(A:A,B:B)"})
@@ -129,6 +138,7 @@ def test_a_file_that_is_no_workbook_is_refused(tmp_path):
         _calc.recalculate(tmp_path / "in.xlsx", tmp_path / "out.xlsx", 1)
 
 
+@pytest.mark.slow
 def test_a_killed_worker_restarts_and_ignores_calcs_python_settings(monkeypatch, tmp_path):
     monkeypatch.setenv("PYTHONHOME", str(tmp_path))
     worker = Worker([sys.executable, "-m", "gridcop_excel._calc.worker"], 120)
@@ -204,6 +214,7 @@ def test_a_formula_that_gives_false_or_a_value_is_recognised(formula, expected):
     assert mixes_false_and_values(formula, ";") == expected
 
 
+@pytest.mark.slow
 @needs_calc
 def test_another_python_first_on_the_path_does_not_crash_calc(tmp_path, monkeypatch):
     foreign = Path(sys.base_prefix, "bin")

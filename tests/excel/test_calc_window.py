@@ -14,11 +14,11 @@ from workbooks.writer.addin_link import link_to_addin
 import gridcop
 from excel import array_cases, calc_from_excel
 from excel.array_cases import CASES, SCENARIOS, SIMULATION
-from excel.calc_window import calc_window, needs_window
+from excel.calc_window import needs_window
 from excel.example_checks import CHECKS, FOLDER, NAMES, Values, released_risk_model
 from gridcop_excel._selftest import read_values
 
-pytestmark = needs_window
+pytestmark = [needs_window, pytest.mark.slow]
 
 RELEASED_RISK_MODEL = Path(__file__).parents[1] / "release" / "b7c45bd" / "risk_model.xlsx"
 # For each workbook: the columns that it reads, and the pages that read them.
@@ -30,10 +30,9 @@ DATA = {
 }
 
 
-@pytest.fixture(scope="module")
-def window(tmp_path_factory):
-    with calc_window(tmp_path_factory.mktemp("window")) as window:
-        yield window
+@pytest.fixture
+def window(calc):
+    return calc
 
 
 def table(rng, columns):

@@ -12,14 +12,11 @@ import openpyxl
 import pytest
 import xlsxwriter
 
-from excel import example_calls
 from gridcop import _frontend
 from gridcop_excel import _selftest
 from gridcop_excel._cli import Host, main
-from gridcop_excel._formulas import FUNCTIONS
 from gridcop_excel._reference import reference_page
 from gridcop_excel._selftest import read_values, strip_results
-from gridcop_excel._sheet.cells import CellError
 
 WORKBOOKS = Path(__file__).parents[2] / "workbooks"
 QUICK_START = WORKBOOKS / "quick_start.xlsx"
@@ -231,18 +228,3 @@ def test_reference_prints_or_writes_the_page(run, tmp_path):
     assert run("reference").out == reference_page()
     run("reference", "--out", tmp_path / "page.md")
     assert (tmp_path / "page.md").read_bytes() == reference_page().encode()
-
-
-@pytest.mark.parametrize("name", FUNCTIONS)
-def test_the_example_gets_past_a_functions_checks_with_every_option_word(name):
-    function = FUNCTIONS[name]
-    calls = list(example_calls.calls(function, example_calls.samples()[:1]))
-    answered = [call for call in calls if not isinstance(function(*call), CellError)]
-
-    def words(calls):
-        return {word for call in calls for word in call if isinstance(word, str)}
-
-    assert answered
-    assert words(calls) - words(answered) == (
-        {"checkmin", "checkw"} if name == "COP_PDF" else set()
-    )

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import gridcop
+from excel import example_calls
 from gridcop_excel._formulas import FUNCTIONS
 from gridcop_excel._sheet.cells import SHEET_COLUMNS, SHEET_ROWS, Block, CellError
 
@@ -197,3 +198,15 @@ def test_simulation_inverts_the_empirical_margins():
 )
 def test_a_bad_option_is_value_and_one_out_of_range_is_num(error, call):
     assert cop(*call) is error
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_the_example_gets_past_a_functions_checks_with_every_option_word(name):
+    function, answered, seen = FUNCTIONS[name], set(), set()
+    for call in example_calls.calls(function, example_calls.samples()[:1]):
+        words = {name, *(word for word in call if isinstance(word, str))}
+        seen |= words
+        if not words <= answered and not isinstance(function(*call), CellError):
+            answered |= words
+    assert name in answered
+    assert seen - answered == ({"checkmin", "checkw"} if name == "COP_PDF" else set())

@@ -18,6 +18,7 @@ def test_the_rows_are_the_cores_statistic_and_pvalue(typed, family):
     assert GOODNESS(TABLE, typed, 49.0, 7.0)[:3] == expected
 
 
+@pytest.mark.slow
 def test_by_default_it_has_the_cores_replicates_and_the_seed_0():
     assert GOODNESS(TABLE, "gumbel")[1][1] == gridcop.goodness_of_fit("gumbel", LOSSES, rng=0)[1]
 

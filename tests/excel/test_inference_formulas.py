@@ -1,5 +1,7 @@
 """Tests, intervals, windows, drivers and zeta1 on a sheet, against the Python core."""
 
+from unittest import mock
+
 import numpy as np
 import pytest
 
@@ -147,3 +149,14 @@ def test_a_stray_word_among_numbers_skips_its_row_and_makes_no_categories():
     x = [*TABLE[:50, 0].tolist(), "unknown", *TABLE[51:, 0].tolist()]
     expected = gridcop.xi(*np.delete([TABLE[:, 0], TARGET], 50, axis=1), method="neighbor")
     assert cop("XI", x, CELLS, "neighbor") == expected
+
+
+def test_drivers_are_selected_once_for_the_same_cells_and_arguments(rng):
+    table, y = rng.normal(size=(60, 2)).tolist(), rng.normal(size=60).tolist()
+    with mock.patch("gridcop.select_drivers", wraps=gridcop.select_drivers) as select:
+        assert cop("DRIVERS", table, y, 1.0) == cop("DRIVERS", table, y, 1.0)
+        assert select.call_count == 1
+        cop("DRIVERS", table, y, 1.0, "none")
+        cop("DRIVERS", table, y[::-1], 1.0)
+        cop("DRIVERS", table[::-1], y, 1.0)
+        assert select.call_count == 4

@@ -226,7 +226,9 @@ def test_bad_input_gives_an_error_value(call, error):
     assert cop(*call) is error
 
 
+@pytest.mark.slow
 @needs_calc
+@pytest.mark.usefixtures("warm_calc")
 def test_calc_gives_the_cores_figures_from_whole_columns_with_dates_and_totals(tmp_path):
     cells = {"A1": ["Occur", *range(40_000, 42_100, 7), "Total"]}
     for letter, name, column in zip("BCD", NAMES, LOSSES.T, strict=True):

@@ -122,6 +122,16 @@ def test_capital_shows_a_bad_options_message_in_its_usual_shape(options, said, e
     assert said[1:] in cop("CHECK", UNDATED, options)
 
 
+@pytest.mark.parametrize(
+    ("options", "is_told"),
+    [("horizon=year", True), ("horizn=2", True), ("stock options", False)],
+)
+def test_capital_says_where_options_go_only_if_its_message_names_one(options, is_told):
+    arguments = [options] if "=" in options else [0.9, None, [1.0, options, 1.0]]
+    lines = [row[3] for row in cop("CAPITAL", UNDATED, *arguments)[10:]]
+    assert ("Options are a formula's last argument" in " ".join(lines)) == is_told
+
+
 def test_an_error_cell_stays_capitals_whole_result():
     assert cop("CAPITAL", [*UNDATED, [1.0, CellError.REF, 1.0]]) is CellError.REF
 
@@ -224,7 +234,9 @@ def test_a_backtest_says_why_it_has_no_result(options, said):
     assert isinstance(error, CellError)
 
 
+@pytest.mark.slow
 @needs_calc
+@pytest.mark.usefixtures("warm_calc")
 def test_calcs_dates_give_the_year_and_the_backtests_order(tmp_path):
     cells = {"A1": ["Date", *(f"=DATE(2009,7,6)+{7 * k}" for k in range(300))]}
     for letter, name, column in zip("BCD", NAMES, LOSSES.T, strict=True):

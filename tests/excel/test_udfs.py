@@ -111,3 +111,8 @@ def test_a_single_text_may_fill_its_cell(server, monkeypatch, length, kept):
     wordy = dataclasses.replace(FUNCTIONS["COP_RHO"], compute=lambda x, y: "x" * length)
     monkeypatch.setitem(FUNCTIONS, "COP_RHO", wordy)
     assert len(evaluate(server, "COP_RHO", column([1.0, 2.0]), column([1.0, 2.0]))) == kept
+
+
+def test_what_installed_add_ins_start_by_name_is_still_there():
+    for name in ("gridcop_excel._excel.server", "gridcop_excel._calc.worker"):
+        assert callable(importlib.import_module(name).main)

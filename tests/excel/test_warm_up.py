@@ -2,16 +2,19 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 SCRIPT = """
 import gc, gridcop, numba, numpy
 from excel import example_calls
 from gridcop import _frontend
-from gridcop_excel._formulas import FUNCTIONS
+from gridcop_excel._formulas import FUNCTIONS, models
 
 def compiled():
     kernels = [o for o in gc.get_objects() if type(o) is numba.core.registry.CPUDispatcher]
     return {(k.py_func.__name__, str(types)) for k in kernels for types in k.signatures}
 
+models._FITS = models.ResultCache(1000, 10**8)  # so that the formulas share every fit
 _frontend.warm_up()
 before, data = compiled(), example_calls.samples()
 for function in FUNCTIONS.values():
@@ -31,6 +34,7 @@ print(len(before) > 0, sorted(compiled() - before))
 """
 
 
+@pytest.mark.slow
 def test_after_the_warm_up_no_formula_waits_for_the_compiler():
     said = subprocess.check_output(
         [sys.executable, "-c", SCRIPT], cwd=Path(__file__).parents[1], text=True, timeout=1200

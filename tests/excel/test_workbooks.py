@@ -14,12 +14,16 @@ from openpyxl.utils import get_column_letter
 
 from excel.calc_sheet import needs_calc
 from excel.example_checks import CHECKS, FOLDER, NAMES, Values
+from gridcop import _frontend
 from gridcop_excel import _selftest
 from gridcop_excel._calc.recalculation import Workbook
 from gridcop_excel._cli import main
 from gridcop_excel._selftest import agree, read_values, strip_results
 
+pytestmark = pytest.mark.slow
+
 ROOT = FOLDER.parent
+FEW_SCENARIOS = {"Risk model!C11": 2000}
 XML_SPACE = "{http://www.w3.org/XML/1998/namespace}space"
 
 
@@ -134,16 +138,9 @@ def test_gridcop_formulas_are_stored_as_excel_365_stores_them(name):
 
 
 @needs_calc
-@pytest.mark.parametrize("name", ["quick_start", "risk_model"])
-def test_recalc_keeps_an_example_in_excels_form(name, tmp_path):
-    assert main(["recalc", str(FOLDER / f"{name}.xlsx"), "--out", str(tmp_path / "out.xlsx")]) == 0
-    expect_excels_form(tmp_path / "out.xlsx")
-    CHECKS[name][0](Values(read_values(tmp_path / "out.xlsx")))
-
-
-@needs_calc
 @pytest.mark.parametrize("name", NAMES)
-def test_calc_arrives_at_the_stored_results_and_the_cores(name, tmp_path):
+@pytest.mark.usefixtures("warm_calc")
+def test_calc_arrives_at_the_stored_results_and_the_cores_and_keeps_excels_form(name, tmp_path):
     bare, out = tmp_path / "bare.xlsx", tmp_path / "out.xlsx"
     places = strip_results(FOLDER / f"{name}.xlsx", bare)
     assert places
@@ -153,6 +150,7 @@ def test_calc_arrives_at_the_stored_results_and_the_cores(name, tmp_path):
     results = stored.keys() & set(places)  # an array's spare cells are stored empty
     assert [at for at in results if not agree(stored[at], found.cells.get(at))][:5] == []
     CHECKS[name][0](found)
+    expect_excels_form(out)
 
 
 def edited(source, inputs, folder, *, spilling):
@@ -177,12 +175,14 @@ def edited(source, inputs, folder, *, spilling):
 
 @needs_calc
 @pytest.mark.parametrize("name", NAMES)
+@pytest.mark.usefixtures("warm_calc")
 def test_changed_inputs_flow_through_in_calc(name, tmp_path):
     check, inputs = CHECKS[name]
     check(edited(FOLDER / f"{name}.xlsx", inputs, tmp_path, spilling=False))
 
 
 @needs_calc
+@pytest.mark.usefixtures("warm_calc")
 def test_a_heat_map_has_no_spare_errors_and_keeps_its_room_when_saved_with_spills(tmp_path, rng):
     book = FOLDER / "dependence_matrix.xlsx"
     for numbers, spilling in (([8], True), ([9], False), (range(10, 31), False)):
@@ -193,6 +193,7 @@ def test_a_heat_map_has_no_spare_errors_and_keeps_its_room_when_saved_with_spill
 
 
 @needs_calc
+@pytest.mark.usefixtures("warm_calc")
 def test_a_constant_column_keeps_its_errors_in_the_heat_map(tmp_path):
     constant = {f"Data!H{row}": 1 for row in range(2, 1002)} | {"Data!H1": "flat"}
     found = edited(FOLDER / "dependence_matrix.xlsx", constant, tmp_path, spilling=False)
@@ -208,8 +209,9 @@ def new_columns(numbers, rows, rng):
 
 
 @needs_calc
+@pytest.mark.usefixtures("warm_calc")
 def test_a_risk_model_saved_with_spills_keeps_its_room_for_more_risks(tmp_path, rng):
-    edited(FOLDER / "risk_model.xlsx", {"Risk model!C11": 10_000}, tmp_path, spilling=True)
+    edited(FOLDER / "risk_model.xlsx", FEW_SCENARIOS, tmp_path, spilling=True)
     more = new_columns(range(7, 33), 1040, rng)
     found = edited(tmp_path / "out.xlsx", more, tmp_path, spilling=False)
     CHECKS["risk_model"][0](found)
@@ -217,8 +219,11 @@ def test_a_risk_model_saved_with_spills_keeps_its_room_for_more_risks(tmp_path, 
 
 
 @needs_calc
+@pytest.mark.usefixtures("warm_calc")
 def test_a_risk_model_saved_with_spills_and_no_result_says_that_it_lost_its_room(tmp_path):
-    found = edited(FOLDER / "risk_model.xlsx", {"Data!B2": ">1000"}, tmp_path, spilling=True)
+    found = edited(
+        FOLDER / "risk_model.xlsx", FEW_SCENARIOS | {"Data!B2": ">1000"}, tmp_path, spilling=True
+    )
     assert ">1000" in found("Risk model", "B3")
     for page, area in (("Risk model", "G7:J8"), ("Risk model", "E29:J34"), ("Models", "C5:F9")):
         assert set(found(page, area).flat) == {" "}
@@ -249,10 +254,12 @@ def test_no_formula_is_longer_than_excel_allows():
         ("dependence_matrix", "Heat map", "ABC", 1200, True),
     ],
 )
+@pytest.mark.usefixtures("warm_calc")
 def test_example_data_that_a_paste_leaves_is_pointed_out(
     name, page, columns, rows, mixed, tmp_path, rng
 ):
     pasted = {f"Data!{c}{i + 2}": round(rng.lognormal(), 9) for c in columns for i in range(rows)}
+    pasted |= FEW_SCENARIOS if name == "risk_model" else {}
     found = edited(FOLDER / f"{name}.xlsx", pasted, tmp_path, spilling=True)
     assert ("Example data is mixed with yours" in found(page, "B3")) == mixed
     assert not found(page, "B2").startswith("Simulated")
@@ -266,6 +273,7 @@ def test_example_data_that_a_paste_leaves_is_pointed_out(
         ("dependence_matrix", {"Heat map!C5": "none"}, "Heat map", "B23:I30"),
     ],
 )
+@pytest.mark.usefixtures("warm_calc")
 def test_an_error_that_does_not_spill_leaves_no_zeros(name, inputs, page, area, tmp_path):
     found = edited(FOLDER / f"{name}.xlsx", inputs, tmp_path, spilling=True)
     assert set(found(page, area).flat) <= {"#N/A", "#VALUE!", "#NUM!"}
@@ -276,6 +284,7 @@ def test_an_error_that_does_not_spill_leaves_no_zeros(name, inputs, page, area, 
 def test_selftest_passes_in_calc_only_once_the_add_in_is_installed(tmp_path, monkeypatch, capsys):
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path))
     monkeypatch.setattr(_selftest, "example_workbooks", lambda: [FOLDER / "quick_start.xlsx"])
+    monkeypatch.setattr(_frontend, "warm_up", lambda say: None)  # see test_warm_up.py
     monkeypatch.chdir(tmp_path)
     assert main(["selftest"]) == 1
     assert main(["install"]) == 0

@@ -61,6 +61,7 @@ def test_our_code_keeps_to_the_limits_of_the_vba_editor(code):
         assert not re.search(r"(.* _\n){25}", code[name])
 
 
+@pytest.mark.slow
 def test_static_analysis_finds_no_error_and_nothing_at_all_in_our_code(addin):
     findings = [
         (module, problem.message)

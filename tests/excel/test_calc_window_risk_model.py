@@ -1,31 +1,39 @@
 """risk_model.xlsx in a real Calc window, as someone with their own losses works in it."""
 
+import re
 import shutil
 import subprocess
+import zipfile
 
 import numpy as np
 import pytest
 
-from excel.calc_window import calc_window, needs_window
+from excel.calc_window import needs_window
 from excel.example_checks import FOLDER, Values, risk_model
+from gridcop_excel._calc.recalculation import Workbook
 from gridcop_excel._formulas import FUNCTIONS
 
-pytestmark = needs_window
+pytestmark = [needs_window, pytest.mark.slow]
 needs_pdf = pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs pdftotext")
 
 HELP = "To use your own data"
 
 
 @pytest.fixture(scope="module")
-def calc(tmp_path_factory):
-    with calc_window(tmp_path_factory.mktemp("window")) as window:
-        yield window
+def with_fewer_scenarios(tmp_path_factory):
+    path = tmp_path_factory.mktemp("risk_model") / "risk_model.xlsx"
+    parts, page = Workbook((FOLDER / path.name).read_bytes()).parts, "xl/worksheets/sheet1.xml"
+    parts[page], count = re.subn(rb'(<c r="C11"[^>]*><v>)100000<', rb"\g<1>10000<", parts[page])
+    assert count == 1
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+    return path
 
 
 @pytest.fixture
-def window(calc, tmp_path):
-    calc.open(shutil.copy(FOLDER / "risk_model.xlsx", tmp_path))
-    enter(calc, C11=10_000)
+def window(calc, with_fewer_scenarios, tmp_path):
+    calc.open(shutil.copy(with_fewer_scenarios, tmp_path))
     return calc
 
 
@@ -89,8 +97,8 @@ def test_the_dow_asks_for_its_sign_and_then_takes_a_long_short_book(window, shar
     window.paste_file("Data!A:AF", shutil.copy(shared / "data" / "dow.csv", tmp_path))
     assert 'set the sign in C7 to "losses"' in said(window)
     assert None not in window.cells().values()
-    enter(window, C6=1, C9=0.94, C7="losses", C31="off", D32=-2)
     window.enter("Stress test!C5", "(total)")
+    enter(window, C6=1, C9=0.94, C31="off", D32=-2, C7="losses")  # nothing is fitted until the last
     book = checked(window)
     assert "for one day" in book("Risk model", "E4")
     assert "29 risks, 1 of them off, with weights" in book("Risk model", "B2")
