@@ -17,7 +17,7 @@ _TESTS_NEED = ["pytest", "psutil", "xlsxwriter", "mpmath"]
 _OF_THE_CORE = [
     *(f"tests/core/test_{name}.py" for name in ("reference", "definitions", "ties", "threads")),
     *(f"tests/portfolio/test_{name}.py" for name in ("stress", "var_bounds")),
-    *(f"tests/command/test_{name}.py" for name in ("subcommands", "text_files", "xlsx_files")),
+    *(f"tests/command/test_{name}.py" for name in ("measure_commands", "text_files", "xlsx_files")),
     # The results that the example workbooks hold were computed on Linux.
     "tests/excel/test_workbooks.py::test_a_committed_workbook_holds_what_the_script_writes",
 ]
