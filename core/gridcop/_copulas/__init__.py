@@ -1,15 +1,17 @@
 """Copulas of two variables and of any number. A family's file holds both of its forms.
 
-Interfaces     bivariate, joint; with immutable, rank_table and drawing beneath them
-The table      families
-Grids          checkerboard, checkmin, bernstein; on grid_families and mass
-Archimedean    clayton, gumbel, frank; on archimedean
-Elliptical     gaussian, student; on elliptical, student_margin, orthant and correlation_fit
-               Both kinds rest on parametric, whose fits use observations and scores.
-Others         parameterless, shuffle, perfect; the last on maps
-From others    reflection, mixture, mixture_measures, wrapped
-"auto"         recommended, weighing, explanation
-Functions      joint_fit, given, goodness, correlation, from_cdf
+Topic               Files                               Their helpers
+Interfaces          bivariate, joint                    immutable, rank_table, drawing
+Table of families   families
+Grids               checkerboard, checkmin, bernstein   grid_families, mass
+Parametric          parametric                          observations, scores
+  Archimedean       clayton, gumbel, frank              archimedean
+  Elliptical        gaussian, student                   elliptical, student_margin, orthant,
+                                                        correlation_fit
+Other families      parameterless, shuffle, perfect     maps
+Built from copulas  reflection, mixture, wrapped        mixture_measures
+The family "auto"   recommended                         weighing, explanation
+Public functions    joint_fit, given, goodness, correlation, from_cdf
 
 Importing any of them imports every family, so that any stored copula can be opened.
 """

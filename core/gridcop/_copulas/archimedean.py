@@ -38,17 +38,20 @@ _Joint = TypeVar("_Joint", bound="JointArchimedean")
 
 MOST_THETA = 1e6
 _MOST_TIED_THETA = 100.0  # beyond it, the chances of most ties' boxes are lost to rounding
-#: From this theta on, a draw takes log(1 + x) for log1p(x), which is quicker and as good.
-PLAIN_LOG = 0.01
+#: Below this theta a draw needs log1p(x). From it on, log(1 + x) is as accurate, and quicker.
+LOG1P_BELOW = 0.01
 _NEGLIGIBLE = 1e-30  # a theta this near to independence is independence to every digit
-_INSIDE = (1e-300, 1 - 2.0**-53)  # draws are held within these
+_DRAW_RANGE = (1e-300, 1 - 2.0**-53)  # draws are held within these
 # Inclusion and exclusion is quick up to this dimension, and keeps 9 digits from this chance up.
 _FEW_VARIABLES, _LARGE_CHANCE = 8, 1e-4
-# A refit searches in asinh(strength / _WEAK), and starts afresh if it ends this near to a limit.
-_WEAK, _NEAR_END = 0.25, 0.2
-# A mean rho is clearly negative past so many standard errors, and this share of the least possible.
+# A refit searches in asinh(strength / _REFIT_SCALE). Within _NEAR_END of a limit, it starts afresh.
+_REFIT_SCALE, _NEAR_END = 0.25, 0.2
+# A mean rho is clearly negative if it is _CLEAR_ERRORS standard errors below 0, and at least
+# _CLEAR_SHARE of the most negative mean that is possible.
 _CLEAR_ERRORS, _CLEAR_SHARE = 3.0, 0.05
-_BOUNDS = "For perfect dependence use CheckMin([[1]]), or CheckW([[1]]) if it is negative."
+_USE_FRECHET_BOUND = (
+    "For perfect dependence use CheckMin([[1]]), or CheckW([[1]]) if it is negative."
+)
 
 # The panels of `mean_over_frailty`.
 _NODES = (1 - np.cos(np.linspace(0, np.pi, 13))) / 2  # with both ends, so that no step is missed
@@ -71,7 +74,7 @@ class Archimedean(Parametric):
                 f"theta of a {name} copula must be at least {self._LEAST:g}, not {theta!r}."
             )
         if math.isinf(theta):
-            raise OutOfRangeError(f"theta of a {name} copula must be finite. {_BOUNDS}")
+            raise OutOfRangeError(f"theta of a {name} copula must be finite. {_USE_FRECHET_BOUND}")
         self._set(_theta=theta)
         if abs(theta - self._INDEPENDENT) < _NEGLIGIBLE:
             self._reduce_to(0)
@@ -107,7 +110,9 @@ class Archimedean(Parametric):
                 "Use Frank, Clayton, Gaussian or StudentT."
             )
         if tau == 1 or (tau == -1 and math.isinf(cls._LEAST)):
-            raise OutOfRangeError(f"No {cls.__name__} copula has tau = {tau:g}. {_BOUNDS}")
+            raise OutOfRangeError(
+                f"No {cls.__name__} copula has tau = {tau:g}. {_USE_FRECHET_BOUND}"
+            )
         return cls(cls._theta_of_tau(tau))
 
     @classmethod
@@ -132,7 +137,7 @@ class Archimedean(Parametric):
         xi = check_between("xi", xi, 0, 1)
         if xi == 1:
             raise OutOfRangeError(
-                f"No positively dependent {cls.__name__} copula has xi = 1. {_BOUNDS}"
+                f"No positively dependent {cls.__name__} copula has xi = 1. {_USE_FRECHET_BOUND}"
             )
 
         def member(strength: float) -> _Family:
@@ -233,12 +238,12 @@ class JointArchimedean(JointParametric):
             self._to_uniforms(draws, log_v)
             if self._SURVIVAL:
                 np.subtract(1, draws, out=draws)
-            return np.clip(draws, *_INSIDE, out=draws)
+            return np.clip(draws, *_DRAW_RANGE, out=draws)
 
         if self._strength == 0:
-            return Independence(self.dim)._draw(n, rng, box).clip(*_INSIDE)
+            return Independence(self.dim)._draw(n, rng, box).clip(*_DRAW_RANGE)
         if self._strength < 0:
-            draws = np.ascontiguousarray(self._pair(0, 1)._sample(n, rng).T).clip(*_INSIDE)
+            draws = np.ascontiguousarray(self._pair(0, 1)._sample(n, rng).T).clip(*_DRAW_RANGE)
             return draws if box is None else draws.compress(box.holds(draws[box.columns]), axis=1)
         with np.errstate(all="ignore"):
             log_v = self._log_frailties(n, rng)
@@ -262,14 +267,14 @@ class JointArchimedean(JointParametric):
             return (1 - points).prod(axis=1)
         return self._orthant(points, not self._SURVIVAL)
 
-    def _log_plain(self, u: Any) -> Any:
+    def _log_unreflected(self, u: Any) -> Any:
         """The log of the plain copula's variable, which for a survival copula is 1 - u."""
         return np.log1p(-u) if self._SURVIVAL else np.log(u)
 
     def _orthant(self, points: Matrix, above: bool) -> Vector:
         """The chance that the plain copula's variables all lie below, or all above."""
         with np.errstate(all="ignore"):
-            log_t = self._log_inverse(self._log_plain(np.ascontiguousarray(points.T)))
+            log_t = self._log_inverse(self._log_unreflected(np.ascontiguousarray(points.T)))
             if not above:
                 return self._psi(_log_sum_exp(log_t))
             chances = np.zeros(len(points))
@@ -291,7 +296,7 @@ class JointArchimedean(JointParametric):
         with np.errstate(all="ignore"):
             if self._strength < 0:
                 return self._negative_log_densities(*levels[places])
-            log_u, derivative = self._log_plain(levels), self._log_derivative()
+            log_u, derivative = self._log_unreflected(levels), self._log_derivative()
             log_t, slopes = self._log_inverse(log_u), self._log_slope(log_u)
         return in_slices(
             lambda at: derivative(_log_sum_exp(log_t.take(at))) + slopes.take(at).sum(axis=0),
@@ -336,7 +341,7 @@ class JointArchimedean(JointParametric):
 
     def _refit(self: _Joint, data: Observations) -> _Joint:
         def member(dim: int, x: float) -> _Joint:
-            return type(self)(dim, self._BIVARIATE._INDEPENDENT + _WEAK * math.sinh(x))
+            return type(self)(dim, self._BIVARIATE._INDEPENDENT + _REFIT_SCALE * math.sinh(x))
 
         def likelihood(x: float) -> float:
             copula = member(len(data.columns), x)
@@ -344,8 +349,8 @@ class JointArchimedean(JointParametric):
                 return data.tied_likelihood.of_exchangeable(copula._pair(0, 1))
             return copula._likelihood(data)
 
-        high = math.asinh((_MOST_TIED_THETA if data.has_heavy_ties else MOST_THETA) / _WEAK)
-        start = min(math.asinh(self._strength / _WEAK), high)
+        high = math.asinh((_MOST_TIED_THETA if data.has_heavy_ties else MOST_THETA) / _REFIT_SCALE)
+        start = min(math.asinh(self._strength / _REFIT_SCALE), high)
         best = maximise_near(likelihood, start, 0.0, high, data.rows) if start > 0 else 0.0
         # At the ends the likelihood bends sharply, goes on to negative dependence, or has no peak.
         is_inside = _NEAR_END < best < high - _NEAR_END

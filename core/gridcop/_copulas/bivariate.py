@@ -82,13 +82,8 @@ class DiagonalMeasures(ABC):
         >>> round(gridcop.Gaussian(0.5).gini(), 4)
         0.379
         """
-        return min(
-            max(
-                4 * (self._diagonal_excess(falling=False) + self._diagonal_excess(falling=True)),
-                -1.0,
-            ),
-            1.0,
-        )
+        excess = self._diagonal_excess(falling=False) + self._diagonal_excess(falling=True)
+        return min(max(4 * excess, -1.0), 1.0)
 
     def blomqvist(self) -> float:
         """Blomqvist's beta: 4 C(1/2, 1/2) - 1.

@@ -176,7 +176,7 @@ class Checkerboard(CellwiseCopula):
 
 
 class JointCellwise(JointGrid):
-    """The same in any dimension, where a cell holds independence or its main diagonal."""
+    """A grid of any dimension whose cells each hold independence, or their main diagonal."""
 
     _BIVARIATE: ClassVar[type[CellwiseCopula]]
 

@@ -53,13 +53,9 @@ def nearest_correlation(matrix: Any) -> Any:
     values, labels = as_square(matrix, "matrix")
     if fault := fault_of_entries(values, "matrix"):
         doubt("$fault The result may be far from what was meant.", fault=fault)
-    elif np.linalg.eigvalsh(tidy := _tidied(values))[0] > -1e-14 * len(values):
+    elif np.linalg.eigvalsh(tidy := _without_rounding(values))[0] > -1e-14 * len(values):
         return labels.square(values if np.abs(values - tidy).max() < 1e-15 else tidy)
     return labels.square(_nearest((values + values.T) / 2))
-
-
-def mean_off_diagonal(matrix: Matrix) -> float:
-    return float(matrix[np.triu_indices(len(matrix), 1)].mean())
 
 
 def as_correlation(matrix: Any, name: str) -> tuple[Matrix, Labels]:
@@ -68,7 +64,7 @@ def as_correlation(matrix: Any, name: str) -> tuple[Matrix, Labels]:
     if fault := fault_of_entries(values, name):
         text = "$fault Correct it, or get the nearest correlation matrix from $call."
         raise NotACopulaError(text, fault=fault, call="nearest_correlation")
-    values = _tidied(values)
+    values = _without_rounding(values)
     if (least := np.linalg.eigvalsh(values)[0]) < -_ROUNDING:
         raise NotACopulaError(
             f"$option is not positive semi-definite: its least eigenvalue is {least:.3g}, so its "
@@ -100,7 +96,7 @@ def as_square(matrix: Any, name: str) -> tuple[Matrix, Labels]:
 
 
 def _refuse_other_kinds(values: Matrix, name: str) -> None:
-    """Matrices whose nearest correlation matrix would be nothing like what was meant."""
+    """Refuse a triangle or covariances, whose nearest correlation matrix would be meaningless."""
     if np.triu(values, 1).any() != np.tril(values, -1).any():
         text = "$option has zeros all over one triangle. Mirror the other into it."
         raise NotACopulaError(text, option=name)
@@ -145,16 +141,16 @@ def fault_of_entries(values: Matrix, name: str) -> Message | None:
     return None
 
 
-def _tidied(values: Matrix) -> Matrix:
+def _without_rounding(values: Matrix) -> Matrix:
     tidy = (values + values.T) / 2
     np.fill_diagonal(tidy, 1.0)
     return np.where(np.abs(tidy) > 1 - 1e-14, np.sign(tidy), tidy)
 
 
 def _nearest(matrix: Matrix) -> Matrix:
-    """The positive part of the matrix, once its diagonal is moved so that this part's is 1.
+    """The positive semi-definite part of the matrix, with its diagonal shifted to make that 1.
 
-    That move minimises a smooth dual function. Higham's alternating projections descend its
+    The shift minimises a smooth dual function. Higham's alternating projections descend its
     gradient; a quasi-Newton method takes far fewer steps.
     """
     from scipy.optimize import minimize
@@ -176,4 +172,8 @@ def _nearest(matrix: Matrix) -> Matrix:
         )
     rows = roots(found.x)
     rows /= np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300)
-    return _tidied(rows @ rows.T)
+    return _without_rounding(rows @ rows.T)
+
+
+def mean_off_diagonal(matrix: Matrix) -> float:
+    return float(matrix[np.triu_indices(len(matrix), 1)].mean())

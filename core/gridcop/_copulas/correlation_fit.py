@@ -12,7 +12,7 @@ from gridcop.kernels.elliptical import cholesky, squared_distances
 _LARGE_REPAIR = 0.05  # a change of one correlation that deserves a warning
 _LEAST_EIGENVALUE, _SHRINKAGE = 1e-9, 0.01
 _ROWS_A_COLUMN = 10  # with fewer, the noise in a block's matrix biases df
-_MOST_STRETCH = 1.25  # of the data's median squared distance, by a well-conditioned matrix
+_MOST_MEDIAN_DISTANCE = 1.25  # squared and per column, under a well-conditioned matrix
 _PROBED_ROWS = 2000
 
 
@@ -23,10 +23,10 @@ def fitted_correlation(
     distinct, copied = np.unique(data.originals, return_inverse=True)
     pairs = data.tied_correlation(df) if data.has_heavy_ties else data.correlation
     matrix = raw = pairs[np.ix_(distinct, distinct)]
-    if not _factor(raw)[1].diagonal().all():
+    if not _pivoted_cholesky(raw)[1].diagonal().all():
         # Matched correlations lack only an inverse, and ties hide the scores' true variance.
         shrunk = raw + _SHRINKAGE * (np.eye(len(raw)) - raw)
-        matrix = shrunk if data.has_heavy_ties else _repaired(raw, _scores(data, distinct))
+        matrix = shrunk if data.has_heavy_ties else _repaired(raw, _normal_scores(data, distinct))
     signs = np.sign(data.correlation[np.arange(len(copied)), data.originals])
     whole = np.eye(data.dim)
     varying = matrix[np.ix_(copied, copied)] * np.outer(signs, signs)
@@ -56,29 +56,29 @@ def well_conditioned_blocks(data: Observations, columns: Counts) -> list[Counts]
 
 
 def _is_well_conditioned(data: Observations, columns: Counts) -> bool:
-    order, factor = _factor(data.correlation[np.ix_(columns, columns)])
+    order, factor = _pivoted_cholesky(data.correlation[np.ix_(columns, columns)])
     if not factor.diagonal().all():
         return False
-    distances = squared_distances(factor, _scores(data, columns[order], _PROBED_ROWS))
-    return bool(np.median(distances) < _MOST_STRETCH * len(columns))
+    distances = squared_distances(factor, _normal_scores(data, columns[order], _PROBED_ROWS))
+    return bool(np.median(distances) < _MOST_MEDIAN_DISTANCE * len(columns))
 
 
-def _factor(matrix: Matrix) -> tuple[Counts, Matrix]:
+def _pivoted_cholesky(matrix: Matrix) -> tuple[Counts, Matrix]:
     order = np.arange(len(matrix), dtype=np.int64)
     return order, cholesky(matrix, order, 0)
 
 
-def _scores(data: Observations, columns: Counts, about: int | None = None) -> Matrix:
-    """The normal scores of all rows, or of about so many that are evenly spaced."""
+def _normal_scores(data: Observations, columns: Counts, rows: int | None = None) -> Matrix:
+    """Of all rows, or of about `rows` evenly spaced ones."""
     from scipy.special import ndtri
 
     levels, places = data.levels
-    step = max(data.rows // about, 1) if about else 1
+    step = max(data.rows // rows, 1) if rows else 1
     return np.ascontiguousarray(ndtri(levels)[places[columns, ::step]])
 
 
 def _repaired(matrix: Matrix, scores: Matrix) -> Matrix:
-    """Raise each eigenvalue that is less than half the scores' variance along its vector to that.
+    """Replace each eigenvalue under half the scores' variance along its vector by that variance.
 
     The nearest correlation matrix would be singular, and so have no likelihood.
     """

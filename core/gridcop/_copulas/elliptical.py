@@ -34,9 +34,9 @@ _LOG_ZERO = -70.0  # the median counts as a negative quantile this small
 _LEAST_TAIL = 1e-20  # no draw will ever lie further out
 _KEPT_FACTORS = 4  # Cholesky factors, each for one set of stressed columns
 _DOUBTFUL_ERROR = 0.01  # a standard error, as a share of the chance
-# `orthant_near_one` serves where the upper tails add up to less than the first. It takes one
-# integral for each variable, so only up to the second.
-_NEAR_ONE, _MOST_NEAR_ONE = 0.3, 64
+# `orthant_near_one` is used where the upper tails add up to less than _NEAR_ONE. It takes one
+# integral for each variable, so their number is limited too.
+_NEAR_ONE, _MOST_VARIABLES_NEAR_ONE = 0.3, 64
 # The degrees tried for a measure's polynomial in tau, until its last terms are this small.
 _DEGREES, _SMALL_TERMS = (16, 48, 144), 1e-9
 _gauss_rule = cache(np.polynomial.legendre.leggauss)
@@ -65,7 +65,7 @@ class Elliptical(Parametric):
         return 2 * math.asin(self._correlation) / math.pi
 
     @abstractmethod
-    def _log_size(self, u: Vector) -> Vector:
+    def _log_abs_quantile(self, u: Vector) -> Vector:
         """The log of the absolute value of the margin's quantile."""
 
     def _family_cdf(self, u: Vector, v: Vector) -> Vector:
@@ -81,7 +81,7 @@ class Elliptical(Parametric):
 
     def _quadrant(self, u: Vector, v: Vector, wedge: _Wedge) -> Vector:
         """The cdf in Owen's form: two wedges, split by the ray from 0 through the point."""
-        x, y = (np.maximum(self._log_size(w), _LOG_ZERO) for w in (u, v))
+        x, y = (np.maximum(self._log_abs_quantile(w), _LOG_ZERO) for w in (u, v))
         total = self._signed_wedge(u, v, x, y, wedge) + self._signed_wedge(v, u, y, x, wedge)
         return total + (np.minimum(u, v) > 0.5)
 
@@ -218,7 +218,7 @@ class JointElliptical(JointParametric):
             kept = np.flatnonzero(bound[row])
             low, high = u[row, kept], rest[row, kept]
             limits = np.copysign(self._quantiles(np.minimum(low, high)), low - high)
-            near_one = high.sum() < _NEAR_ONE and len(kept) <= _MOST_NEAR_ONE
+            near_one = high.sum() < _NEAR_ONE and len(kept) <= _MOST_VARIABLES_NEAR_ONE
             method = orthant_near_one if near_one else orthant
             return method(self._correlation[np.ix_(kept, kept)], limits, self._df)
 

@@ -90,7 +90,7 @@ def comparison_of(
         samples=weighing.samples,
         misses=misses,
         tail_miss=weighing.tail_miss,
-        fits_badly=weighing.kept < weighing.after_tail / 2,
+        fits_badly=weighing.weight < weighing.tail_weight / 2,
         weight=weight,
     )
 

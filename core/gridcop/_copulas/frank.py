@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from gridcop._copulas.archimedean import (
+    LOG1P_BELOW,
     MOST_THETA,
-    PLAIN_LOG,
     Archimedean,
     JointArchimedean,
     all_exceed,
@@ -23,7 +23,7 @@ from gridcop.kernels.compiling import Matrix, Vector
 
 _TAU_SERIES = (1 / 9, -1 / 900, 1 / 52920, -1 / 2721600, 1 / 131725440)  # odd powers of theta
 _FAR = 40.0  # past this, exp(-x) vanishes beside 1
-_ATOMS = 1000  # the frailty's values that are summed one by one; the others are integrated
+_SUMMED_TERMS = 1000  # the frailty's values that are summed one by one; the others are integrated
 
 
 class Frank(Archimedean):
@@ -122,7 +122,7 @@ class JointFrank(JointArchimedean):
         held = np.minimum(log_v, 100.0)  # beyond this, f is -log, and the rest can be added
         x *= -np.exp(-held)
         x -= np.exp(_log_f(self._theta) + (log_v - held))
-        if self._theta < PLAIN_LOG:
+        if self._theta < LOG1P_BELOW:
             np.log1p(-np.exp(x), out=x)
         else:
             np.log(np.negative(np.expm1(x, out=x), out=x), out=x)
@@ -155,11 +155,11 @@ class JointFrank(JointArchimedean):
     def _mean_over_frailty(self, log_t: Vector) -> float:
         from scipy.special import exp1
 
-        log_rate, k = _log_f(self._theta), np.arange(1.0, _ATOMS + 2)
+        log_rate, k = _log_f(self._theta), np.arange(1.0, _SUMMED_TERMS + 2)
         terms = np.exp(-k * np.exp(log_rate)) / k * all_exceed(log_t, np.log(k))[0]
 
         def tail(x: Vector) -> Vector:
-            log_z = np.maximum(x, math.log(_ATOMS + 0.5)) + log_rate
+            log_z = np.maximum(x, math.log(_SUMMED_TERMS + 0.5)) + log_rate
             return np.where(log_z < -_FAR, -np.euler_gamma - log_z, exp1(np.exp(log_z)))
 
         # The last term gives the Euler-Maclaurin correction between the sum and the integral.

@@ -25,7 +25,7 @@ from gridcop.kernels.compiling import Index, Matrix, Vector
 
 _Cdf = Callable[[Vector, Vector], Vector]
 
-_INSIDE = 1e-10  # many cdfs fail on the very edge of the square
+_EDGE = 1e-10  # many cdfs fail on the very edge of the square
 _BLOCK_POINTS = 2**18
 
 # The integrals of `xi_from_cdf`.
@@ -35,7 +35,7 @@ _CHORDS = 48  # on each line, at the start
 _LEAST_GAIN = 2e-8  # for which a chord is halved again
 _MOST_HALVINGS = 16
 _MOST_CHORDS = 1_000_000
-_PROBE = 1e-5  # half the step over which the slope is checked inside a long chord
+_HALF_STEP = 1e-5  # half the step over which the slope is checked inside a long chord
 _WORST_DEFECT = 0.02  # by which the cdf may miss a copula's bounds, on the average line
 
 
@@ -71,9 +71,8 @@ def xi_from_cdf(cdf: Any, *, tolerance: float = 1e-4) -> float:
     function = cdf.cdf if isinstance(cdf, Copula) else _foreign_cdf(cdf)
     found = _xi_by_rules(function, _FIRST_RULES)
     for lines in _FURTHER_RULES:
-        if (
-            _estimated_error(found) <= tolerance or found[-1][1] > tolerance
-        ):  # more lines would not help
+        error_along_lines = found[-1][1]  # which more lines would not lessen
+        if _estimated_error(found) <= tolerance or error_along_lines > tolerance:
             break
         found += _xi_by_rules(function, (lines,))
     if (error := _estimated_error(found)) > tolerance:
@@ -104,7 +103,7 @@ def cdf_grid(source: Any, m: int, n: int) -> Matrix:
         cdf: _Cdf = source._bounded_cdf
     else:
         cdf = _foreign_cdf(source)
-        u, v = np.clip(u, _INSIDE, 1 - _INSIDE), np.clip(v, _INSIDE, 1 - _INSIDE)
+        u, v = np.clip(u, _EDGE, 1 - _EDGE), np.clip(v, _EDGE, 1 - _EDGE)
     grid = np.empty((m + 1, n + 1))
     step = max(_BLOCK_POINTS // (n + 1), 1)
     for start in range(0, m + 1, step):
@@ -188,7 +187,7 @@ class _ForeignCopula(DiagonalMeasures):
         self._cdf, self.defect = _foreign_cdf(source), 0.0
 
     def _bounded_cdf(self, u: Vector, v: Vector) -> Vector:
-        values = self._cdf(*np.clip([u, v], _INSIDE, 1 - _INSIDE))
+        values = self._cdf(*np.clip([u, v], _EDGE, 1 - _EDGE))
         if np.isnan(values[k := np.isnan(values).argmax()]):
             raise NotACopulaError(f"The cdf is undefined at u={u[k]:.6g}, v={v[k]:.6g}.")
         held = np.clip(values, np.maximum(u + v - 1, 0.0), np.minimum(u, v))
@@ -278,20 +277,20 @@ class _Lines:
 
     def _ripple_error(self, chords: _Chords) -> Vector:
         """What a ripple in h adds, if it is so fine that both halves of a chord rise alike."""
-        long = chords.where(chords.width > 8 * _PROBE)
+        long = chords.where(chords.width > 8 * _HALF_STEP)
         if not len(long.line):
             return np.zeros(len(self._v))
         middle = long.start + long.width / 2
-        ends = np.concatenate((middle - _PROBE, middle + _PROBE))
+        ends = np.concatenate((middle - _HALF_STEP, middle + _HALF_STEP))
         before, after = self._at(np.tile(long.line, 2), ends).reshape(2, -1)
-        slopes = (after - before) / (2 * _PROBE)
+        slopes = (after - before) / (2 * _HALF_STEP)
         return 2 * self._by_line(long, long.width * (slopes - long.rise / long.width) ** 2)
 
     def _at(self, line: Index, u: Vector) -> Vector:
         """The cdf, held within the Frechet bounds. Where it has no value, their middle."""
         v = self._v[line]
         lower, upper = np.maximum(u + v - 1, 0.0), np.minimum(u, v)
-        values = self._cdf(np.clip(u, _INSIDE, 1 - _INSIDE), v)
+        values = self._cdf(np.clip(u, _EDGE, 1 - _EDGE), v)
         known = np.isfinite(values)
         held = np.where(known, np.clip(values, lower, upper), (lower + upper) / 2)
         self._record_defects(line, u, np.where(known, np.abs(values - held), upper - held))

@@ -40,10 +40,10 @@ from gridcop.records import GoodnessOfFit
 DEFAULT_REPLICATES = 999
 
 _FEWEST_ROWS = 10
-_FEWEST_BELOW = 0.25  # other rows that lie below a row, on average
-_NO_FIT = 4.0  # the squared gap in Kendall's tau that no fit can pass
+_FEWEST_BELOW = 0.25  # other rows that must lie below a row in every column, on average
+_GAP_WITHOUT_FIT = 4.0  # the largest squared gap in Kendall's tau that there can be
 _SAME_FIT = 1e-4  # two members whose distances differ by a smaller share are the same fit
-_ROUNDING = 1e-9  # and two distances are then equal, as they often are under heavy ties
+_ROUNDING = 1e-9  # distances that differ by a smaller share tie, as they often do under heavy ties
 
 # The Sobol points of `_Distance`.
 _POINTS_A_ROW = 8
@@ -108,11 +108,14 @@ def goodness_of_fit(
     """
     replicates, generator = check_whole("replicates", replicates, 1, MAX_REPLICATES), check_rng(rng)
     if is_fit := isinstance(copula, str):
-        cls, ranks = _testable_class(copula), _ranked(table, nan_policy, None)
+        cls, ranks = _testable_class(copula), _checked_ranks(table, nan_policy, None)
         model, reflected = _unreflected(cls._fit(ranks))
     else:
         joint = as_joint(copula)
-        (model, reflected), ranks = _unreflected(joint), _ranked(table, nan_policy, joint._labels)
+        (model, reflected), ranks = (
+            _unreflected(joint),
+            _checked_ranks(table, nan_policy, joint._labels),
+        )
     ranks = ranks.reflected(reflected)
     if ranks.labels.size > 2 and _empirical_copula(ranks).sum() < 1 + _FEWEST_BELOW:
         raise TooFewPairsError(
@@ -152,7 +155,11 @@ def _bootstrap(
         refitted = distance(fit or model, table)
         if is_fit:
             return [refitted]
-        gap = np.square(fit._pairwise("tau") - model._pairwise("tau")).mean() if fit else _NO_FIT
+        gap = (
+            np.square(fit._pairwise("tau") - model._pairwise("tau")).mean()
+            if fit
+            else _GAP_WITHOUT_FIT
+        )
         return [refitted, distance(model, table), gap]
 
     def trial(rng: np.random.Generator) -> Any:
@@ -187,7 +194,7 @@ def _pvalue(seen: list[float], replicates: Matrix) -> float:
     return float(np.mean((places < places[0]) | is_tied))
 
 
-def _ranked(table: Any, nan_policy: str, labels: Labels | None) -> RankTable:
+def _checked_ranks(table: Any, nan_policy: str, labels: Labels | None) -> RankTable:
     """With its columns in the order of the copula's labels."""
     if shape := known_shape(table):
         check_goodness_size(*shape)
@@ -207,7 +214,7 @@ def _ranked(table: Any, nan_policy: str, labels: Labels | None) -> RankTable:
 
 def _testable_class(family: str) -> type[JointCopula]:
     if family in JOINT_FAMILIES and family not in GIVEN_FAMILIES:
-        _refuse(f"The {JOINT_FAMILIES[family]._TITLE} copula")
+        _refuse_nonparametric(f"The {JOINT_FAMILIES[family]._TITLE} copula")
     return GIVEN_FAMILIES[check_choice("copula", family, GIVEN_FAMILIES)]
 
 
@@ -215,9 +222,9 @@ def _unreflected(copula: JointCopula) -> tuple[JointCopula, Flags]:
     """A copula that is not reflected, and the columns of the table to reflect in its place."""
     if isinstance(copula, Recommended):
         names = (part.family for part in copula._parts if part.family in PARAMETRIC_FAMILIES)
-        _refuse("The recommended model", next(names, "t"))
+        _refuse_nonparametric("The recommended model", next(names, "t"))
     if isinstance(copula, JointGrid):
-        _refuse(f"A {copula._TITLE} copula")
+        _refuse_nonparametric(f"A {copula._TITLE} copula")
     if isinstance(copula, Reflected):
         inner, reflected = _unreflected(copula._inner)
         return inner, reflected ^ copula._columns
@@ -240,7 +247,7 @@ def _unreflected_pair(pair: Copula) -> tuple[JointCopula, Flags]:
         inner, reflected = _unreflected_pair(pair.copula)
         return inner, reflected ^ [isinstance(pair, Survival), True]
     if _has_grid(pair):
-        _refuse("A grid copula")
+        _refuse_nonparametric("A grid copula")
     joint = pair._as_joint() if isinstance(pair, Parametric) else None
     return joint or WrappedPair(pair), np.zeros(2, bool)
 
@@ -254,7 +261,7 @@ def _has_grid(pair: Copula) -> bool:
     return isinstance(pair, GridCopula) and pair.mass.size > 1
 
 
-def _refuse(what: str, family: str = "t") -> NoReturn:
+def _refuse_nonparametric(what: str, family: str = "t") -> NoReturn:
     raise OptionError(
         f"{what} can follow any table that it is fitted to, so no p-value would be right. "
         "Test a parametric family by its name instead, such as $choices.",

@@ -225,7 +225,7 @@ class JointGrid(JointCopula):
 
     @property
     def _boxes(self) -> tuple[Index, Index, int]:
-        """The first arguments of the kernels."""
+        """The leading arguments of the kernels in `joint_grids`."""
         return self._below, self._up_to, self._size
 
     def _arguments(self) -> dict[str, Any]:
@@ -301,7 +301,7 @@ class JointGrid(JointCopula):
             out = self._rho_of(12 * (middles @ middles.T) / self._rows)
             np.fill_diagonal(out, 1.0)
         elif measure in ("xi", "tau"):
-            out = self._of_bands(self._xi_or_tau(measure))
+            out = self._pairwise_by_bands(self._xi_or_tau(measure))
         elif measure in ("footrule", "gini"):
             self._check_matrix_fits()
             rising = self._diagonal_areas(False)
@@ -309,30 +309,30 @@ class JointGrid(JointCopula):
                 areas = 6 * rising
             else:
                 areas = 4 * (rising + self._diagonal_areas(True))
-            out = self._of_bands(lambda pair: joint_grids.mean_of(*pair.cells, areas) - 2)
+            out = self._pairwise_by_bands(lambda pair: joint_grids.mean_of(*pair.cells, areas) - 2)
         elif measure == "blomqvist":
-            out = self._of_columns(lambda two: 4 * two._cdf(np.full((1, 2), 0.5))[0] - 1)
+            out = self._pairwise_by_columns(lambda two: 4 * two._cdf(np.full((1, 2), 0.5))[0] - 1)
         else:
-            out = self._of_columns(lambda two: two._tail(measure == "lambda_upper"))
+            out = self._pairwise_by_columns(lambda two: two._tail(measure == "lambda_upper"))
         return out.clip(0.0 if measure == "xi" else -1.0, 1.0)
 
-    def _bands(self) -> list[Bands]:
-        return [Bands.of(self._below[j], self._up_to[j], self._size) for j in range(self.dim)]
+    def _bands(self) -> list[_Bands]:
+        return [_Bands.of(self._below[j], self._up_to[j], self._size) for j in range(self.dim)]
 
-    def _of_bands(self, value: Callable[[BandPair], Any]) -> Matrix:
+    def _pairwise_by_bands(self, value: Callable[[BandPair], Any]) -> Matrix:
         columns = self._bands()
         return matrix_of_pairs(
             self.dim, lambda i, j: value(BandPair.of(columns[i], columns[j])), self._rows
         )
 
-    def _of_columns(self, value: Callable[[JointGrid], float]) -> Matrix:
+    def _pairwise_by_columns(self, value: Callable[[JointGrid], float]) -> Matrix:
         def of_two(*both: int) -> float:
             return value(type(self)(self._below[[*both]], self._up_to[[*both]], self._size))
 
         return matrix_of_pairs(self.dim, of_two, self._rows)
 
 
-class Bands(NamedTuple):
+class _Bands(NamedTuple):
     """One column's strips, with those that lie wholly within one tied value merged into a band.
 
     An entry then covers at most three bands, and a row at most nine cells of a pair. `edges` holds
@@ -345,7 +345,7 @@ class Bands(NamedTuple):
     members: Any
 
     @classmethod
-    def of(cls, below: Index, up_to: Index, size: int) -> Bands:
+    def of(cls, below: Index, up_to: Index, size: int) -> _Bands:
         from scipy.sparse import csr_array
 
         n = len(below)
@@ -381,12 +381,12 @@ class Bands(NamedTuple):
 class BandPair(NamedTuple):
     """Two columns, and the sparse mass of each pair of their bands."""
 
-    x: Bands
-    y: Bands
+    x: _Bands
+    y: _Bands
     mass: Any
 
     @classmethod
-    def of(cls, x: Bands, y: Bands) -> BandPair:
+    def of(cls, x: _Bands, y: _Bands) -> BandPair:
         mass = (y.members @ x.shares).T.tocsr()  # transposing sorts each row's cells
         mass.data *= 1 / x.shares.shape[0]
         return cls(x, y, mass)
@@ -396,5 +396,5 @@ class BandPair(NamedTuple):
 
     @property
     def cells(self) -> tuple[Index, Index, Vector, Counts, Counts]:
-        """The first arguments of the kernels."""
+        """The mass in compressed rows, and both columns' band edges, as the kernels take them."""
         return self.mass.indptr, self.mass.indices, self.mass.data, self.x.edges, self.y.edges

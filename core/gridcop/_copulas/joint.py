@@ -30,7 +30,7 @@ from gridcop.limits import MAX_SAMPLE, MAX_SCENARIO_VALUES
 _Joint = TypeVar("_Joint", bound="JointCopula")
 
 # The formats of `_as_data`, and so of pickles. A copula is stored in the oldest that can hold it.
-FIRST_FORMAT = 1
+_FIRST_FORMAT = 1
 REFLECTED_FORMAT = 2  # adds the argument "turned": the positions of the reflected columns
 EXPLAINED_FORMAT = 3  # the recommended model's "explanation" is fields, where before it was text
 
@@ -66,7 +66,7 @@ class JointCopula(Immutable):
     family: ClassVar[str]
     _TITLE: ClassVar[str]  # before the word "copula"
     _EXCHANGEABLE: ClassVar[bool] = False  # every pair is the same
-    _FORMAT: ClassVar[int] = FIRST_FORMAT
+    _FORMAT: ClassVar[int] = _FIRST_FORMAT
     _labels: Labels
 
     def __init_subclass__(cls) -> None:

@@ -132,19 +132,19 @@ def compare_copulas(table: Any, *, nan_policy: str = "raise") -> CopulaCompariso
         return CopulaComparison(rows, level)
     tails = _data_tails(data.ranks, level)
     with progress_bar(PARAMETRIC_FAMILIES.values(), desc="comparing", unit=" families") as families:
-        rows = [_row(cls, data, tails, level) for cls in families]
+        rows = [_family_fit(cls, data, tails, level) for cls in families]
     return CopulaComparison(sorted(rows, key=lambda r: (math.isnan(r.aic), r.aic)), level)
 
 
 def check_constants(ranks: RankTable, needs_pair: bool) -> None:
     """Warn of constant columns, or refuse them if the fit needs two that vary and has fewer."""
     names = [ranks.labels.name(j) for j in np.flatnonzero(~ranks.varying).tolist()]
-    said = f"$name {'is' if len(names) == 1 else 'are'} constant"
+    cause = f"$name {'is' if len(names) == 1 else 'are'} constant"
     if needs_pair and ranks.labels.size - len(names) < 2:
-        text = f"{said}, which leaves no two columns whose dependence could be fitted."
+        text = f"{cause}, which leaves no two columns whose dependence could be fitted."
         raise TooFewPairsError(text, name=listed(names))
     if names:
-        text = f"{said}, so only the other columns have a part in the fit."
+        text = f"{cause}, so only the other columns have a part in the fit."
         warn(ConstantInputWarning(text, name=listed(names)))
 
 
@@ -167,7 +167,7 @@ def _comparable_columns(ranks: RankTable) -> Observations:
     return kept
 
 
-def _row(
+def _family_fit(
     cls: type[JointParametric], data: Observations, tails: TailDependence, level: float
 ) -> FamilyFit:
     try:

@@ -20,12 +20,12 @@ from gridcop.kernels.compiling import Counts, Matrix, Vector
 from gridcop.kernels.singular import ROUNDING, mark_bends, simple_fractions
 
 _MEASURE_TOLERANCE = 1e-7
-_SAME = 1e-12  # heights that differ by less differ by rounding
+_SAME_HEIGHT = 1e-12  # heights that differ by less differ by rounding
 
 # Tracing a function.
 _FIRST_INTERVALS = 4096
 _PROBES = np.array([0.0, 0.3247179572447460, 0.6823278038280193, 1.0])  # to miss any period
-_JUMP = 2.0**-46  # a piece this narrow is a jump
+_JUMP_WIDTH = 2.0**-46  # a piece this narrow is a jump
 _CURVE_TOLERANCE = 1e-10
 _MAX_BREAKS = 20_000
 _MAX_CURVE_INTERVALS = 500_000
@@ -51,7 +51,7 @@ class Map:
         if corners is None:
             corners = np.zeros(2)
             for k, gap in ((0, y0[0]), (-1, 1 - y1[-1])):
-                if gap <= _SAME and y1[k] > y0[k]:
+                if gap <= _SAME_HEIGHT and y1[k] > y0[k]:
                     corners[k] = min((x1[k] - x0[k]) / (y1[k] - y0[k]), 1.0)
         self.corners = corners
 
@@ -88,7 +88,10 @@ class Map:
         x0, x1, y0, y1 = pieces.T
         low, high = np.minimum(y0, y1), np.maximum(y0, y1)
         tops = np.append(low[1:], 1.0)
-        if max(low[0], np.abs(tops - high).max(), np.abs(high - low - (x1 - x0)).max()) > _SAME:
+        if (
+            max(low[0], np.abs(tops - high).max(), np.abs(high - low - (x1 - x0)).max())
+            > _SAME_HEIGHT
+        ):
             return None
         low[0] = 0.0
         rises = y1 >= y0
@@ -175,7 +178,7 @@ def _check_measure(f: Map, name: str) -> None:
 
 def _trace(function: Callable[..., Any], name: str) -> tuple[Matrix, Vector | None]:
     """Rows (x0, x1, y0, y1) and, for a curve, 1 / slope where it meets (0, 0) and (1, 1)."""
-    f = _checked(function, name)
+    f = _checked_function(function, name)
     if (points := _trace_points(f, 0.0, 2 * _MAX_BREAKS)) is not None:
         return _pieces(*points, 0.0, name), None
     if (points := _trace_points(f, _CURVE_TOLERANCE, _MAX_CURVE_INTERVALS)) is None:
@@ -191,7 +194,7 @@ def _too_irregular(name: str) -> NotACopulaError:
     )
 
 
-def _checked(function: Callable[..., Any], name: str) -> _Function:
+def _checked_function(function: Callable[..., Any], name: str) -> _Function:
     def values(x: Vector) -> Any:
         try:
             if np.shape(y := function(x.copy())) == x.shape:
@@ -257,10 +260,10 @@ def _pieces(x: Vector, y: Vector, tolerance: float, name: str) -> Matrix:
         raise _too_irregular(name)
     mark_bends(x, y, kept, tolerance)
     x, y = x[kept], y[kept]
-    pieces = np.column_stack((x[:-1], x[1:], y[:-1], y[1:]))[np.diff(x) > _JUMP]
+    pieces = np.column_stack((x[:-1], x[1:], y[:-1], y[1:]))[np.diff(x) > _JUMP_WIDTH]
     breaks = np.concatenate(([0.0], (pieces[:-1, 1] + pieces[1:, 0]) / 2, [1.0]))
     if tolerance == 0:  # undo rounding, so that a jump at 1/2 is at 1/2 and ends at 0 or 1
-        breaks = simple_fractions(breaks, np.full(len(breaks), _JUMP / 4))
+        breaks = simple_fractions(breaks, np.full(len(breaks), _JUMP_WIDTH / 4))
         slope = (pieces[:, 3] - pieces[:, 2]) / (pieces[:, 1] - pieces[:, 0])
         for end, moved in enumerate((breaks[:-1], breaks[1:])):
             heights = np.clip(pieces[:, 2 + end] + slope * (moved - pieces[:, end]), 0.0, 1.0)

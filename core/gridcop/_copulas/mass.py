@@ -20,7 +20,7 @@ _NEWTON_STEPS = 200
 _IMPOSSIBLE = "No rescaling gives mass uniform margins"
 
 
-def as_mass(data: Any, balance: bool = False) -> Matrix:
+def as_mass(data: Any, balance: bool) -> Matrix:
     """A checked, read-only mass matrix. Passing it in again changes no bit."""
     if not isinstance(balance, bool | np.bool_):
         text = "$option must be $choices, not $value."
@@ -43,6 +43,11 @@ def as_mass(data: Any, balance: bool = False) -> Matrix:
         _check_margins(mass)
     mass.setflags(write=False)
     return mass.view()  # a view of a read-only array cannot be made writable again
+
+
+def _with_unit_total(mass: Matrix) -> Matrix:
+    total = mass.sum()
+    return mass if abs(total - 1) <= 1e-14 else mass / total
 
 
 def as_matrix(data: Any, name: str) -> Matrix:
@@ -129,11 +134,6 @@ def is_stochastically_increasing(row_cdfs: Matrix) -> bool:
     return bool((np.diff(row_cdfs, axis=0) <= noise).all())
 
 
-def _with_unit_total(mass: Matrix) -> Matrix:
-    total = mass.sum()
-    return mass if abs(total - 1) <= 1e-14 else mass / total
-
-
 def _check_margins(mass: Matrix) -> None:
     if _margin_error(mass) <= _MARGIN_TOLERANCE:
         return
@@ -167,17 +167,15 @@ def _balanced(mass: Matrix) -> Matrix:
                 f"{_IMPOSSIBLE}: {kind} $position is all zero.", position=empty[0]
             )
     support = mass > 0
-    goal = max(
-        _BALANCED_ERROR, max(mass.shape) * np.finfo(float).eps
-    )  # a long sum is no more exact
+    goal = max(_BALANCED_ERROR, max(mass.shape) * np.finfo(float).eps)  # a long sum's rounding
     for _ in range(_SWEEPS):
         if _margin_error(mass) <= goal:
             return mass
-        mass = _sweep(mass)
+        mass = _sinkhorn_sweep(mass)
     if not support.all():
         _check_support(support)
     for _ in range(_NEWTON_STEPS):
-        mass = _sweep(_newton_step(mass))
+        mass = _sinkhorn_sweep(_newton_step(mass))
         if _margin_error(mass) <= goal:
             break
     if not _margin_error(mass) <= 100 * goal:
@@ -185,7 +183,7 @@ def _balanced(mass: Matrix) -> Matrix:
     return mass
 
 
-def _sweep(mass: Matrix) -> Matrix:
+def _sinkhorn_sweep(mass: Matrix) -> Matrix:
     m, n = mass.shape
     mass = mass / (m * mass.sum(axis=1, keepdims=True))
     return mass / (n * mass.sum(axis=0, keepdims=True))
@@ -195,7 +193,7 @@ def _newton_step(mass: Matrix) -> Matrix:
     """One damped step for the logarithms of the row factors; the columns are kept uniform."""
     m, n = mass.shape
     if m > n:
-        return np.ascontiguousarray(_newton_step(_sweep(mass.T)).T)
+        return np.ascontiguousarray(_newton_step(_sinkhorn_sweep(mass.T)).T)
     rows = mass.sum(axis=1)
     hessian = np.diag(rows * (1 + 1e-13)) - n * mass @ mass.T
     step = np.linalg.solve(hessian + 1 / m**2, 1 / m - rows)

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from gridcop._copulas.bivariate import WITHOUT_DENSITY, Copula
 from gridcop._copulas.drawing import Box
+from gridcop._copulas.immutable import read_only
 from gridcop._copulas.joint import JointCopula, matrix_of_pairs
 from gridcop._copulas.mixture_measures import cross_terms, spline_measure
 from gridcop._data.labels import Labels
@@ -271,8 +272,7 @@ def _as_weights(data: Any, parts: int) -> Vector:
         weights /= weights.max()
     if abs((total := math.fsum(weights)) - 1) > 1e-15:
         weights /= total
-    weights.setflags(write=False)
-    return weights.view()  # a view of a read-only array cannot be made writable again
+    return read_only(weights)
 
 
 def _as_copulas(copulas: Any) -> tuple[Copula, ...]:

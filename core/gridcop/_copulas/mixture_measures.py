@@ -45,13 +45,14 @@ _LAST_ROUND_FACTOR = 10  # times that, in a last round that is too large to quar
 _BLOCK_CELLS = 2**15  # evaluated at once
 _MOST_QUARTERED = 2**17  # in one round of one block
 
+# The splines that stand in for a smooth cdf.
 _SPLINE_STEPS = (32, 64, 128, 256, 512)
 _DEGREE = 5
 # The mean error along a line that a spline on every other node may have. Set so that the spline
 # on all nodes moves xi and tau by about 1e-5 at most.
 _SPLINE_ERROR = 2e-4
 
-# The splines of `spline_measure`.
+# For `spline_measure` alone.
 _PAIR_STEPS = _SPLINE_STEPS[:-1]  # the finest would take a kink for a bend
 _NEGLIGIBLE = 1e-13  # beside the largest entry of a row
 _LEAST_POINTS, _POINTS_A_STEP = 1000, 8  # along an axis, at which the grid meets the spline

@@ -18,10 +18,11 @@ from gridcop._runtime.threads import thread_map
 from gridcop.kernels.compiling import Counts, Index, Matrix, Vector
 
 _HEAVY_TIES = 0.05  # the chance that two rows tie, from which a fitted tau is some 3 % too high
-_PERFECT = 1 - 1e-12  # only rounding, or one swap in a million rows, keeps this from 1
+_PERFECT_CORRELATION = 1 - 1e-12  # only rounding, or one swap in a million rows, keeps this from 1
 
-_NARROW = 0.005  # a share of the rows; a tie that holds less counts as the point in its middle
-_MOST_PAIRS, _MOST_ROWS = 28, 100_000  # the rows of all those pairs together
+_NARROW_TIE = 0.005  # a share of the rows; a tie that holds less counts as the point in its middle
+_MOST_PAIRS = 28  # in the likelihood under heavy ties
+_MOST_ROWS = 100_000  # of all those pairs together
 _LEAST_CHANCE = 1e-300
 
 
@@ -53,7 +54,7 @@ class Observations:
         rankings = thread_map(lambda column: rank(column.astype(float)), list(below), below.size)
         matrix = np.sin(math.pi / 2 * Kendall().matrix(rankings, self.rows))
         np.fill_diagonal(matrix, 1.0)
-        return np.where(np.abs(matrix) > _PERFECT, np.sign(matrix), matrix)
+        return np.where(np.abs(matrix) > _PERFECT_CORRELATION, np.sign(matrix), matrix)
 
     @cached_property
     def originals(self) -> Counts:
@@ -75,10 +76,10 @@ class Observations:
 
     def tied_correlation(self, df: float) -> Matrix:
         """The t copula's correlations under which scores with the data's ties are as correlated."""
-        return matched_correlation(*self._scored, df)
+        return matched_correlation(*self._scores_and_correlations, df)
 
     @cached_property
-    def _scored(self) -> tuple[Scores, Matrix]:
+    def _scores_and_correlations(self) -> tuple[Scores, Matrix]:
         scores = Scores.of(self.ranks)
         return scores, scores.correlations(self.ranks)
 
@@ -151,7 +152,10 @@ class _Cells:
         keys = below[0].astype(np.int64) * n + below[1]
         _, first, counts = np.unique(keys, return_index=True, return_counts=True)
         below, up_to = below[:, first], up_to[:, first]
-        is_wide, middles = up_to - below > max(_NARROW * n, 1), (below + up_to + 1) / (2 * n + 2)
+        is_wide, middles = (
+            up_to - below > max(_NARROW_TIE * n, 1),
+            (below + up_to + 1) / (2 * n + 2),
+        )
         low, high = (np.where(is_wide, ends / n, middles) for ends in (below, up_to))
         return cls(low, high, counts * n / len(keys))
 

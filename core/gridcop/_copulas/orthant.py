@@ -14,7 +14,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from gridcop.kernels.compiling import Index, Matrix, Vector
 from gridcop.kernels.elliptical import NO_VARIANCE, combine, eliminate
 
-_TARGET = 5e-5  # the standard error at which sampling stops, as a share of the chance
+_TARGET_ERROR = 5e-5  # the standard error at which sampling stops, as a share of the chance
 _SHIFTS, _BITS = 8, 30
 _FIRST_POINTS, _MOST_POINTS = 2**8, 2**14  # for each shift
 _MOST_VALUES = 2**18  # points times variables, for each shift
@@ -47,13 +47,13 @@ def _integrate(correlation: Matrix, limits: Vector, df: float, values: int) -> t
     d, limits = len(limits), limits.clip(-_FARTHEST, _FARTHEST)
     # Only a small scale lets a t variable fall below a limit that is far down.
     scale = 1.0 if math.isinf(df) else 1 / math.sqrt(1 + min(limits.min(), 0.0) ** 2 / df)
-    order, factor = _arrange(correlation, scale * limits)
+    order, factor = _ordered_cholesky(correlation, scale * limits)
     # Each row bounds the last normal that it involves: its own, unless the matrix is singular.
     last = d - 1 - (np.abs(factor[:, ::-1]) > math.sqrt(NO_VARIANCE)).argmax(axis=1)
     lead = factor[np.arange(d), last]
     factor, limits, rank = factor / lead[:, None], limits[order] / lead, int(last.max()) + 1
     with np.errstate(all="ignore"):
-        tilt, scale = _saddle(factor[:rank, :rank], limits[:rank], scale, df)
+        tilt, scale = _minimax_tilt(factor[:rank, :rank], limits[:rank], scale, df)
         sums, done, size = np.zeros(_SHIFTS), 0, _FIRST_POINTS
         while True:
             cube = _shifted_sobol(rank, done, size)
@@ -62,7 +62,7 @@ def _integrate(correlation: Matrix, limits: Vector, df: float, values: int) -> t
             sums += np.exp(logs).reshape(_SHIFTS, -1).sum(axis=1)
             chance = float(sums.mean()) / size
             spread = float(np.std(sums / sums.mean())) / math.sqrt(_SHIFTS - 1) if chance else 0.0
-            if spread <= _TARGET or size >= _MOST_POINTS or 2 * size * d > values:
+            if spread <= _TARGET_ERROR or size >= _MOST_POINTS or 2 * size * d > values:
                 return chance, spread * chance
             done, size = size, 2 * size
 
@@ -74,7 +74,7 @@ def _mills(c: Vector) -> Vector:
     return math.sqrt(2 / math.pi) / erfcx(-c / math.sqrt(2))
 
 
-def _arrange(correlation: Matrix, limits: Vector) -> tuple[Index, Matrix]:
+def _ordered_cholesky(correlation: Matrix, limits: Vector) -> tuple[Index, Matrix]:
     """An order that takes the tightest limit next, and its Cholesky factor."""
     d = len(limits)
     order, factor, left, means = np.arange(d), np.zeros((d, d)), np.ones(d), np.zeros(d)
@@ -88,7 +88,7 @@ def _arrange(correlation: Matrix, limits: Vector) -> tuple[Index, Matrix]:
     return order, factor
 
 
-def _saddle(factor: Matrix, limits: Vector, scale: float, df: float) -> tuple[Vector, float]:
+def _minimax_tilt(factor: Matrix, limits: Vector, scale: float, df: float) -> tuple[Vector, float]:
     """The shifts of the normals, and the scale, that make the largest weight least.
 
     Newton's method solves c = scale * limits + (factor factor' - I) mills(c) for the tilted limits

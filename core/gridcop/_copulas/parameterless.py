@@ -13,7 +13,7 @@ from gridcop._copulas.rank_table import RankTable
 from gridcop._data.labels import Labels
 from gridcop.kernels.compiling import Matrix, Vector
 
-_Plain = TypeVar("_Plain", bound="Parameterless")
+_Joint = TypeVar("_Joint", bound="Parameterless")
 
 
 class Parameterless(JointCopula):
@@ -29,7 +29,7 @@ class Parameterless(JointCopula):
         return {}
 
     @classmethod
-    def _fit(cls: type[_Plain], ranks: RankTable) -> _Plain:
+    def _fit(cls: type[_Joint], ranks: RankTable) -> _Joint:
         return cls(ranks.labels.size)
 
     def _arguments(self) -> dict[str, Any]:

@@ -30,7 +30,14 @@ from gridcop.records import TailDependence
 _Family = TypeVar("_Family", bound="Parametric")
 _Joint = TypeVar("_Joint", bound="JointParametric")
 
-_OF_ONE_CELL = ("xi", "rho", "tail_dependence", "_cdf", "_conditional_cdf", "_conditional_quantile")
+_DELEGATED_METHODS = (
+    "xi",
+    "rho",
+    "tail_dependence",
+    "_cdf",
+    "_conditional_cdf",
+    "_conditional_quantile",
+)
 _TANH_SINH_STEPS = 36
 _SLICE_VALUES, _FEWEST_POINTS = 2**16, 128  # in one slice of `in_slices`
 _LONGEST_STEP = 0.1  # of `maximise_near`
@@ -39,9 +46,9 @@ _LONGEST_STEP = 0.1  # of `maximise_near`
 class Parametric(Copula):
     """An exchangeable copula with a formula.
 
-    A family's `_family_*` methods never see independence or a Frechet bound, for which `_reduce_to`
-    puts in the methods of a grid copula of one cell. They may pass through infinities: numpy's
-    warnings are off.
+    At independence or a Frechet bound, `_reduce_to` delegates to a grid copula of one cell, so the
+    `_family_*` methods never see those cases. They may pass through infinities: numpy's warnings
+    are off.
     """
 
     @classmethod
@@ -163,10 +170,19 @@ class Parametric(Copula):
         """For constructors: this is the lower bound (-1), independence (0) or the upper (1)."""
         grid = Checkerboard if tau == 0 else CheckMin if tau > 0 else CheckW
         cell = grid([[1.0]])
-        self._set(**{name: getattr(cell, name) for name in _OF_ONE_CELL})
+        self._set(**{name: getattr(cell, name) for name in _DELEGATED_METHODS})
         self._set(_pdf=super()._pdf if tau else cell._pdf)
         if not tau:  # every fit tries independence, and should not wait for the cell's kernels
             self._set(_conditional_quantile=lambda u, p: p.copy())
+
+
+def _fill(
+    values: Vector, where: Any, formula: Callable[[Vector, Vector], Vector], u: Vector, v: Vector
+) -> Vector:
+    """Put a formula's probabilities into `values`, where it applies."""
+    with np.errstate(all="ignore"):
+        values[where] = np.clip(formula(u[where], v[where]), 0.0, 1.0)
+    return values
 
 
 class JointParametric(JointCopula):
@@ -301,12 +317,3 @@ def maximise_near(
     room = square**2 - 3 * cube * slope
     peak = second + slope / (math.sqrt(room) - square) if room > max(square, 0) ** 2 else k
     return min(max(low + (peak if abs(peak - k) <= 1 else k) * step, low), high)
-
-
-def _fill(
-    values: Vector, where: Any, formula: Callable[[Vector, Vector], Vector], u: Vector, v: Vector
-) -> Vector:
-    """Put a formula's probabilities into `values`, where it applies."""
-    with np.errstate(all="ignore"):
-        values[where] = np.clip(formula(u[where], v[where]), 0.0, 1.0)
-    return values

@@ -63,10 +63,8 @@ def as_rank_table(table: Any, nan_policy: str, to_fit: bool = False) -> RankTabl
     checked = as_table(table)
     n, d = len(checked.columns[0].values), len(checked.columns)
     check_joint_size(n, d)
-    columns, labels = (
-        _complete_rows(checked.columns, nan_policy),
-        Labels.of(table, checked.labels, d),
-    )
+    columns = _complete_rows(checked.columns, nan_policy)
+    labels = Labels.of(table, checked.labels, d)
     if to_fit and not isinstance(table, LossTable):
         refuse_extras(table, "table")
     return rank_table(columns, labels)

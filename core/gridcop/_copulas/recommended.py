@@ -43,7 +43,7 @@ _MOST_JUDGED = 64  # columns on which the families are compared
 _DIGITS = 9  # beyond which two columns' statistics differ by rounding alone
 
 # Fitted for the 99 % shortfall: n rows are smoothed as if there were n^(1 - this) of them.
-_WIDTH_POWER = 1 / 6
+_SMOOTHING_POWER = 1 / 6
 _STRIPS = 500
 _MOST_COPIES = 16  # of each row, which the smoothing spreads out
 _MOST_ROWS = 16_000  # of all copies together; a long table needs less smoothing
@@ -71,7 +71,7 @@ class Recommended(JointMixture):
 
     @classmethod
     def _fit(cls, ranks: RankTable) -> Recommended:
-        parts, explanation = _choose(ranks)
+        parts, explanation = _choose_parts(ranks)
         for caution in cautions(ranks.labels.size, ranks.rows):
             doubt(caution)
         parts.sort(key=lambda part: -part[1])
@@ -95,7 +95,7 @@ class Recommended(JointMixture):
         return escaped_lines(f"{parts}\n\n{explanation_text(self._explanation, self._labels)}")
 
 
-def _choose(ranks: RankTable) -> tuple[_Parts, Explanation]:
+def _choose_parts(ranks: RankTable) -> tuple[_Parts, Explanation]:
     """The model's parts with their weights, and why."""
     dim, varying = ranks.labels.size, ranks.varying
     why = Explanation(rows=ranks.rows, reflected=[], basis="no_pair", comparison=None)
@@ -123,9 +123,9 @@ def _choose(ranks: RankTable) -> tuple[_Parts, Explanation]:
         parts = [
             (_member(candidate, data), weight)
             for candidate in weighing.candidates
-            if (weight := weighing.kept * candidate.share) >= _LEAST_WEIGHT
+            if (weight := weighing.weight * candidate.share) >= _LEAST_WEIGHT
         ]
-        families, grid = sum(weight for _, weight in parts), 1 - weighing.kept
+        families, grid = sum(weight for _, weight in parts), 1 - weighing.weight
         parts.append((_smoothed_grid(aligned), grid))
         why["basis"] = "comparison"
         why["comparison"] = comparison_of(weighing, families / (families + grid), len(judged), d)
@@ -172,12 +172,12 @@ def _smoothed_grid(ranks: RankTable) -> JointCheckMin:
     copies = min(_MOST_COPIES, _MOST_ROWS // ranks.rows)
     resolution = max(min(_STRIPS, ranks.rows * _MOST_COPIES), tail_resolution(ranks))
     if copies > 1:
-        columns = [Column("", keys) for keys in _copies(ranks, copies)]
+        columns = [Column("", keys) for keys in _smoothed_copies(ranks, copies)]
         ranks = rank_table(columns, ranks.labels)  # which makes the margins exactly uniform again
     return JointCheckMin._fit(ranks, resolution)
 
 
-def _copies(ranks: RankTable, count: int) -> Matrix:
+def _smoothed_copies(ranks: RankTable, count: int) -> Matrix:
     """Copies of each row, in which all entries move to the same quantile of their ranks' beta laws.
 
     A tie that is wider than its beta law stays as it is, and nothing moves across it.
@@ -185,7 +185,7 @@ def _copies(ranks: RankTable, count: int) -> Matrix:
     from scipy.special import betaincinv
 
     n, sizes = ranks.rows, ranks.up_to - ranks.below
-    width, levels = n**_WIDTH_POWER, (np.arange(count) + 0.5) / count
+    width, levels = n**_SMOOTHING_POWER, (np.arange(count) + 0.5) / count
     middles, places = np.unique((ranks.below + ranks.up_to).ravel() / 2, return_inverse=True)
     lower, upper = middles[:, None] / width + 0.5, (n - middles[:, None]) / width + 0.5
     places = places.reshape(sizes.shape)

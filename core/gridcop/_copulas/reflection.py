@@ -177,13 +177,6 @@ class Mirrored(_Reflection):
         return np.column_stack([u, 1 - v])
 
 
-def reflect(copula: JointCopula, columns: Flags) -> JointCopula:
-    """The copula whose draws are those of `copula`, reflected in these columns."""
-    if isinstance(copula, Reflected):
-        return reflect(copula._inner, copula._columns ^ columns)
-    return Reflected(copula, columns) if columns.any() else copula
-
-
 class Reflected(JointCopula):
     """A part of the recommended model. An instance takes the family of the copula within."""
 
@@ -268,6 +261,13 @@ class Reflected(JointCopula):
             swapped = self._inner._pairwise(_OTHER_TAIL[measure])
             return np.where(is_mirrored, 0.0, np.where(reflected, swapped, inner))
         return np.where(is_mirrored & (measure in _ODD_MEASURES), -inner, inner)
+
+
+def reflect(copula: JointCopula, columns: Flags) -> JointCopula:
+    """The copula whose draws are those of `copula`, reflected in these columns."""
+    if isinstance(copula, Reflected):
+        return reflect(copula._inner, copula._columns ^ columns)
+    return Reflected(copula, columns) if columns.any() else copula
 
 
 def _by_corners(copula: JointCopula, point: Vector, above: Flags) -> float:

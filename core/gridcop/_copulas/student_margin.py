@@ -66,8 +66,8 @@ def log_quantile(u: Vector, df: float) -> Vector:
     return log_x
 
 
-def size(u: Vector, df: float) -> Vector:
-    """|x| itself, which may overflow."""
+def abs_quantile(u: Vector, df: float) -> Vector:
+    """|x| where P(X <= x) = u. It may overflow."""
     sizes, rest, logs = _quantiles(u, df)
     sizes[rest] = np.exp(logs)
     return sizes

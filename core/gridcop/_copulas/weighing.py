@@ -27,8 +27,8 @@ from gridcop._runtime.threads import thread_map
 from gridcop.kernels.compiling import Index, Matrix, Vector
 from gridcop.kernels.samples import cosines, ranks_of_draws, tally
 
-# The positions of the statistics: how much the pairs' correlations differ, their mean, how much a
-# row's scatter varies, whether it grows with the row's level, and the two joint tails.
+# The positions of the statistics. UNEVEN is how much the pairs' correlations differ, and _STRENGTH
+# their mean. SCATTER is how much a row's scatter varies, and SKEW whether it grows with its level.
 UNEVEN, _STRENGTH, SCATTER, SKEW, HIGH_TAIL, LOW_TAIL = range(6)
 
 TAIL_SHARE = 0.05  # of the rows, which make up a tail
@@ -46,7 +46,7 @@ _CANDIDATES: tuple[type[JointCopula], ...] = (JointGaussian, JointStudent, *_ARC
 CANDIDATE_TITLES = {cls.family: cls._TITLE for cls in _CANDIDATES}
 
 # The t copula is simulated at these values of 1 / df, and interpolated for the others.
-_ANCHORS = np.array([0, 0.12, 0.25, 0.4])
+_SIMULATED_INVERSE_DFS = np.array([0, 0.12, 0.25, 0.4])
 _INVERSE_DFS = np.linspace(0.025, 0.4, 151)
 
 # Fitted for the 99 % shortfall on `BENCHMARK` and `ALSO_TUNED` in benchmarks/laws.py.
@@ -78,15 +78,15 @@ class Candidate(NamedTuple):
 class Weighing(NamedTuple):
     """The candidates, best first, and the weight that they keep together.
 
-    `after_tail` is what the miss in the worse tail leaves them, and `kept` what then remains after
-    their misfit in all statistics.
+    `tail_weight` allows only for the miss in the worse tail, and `weight` also for their misfit in
+    all statistics.
     """
 
     candidates: list[Candidate]
     samples: int
     tail_miss: float
-    after_tail: float
-    kept: float
+    tail_weight: float
+    weight: float
 
     def reflected(self) -> Weighing:
         """Of the same table with every column reflected."""
@@ -110,7 +110,7 @@ def weigh(ranks: RankTable) -> Weighing:
     observed = statistics.of(ranks.below)[0]
     samples = next(count for size, count in _SAMPLES.items() if ranks.below.size >= size)
 
-    dfs = [1 / inverse if inverse else math.inf for inverse in _ANCHORS]
+    dfs = [1 / inverse if inverse else math.inf for inverse in _SIMULATED_INVERSE_DFS]
     anchors = [elliptical_copula(matched_correlation(scores, seen, df), df) for df in dfs]
     members = _archimedean_members(scores, seen, statistics, observed[UNEVEN])
     simulated = statistics.simulated([*anchors, *members], samples)
@@ -135,6 +135,11 @@ def weigh(ranks: RankTable) -> Weighing:
     return _weighing(others, students, samples)
 
 
+def elliptical_copula(correlation: Matrix, df: float) -> JointCopula:
+    """The t copula, or with infinite df the Gaussian one."""
+    return JointGaussian(correlation) if math.isinf(df) else JointStudent(correlation, df)
+
+
 def _archimedean_members(
     scores: Scores, seen: Matrix, statistics: _Statistics, uneven: float
 ) -> list[JointArchimedean]:
@@ -152,15 +157,15 @@ def _archimedean_members(
     return [*map(member, _ARCHIMEDEAN)] if uneven <= _MOST_UNEVEN * most else []
 
 
-def elliptical_copula(correlation: Matrix, df: float) -> JointCopula:
-    """The t copula, or with infinite df the Gaussian one."""
-    return JointGaussian(correlation) if math.isinf(df) else JointStudent(correlation, df)
-
-
 def _interpolated(means: Matrix, covariances: Matrix) -> tuple[Matrix, Matrix]:
     """The means by a cubic; the covariances by straight lines, which keeps them valid."""
-    cubic = np.vander(_INVERSE_DFS, len(_ANCHORS)) @ np.linalg.solve(np.vander(_ANCHORS), means)
-    shares = [np.interp(_INVERSE_DFS, _ANCHORS, unit) for unit in np.eye(len(_ANCHORS))]
+    cubic = np.vander(_INVERSE_DFS, len(_SIMULATED_INVERSE_DFS)) @ np.linalg.solve(
+        np.vander(_SIMULATED_INVERSE_DFS), means
+    )
+    shares = [
+        np.interp(_INVERSE_DFS, _SIMULATED_INVERSE_DFS, unit)
+        for unit in np.eye(len(_SIMULATED_INVERSE_DFS))
+    ]
     return cubic, np.einsum("ak,aij->kij", shares, covariances)
 
 
@@ -192,10 +197,10 @@ def _weighing(others: list[Candidate], students: list[Candidate], samples: int) 
     misses = sum(candidate.share * candidate.misses for candidate in candidates)
     assert isinstance(misses, np.ndarray)
     tail_miss = float(max(misses[[HIGH_TAIL, LOW_TAIL]], key=abs))
-    after_tail = math.exp(-(tail_miss**2) / _TAIL_TOLERANCE)
+    tail_weight = math.exp(-(tail_miss**2) / _TAIL_TOLERANCE)
     excess = shares @ misfits - (len(misses) - 2)
-    kept = after_tail * float(expit((_MISFIT_TOLERANCE - excess) / _MISFIT_SOFTNESS))
-    return Weighing(candidates, samples, tail_miss, after_tail, kept)
+    weight = tail_weight * float(expit((_MISFIT_TOLERANCE - excess) / _MISFIT_SOFTNESS))
+    return Weighing(candidates, samples, tail_miss, tail_weight, weight)
 
 
 class _Statistics:
@@ -220,9 +225,13 @@ class _Statistics:
         pairs = matrices[:, np.tri(d, k=-1, dtype=bool)]
         return np.column_stack(
             [
-                _fisher(pairs).var(axis=1) ** (1 / 3),
-                _fisher(pairs.mean(axis=1)),
-                np.log((scatter.var(axis=1) + _TINY) / size / _unevenness_of_scatter(matrices)),
+                _fisher_z(pairs).var(axis=1) ** (1 / 3),
+                _fisher_z(pairs.mean(axis=1)),
+                np.log(
+                    (scatter.var(axis=1) + _TINY)
+                    / size
+                    / _scatter_variation_from_correlations(matrices)
+                ),
                 (scatter * level).mean(axis=1) / np.sqrt(size),
                 *map(_mean_of_largest, tails),
             ]
@@ -245,11 +254,11 @@ class _Statistics:
         return found.reshape(len(copulas), samples, -1)
 
 
-def _fisher(correlation: Matrix) -> Matrix:
+def _fisher_z(correlation: Matrix) -> Matrix:
     return np.arctanh(correlation * (1 - 1e-6))
 
 
-def _unevenness_of_scatter(matrices: Matrix) -> Matrix:
+def _scatter_variation_from_correlations(matrices: Matrix) -> Matrix:
     """How much of the scatter's variation the correlations alone would cause.
 
     A fitted matrix is noisier than the true one, which would otherwise count against it.

@@ -119,7 +119,7 @@ class _WrappedVine(JointCopula):
 
     family, _TITLE = "vine", "vine"
     _vine: Any
-    _led_by: dict[int, Any]  # the same vine, arranged to draw this column first
+    _reoriented: dict[int, Any]  # the same vine, arranged to draw this column first
 
     def __init__(self, source: Any) -> None:
         vine = copy.deepcopy(source)
@@ -129,7 +129,7 @@ class _WrappedVine(JointCopula):
                 matrix=np.array([[2, 2], [1, 0]], np.uint64), pair_copulas=[[vine]]
             )
         vine.var_types = ["c"] * vine.dim  # it is the margins that make a variable discrete
-        self._set(_vine=vine, _led_by={}, _labels=Labels(vine.dim))
+        self._set(_vine=vine, _reoriented={}, _labels=Labels(vine.dim))
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -154,11 +154,11 @@ class _WrappedVine(JointCopula):
         return np.hstack(parts)
 
     def _leading_with(self, column: int) -> Any:
-        if column not in self._led_by:
+        if column not in self._reoriented:
             vine = copy.deepcopy(self._vine)
             vine.reorient([column + 1])
-            self._led_by[column] = vine
-        return self._led_by[column]
+            self._reoriented[column] = vine
+        return self._reoriented[column]
 
     def _refuse(self, *arguments: Any, **named: Any) -> NoReturn:
         raise TypeError(f"gridcop only draws from a vine. To fit or evaluate one, use {_LIBRARY}.")

@@ -22,8 +22,8 @@ from gridcop.records import Backtest, LossTable
 DEFAULT_LEVEL, DEFAULT_WINDOW = 0.99, 1000
 
 _FITS_A_WINDOW = 5  # so a fit is at most a fifth of a window old
-_BEYOND = 200  # the scenarios of a fit that should lie beyond the VaR,
-_SCENARIOS = (20_000, 200_000)  # within this range for all of them
+_SCENARIOS_BEYOND_VAR = 200  # wanted of each fit
+_SCENARIO_RANGE = (20_000, 200_000)  # for each fit
 # Basel's zones end where a right VaR has this chance of at most so many exceedances.
 _ZONES = {"green": 0.95, "yellow": 0.9999, "red": math.inf}
 _VALUES_AT_ONCE = 2**21
@@ -77,7 +77,7 @@ def _forecasts(sampler: Sampler, rows: Matrix, level: float, window: int) -> Ite
     fit, weights, rng = sampler.fit, sampler.weights, np.random.default_rng(1)
     is_historical = fit.family == HISTORICAL
     step = 1 if is_historical else max(window // _FITS_A_WINDOW, 1)
-    n = int(np.clip(_BEYOND / (1 - level), *_SCENARIOS))
+    n = int(np.clip(_SCENARIOS_BEYOND_VAR / (1 - level), *_SCENARIO_RANGE))
     for start in range(window, len(rows), step):
         seen = rows[start - window : min(start + step, len(rows)) - 1]
         filtered = fit.volatility and VolatilityFilter.of(seen, weights, fit.volatility, window)
@@ -88,7 +88,7 @@ def _forecasts(sampler: Sampler, rows: Matrix, level: float, window: int) -> Ite
             scenarios, has_es = drawn.losses, math.isfinite(found.es)
         totals = row_totals(scenarios, weights)
         if not filtered or step == 1:
-            figures = _figures(totals[None], level).repeat(len(seen) + 1 - window, axis=1)
+            figures = _var_and_es(totals[None], level).repeat(len(seen) + 1 - window, axis=1)
         else:
             figures = _at_later_volatilities(scenarios, totals, filtered, window, fit, level)
         figures[1] += 0 if has_es else math.inf
@@ -111,10 +111,10 @@ def _at_later_volatilities(
     factors = np.column_stack([(1 - offset) * filtered.weights * columns, offset * total])
     parts = min(math.ceil(len(factors) * len(totals) / _VALUES_AT_ONCE), len(factors))
     series = np.vstack([scenarios.T, totals])
-    return np.hstack([_figures(x @ series, level) for x in np.array_split(factors, parts)])
+    return np.hstack([_var_and_es(x @ series, level) for x in np.array_split(factors, parts)])
 
 
-def _figures(totals: Matrix, level: float) -> Matrix:
+def _var_and_es(totals: Matrix, level: float) -> Matrix:
     """The VaR and the ES of each row of totals."""
     within = rows_within(level, n := totals.shape[1])
     top = np.partition(totals, math.ceil(within) - 1)[:, math.ceil(within) - 1 :]

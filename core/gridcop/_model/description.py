@@ -134,11 +134,8 @@ def tail_rows(fit: ModelFit, titles: list[str], every: bool = False) -> list[lis
         elif isinstance(law, Layer):
             cells = ["a layer", "", "", ""]
         else:
-            cells = [
-                *(_tail_cells(law, 1) if isinstance(law, ParetoTail) else ["as given", ""]),
-                "",
-                "",
-            ]
+            upper = _tail_cells(law, 1) if isinstance(law, ParetoTail) else ["as given", ""]
+            cells = [*upper, "", ""]
         rows.append([name, *cells][: len(rows[0])])
     return rows if named else []
 

@@ -37,8 +37,8 @@ FAMILY_TITLES = {name: cls._TITLE for name, cls in JOINT_FAMILIES.items()}  # fo
 _CHECKED_SHARE = 0.1  # the largest totals, on which the copula is checked
 _CHECK_SCENARIOS = 20_000
 _FEWEST_CHECKED = 15  # rows; a short table is checked on more than its worst tenth
-_RARE = 0.001  # a chance so small refutes the model
-_VERY_HEAVY = 0.8  # the total's tail may always have this shape, whatever those of its risks
+_SIGNIFICANCE = 0.001  # a smaller p-value refutes the model
+_ALWAYS_ALLOWED_SHAPE = 0.8  # of the total's tail, however light those of its risks
 _CLOSE_HEDGE = -0.5  # the correlation of a risk with the rest, below which they hedge it
 _LEAST_SHARE = 0.05  # of the scenarios; a part with less is left out
 
@@ -185,7 +185,7 @@ def _checked_on_totals(
     share = round(math.exp(-(min(abs(z_score), 10) ** 2) / 2), 2)
     share = share if _LEAST_SHARE <= share <= 1 - _LEAST_SHARE else round(share)
     total = FittedMargin._fitted(totals, fit.margin_kind, is_total=True)
-    heaviest = max(_VERY_HEAVY, *(shape for law in laws for shape in law._tail_shapes))
+    heaviest = max(_ALWAYS_ALLOWED_SHAPE, *(shape for law in laws for shape in law._tail_shapes))
     if total.upper and total.upper.shape > heaviest:  # no sum has a heavier tail than its terms
         start, _, scale = total.upper._fit()
         total = FittedMargin._from_fit(totals, [(start, heaviest, scale), None])
@@ -202,7 +202,7 @@ def _misses_the_extremes(totals: Vector, drawn: Vector) -> bool:
 
     n, noise = len(totals), 1e-9 * np.abs(totals).max()
     top = totals[-1 - n // 50] + noise
-    if pdtr(np.count_nonzero(totals > top), n * np.mean(drawn > top)) < _RARE:
+    if pdtr(np.count_nonzero(totals > top), n * np.mean(drawn > top)) < _SIGNIFICANCE:
         return True
     share = max(1 / n, _FEWEST_CHECKED / len(drawn))
     allowed = row_intervals(totals, 1 - share)

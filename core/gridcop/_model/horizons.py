@@ -20,17 +20,18 @@ from gridcop.records import LossTable
 
 _FORMS = 'be a number of rows, "year", or a law for that number, such as scipy.stats.poisson(197)'
 _PER_YEAR = {"year": 1, "quarter": 4, "month": 12, "week": 52}
-_YEAR = 365.25  # days
-_EVEN = 0.9  # the share of steps between dates that must be alike
-_ALIKE = 0.12  # by which such steps may differ, as months do
+_DAYS_A_YEAR = 365.25  # days
+_REGULAR_SHARE = 0.9  # of the steps between dates, which must be alike for a fixed count
+_WHOLE_YEAR = 0.9  # the share of a year that counts as all of it
+_STEP_TOLERANCE = 0.12  # by which such steps may differ, as months do
 _LONG_GAP = 20  # times the usual step between events; chance hardly ever gives one so long
 _NODES = (np.arange(2000) + 0.5) / 2000  # the levels at which a law of counts is read
 
 _MOST_OUTER = 0.25  # the share of a pool's rows that may count as outer
-_HEAVY = 0.25  # the tail shape from which outer rows come from a larger pool
+_HEAVY_SHAPE = 0.25  # the tail shape from which outer rows come from a larger pool
 _ROWS_A_COPY = 5  # a copy of a pool costs as much as this many rows of the horizon a column
 _MOST_COPIES = 24
-_DEVIATIONS = 5  # standard ones, by which the number of outer rows may exceed its mean
+_DEVIATIONS = 5  # standard deviations by which the number of outer rows may exceed its mean
 
 
 class Horizon(NamedTuple):
@@ -63,20 +64,20 @@ def as_horizon(horizon: Any, table: LossTable) -> Horizon:
     if isinstance(horizon, str) and horizon.strip().lower() == "year":
         return _rows_a_year(table)._replace(is_year=True)
     if isinstance(horizon, Real):
-        return _fixed(horizon)
+        return _fixed_horizon(horizon)
     if not callable(law := getattr(horizon, "ppf", getattr(horizon, "icdf", None))):
         raise refusal("horizon", _FORMS, horizon)
     try:
-        return _random(law)
+        return _random_horizon(law)
     except TypeError:  # a family of laws, without its parameters
         raise refusal("horizon", _FORMS, horizon) from None
 
 
-def _fixed(count: Any) -> Horizon:
+def _fixed_horizon(count: Any) -> Horizon:
     return Horizon(np.array([check_whole("horizon", count, 1, MAX_HORIZON)]))
 
 
-def _random(law: Callable[[Vector], Any], error: float = 0.0) -> Horizon:
+def _random_horizon(law: Callable[[Vector], Any], error: float = 0.0) -> Horizon:
     counts = _counts_at(law, _NODES).astype(np.int64)
     if not counts.any():
         raise OutOfRangeError("$option is a law that hardly ever gives a row.", option="horizon")
@@ -113,7 +114,7 @@ def _check_counts(counts: Vector) -> Vector:
 def _rows_a_year(table: LossTable) -> Horizon:
     """A fixed count for evenly spaced rows, and a fitted one for events."""
     if table.period in _PER_YEAR:
-        return _fixed(_PER_YEAR[table.period])
+        return _fixed_horizon(_PER_YEAR[table.period])
     if table.times is None:
         _refuse_year("the table has no dates")
     if np.isnat(table.times).any():
@@ -124,42 +125,42 @@ def _rows_a_year(table: LossTable) -> Horizon:
     dates = np.floor(days).astype("datetime64[D]")
     working = np.busday_count(dates[:-1], dates[1:])
     # A weekend or a holiday counts as a regular step. A longer gap is missing data.
-    is_regular = steps <= max(7, (1 + _ALIKE) * usual)
-    if round(usual) == 1 and np.mean(working == 1) >= _EVEN:
-        rows = _YEAR * 5 / 7 / working[is_regular].mean()
-    elif usual and np.mean(abs(steps - usual) <= _ALIKE * usual) >= _EVEN:
-        rows = _YEAR / steps[is_regular].mean()
+    is_regular = steps <= max(7, (1 + _STEP_TOLERANCE) * usual)
+    if round(usual) == 1 and np.mean(working == 1) >= _REGULAR_SHARE:
+        rows = _DAYS_A_YEAR * 5 / 7 / working[is_regular].mean()
+    elif usual and np.mean(abs(steps - usual) <= _STEP_TOLERANCE * usual) >= _REGULAR_SHARE:
+        rows = _DAYS_A_YEAR / steps[is_regular].mean()
     else:
         return _events_a_year(days)
-    if rows < 1 - _ALIKE:
+    if rows < 1 - _STEP_TOLERANCE:
         _refuse_year("its rows are more than a year apart")
-    return _fixed(round(rows))
+    return _fixed_horizon(round(rows))
 
 
 def _events_a_year(days: Vector) -> Horizon:
     """Poisson, or negative binomial if the yearly counts vary more than that."""
     from scipy import stats
 
-    _check_unbroken(np.unique(days))
+    _refuse_long_gap(np.unique(days))
     # The record is taken to start and end one usual gap beyond its events, but within their years.
     gap = np.ptp(days) / max(len(np.unique(days)) - 1, 1)
     first, last = np.floor(days[[0, -1]]).astype("datetime64[D]").astype("datetime64[Y]")
     edges = np.arange(first, last + 2).astype("datetime64[D]").astype(float)
     shares = np.diff(edges.clip(days[0] - gap, days[-1] + gap)) / np.diff(edges)
-    if shares.sum() < _EVEN:
+    if shares.sum() < _WHOLE_YEAR:
         _refuse_year(f"the table's events span only {np.ptp(days):.0f} days")
     counts, mean = np.histogram(days, edges)[0], len(days) / shares.sum()
-    if len(counts) > 2 and not np.ptp(counts) and shares.min() > _EVEN:
-        return _fixed(int(counts[0]))
+    if len(counts) > 2 and not np.ptp(counts) and shares.min() > _WHOLE_YEAR:
+        return _fixed_horizon(int(counts[0]))
     pearson = (counts - mean * shares) ** 2 / (mean * shares)
     dispersion = max(pearson.sum() / max(len(counts) - 1, 1), 1)
     law = stats.poisson(mean)
     if dispersion > 1:
         law = stats.nbinom(mean / (dispersion - 1), 1 / dispersion)
-    return _random(law.ppf, math.sqrt(dispersion / len(days)))
+    return _random_horizon(law.ppf, math.sqrt(dispersion / len(days)))
 
 
-def _check_unbroken(days: Vector) -> None:
+def _refuse_long_gap(days: Vector) -> None:
     """A wrong date, or a year that is missing, would count as years without events."""
     order = np.argsort(steps := np.diff(days))
     shorter = np.arange(len(steps))
@@ -208,7 +209,12 @@ def sum_pools(
         strata = max(int(min(n / uses, _MOST_OUTER) * m / (2 * c)), 1)  # for about n uses
         bodies.append(pool.amounts(pool.levels[:, ~(is_outer := _is_outer(pool.levels, strata))]))
         copies = min(uses // (max(n, 1) * c * _ROWS_A_COPY), _MOST_COPIES)
-        if pool.draw and uses_tail_means and min(c, copies) > 1 and np.max(pool.shapes) > _HEAVY:
+        if (
+            pool.draw
+            and uses_tail_means
+            and min(c, copies) > 1
+            and np.max(pool.shapes) > _HEAVY_SHAPE
+        ):
             levels = _outer_of_larger_pool(pool.draw, m, copies, strata * copies)
             outer.append((pool, levels, strata, copies))
         else:

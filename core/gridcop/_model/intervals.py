@@ -1,6 +1,6 @@
-"""How far the true VaR and ES may lie from a figure, for having only this data.
+"""Intervals for the true VaR and ES, which allow for the sampling error of the data.
 
-The answer is the posterior of the tail of the rows' totals, so it rests on no copula.
+They come from the posterior of the tail of the rows' totals, so they rest on no copula.
 """
 
 import math
@@ -38,7 +38,7 @@ _LAWS = 160  # of one row, drawn from the posterior
 _CELLS = 30  # into which each is cut, from its threshold down
 _HALVINGS = 30  # of the bisection for the VaR
 # The edges of the tail's cells, as the shares of the tail that lie beyond them.
-_DEPTHS = np.append(np.geomspace(1, 2.0**-14, 36), 2.0 ** -np.arange(15, 34, 1.5))
+_TAIL_EDGES = np.append(np.geomspace(1, 2.0**-14, 36), 2.0 ** -np.arange(15, 34, 1.5))
 _COUNT_LEVELS = (np.arange(24) + 0.5) / 24
 
 
@@ -129,7 +129,7 @@ def sum_intervals(
 
     # For each law and each cell: the chance that it holds the largest row of the sum (`weights`),
     # and the sum's mean and standard deviation if it does (`centres`, `spreads`).
-    below, drift = chances.cumsum(axis=1), np.exp(horizon.error * ndtri(_shuffled(rng)))
+    below, drift = chances.cumsum(axis=1), np.exp(horizon.error * ndtri(_shuffled_levels(rng)))
     counts = np.quantile(horizon.counts, _COUNT_LEVELS) if horizon.law else horizon.counts
     counts = counts * (horizon.mean / (counts.mean() or 1)) * drift[:, None, None]
     at_most = np.minimum(below, 1)[:, :, None] ** counts
@@ -222,21 +222,21 @@ def _posterior_laws(
     if start is None:
         return chances[:, :-1], means, variances
     grid = TailPosterior.of(totals[n - k :] - start, prior_shape(totals))
-    picks = np.searchsorted(grid.chances.cumsum(), _shuffled(rng))
+    picks = np.searchsorted(grid.chances.cumsum(), _shuffled_levels(rng))
     shapes, scales = grid.shapes.ravel()[picks, None], grid.scales.ravel()[picks, None]
-    edges = start + scales * boxcox(1 / _DEPTHS, shapes)
+    edges = start + scales * boxcox(1 / _TAIL_EDGES, shapes)
     with np.errstate(divide="ignore"):
         last = np.where(shapes < 1, (scales + edges[:, -1:] - start) / (1 - shapes), np.inf)
-    middles = start + scales * boxcox(2 / (_DEPTHS[1:] + _DEPTHS[:-1]), shapes)
+    middles = start + scales * boxcox(2 / (_TAIL_EDGES[1:] + _TAIL_EDGES[:-1]), shapes)
     widths = np.diff(edges, axis=1, append=edges[:, -1:])
     return (
-        np.hstack([chances[:, :-1], chances[:, -1:] * -np.diff(_DEPTHS, append=0)]),
+        np.hstack([chances[:, :-1], chances[:, -1:] * -np.diff(_TAIL_EDGES, append=0)]),
         np.hstack([means, middles, start + last]),
         np.hstack([variances, widths**2 / 12]),
     )
 
 
-def _shuffled(rng: np.random.Generator) -> Vector:
+def _shuffled_levels(rng: np.random.Generator) -> Vector:
     return (rng.permutation(_LAWS) + 0.5) / _LAWS
 
 

@@ -14,9 +14,9 @@ from gridcop.kernels.compiling import Flags, Matrix, Vector
 
 _FEWEST_AMOUNTS = 3  # between no recovery and the largest: two give the terms, one checks them
 _MOST_FITTED = 200  # rows
-# In sum, recoveries may depart from the terms by the share `_OF_LARGEST` of the largest 1 % of net
-# totals. That allowance is kept within the range `_IRREGULAR`, as a share of the recoveries' sum.
-_IRREGULAR, _OF_LARGEST = (0.005, 0.05), 0.05
+# How far the recoveries may depart from the terms, in sum.
+_ALLOWANCE = 0.05  # as a share of the largest 1 % of net totals
+_ALLOWANCE_RANGE = (0.005, 0.05)  # its limits, as shares of the recoveries' sum
 _LEAST_UNPAID = 0.01  # of the largest recovery; a smaller unpaid amount does not show a limit
 
 
@@ -30,15 +30,15 @@ class Layer(NamedTuple):
     limit: float
 
 
-def find_layers(losses: Matrix, weights: Vector, kept: Collection[int] = ()) -> tuple[Layer, ...]:
-    """The risks, outside `kept`, that only ever lower the total and are a layer of the others."""
+def find_layers(losses: Matrix, weights: Vector, exempt: Collection[int]) -> tuple[Layer, ...]:
+    """The risks, outside `exempt`, that only ever lower the total and are a layer of the others."""
     signs = np.where(weights < 0, -1.0, 1.0)
     is_recovery = np.where(weights < 0, losses.min(axis=0) >= 0, losses.max(axis=0) <= 0)
-    left = [j for j in np.flatnonzero(is_recovery).tolist() if j not in kept]
+    left = [j for j in np.flatnonzero(is_recovery).tolist() if j not in exempt]
     found: list[Layer] = []
     is_known = ~is_recovery
     largest = np.sort(losses @ weights)[-1 - len(losses) // 100 :].sum() if left else 0.0
-    tolerated = _OF_LARGEST * largest / (np.abs(weights).max() or 1)
+    tolerated = _ALLOWANCE * largest / (np.abs(weights).max() or 1)
     # A layer may be on what other layers leave, so each round builds on those before it.
     while is_known.any():
         fits = (_fit_layer(losses, j, signs, is_known, tolerated) for j in left)
@@ -84,7 +84,7 @@ def _fit_layer(
     # A huge loss that was settled short would bend the terms, so the smaller losses go first.
     rows = rows[np.argsort(losses[rows] @ (signs * is_gross), kind="stable")]
     first = rows[: max(3 * len(rows) // 4, _FEWEST_AMOUNTS)]
-    allowed = np.clip(tolerated / paid.sum(), *_IRREGULAR) * paid.sum()
+    allowed = np.clip(tolerated / paid.sum(), *_ALLOWANCE_RANGE) * paid.sum()
     for basis in _candidate_bases(losses[first], paid[first], signs, is_gross):
         slopes, start = _robust_line(losses[rows], paid[rows], basis, len(first))
         due, rounding = losses @ slopes - start, step * (1 + np.abs(slopes).sum()) / 2

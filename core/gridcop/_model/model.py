@@ -340,7 +340,7 @@ class RiskModel(Immutable):
         scenarios: int = DEFAULT_SCENARIOS,
         rng: Any = DEFAULT_SEED,
     ) -> tuple[Capital, LossTable]:
-        """`capital`, with the scenarios or the rows that it is of."""
+        """`capital`, and the scenarios or rows that it was computed from."""
         options = self._capital_options(level, horizon, less_mean, given, scenarios)
         return model_capital(self._sampler, options, check_rng(rng))
 

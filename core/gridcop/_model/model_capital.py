@@ -35,7 +35,7 @@ class CapitalOptions(NamedTuple):
 def model_capital(
     sampler: Sampler, options: CapitalOptions, rng: np.random.Generator
 ) -> tuple[Capital, LossTable]:
-    """The capital as it is reported, and the scenarios or rows that it is of."""
+    """The capital as it is reported, and the scenarios or rows that it was computed from."""
     conditions = options.conditions
     found, scenarios = point_capital(sampler, options, rng)
     found = _with_intervals(found, sampler, conditions)
@@ -49,7 +49,7 @@ def model_capital(
 def point_capital(
     sampler: Sampler, options: CapitalOptions, rng: np.random.Generator
 ) -> tuple[Capital, LossTable]:
-    """The same without intervals or description."""
+    """`model_capital` without intervals or description."""
     conditions, level, less_mean, n = options
     is_drawn = sampler.needs_scenarios(conditions)
     rows = sampler.draw(n, conditions, rng).T if is_drawn else sampler.rows
@@ -106,7 +106,7 @@ def _with_infinite_means(found: Capital, sampler: Sampler, conditions: Condition
 
 
 def _with_intervals(found: Capital, sampler: Sampler, conditions: Conditions) -> Capital:
-    """What the data leaves open, widened by the errors of the simulation and of the volatility."""
+    """Add the data's intervals, widened by the errors of the simulation and of the volatility."""
     fit, beyond, horizon = sampler.fit, found.n * (1 - found.level), conditions.horizon
     is_drawn = sampler.needs_scenarios(conditions)
     intervals: Sequence[Interval] | None = None

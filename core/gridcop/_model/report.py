@@ -52,8 +52,9 @@ _MARGINS = {
     "pareto": "The likeliest Pareto tails",
     "empirical": "No loss beyond the largest seen",
 }
-_HELD_OUT = (50, 20_000)  # the fewest rows worth splitting, and the most that each half gets
-_POOLED = 20  # scenarios for each row of a half
+# The picture of the joint tail fits one half of the rows, and tests on the other.
+_FEWEST_TO_SPLIT, _MOST_IN_HALF = 50, 20_000  # rows
+_SCENARIOS_A_ROW = 20  # of a half
 _MOST_REFITTED = 100_000  # rows of a historical table, beyond which no model is tried beside it
 _FEWEST_FORECASTS = 250
 _WIDTH = 7.0  # of a picture, in inches
@@ -131,10 +132,7 @@ def write_report(
             "summary": summary(sampler),
             "total": _svg_url(3.3, partial(draw_total, totals, found, unit="scenarios")),
             "percentiles": [*_percentiles(totals, options.level, text)],
-            "risks": [
-                *found._risk_rows(),
-                ["Total", text(found.var), text(found.es), "", ""],
-            ],
+            "risks": [*found._risk_rows(), ["Total", text(found.var), text(found.es), "", ""]],
             "shares": _contributions_picture(found),
             "tail_rows": tail_rows(fit, sampler.labels.titles(), every=True),
             "share": fit.copula_share if fit.total_law else 1,
@@ -201,10 +199,10 @@ def _joint_tail_picture(sampler: Sampler, seed: int) -> str | None:
     """The model of a random half of the rows, against the other half."""
     rng, varied = np.random.default_rng(seed), np.ptp(sampler.rows, axis=0) > 0
     varied &= sampler.weights != 0
-    if len(sampler.rows) < _HELD_OUT[0] or not 2 <= varied.sum() <= MAX_JOINT_COLUMNS:
+    if len(sampler.rows) < _FEWEST_TO_SPLIT or not 2 <= varied.sum() <= MAX_JOINT_COLUMNS:
         return None
     order, signs = rng.permutation(len(sampler.rows)), np.sign(sampler.weights)
-    seen, unseen = (sampler.rows[order[k::2][: _HELD_OUT[1]]] for k in (0, 1))
+    seen, unseen = (sampler.rows[order[k::2][:_MOST_IN_HALF]] for k in (0, 1))
 
     def sample(n: int) -> Matrix:
         """Levels, with ties in a random order. Scenarios are stratified, and a table is not."""
@@ -213,7 +211,7 @@ def _joint_tail_picture(sampler: Sampler, seed: int) -> str | None:
 
     try:
         half = refitted(sampler, LossTable(seen, sampler.table.labels))
-        many = (half.draw(_POOLED * len(seen), Conditions(), rng) * signs[:, None])[varied]
+        many = (half.draw(_SCENARIOS_A_ROW * len(seen), Conditions(), rng) * signs[:, None])[varied]
         ranks = as_rank_table(LossTable((unseen * signs)[:, varied]), "raise")
     except ValueError:  # half of the rows may not do for what all of them do
         return None

@@ -34,7 +34,7 @@ from gridcop.records import LossTable
 HISTORICAL = "historical"
 USER_COPULA = "given"  # the family of a model whose copula is the caller's
 
-_LOST_BITS = 44  # of the largest amount: below them, a total is only the rounding of its terms
+_KEPT_BITS = 44  # of the largest amount: below them, a total is only the rounding of its terms
 
 
 class ModelFit(NamedTuple):
@@ -376,5 +376,5 @@ def row_totals(losses: Any, weights: Vector) -> Vector:
         totals, sizes = sums(losses).T
     if (sizes == np.abs(totals)).all():  # nothing offsets
         return totals
-    grain = math.ldexp(1, math.frexp(sizes.max())[1] - _LOST_BITS)
+    grain = math.ldexp(1, math.frexp(sizes.max())[1] - _KEPT_BITS)
     return np.round(totals / grain) * grain + 0.0

@@ -14,7 +14,7 @@ from gridcop._ranks.ranking import centred_ranks, rank
 from gridcop.errors import TableError
 from gridcop.kernels.compiling import Vector
 
-_RARE = 0.001  # the p-value that refutes independence; it comes from ranks, so holds for any tail
+_SIGNIFICANCE = 0.001  # of the tests of independence, which use ranks and so hold for any tail
 _FEWEST_RUNS = 5  # stretches of the table as long as the horizon
 _MATERIAL_GROWTH = 0.2  # by which the latest level of the losses differs from their mean
 _MATERIAL_SPREAD = 2  # times the variance of a sum of independent rows
@@ -33,7 +33,7 @@ def refuse_trend(sampler: Sampler) -> None:
     chance = 2 * stdtr(n - 2, -abs(rho) * math.sqrt((n - 2) / max(1 - rho**2, 1e-300)))
     capped = np.minimum(totals / (top := np.quantile(totals[totals > 0], 0.95)), 1)
     change, mean = np.polyfit(times, capped, 1)
-    if chance < _RARE and change * np.sign(rho) > _MATERIAL_GROWTH * mean:
+    if chance < _SIGNIFICANCE and change * np.sign(rho) > _MATERIAL_GROWTH * mean:
         first, last = (brief_amount(top * np.mean(x)) for x in np.array_split(capped, 3)[::2])
         raise TableError(
             f"The losses {'grow' if change > 0 else 'shrink'} over time: a usual total is {first} "
@@ -79,7 +79,7 @@ def _variance_ratio(totals: Vector, horizon: Horizon) -> float:
         length * x.reshape(runs, -1).mean(axis=1).var(ddof=1) / (x.var() or 1)
         for x in (totals, _ranks(totals))
     )
-    if chdtrc(runs - 1, of_ranks * (runs - 1)) > _RARE:
+    if chdtrc(runs - 1, of_ranks * (runs - 1)) > _SIGNIFICANCE:
         return 1.0
     of_rows, of_count = length * totals.var(), horizon.counts.var() * totals.mean() ** 2
     return float((of_sums * of_rows + of_count) / (of_rows + of_count))
@@ -98,7 +98,9 @@ def _seasonal_share(totals: Vector, times: Times, horizon: Horizon) -> float:
         (np.bincount(months, x - x.mean()) ** 2 / sizes).sum() / n / (x.var() or 1)
         for x in (totals, _ranks(totals))
     )
-    is_clear = chdtrc(len(sizes) - 1, of_ranks * (n - 1)) < _RARE  # Kruskal and Wallis's test
+    is_clear = (
+        chdtrc(len(sizes) - 1, of_ranks * (n - 1)) < _SIGNIFICANCE
+    )  # Kruskal and Wallis's test
     return float(1 - (1 - of_totals) * (n - 1) / (n - len(sizes))) if is_clear else 0.0
 
 

@@ -14,13 +14,13 @@ from gridcop.kernels.compiling import Flags, Matrix, Vector
 from gridcop.limits import MAX_DATED_ROWS
 from gridcop.records import LossTable
 
-DEFAULT_DECAY = 0.94
+_DEFAULT_DECAY = 0.94
 
 _LEAST_DECAY = 0.5  # a smaller number is more likely a volatility, or the weight of the last row
 _STALE_ROWS = 5  # last rows without a value, which is more than holidays explain
 _FIRST_ROWS = 30  # whose mean square starts the filter
 _FLOOR = 0.2  # of a column's root mean square, so that a run of stale prices is no zero volatility
-_SLOWER = 6  # times as slowly as the filter forgets, volatility returns to its long-run level
+_REVERSION_TIME = 6  # of volatility to its long-run level, in multiples of the filter's memory
 
 
 def check_decay(volatility: Any, table: LossTable, is_fitted: bool) -> float | None:
@@ -35,14 +35,14 @@ def check_decay(volatility: Any, table: LossTable, is_fitted: bool) -> float | N
                 option="values",
                 setting=("volatility", None),
             )
-        return DEFAULT_DECAY
+        return _DEFAULT_DECAY
     if volatility is None:
         return None
     is_text = isinstance(volatility, str)
     if is_text or not _LEAST_DECAY <= check_number("volatility", volatility) < 1:
         raise OutOfRangeError(
-            f"$option must be a decay from {_LEAST_DECAY} to under 1, such as {DEFAULT_DECAY}, not "
-            "$value. For no filter, pass $setting.",
+            f"$option must be a decay from {_LEAST_DECAY} to under 1, such as {_DEFAULT_DECAY}, "
+            "not $value. For no filter, pass $setting.",
             option="volatility",
             value=volatility,
             setting=("volatility", None),
@@ -116,7 +116,7 @@ class VolatilityFilter(NamedTuple):
         is_filtered &= 2 * np.count_nonzero(seen, axis=0) > len(seen)
         units = np.where(seen.any(axis=0), np.abs(seen).max(axis=0), 1)
         usual, start = (((x / units) ** 2).mean(axis=0) for x in (seen, seen[:_FIRST_ROWS]))
-        variances = np.maximum(_smoothed((series / units) ** 2, start, decay), _FLOOR**2 * usual)
+        variances = np.maximum(_ewma((series / units) ** 2, start, decay), _FLOOR**2 * usual)
         found = np.where(is_filtered, np.sqrt(variances) * units, 1)
         *sizes, total = np.sqrt(usual) * units
         independent = math.hypot(*(weights * sizes))
@@ -151,7 +151,7 @@ def _has_both_signs(rows: Matrix) -> Flags:
     return (rows.min(axis=0) < 0) & (rows.max(axis=0) > 0)
 
 
-def _smoothed(squares: Matrix, start: Vector, decay: float) -> Matrix:
+def _ewma(squares: Matrix, start: Vector, decay: float) -> Matrix:
     """The exponentially weighted mean before each row, and after the last. It skips gaps."""
     from scipy.signal import lfilter
 
@@ -166,15 +166,18 @@ def volatility_over(horizon: Horizon, totals: Vector, scaled: Vector, decay: flo
 
     It returns from that of the `scaled` totals to that of the `totals` as they were.
     """
-    share, ratio = _share_of_today(decay, horizon), math.hypot(*totals) / (math.hypot(*scaled) or 1)
+    share, ratio = (
+        _weight_of_next_volatility(decay, horizon),
+        math.hypot(*totals) / (math.hypot(*scaled) or 1),
+    )
     return math.sqrt(share + (1 - share) * ratio**2)
 
 
 def volatility_error(decay: float, horizon: Horizon) -> float:
     """The standard error of that volatility, for normal rows."""
-    return math.sqrt((1 - decay) / (1 + decay) / 2) * _share_of_today(decay, horizon)
+    return math.sqrt((1 - decay) / (1 + decay) / 2) * _weight_of_next_volatility(decay, horizon)
 
 
-def _share_of_today(decay: float, horizon: Horizon) -> float:
-    rows, kept = max(horizon.mean, 1), 1 - (1 - decay) / _SLOWER
+def _weight_of_next_volatility(decay: float, horizon: Horizon) -> float:
+    rows, kept = max(horizon.mean, 1), 1 - (1 - decay) / _REVERSION_TIME
     return (1 - kept**rows) / (rows * (1 - kept))

@@ -23,8 +23,8 @@ FEW_ROWS = 10  # with fewer beyond the VaR, a result is doubtful
 _ROUNDING = 2.0**-51  # how far arithmetic may have moved a level from the fraction that was meant
 _FEW_EFFECTIVE = 25  # rows, which leave the mean excess uncertain by a fifth
 _RESAMPLE_REACH = 6  # a resample's VaR lies within so many standard deviations of its rank
-# The contributions to the VaR come from the rows just below and above it: so many, as multiples of
-# those beyond it. Under an exponential tail, the two groups' mean totals lie equally far from it.
+# The contributions to the VaR come from the rows just below and above it. Their numbers are these
+# multiples of the rows beyond it, so that under an exponential tail both means lie equally far off.
 _NEAR_BELOW, _NEAR_ABOVE, _MOST_NEAR = 2, 0.8, 10_000
 _FEWEST_TIED = 30  # from so many rows at the VaR, they alone give the contributions to it
 

@@ -1,6 +1,6 @@
 """The margins of a simulation: data, a fitted tail, or a quantile function of the caller's.
 
-Every kind has two things. `_quantiles(levels)` takes contiguous levels strictly between 0 and 1,
+Every kind has two members. `_quantiles(levels)` takes contiguous levels strictly between 0 and 1,
 and gives a fresh array. `_tail_shapes` holds the Pareto shapes of the lower and the upper tail,
 with 0 for none.
 """
@@ -36,15 +36,17 @@ __all__ = ["FittedMargin"]
 MARGINS = ("auto", "empirical", "pareto", "uniform")
 
 _FORMAT = 1  # of pickles
-_TRAILING = 3  # an end trails off if it is so many times as far from the median as the other
+_LONG_END_RATIO = 3  # an end trails off if it is so many times as far from the median as the other
 _EDGE = 2.0**-53  # the least distance of a level from 0 and 1
 
 # For a quantile function of the caller's.
 _TRIAL_LEVELS = (np.arange(31) + 0.5) / 31
 _SOLVER_NOISE = 1e-6  # a fall that is let pass, as a share of the law's spread
 _ROUNDING = 1e-12  # the same, as a share of the value
-_RATIO = 16
-_FAR_OUT = 2.0**-12 / _RATIO ** np.arange(4)  # the chances at which a tail's shape is read
+_CHANCE_RATIO = 16
+_TAIL_CHANCES = 2.0**-12 / _CHANCE_RATIO ** np.arange(
+    4
+)  # the chances at which a tail's shape is read
 
 
 class FittedMargin(Immutable):
@@ -75,8 +77,8 @@ class FittedMargin(Immutable):
         low, middle, high = ascending[[0, len(ascending) // 2, -1]]
         # An end is open unless zero bounds it, and even then if the values trail off towards it.
         above, below = high - middle, middle - low
-        has_upper = is_total or high > 0 or above > _TRAILING * below
-        has_lower = not is_total and (low < 0 or below > _TRAILING * above)
+        has_upper = is_total or high > 0 or above > _LONG_END_RATIO * below
+        has_lower = not is_total and (low < 0 or below > _LONG_END_RATIO * above)
         upper = fit_tail(ascending, kind, is_total) if has_upper else None
         lower = fit_tail(0.0 - ascending[::-1], kind) if has_lower else None
         return cls._from_fit(ascending, [upper, lower])
@@ -192,7 +194,7 @@ class QuantileFunction:
 
     @cached_property
     def _tail_shapes(self) -> tuple[float, float]:
-        return self._shape(_FAR_OUT), self._shape(1 - _FAR_OUT)
+        return self._shape(_TAIL_CHANCES), self._shape(1 - _TAIL_CHANCES)
 
     def _shape(self, levels: Vector) -> float:
         """The generalised Pareto shape, from how the gaps between far quantiles grow.
@@ -205,7 +207,7 @@ class QuantileFunction:
             return 0.0
         if not (np.isfinite(gaps).all() and gaps.all()):
             return 0.0
-        return round(math.log((gaps[1:] / gaps[:-1]).min(), _RATIO), 2)
+        return round(math.log((gaps[1:] / gaps[:-1]).min(), _CHANCE_RATIO), 2)
 
     def _unchecked(self, levels: Vector) -> Vector:
         function = self.function
@@ -294,7 +296,7 @@ def as_margin(entry: Any, name: str) -> Margin:
 def as_margins(margins: Any, copula: Labels) -> tuple[list[Margin], Labels, list[int]]:
     """The margins of `simulate`, the labels of its result, and their columns in the copula."""
     refuse_lazy(margins, "margins")
-    entries, own = _split(margins, copula)
+    entries, own = _entries_and_labels(margins, copula)
     copula_columns = copula.positions_of(own, "the copula", "margins")
     names, library = own.names or copula.names, own.library or copula.library
     if names and library == "polars" and not all(isinstance(name, str) for name in names):
@@ -329,7 +331,7 @@ def _margin_or_sample(entry: Any, name: str) -> Any:
     return check_sample(as_amounts(entry, name), name)
 
 
-def _split(margins: Any, copula: Labels) -> tuple[Sequence[Any], Labels]:
+def _entries_and_labels(margins: Any, copula: Labels) -> tuple[Sequence[Any], Labels]:
     """One entry a column, and the labels that came with them."""
     dim = copula.size
     if isinstance(margins, Mapping) and not _is_table_of_data(list(margins.values())):

@@ -140,8 +140,8 @@ class ParetoTail(Immutable):
         self._warn_of_doubts(name, 0.0 if threshold is None else start)
 
     def _warn_of_doubts(self, name: str, given_threshold: float) -> None:
-        start, amounts = self.threshold, np.count_nonzero(self._ascending)
-        if 0.5 <= given_threshold < 1 and 4 * self.exceedances > amounts:
+        start, nonzero = self.threshold, np.count_nonzero(self._ascending)
+        if 0.5 <= given_threshold < 1 and 4 * self.exceedances > nonzero:
             text = "Much of $name lies above $setting. It is an amount, not a quantile level."
             doubt(text, name=name, setting=("threshold", given_threshold))
         if self._tail_shapes[1] >= 1:

@@ -19,7 +19,7 @@ FEWEST_EXCEEDANCES = 10  # for maximum likelihood
 # of Burr, gamma, log-logistic and normal losses.
 _FEWEST_BY_DEFAULT = 20
 _LARGEST_SHARE = 0.25
-_PER_ROOT = 4
+_PER_SQRT_SIZE = 4
 
 # The prior of a tail's shape is a t law, so that much data can overrule it. Its centre rises with
 # the skew of all the values. These were chosen for the 99 % shortfall of the model benchmark's
@@ -82,9 +82,20 @@ def default_threshold(ascending: Vector, is_total: bool = False) -> float:
     has_zeros = np.count_nonzero(ascending == 0) > 1 and ascending[-1] > 0
     m = np.count_nonzero(ascending > 0) if has_zeros else len(ascending)
     wanted = max(
-        _FEWEST_BY_DEFAULT, int(min(_LARGEST_SHARE * m, _PER_ROOT * math.sqrt(m)) / (1 + is_total))
+        _FEWEST_BY_DEFAULT,
+        int(min(_LARGEST_SHARE * m, _PER_SQRT_SIZE * math.sqrt(m)) / (1 + is_total)),
     )
     return float(ascending[-1 - min(wanted, m, len(ascending) // 2)]) + 0.0  # never -0.0
+
+
+def _later_start(excesses: Vector) -> int:
+    """Which ascending excess to start from instead: the first past a wide gap, or the middle."""
+    k = len(excesses)
+    # Under a Pareto law these share one exponential law. The top few could not make a tail alone.
+    gaps = (np.diff(np.log(excesses)) * np.arange(k - 1, 0, -1))[k // 2 : -_NEIGHBOURS + 1]
+    others = len(gaps) - 1
+    has_wide_gap = others > 0 and gaps.max() > _WIDE_GAP * (gaps.sum() - gaps.max()) / others
+    return k // 2 + int(gaps.argmax()) + 1 if has_wide_gap else (k - 1) // 2
 
 
 def ties_at_cap(ascending: Vector) -> int:
@@ -108,17 +119,6 @@ def is_consistent(excesses: Vector, shape: float, scale: float) -> bool:
     too_many = betainc(least + 1, k - least, chances)
     too_few = 1 - betainc(most, k - most + 1, chances)
     return bool(min(too_many.min(), too_few.min()) > _MISFIT_CHANCE)
-
-
-def _later_start(excesses: Vector) -> int:
-    """Which ascending excess to start from instead: the first past a wide gap, or the middle."""
-    k = len(excesses)
-    # Under a Pareto law these share one exponential law. The top few could not make a tail alone.
-    gaps = (np.diff(np.log(excesses)) * np.arange(k - 1, 0, -1))[k // 2 : -_NEIGHBOURS + 1]
-    has_wide_gap = len(gaps) > 1 and gaps.max() > _WIDE_GAP * (gaps.sum() - gaps.max()) / (
-        len(gaps) - 1
-    )
-    return k // 2 + int(gaps.argmax()) + 1 if has_wide_gap else (k - 1) // 2
 
 
 # Rounded values

@@ -118,7 +118,7 @@ def _join(first: _Hashed, second: _Hashed) -> _Hashed:
 # Selecting ranks
 
 
-class Selected(NamedTuple):
+class _Selected(NamedTuple):
     """One series' values at the ranks asked for, its VaR, and the exact sum of its excesses."""
 
     window: Vector
@@ -133,7 +133,7 @@ def sample_rows(table: Passes, d: int) -> RowSample:
 
 def select(
     table: Passes, sample: RowSample, rank: int, around: range, labels: Labels
-) -> tuple[list[Selected], int]:
+) -> tuple[list[_Selected], int]:
     """Each series' value at `rank`, and the exact sum of all totals.
 
     The totals also get their values at the ranks `around` it.
@@ -147,14 +147,14 @@ def select(
     wanted = [range(rank, rank + 1)] * labels.size + [around]
     capacities = [_capacity(table, labels.size) + 2 * len(ranks) for ranks in wanted]
     brackets = np.array([_first_bracket(sample, j, ranks) for j, ranks in enumerate(wanted)])
-    found: dict[int, Selected] = {}
+    found: dict[int, _Selected] = {}
     while len(found) < len(wanted):
         counted = table.run(RowBlock.sift, brackets, capacities)
         if counted.nonfinite:
             refuse_row(*counted.nonfinite, labels)
         for j in set(range(len(wanted))) - set(found):
             outcome = _select_or_rebracket(counted, j, rank, wanted[j], *brackets[j])
-            if isinstance(outcome, Selected):
+            if isinstance(outcome, _Selected):
                 found[j], brackets[j] = outcome, np.inf
             else:
                 brackets[j] = outcome
@@ -176,7 +176,7 @@ def _first_bracket(sample: RowSample, j: int, ranks: range) -> tuple[float, floa
 
 def _select_or_rebracket(
     counted: _BracketCounts, j: int, rank: int, ranks: range, low: float, high: float
-) -> Selected | tuple[float, float]:
+) -> _Selected | tuple[float, float]:
     """The result for series j if its bracket held the ranks, or else the bracket to try next."""
     at_low, inside, at_high, beyond = counted.counts[j].tolist()
     before = counted.n - inside - at_high - beyond
@@ -191,7 +191,7 @@ def _select_or_rebracket(
     var = float(window[rank - ranks[0]])
     greater = values[1:-1][values[1:-1] > var]
     count = len(greater) + at_high + beyond
-    return Selected(window, var, counted.sums[j] + exact_sum(greater) - count * _in_units(var))
+    return _Selected(window, var, counted.sums[j] + exact_sum(greater) - count * _in_units(var))
 
 
 # The summaries of a block of rows
@@ -238,11 +238,11 @@ class RowBlock:
             nonfinite = int(finite.argmin()), self._rows[finite.argmin()].copy()
         return _BracketCounts(n, counts, sketches, _read_sums(sums), exact_sum(totals), nonfinite)
 
-    def between(self, least: float, most: float) -> RowSums:
+    def between(self, least: float, most: float) -> _RowSums:
         """Of the rows whose totals lie from `least` to `most`."""
         sums = _empty_sums(len(self._weights))
         rows = self._losses, self._start, self._weights, self._known_totals()
-        return RowSums(kernels.add_rows_between(*rows, least, most, sums), _read_sums(sums))
+        return _RowSums(kernels.add_rows_between(*rows, least, most, sums), _read_sums(sums))
 
     def tail(self, low: float, var: float, high: float, unit: float) -> TailRows:
         """Excesses are squared in multiples of `unit`, so that they cannot overflow."""
@@ -309,14 +309,14 @@ class _BracketCounts:
 
 
 @dataclass(frozen=True)
-class RowSums:
+class _RowSums:
     """The number of some rows, and each weighted column's sum over them."""
 
     n: int
     sums: np.ndarray
 
-    def __add__(self, other: RowSums) -> RowSums:
-        return RowSums(self.n + other.n, self.sums + other.sums)
+    def __add__(self, other: _RowSums) -> _RowSums:
+        return _RowSums(self.n + other.n, self.sums + other.sums)
 
 
 @dataclass(frozen=True)
@@ -327,10 +327,10 @@ class TailRows:
     whose totals lie near it, on each side.
     """
 
-    at: RowSums
-    beyond: RowSums
-    below: RowSums
-    above: RowSums
+    at: _RowSums
+    beyond: _RowSums
+    below: _RowSums
+    above: _RowSums
     squares: int
 
     def __add__(self, other: TailRows) -> TailRows:

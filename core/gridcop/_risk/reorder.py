@@ -263,9 +263,9 @@ def _rearranged(table: Any, rows: Counts) -> Any:
         kept = {name: getattr(table, name) for name in ("has_header", "library", "period")}
         return LossTable(_rearranged(table.losses, rows), table.labels, table.left_out, **kept)
     if isinstance(table, Mapping):
-        return dict(zip(table, map(_taken, table.values(), rows), strict=True))
+        return dict(zip(table, map(_take_rows, table.values(), rows), strict=True))
     if (frame := split_frame(table)) is not None:
-        return _like_frame(table, list(map(_taken, frame[1], rows)))
+        return _like_frame(table, list(map(_take_rows, frame[1], rows)))
     array = _exact_array(table)
     out = np.empty(array.shape, array.dtype, order="F")
     for key, taken in zip(array.dtype.names or range(len(rows)), rows, strict=True):
@@ -274,7 +274,7 @@ def _rearranged(table: Any, rows: Counts) -> Any:
     return out
 
 
-def _taken(column: Any, rows: Counts) -> Any:
+def _take_rows(column: Any, rows: Counts) -> Any:
     if is_from(column, "pandas", "Series"):
         return column.take(rows).reset_index(drop=True)
     if is_from(column, "polars", "Series"):

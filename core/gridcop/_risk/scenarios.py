@@ -30,8 +30,8 @@ __all__ = ["simulate"]
 
 MANY_SCENARIOS = 10_000  # from so many on, the outermost of a heavy tail is its stratum's mean
 
-_OUTER = 64  # strata at each end, in which the level follows the draw
-_FINE = 2.0**24  # a draw's digits beyond this are as good as independent of its rank
+_OUTER_STRATA = 64  # strata at each end, in which the level follows the draw
+_DIGIT_SHIFT = 2.0**24  # a draw's digits beyond this are as good as independent of its rank
 _CHUNK = 2**14  # draws that become amounts at a time, so that little memory is needed
 _BUCKET_ROWS = 1000  # so that a bucket is sorted within the fastest cache
 _MOST_BUCKETS = 4096
@@ -212,10 +212,10 @@ def stratify(
         rows = order[start : start + _CHUNK]
         k, own = np.arange(float(start), start + len(rows)), draws.take(rows, mode="clip")
         own = own if ends == (0, 1) else (own - low) / (high - low)
-        places = own * _FINE
+        places = own * _DIGIT_SHIFT
         places -= np.floor(places)
-        if start < _OUTER or start + len(rows) > n - _OUTER:
-            outer = np.flatnonzero((k < _OUTER) | (k >= n - _OUTER))
+        if start < _OUTER_STRATA or start + len(rows) > n - _OUTER_STRATA:
+            outer = np.flatnonzero((k < _OUTER_STRATA) | (k >= n - _OUTER_STRATA))
             places[outer] = betainc(k[outer] + 1, n - k[outer], own[outer].clip(0, 1))
             if low == 0 and 0 < shapes[0] < 1:
                 places[k == 0] = share_beyond_mean(shapes[0])

@@ -23,13 +23,13 @@ _LEAST_WANTED = 1000  # n counts as at least this for each stressed column, so a
 _FEWEST_HITS = 10  # a stress is judged once the least chance allowed would have given so many
 _FEWEST_TRIES = 2**20  # before a refusal, so that its estimate is of use
 _MOST_BLOCKS = 32  # in one round
-_WAITING_PART = 8  # a round's draws, which wait to be copied, are 1 part in so many of the result
+_FEWEST_ROUNDS = 8  # for a large result, since a round's draws take memory until they are copied
 _FEWEST_VALUES = 5  # of data, between the levels of a stress
 _PROBES = 101  # quantiles that are read to find a tie across the levels of a stress
 _DIGITS = 14  # to which the difference of two levels is rounded
 _TOTAL = "total"
 _VALUES_AT_ONCE = 2**20  # in a block of scenarios whose totals are searched
-_DEVIATIONS = 6  # standard ones, by which the rank of a total's quantile may still move
+_DEVIATIONS = 6  # standard deviations by which the rank of a total's quantile may still move
 
 
 def as_stress(given: Any, labels: Labels) -> Stress:
@@ -148,7 +148,7 @@ def draw_stressed(
             _refuse_if_rare(filled, tried, least, n, stressed)
         chance = min((filled + 1) / (tried + 1), bound)
         tries = min(math.ceil(min(size, n) / chance), block_rows(max(stressed, 2)))
-        wanted = min(n - filled, max(n // _WAITING_PART, 4 * size))
+        wanted = min(n - filled, max(n // _FEWEST_ROUNDS, 4 * size))
         count = min(math.ceil(wanted / (tries * chance)), _MOST_BLOCKS)
         numbers = range(blocks, blocks + count)
         for accepted in map_blocks(partial(attempt, tries), numbers, dim, n, count * tries * dim):

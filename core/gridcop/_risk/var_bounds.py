@@ -104,18 +104,18 @@ def _bound(columns: Matrix, within: Fraction, sign: int) -> float:
     """The worst VaR of sorted columns if `sign` is 1, and the best if it is -1."""
     d, n = columns.shape
     if d < 3:  # opposite orders are the optimum
-        block = _block(columns, within, sign, 1)
+        block = _tail_block(columns, within, sign, 1)
         return sign * float((block[0] + block[1:, ::-1].sum(axis=0)).min())
     attempts = []
     for parts in {1, _FINE_ROWS // math.ceil(n - within if sign > 0 else within) or 1}:
-        block = _block(columns, within, sign, parts)
+        block = _tail_block(columns, within, sign, parts)
         starts = min(max(_VALUES_IN_STARTS // block.size, 1), _MOST_STARTS)
         attempts += [(block, seed) for seed in range(starts)]
     size = max(block.size for block, _ in attempts)
     return sign * max(thread_map(lambda attempt: _least_total(*attempt), attempts, size))
 
 
-def _block(columns: Matrix, within: Fraction, sign: int, parts: int) -> Matrix:
+def _tail_block(columns: Matrix, within: Fraction, sign: int, parts: int) -> Matrix:
     """The values from the VaR's rank upwards, or those downwards negated, each in `parts` parts."""
     place = math.ceil(within * parts) - 1
     places = np.arange(place, columns.shape[1] * parts if sign > 0 else -1, sign)
@@ -134,9 +134,7 @@ def _least_total(block: Matrix, seed: int) -> float:
             others = totals - risk
             risk[rank(others).order] = values[::-1]
             totals = others + risk
-        totals = reduce(
-            np.add, risks
-        )  # without the drift, and in the order that `capital` adds them
+        totals = reduce(np.add, risks)  # afresh, without drift, and in the order of `capital`
         gain, least = totals.min() - least, max(least, totals.min())
         if gain <= _TOLERANCE * max(least - floor, 0):
             break

@@ -16,14 +16,7 @@ from gridcop._docstrings import shared_paragraphs
 from gridcop._ranks.transforms import pseudo_observations
 from gridcop.errors import OptionError, OutOfRangeError
 from gridcop.kernels.compiling import Matrix
-from gridcop.plot._canvas import (
-    LINES,
-    SEQUENTIAL,
-    axes_or_new,
-    colour_bar,
-    shortened,
-    unit_square,
-)
+from gridcop.plot._canvas import LINES, SEQUENTIAL, axes_or_new, colour_bar, shortened, unit_square
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -194,6 +187,29 @@ def scatter(
     return unit_square(ax, title, *names)
 
 
+def _points(x: Any, y: Any, nan_policy: str) -> tuple[Any, Any, list[str]]:
+    labels, is_one_table = None, y is None
+    if is_one_table:
+        if not is_table(x):
+            raise TypeError("Pass a copula, an n x 2 sample, or two columns x and y.")
+        table = as_table(x)
+        if len(table.columns) != 2:
+            raise ValueError(f"The sample has {len(table.columns)} columns, but must have 2.")
+        labels = table.labels
+        x, y = (
+            np.ma.masked_array(column.values, False if column.missing is None else column.missing)
+            for column in table.columns
+        )
+    elif all(getattr(column, "name", None) for column in (x, y)):
+        labels = [x.name, y.name]
+    pair = as_pair(x, y, nan_policy)
+    assert pair is not None  # only "propagate" gives None
+    u, v = (column.values for column in pair)
+    if is_one_table and all(w.dtype.kind == "f" and w.min() >= 0 and w.max() <= 1 for w in (u, v)):
+        return u, v, [shortened(str(label)) for label in labels or "uv"]
+    return pseudo_observations(u), pseudo_observations(v), list(map(rank_label, labels or "xy"))
+
+
 def rank_label(name: object) -> str:
     return f"rank of {shortened(str(name))}"
 
@@ -229,26 +245,3 @@ def _check_copula(copula: object) -> None:
             f"Pass a gridcop copula, not {type(copula).__name__}. Checkerboard(mass), "
             "Checkerboard.fit(x, y) and Checkerboard.approximate(cdf, K) each make one."
         )
-
-
-def _points(x: Any, y: Any, nan_policy: str) -> tuple[Any, Any, list[str]]:
-    labels, is_one_table = None, y is None
-    if is_one_table:
-        if not is_table(x):
-            raise TypeError("Pass a copula, an n x 2 sample, or two columns x and y.")
-        table = as_table(x)
-        if len(table.columns) != 2:
-            raise ValueError(f"The sample has {len(table.columns)} columns, but must have 2.")
-        labels = table.labels
-        x, y = (
-            np.ma.masked_array(column.values, False if column.missing is None else column.missing)
-            for column in table.columns
-        )
-    elif all(getattr(column, "name", None) for column in (x, y)):
-        labels = [x.name, y.name]
-    pair = as_pair(x, y, nan_policy)
-    assert pair is not None  # only "propagate" gives None
-    u, v = (column.values for column in pair)
-    if is_one_table and all(w.dtype.kind == "f" and w.min() >= 0 and w.max() <= 1 for w in (u, v)):
-        return u, v, [shortened(str(label)) for label in labels or "uv"]
-    return pseudo_observations(u), pseudo_observations(v), list(map(rank_label, labels or "xy"))

@@ -344,11 +344,8 @@ def backtest(result: Backtest, ax: Axes | None = None) -> Axes:
     """
     if not isinstance(result, Backtest):
         raise TypeError(f"Pass what a model's backtest returns, not {type(result).__name__}.")
-    ax, losses, var = (
-        axes_or_new(ax, SERIES_SIZE),
-        np.asarray(result.losses),
-        np.asarray(result.var),
-    )
+    ax = axes_or_new(ax, SERIES_SIZE)
+    losses, var = np.asarray(result.losses), np.asarray(result.var)
     rows, hits = np.arange(len(var)), losses > var
     places = time_axis(ax, rows + result.window if result.times is None else result.times, rows)
     ax.plot(places, losses, color="0.7", linewidth=0.5, label="Loss")

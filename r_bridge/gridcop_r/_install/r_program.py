@@ -38,9 +38,9 @@ class R:
     def __str__(self) -> str:
         return "R " + ".".join(map(str, self.version))
 
-    def ask(self, code: str, *arguments: object, timeout: float = 120) -> list[str]:
+    def ask(self, code: str, *arguments: object) -> list[str]:
         """Run R code that reads `arguments`, and return what it passed to `answer()`."""
-        return _ask(_program(self.home, "Rscript"), code, arguments, timeout)
+        return _ask(_program(self.home, "Rscript"), code, arguments, timeout=120)
 
     def command(self, *arguments: str, folder: Path, environment: Mapping[str, str]) -> None:
         """Run `R CMD ...` in a folder."""
@@ -55,8 +55,12 @@ def find_r() -> R:
     rscript = next((path for path in _candidates() if path.is_file()), None)
     if rscript is None:
         raise SetupError(f"R was not found. {_how_to_get_r()}, or set R_HOME to its folder.")
-    home, version = _ask(rscript, "answer(R.home(), format(getRversion()))", (), 60)
+    home, version = _ask(rscript, "answer(R.home(), format(getRversion()))", (), timeout=60)
     return R(Path(home), numbers_in(version))
+
+
+def numbers_in(version: str) -> tuple[int, ...]:
+    return tuple(map(int, re.findall(r"\d+", version)))
 
 
 def run(
@@ -128,12 +132,12 @@ def _candidates() -> Iterator[Path]:
     if found := shutil.which("Rscript"):
         yield Path(found)
     if sys.platform == "win32":
-        yield from (_program(home, "Rscript") for home in (*_registered(), *_windows_homes()))
+        yield from (_program(home, "Rscript") for home in (*_registry_homes(), *_windows_homes()))
     if sys.platform == "darwin":
         yield from (_program(Path(home), "Rscript") for home in _MAC_HOMES)
 
 
-def _registered() -> list[Path]:
+def _registry_homes() -> list[Path]:
     homes: list[Path] = []
     if sys.platform == "win32":
         import winreg
@@ -153,10 +157,6 @@ def _windows_homes() -> list[Path]:
         for home in Path(os.environ[variable]).glob(pattern)
     ]
     return sorted(homes, key=lambda home: numbers_in(home.name), reverse=True)
-
-
-def numbers_in(version: str) -> tuple[int, ...]:
-    return tuple(map(int, re.findall(r"\d+", version)))
 
 
 def _how_to_get_r() -> str:

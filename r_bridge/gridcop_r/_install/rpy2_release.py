@@ -24,7 +24,7 @@ assert ro.r("function(f) f()")(ri.rternalize(lambda: 1))[0] == 1
 _LIBSTDCXX = "libstdc++.so.6"
 _MAPS = "/proc/self/maps"
 # dlopen, unlike CDLL, is silent if that R has gone. Inside R, one copy is loaded already.
-_START_UP = """\
+_PTH_FILE = """\
 # Written by `gridcop-r install --rpy2`: R needs a newer C++ library than the system's.
 import ctypes, os; load = ctypes.CDLL(None).dlopen; \
 load({name!a}, os.RTLD_NOW | os.RTLD_NOLOAD) or load({path!a}, os.RTLD_NOW)
@@ -113,7 +113,7 @@ def preload_libstdcxx(r: R) -> Path | None:
     if needed := _newer_libstdcxx(r):
         file.parent.mkdir(parents=True, exist_ok=True)
         path = os.fsencode(needed.with_name(_LIBSTDCXX))
-        text = _START_UP.format(name=_LIBSTDCXX.encode(), path=path)
+        text = _PTH_FILE.format(name=_LIBSTDCXX.encode(), path=path)
         file.write_text(text, encoding="ascii")
         return file
     file.unlink(missing_ok=True)

@@ -188,7 +188,7 @@ def copula_concordance(copula: Description, answers: Any) -> Any:
     return _run_or_ask(copula, answers, concordance)
 
 
-class _Unanswered(BaseException):
+class _NeedsCdfValues(BaseException):
     """Stops the core where it needs R. It is no `Exception`, which the core might handle."""
 
 
@@ -202,12 +202,12 @@ def _run_or_ask(copula: Description, answers: Any, task: Callable[[Any], Any]) -
             raise TypeError("This cdf takes arrays.")
         values = next(known, None)
         if values is None:
-            raise _Unanswered(np.column_stack((u, v)))
+            raise _NeedsCdfValues(np.column_stack((u, v)))
         return np.atleast_1d(values)
 
     try:
         return {"result": task(cdf)}
-    except _Unanswered as question:
+    except _NeedsCdfValues as question:
         return {"needs": question.args[0]}
 
 
@@ -237,7 +237,7 @@ def joint_given(family: str, dim: int, **parameters: Any) -> Description:
 
 @operation
 def joint_about(copula: Description) -> dict[str, Any]:
-    """What R's object says of itself without the core."""
+    """The fields that R keeps in its object, so that printing it needs no call to the core."""
     joint = build_any(copula)
     return {
         "dimension": joint.dim,

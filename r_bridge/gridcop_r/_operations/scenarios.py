@@ -199,7 +199,7 @@ def joint_reorder(scenarios: Any, copula: Description, seed: Any = None) -> Any:
     """For each entry of the result, the row of `scenarios` that it comes from, counted from 1."""
     source = copula_or_draws(copula)
     if isinstance(source, np.ndarray):
-        gridcop.reorder(scenarios, _independence(source.shape[1]), rng=seed)
+        gridcop.reorder(scenarios, _independence(source.shape[1]), rng=seed)  # for its checks
         moved = source
     else:
         moved = gridcop.reorder(scenarios, source, rng=seed)
@@ -213,23 +213,22 @@ def joint_reorder(scenarios: Any, copula: Description, seed: Any = None) -> Any:
 @operation
 def join_tables(tables: dict[str, Any], copula: Description, seed: Any = None) -> dict[str, Any]:
     """A node of a tree, as the fields of a table of losses."""
-    tree, source = (
-        {name: _as_node(table) for name, table in tables.items()},
-        copula_or_draws(copula),
-    )
+    tree = {name: _as_branch(table) for name, table in tables.items()}
+    source = copula_or_draws(copula)
     if isinstance(source, np.ndarray):
         independent = _independence(source.shape[1])
         found = gridcop.reorder(tree, independent, rng=seed)
         rng, draws = np.random.default_rng(int(seed)), source[: len(found.losses)].T
         losses = np.hstack(
-            [_in_order(*pair, rng) for pair in zip(tree.values(), draws, strict=True)]
+            [_reordered_by_draws(*pair, rng) for pair in zip(tree.values(), draws, strict=True)]
         )
     else:
-        losses = (found := gridcop.reorder(tree, source, rng=seed)).losses
+        found = gridcop.reorder(tree, source, rng=seed)
+        losses = found.losses
     return {"losses": losses, "labels": found.labels, "left_out": left_out(found.left_out)}
 
 
-def _as_node(table: Any) -> Any:
+def _as_branch(table: Any) -> Any:
     """A table, even if R sent one column."""
     table = as_table(table)
     if isinstance(table, dict | gridcop.LossTable) or np.shape(table)[1:] not in ((), (1,)):
@@ -237,7 +236,7 @@ def _as_node(table: Any) -> Any:
     return gridcop.LossTable(np.reshape(table, (-1, 1)))
 
 
-def _in_order(table: Any, draws: np.ndarray, rng: np.random.Generator) -> Any:
+def _reordered_by_draws(table: Any, draws: np.ndarray, rng: np.random.Generator) -> Any:
     """A table's losses, with their totals in the order of the draws."""
     pair = {0: table, 1: np.arange(len(draws))}
     rows = gridcop.reorder(pair, gridcop.joint_copula("comonotone", 2), rng=rng).losses

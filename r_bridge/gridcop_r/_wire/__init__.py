@@ -20,7 +20,7 @@ from typing import Any
 
 from .._operations import find
 from .conditions import describe
-from .interrupts import taken_by_python
+from .interrupts import interrupts_handled_by_python
 from .serialization import read, write
 
 _FOR_DEVELOPERS = (DeprecationWarning, PendingDeprecationWarning, ResourceWarning, ImportWarning)
@@ -50,7 +50,7 @@ def serve_reticulate(request: bytearray) -> bytearray:
 
     The request is freed at once: R's handle would keep it until R next collects garbage.
     """
-    with taken_by_python(), _console_for_this_thread():
+    with interrupts_handled_by_python(), _console_for_this_thread():
         reply = bytearray(serve(request))
     with suppress(BufferError):  # an array still looks into it
         request.clear()

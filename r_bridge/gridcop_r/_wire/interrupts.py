@@ -16,7 +16,7 @@ def handler_calls_r() -> bool:
 
 
 @contextmanager
-def taken_by_python() -> Iterator[None]:
+def interrupts_handled_by_python() -> Iterator[None]:
     if not handler_calls_r():
         yield
         return
