@@ -148,7 +148,7 @@ def _without_rounding(values: Matrix) -> Matrix:
 
 
 def _nearest(matrix: Matrix) -> Matrix:
-    """The positive semi-definite part of the matrix, with its diagonal shifted to make that 1.
+    """Shift the diagonal until the positive semi-definite part has a unit one; give that part.
 
     The shift minimises a smooth dual function. Higham's alternating projections descend its
     gradient; a quasi-Newton method takes far fewer steps.

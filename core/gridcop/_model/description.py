@@ -27,7 +27,9 @@ _MARGIN_PHRASES = {
 }
 
 
-def about(sampler: Sampler, conditions: Conditions, found: Capital) -> tuple[str, str, str]:
+def printout_parts(
+    sampler: Sampler, conditions: Conditions, found: Capital
+) -> tuple[str, str, str]:
     """What a `Capital` prints as its heading, below its totals, and below its risks."""
     fit, covered = sampler.fit, period(sampler.table.period, conditions.horizon)
     parts = [textwrap.fill(summary(sampler), WIDTH)]
@@ -112,7 +114,7 @@ def period(row: str | None, horizon: Horizon) -> str:
     return f"one year ({rows})" if horizon.is_year else rows
 
 
-def tail_margins(fit: ModelFit, titles: list[str], every: bool) -> list[tuple[str, Any]]:
+def margins_with_tails(fit: ModelFit, titles: list[str], every: bool) -> list[tuple[str, Any]]:
     """The margins that were fitted with tails: those that the scenarios follow, or `every` one."""
     if fit.family == HISTORICAL or fit.margin_kind not in ("auto", "pareto"):
         return []
@@ -124,8 +126,8 @@ def tail_margins(fit: ModelFit, titles: list[str], every: bool) -> list[tuple[st
 
 
 def tail_rows(fit: ModelFit, titles: list[str], every: bool = False) -> list[list[str]]:
-    """A table of the thresholds and shapes of `tail_margins`, headings first."""
-    named = tail_margins(fit, titles, every)
+    """A table of the thresholds and shapes of `margins_with_tails`, headings first."""
+    named = margins_with_tails(fit, titles, every)
     two_sided = any(getattr(law, "lower", None) for _, law in named)
     rows = [["risk", "upper tail from", "shape", *["lower tail from", "shape"] * two_sided]]
     for name, law in named:

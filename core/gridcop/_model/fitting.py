@@ -187,7 +187,7 @@ def _checked_on_totals(
     total = FittedMargin._fitted(totals, fit.margin_kind, is_total=True)
     heaviest = max(_ALWAYS_ALLOWED_SHAPE, *(shape for law in laws for shape in law._tail_shapes))
     if total.upper and total.upper.shape > heaviest:  # no sum has a heavier tail than its terms
-        start, _, scale = total.upper._fit()
+        start, _, scale = total.upper._parameters()
         total = FittedMargin._from_fit(totals, [(start, heaviest, scale), None])
     return fit._replace(copula_share=float(share), z_score=z_score, total_law=total)
 

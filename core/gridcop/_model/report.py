@@ -25,7 +25,7 @@ from gridcop._data.messages import python_call
 from gridcop._data.options import check_flag
 from gridcop._files.writing import check_writable, write_whole
 from gridcop._model.backtest import DEFAULT_WINDOW, run_backtest
-from gridcop._model.description import notes, summary, tail_margins, tail_rows
+from gridcop._model.description import margins_with_tails, notes, summary, tail_rows
 from gridcop._model.fitting import FEWEST_ROWS, refitted
 from gridcop._model.model_capital import CapitalOptions, model_capital, point_capital
 from gridcop._model.sampler import HISTORICAL, USER_COPULA, Conditions, Sampler, row_totals
@@ -179,7 +179,7 @@ def _contributions_picture(found: Capital) -> str | None:
 
 def _tail_pictures(sampler: Sampler) -> Iterator[tuple[str, str]]:
     """Each risk's name, and a picture of the tail on which its position loses."""
-    named = tail_margins(sampler.fit, sampler.labels.titles(), every=True)
+    named = margins_with_tails(sampler.fit, sampler.labels.titles(), every=True)
     for j, (name, law) in enumerate(named):
         is_short = law is not sampler.fit.total_law and sampler.weights[j] < 0
         tail = getattr(law, "lower" if is_short else "upper", None if is_short else law)

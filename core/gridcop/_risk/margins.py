@@ -117,9 +117,7 @@ class FittedMargin(Immutable):
 
     @property
     def _tail_shapes(self) -> tuple[float, float]:
-        low, high = (
-            0.0 if tail is None else tail._tail_shapes[1] for tail in (self.lower, self.upper)
-        )
+        low, high = (tail._tail_shapes[1] if tail else 0.0 for tail in (self.lower, self.upper))
         return low, high
 
     @property
@@ -127,10 +125,10 @@ class FittedMargin(Immutable):
         return self.upper is not None or self.lower is not None
 
     def _as_data(self) -> dict[str, Any]:
-        return {"format": _FORMAT, "values": self._ascending, "fits": self._fits()}
+        return {"format": _FORMAT, "values": self._ascending, "fits": self._tail_parameters()}
 
-    def _fits(self) -> list[TailFit | None]:
-        return [None if tail is None else tail._fit() for tail in (self.upper, self.lower)]
+    def _tail_parameters(self) -> list[TailFit | None]:
+        return [None if tail is None else tail._parameters() for tail in (self.upper, self.lower)]
 
     @classmethod
     def _from_data(cls, data: dict[str, Any]) -> FittedMargin:
@@ -265,10 +263,10 @@ def sorted_present(amounts: Vector) -> Vector:
 
 
 def fit_margins(values: Matrix, kind: str) -> list[FittedMargin]:
+    kind = "empirical" if kind == "uniform" else kind
+
     def fit(column: Vector) -> FittedMargin:
-        return FittedMargin._fitted(
-            sorted_present(column), "empirical" if kind == "uniform" else kind
-        )
+        return FittedMargin._fitted(sorted_present(column), kind)
 
     return thread_map(fit, list(values.T), values.size)
 

@@ -272,12 +272,12 @@ class ParetoTail(Immutable):
             read_only(data["values"]), *data["fit"], flags, data.get("cap", math.inf)
         )
 
-    def _fit(self) -> TailFit:
+    def _parameters(self) -> TailFit:
         return self.threshold, self.shape, self.scale
 
     def _as_data(self) -> dict[str, Any]:
         # The fit is stored, so that opening it neither warns again nor depends on the release.
-        data = {"format": _FORMAT, "values": self._ascending, "fit": self._fit()}
+        data = {"format": _FORMAT, "values": self._ascending, "fit": self._parameters()}
         if self._censored is None and math.isinf(self.cap):
             return data
         flags = None if self._censored is None else self._censored.astype(np.int32)
@@ -295,7 +295,7 @@ class ParetoTail(Immutable):
         )
 
     def __hash__(self) -> int:
-        return hash(self._fit())
+        return hash(self._parameters())
 
     def __repr__(self) -> str:
         more = "" if self._censored is None else f", censored={self._censored.sum()}"

@@ -79,13 +79,13 @@ class _PassesInChunks:
 
     def __init__(self, table: Any, weights: Vector) -> None:
         self._chunks = table.rechunk({1: -1}).to_delayed()[:, 0]
-        self._summarise_chunk = partial(_summarise_chunk, weights)
+        self._weights = weights
         self._hash: int | None = None
 
     def run(self, summarise: Callable[..., _Summary], *arguments: Any) -> _Summary:
         import dask
 
-        read = dask.delayed(partial(self._summarise_chunk, summarise, arguments))
+        read = dask.delayed(partial(_summarise_chunk, self._weights, summarise, arguments))
         join = dask.delayed(_join)
         parts = [read(chunk) for chunk in self._chunks]
         while len(parts) > 1:  # a binary tree keeps the fewest summaries waiting in memory

@@ -10,7 +10,7 @@ import numpy as np
 from gridcop._copulas.drawing import Box, block_generators, block_rows, map_blocks
 from gridcop._data.containers import is_row
 from gridcop._data.labels import Labels
-from gridcop._data.messages import doubt, sentence
+from gridcop._data.messages import doubt, option, sentence
 from gridcop._data.options import check_number
 from gridcop._risk.margins import Empirical, Margin, clip_levels
 from gridcop.errors import Message, OptionError, OutOfRangeError
@@ -286,5 +286,5 @@ def _refuse_rare(found: str, chance: float, n: int, stressed: int) -> NoReturn:
         f"The stress in $option {found}. The limit of {MAX_STRESS_TRIES:,} tries needs a chance "
         f"of at least {max(n, floor) / MAX_STRESS_TRIES:.2g}. {ways}.{fewer}",
         option="given",
-        other=Message("$option", option="n"),
+        other=option("n"),
     )

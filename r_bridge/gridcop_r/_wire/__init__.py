@@ -19,7 +19,7 @@ from contextlib import (
 from typing import Any
 
 from .._operations import find
-from .conditions import describe
+from .conditions import condition_fields
 from .interrupts import interrupts_handled_by_python
 from .serialization import read, write
 
@@ -38,11 +38,11 @@ def serve(request: Any) -> bytes:
                 name, arguments = read(request)
                 value = find(name)(**(arguments or {}))
             shown = [w.message for w in caught if not issubclass(w.category, _FOR_DEVELOPERS)]
-            return write({"value": value, "warnings": [describe(warning) for warning in shown]})
+            return write({"value": value, "warnings": [*map(condition_fields, shown)]})
         except KeyboardInterrupt:
             return write({"interrupted": True})
         except Exception as error:
-            return write({"error": describe(error)})
+            return write({"error": condition_fields(error)})
 
 
 def serve_reticulate(request: bytearray) -> bytearray:

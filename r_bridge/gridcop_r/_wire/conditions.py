@@ -67,7 +67,7 @@ _NO_MEMORY = (
 )
 
 
-def describe(condition: BaseException | str) -> dict[str, str | None]:
+def condition_fields(condition: BaseException | str) -> dict[str, str | None]:
     """The message and the R class, if it has one of its own, of an error or a warning."""
     message = _RWording().of(condition)
     if isinstance(condition, MemoryError):

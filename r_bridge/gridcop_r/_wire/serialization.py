@@ -13,7 +13,7 @@ import numpy as np
 
 from gridcop.errors import Message
 
-from .conditions import describe
+from .conditions import condition_fields
 
 _HEADER = b"B\n" + struct.pack("=3i", 2, 0x020300, 0x020300)
 # The types of values, and the flags beside them.
@@ -147,7 +147,7 @@ def _pack_value(value: Any) -> Iterator[Any]:
     if value is None:
         yield _INT.pack(_NULL)
     elif isinstance(value, Message):
-        yield _pack_strings([describe(value)["message"] or ""])
+        yield _pack_strings([condition_fields(value)["message"] or ""])
     elif isinstance(value, str):
         yield _pack_strings([value])
     elif isinstance(value, Mapping) or hasattr(value, "_asdict"):
