@@ -14,7 +14,7 @@ from gridcop._files.parquet import require_dask_extra
 TIMEOUT = 5  # seconds, to connect and then for a first worker
 
 
-class Cluster:
+class _Cluster:
     """Where work can be sent. With no `client`, it stays in this process."""
 
     def __init__(self, cleanup: ExitStack, client: Any = None) -> None:
@@ -45,11 +45,11 @@ def add_scheduler(parser: argparse._ActionsContainer) -> None:
 
 
 @contextmanager
-def connected(address: str | None) -> Iterator[Cluster]:
+def connected(address: str | None) -> Iterator[_Cluster]:
     """The cluster at `address`, on which Dask's collections then run too."""
     if address is None:
         with ExitStack() as cleanup:
-            yield Cluster(cleanup)
+            yield _Cluster(cleanup)
         return
     require_dask_extra("--scheduler", "distributed")
     from distributed import KilledWorker
@@ -57,12 +57,12 @@ def connected(address: str | None) -> Iterator[Cluster]:
     from distributed.comm import CommClosedError
 
     lost = (CancelledError, asyncio.CancelledError, CommClosedError, ClosedClientError)
-    with _unlogged(), _connect(address) as client, ExitStack() as cleanup:
+    with _logging_disabled(), _connect(address) as client, ExitStack() as cleanup:
         try:
             client.wait_for_workers(1, timeout=TIMEOUT)
         except (TimeoutError, asyncio.TimeoutError):
             raise ConnectionError(f"the Dask scheduler at {address} has no workers.") from None
-        cluster = Cluster(cleanup, client)
+        cluster = _Cluster(cleanup, client)
         try:
             yield cluster
         except KilledWorker:
@@ -80,7 +80,7 @@ def _connect(address: str) -> Any:
     from distributed import Client
 
     try:
-        asyncio.run(asyncio.wait_for(_greet(address), TIMEOUT))
+        asyncio.run(asyncio.wait_for(_check_is_scheduler(address), TIMEOUT))
         return Client(address, timeout=TIMEOUT)
     except Exception as error:  # Whatever else holds the port can answer with any bytes.
         raise ConnectionError(
@@ -89,7 +89,7 @@ def _connect(address: str) -> Any:
         ) from None
 
 
-async def _greet(address: str) -> None:
+async def _check_is_scheduler(address: str) -> None:
     """A client's own timeout does not cover a port that accepts and then stays silent."""
     from distributed import Security
     from distributed.comm import connect
@@ -104,7 +104,7 @@ async def _greet(address: str) -> None:
 
 
 @contextmanager
-def _unlogged() -> Iterator[None]:
+def _logging_disabled() -> Iterator[None]:
     """Dask logs a traceback for each failure that the command reports in one line."""
     before = logging.root.manager.disable
     logging.disable(logging.CRITICAL)

@@ -14,7 +14,7 @@ from gridcop._data.cells.file_table import FileTable
 from gridcop._data.cells.grid import TEXT, NotNumbersError
 from gridcop.errors import TableError
 
-LeftOut = dict[str, str]  # what each column that is not used holds, by name
+LeftOutColumns = dict[str, str]  # what each column that is not used holds, by name
 
 
 def full_names(table: FileTable, names: Sequence[str]) -> list[str]:
@@ -29,26 +29,26 @@ def count(table: FileTable, names: Sequence[str]) -> int:
     return len(full_names(table, names)) if names else table.number_count()
 
 
-def numeric(table: FileTable, names: Sequence[str]) -> tuple[list[FileColumn], LeftOut]:
+def numeric(table: FileTable, names: Sequence[str]) -> tuple[list[FileColumn], LeftOutColumns]:
     """The named columns, or else all that hold numbers."""
     if names:
         return [table.column(name) for name in full_names(table, names)], {}
     return table.number_columns()
 
 
-def explanatory(table: FileTable, names: Sequence[str]) -> tuple[list[FileColumn], LeftOut]:
+def explanatory(table: FileTable, names: Sequence[str]) -> tuple[list[FileColumn], LeftOutColumns]:
     """As `numeric`, but a column may also hold categories."""
     if names:
-        return [_numbers_or_words(table, name) for name in full_names(table, names)], {}
+        return [_numbers_or_categories(table, name) for name in full_names(table, names)], {}
     found, left_out = table.number_columns()
     for name in [name for name, content in left_out.items() if content == TEXT]:
         with suppress(NotNumbersError):
-            found.append(_numbers_or_words(table, name))
+            found.append(_numbers_or_categories(table, name))
             del left_out[name]
     return found, left_out
 
 
-def _numbers_or_words(table: FileTable, name: str) -> FileColumn:
+def _numbers_or_categories(table: FileTable, name: str) -> FileColumn:
     """Among words, a blank is one more category, so they never cost a row."""
     try:
         return table.column(name)
@@ -64,22 +64,22 @@ def _numbers_or_words(table: FileTable, name: str) -> FileColumn:
     return FileColumn(name, np.array(texts, object), np.zeros(len(texts), bool))
 
 
-def left_out_lines(left_out: LeftOut) -> list[str]:
+def left_out_lines(left_out: LeftOutColumns) -> list[str]:
     """For a report: one line, or none."""
     return [f"Columns left out: {_listed(left_out)}"] if left_out else []
 
 
-def left_out_sentence(left_out: LeftOut) -> str:
+def left_out_sentence(left_out: LeftOutColumns) -> str:
     """For an error: a sentence after a space, or nothing."""
     return f" Left out: {_listed(left_out)}." if left_out else ""
 
 
-def too_few(problem: str, left_out: LeftOut) -> TableError:
+def too_few_error(problem: str, left_out: LeftOutColumns) -> TableError:
     advice = "Check --columns, --delimiter and --header-row."
     return TableError(f"{problem}{left_out_sentence(left_out)} {advice}")
 
 
-def _listed(left_out: LeftOut) -> str:
+def _listed(left_out: LeftOutColumns) -> str:
     return ", ".join(f"{name} ({content})" for name, content in left_out.items())
 
 

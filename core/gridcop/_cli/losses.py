@@ -39,7 +39,7 @@ class FileRisks:
         return list(self.weights)
 
     @property
-    def left_out(self) -> columns.LeftOut:
+    def left_out(self) -> columns.LeftOutColumns:
         return {x.which[0]: x.reason for x in self.losses.left_out if x.kind == "column"}
 
     def by_name(self, flag: str, pairs: Sequence[tuple[str, Any]]) -> dict[str, Any]:

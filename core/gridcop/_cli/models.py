@@ -19,7 +19,7 @@ from gridcop._risk.margins import MARGINS
 from gridcop.limits import MAX_SAMPLE
 
 
-class Fitted(NamedTuple):
+class _FittedModel(NamedTuple):
     """A model, and the report's account of it."""
 
     model: gridcop.RiskModel
@@ -27,7 +27,7 @@ class Fitted(NamedTuple):
     text: list[str]
 
 
-class ScenarioPlan(NamedTuple):
+class _ScenarioPlan(NamedTuple):
     """The arguments of a model's scenarios, and the report's account of them."""
 
     n: int
@@ -84,7 +84,7 @@ def _horizon(text: str) -> Any:
     raise argparse.ArgumentTypeError(f"{text!r} is no whole number, year, or poisson:MEAN")
 
 
-def fit(args: argparse.Namespace, risks: FileRisks) -> Fitted:
+def fit(args: argparse.Namespace, risks: FileRisks) -> _FittedModel:
     margins, is_fitted = args.margins or "auto", args.family != HISTORICAL
     choices = {"family": args.family, "margins": margins, "volatility": args.volatility}
     args.status.step = "fitting the model"
@@ -96,17 +96,19 @@ def fit(args: argparse.Namespace, risks: FileRisks) -> Fitted:
     if is_fitted and has_gaps and margins != "uniform":
         risks.table.notes.append("A row with a gap still counts in the margins of its other risks.")
     weights = "Weights: " + ", ".join(f"{k} {w:.12g}" for k, w in risks.weights.items())
-    return Fitted(model, data, [weights] * bool(args.weights) + [model.details] * args.details)
+    return _FittedModel(
+        model, data, [weights] * bool(args.weights) + [model.details] * args.details
+    )
 
 
-def plan_scenarios(args: argparse.Namespace, risks: FileRisks) -> ScenarioPlan:
+def plan_scenarios(args: argparse.Namespace, risks: FileRisks) -> _ScenarioPlan:
     n = DEFAULT_SCENARIOS if args.scenarios is None else args.scenarios
     check_whole("n", n, 1, MAX_SAMPLE)
     check_rng(seed := DEFAULT_SEED if args.seed is None else args.seed)
     given, horizon = risks.by_name("--given", args.given or ()), args.horizon
     as_typed = horizon if isinstance(horizon, int | str) else f"poisson:{horizon.args[0]:.12g}"
     margins = f"{args.margins or 'auto'} margins and " * (args.family != HISTORICAL)
-    return ScenarioPlan(
+    return _ScenarioPlan(
         n,
         {"horizon": horizon, "given": given, "rng": seed},
         {"horizon": as_typed, "given": given, "seed": seed},

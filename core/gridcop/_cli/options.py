@@ -13,7 +13,7 @@ from gridcop._data.cells.settings import DECIMALS, DELIMITERS, Settings
 from gridcop._files.opening import read_table
 from gridcop._files.parquet import ParquetTable
 from gridcop._measures.table import MEASURE_TABLE, MEASURES, named_measure
-from gridcop._measures.xi import METHODS, method_meant
+from gridcop._measures.xi import METHODS, resolved_method
 from gridcop.errors import OptionError, TableError
 
 SEED = 0
@@ -117,7 +117,7 @@ def method_of(args: argparse.Namespace, measure: str) -> str | None:
     """`--method`, if the measure has methods."""
     if "method" not in MEASURE_TABLE[measure].parameters:
         return None
-    return method_meant(args.method, vars(args).get("kappa"), vars(args).get("resolution"))
+    return resolved_method(args.method, vars(args).get("kappa"), vars(args).get("resolution"))
 
 
 def measure_data(args: argparse.Namespace) -> dict[str, Any]:

@@ -48,14 +48,14 @@ def run(argv: Sequence[str] | None) -> int:
         "example: gridcop measure claims.csv --x loss --y expense",
     )
     for name, summary, add_flags, work in _SUBCOMMANDS:
-        parser = command.add(partial(_show, command, work), name, summary)
+        parser = command.add(partial(_run_subcommand, command, work), name, summary)
         add_flags(parser)
         parser.set_defaults(subcommand=name)
         parser.add_argument("--json", action="store_true", help="print JSON at full precision")
     return command.main(argv, (ValueError, OSError, ImportError, MemoryError), _reword)
 
 
-def _show(
+def _run_subcommand(
     command: Command, work: Callable[[argparse.Namespace], Report], args: argparse.Namespace
 ) -> None:
     with warnings.catch_warnings(record=True) as caught:
@@ -74,12 +74,12 @@ def _show(
 
 def _reword(error: Exception, args: argparse.Namespace) -> str:
     if isinstance(error, MemoryError):
-        return f"there is not enough memory. {_ways_to_less_memory(args)}"
+        return f"there is not enough memory. {_memory_advice(args)}"
     text = FlagWording().of(error)
     return f"{args.file}: {text}" if isinstance(error, TableError) else text
 
 
-def _ways_to_less_memory(args: argparse.Namespace) -> str:
+def _memory_advice(args: argparse.Namespace) -> str:
     fewer = [f"fewer --{flag}" for flag in _SIZE_FLAGS if hasattr(args, flag)]
     ways = ["a sample of the rows"] * hasattr(args, "file") + fewer
     has_out_of_core = getattr(args, "subcommand", None) in ("measure", "pairwise")

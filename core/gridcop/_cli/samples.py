@@ -36,7 +36,7 @@ BothWays = tuple[float, float]  # a measure with x explaining y, and with y expl
 _UNDEFINED = (math.nan, math.nan)
 
 
-class Pair(NamedTuple):
+class _Pair(NamedTuple):
     """The rows that --x and --y both fill."""
 
     file: str
@@ -58,7 +58,7 @@ class Pair(NamedTuple):
         )
 
 
-class Gaps(NamedTuple):
+class _Gaps(NamedTuple):
     """Where several columns lack values."""
 
     shared: NDArray[Any]  # how many rows each two columns fill
@@ -68,8 +68,8 @@ class Gaps(NamedTuple):
 
 class PairwiseResult(NamedTuple):
     names: list[str]
-    left_out: columns.LeftOut
-    gaps: Gaps
+    left_out: columns.LeftOutColumns
+    gaps: _Gaps
     matrix: NDArray[Any]
     constant: NDArray[np.bool_]  # for each column
 
@@ -84,7 +84,7 @@ class Sample(ABC):
     def supports(self, estimator: Estimator[Any]) -> bool: ...
 
     @abstractmethod
-    def measure_pair(self, estimators: Collection[Estimator[Any]]) -> tuple[Pair, list[BothWays]]:
+    def measure_pair(self, estimators: Collection[Estimator[Any]]) -> tuple[_Pair, list[BothWays]]:
         """--x and --y, with the values of each of these supported estimators."""
 
     def measure_pairwise(self) -> PairwiseResult:
@@ -92,48 +92,48 @@ class Sample(ABC):
         names, left_out = self._choose_columns()
         if len(names) < 2:
             problem = f"pairwise needs two columns of numbers and has {len(names)}."
-            raise columns.too_few(problem, left_out)
+            raise columns.too_few_error(problem, left_out)
         gaps = self._find_gaps(names)
         if np.triu(gaps.shared, 1).max() < 2:
             raise TableError("at least 2 rows need values in the same two columns.")
         return PairwiseResult(names, left_out, gaps, *self._matrix(names, gaps))
 
     @abstractmethod
-    def _choose_columns(self) -> tuple[list[str], columns.LeftOut]: ...
+    def _choose_columns(self) -> tuple[list[str], columns.LeftOutColumns]: ...
 
     @abstractmethod
-    def _find_gaps(self, names: list[str]) -> Gaps: ...
+    def _find_gaps(self, names: list[str]) -> _Gaps: ...
 
     @abstractmethod
-    def _matrix(self, names: list[str], gaps: Gaps) -> tuple[NDArray[Any], NDArray[np.bool_]]:
+    def _matrix(self, names: list[str], gaps: _Gaps) -> tuple[NDArray[Any], NDArray[np.bool_]]:
         """The measure of each two columns, and which columns are constant."""
 
 
 def sample_of(args: argparse.Namespace, table: FileTable, width: int) -> Sample:
     """In memory if `width` columns of the table fit there, and else out of core."""
     shortage = memory.shortage(args, table, width)
-    return _OutOfCore(args, table, shortage) if shortage else InMemory(args, table)
+    return _OutOfCore(args, table, shortage) if shortage else _InMemory(args, table)
 
 
-def loaded_sample(args: argparse.Namespace) -> "InMemory":
+def loaded_sample(args: argparse.Namespace) -> "_InMemory":
     """FILE, for the columns --x and --y of a subcommand that cannot work out of core."""
     table = options.open_table(args, [args.x, args.y])
     memory.require(args, table, 2)
-    return InMemory(args, table)
+    return _InMemory(args, table)
 
 
-class InMemory(Sample):
+class _InMemory(Sample):
     def supports(self, estimator: Estimator[Any]) -> bool:
         return True
 
-    def pair(self) -> Pair:
+    def pair(self) -> _Pair:
         both = [self.table.column(self.args.x), self.table.column(self.args.y)]
         names = [column.name for column in both]
         values, rows = columns.complete_rows(self.table, both)
         constant = [name for name, v in zip(names, values, strict=True) if columns.is_constant(v)]
-        return Pair(self.args.file, names, rows, constant, values)
+        return _Pair(self.args.file, names, rows, constant, values)
 
-    def measure_pair(self, estimators: Collection[Estimator[Any]]) -> tuple[Pair, list[BothWays]]:
+    def measure_pair(self, estimators: Collection[Estimator[Any]]) -> tuple[_Pair, list[BothWays]]:
         pair = self.pair()
         self.table.close()
         if pair.constant:
@@ -149,16 +149,16 @@ class InMemory(Sample):
         )
         return pair, [estimator.both_ways(x, y) for estimator, (x, y) in prepared]
 
-    def _choose_columns(self) -> tuple[list[str], columns.LeftOut]:
+    def _choose_columns(self) -> tuple[list[str], columns.LeftOutColumns]:
         self._columns, left_out = columns.numeric(self.table, self.args.columns)
         return [column.name for column in self._columns], left_out
 
-    def _find_gaps(self, names: list[str]) -> Gaps:
+    def _find_gaps(self, names: list[str]) -> _Gaps:
         lines, present = self.table.lines, np.array([~column.missing for column in self._columns])
         missing = [lines[column.missing].tolist() for column in self._columns]
-        return Gaps(shared_rows(present), missing, lines[present.sum(axis=0) < 2].tolist())
+        return _Gaps(shared_rows(present), missing, lines[present.sum(axis=0) < 2].tolist())
 
-    def _matrix(self, names: list[str], gaps: Gaps) -> tuple[NDArray[Any], NDArray[np.bool_]]:
+    def _matrix(self, names: list[str], gaps: _Gaps) -> tuple[NDArray[Any], NDArray[np.bool_]]:
         named = {column.name: column.values for column in self._columns}
         warn_of_series(named)
         matrix = gridcop.pairwise(
@@ -180,7 +180,7 @@ class _OutOfCore(Sample):
     def supports(self, estimator: Estimator[Any]) -> bool:
         return isinstance(estimator, Auto | BinnedEstimator)
 
-    def measure_pair(self, estimators: Collection[Estimator[Any]]) -> tuple[Pair, list[BothWays]]:
+    def measure_pair(self, estimators: Collection[Estimator[Any]]) -> tuple[_Pair, list[BothWays]]:
         names = [self.table.full_name(self.args.x), self.table.full_name(self.args.y)]
         counted = self._open_columns(names)
         gaps, complete = [counted.gaps[0], counted.second_only], int(counted.pairs[0, 1])
@@ -191,9 +191,9 @@ class _OutOfCore(Sample):
         constant = [name for name, classes in sides if classes.tied.tolist() == [True]]
         for estimator in estimators:
             estimator.warn_if_doubtful(complete, ())
-        return Pair(self.args.file, names, rows, constant), values
+        return _Pair(self.args.file, names, rows, constant), values
 
-    def _choose_columns(self) -> tuple[list[str], columns.LeftOut]:
+    def _choose_columns(self) -> tuple[list[str], columns.LeftOutColumns]:
         args = self.args
         self._estimator = named_estimator(args.measure, **options.estimator_options(args))
         if not self.supports(self._estimator):
@@ -202,11 +202,11 @@ class _OutOfCore(Sample):
             return columns.full_names(self.table, args.columns), {}
         return self.table.number_names()
 
-    def _find_gaps(self, names: list[str]) -> Gaps:
+    def _find_gaps(self, names: list[str]) -> _Gaps:
         counted = self._open_columns(names)
-        return Gaps(counted.pairs, counted.gaps, counted.unpaired)
+        return _Gaps(counted.pairs, counted.gaps, counted.unpaired)
 
-    def _matrix(self, names: list[str], gaps: Gaps) -> tuple[NDArray[Any], NDArray[np.bool_]]:
+    def _matrix(self, names: list[str], gaps: _Gaps) -> tuple[NDArray[Any], NDArray[np.bool_]]:
         d = len(names)
         matrix, constant = np.full((d, d), np.nan), np.ones(d, bool)
         pairs = [at for at in combinations_with_replacement(range(d), 2) if gaps.shared[at] >= 2]

@@ -46,7 +46,7 @@ class Command:
         return parser
 
     def warn(self, message: str) -> None:
-        _say(self._parser.prog, "warning", message)
+        _print_diagnostic(self._parser.prog, "warning", message)
 
     def main(
         self,
@@ -99,13 +99,13 @@ class Command:
             message = f"unexpected {error!r:.200}. Set GRIDCOP_DEBUG=1 for a traceback to report."
         else:
             return 0
-        _say(self._parser.prog, "error", message)
+        _print_diagnostic(self._parser.prog, "error", message)
         return 1
 
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        _say(self.prog.split()[0], "error", f"{message}. See '{self.prog} --help'.")
+        _print_diagnostic(self.prog.split()[0], "error", f"{message}. See '{self.prog} --help'.")
         raise SystemExit(2)
 
 
@@ -121,7 +121,7 @@ class _EscapingStream:
         return getattr(self._stream, name)
 
 
-def _say(program: str, kind: str, message: str) -> None:
+def _print_diagnostic(program: str, kind: str, message: str) -> None:
     if not _received:  # a failure after a signal is only its consequence
         line = escaped(message.replace("\r\n", "\n").rstrip("\n").replace("\n", " "))
         print(f"{program}: {kind}: {line}", file=sys.stderr)

@@ -10,10 +10,10 @@ from gridcop._data.messages import warn_of_constants
 from gridcop._runtime.threads import map_runs
 
 # Steps of the golden ratio, so that no period in the data lines up with the sample.
-_SAMPLE_PLACES = np.arange(256) * (5**0.5 - 1) / 2 % 1
+_SAMPLE_FRACTIONS = np.arange(256) * (5**0.5 - 1) / 2 % 1
 
 LONG_COLUMN = 4096  # rows, from which the search for NaN is put off until it is needed
-_WORTH_A_THREAD = 250_000
+_THREAD_ROWS = 250_000
 
 
 @dataclass(slots=True, eq=False)
@@ -128,16 +128,16 @@ def find_nans(values: np.ndarray) -> np.ndarray | None:
     if n < LONG_COLUMN:  # argmin is the cheaper call, but it copies a read-only array
         found = math.isnan(values.item(values.argmin()))
     else:
-        found = any(map_runs(lambda run: math.isnan(values[run].min()), n, _WORTH_A_THREAD))
+        found = any(map_runs(lambda run: math.isnan(values[run].min()), n, _THREAD_ROWS))
     return np.isnan(values) if found else None
 
 
-def _sample(values: np.ndarray, size: int = len(_SAMPLE_PLACES)) -> np.ndarray:
+def _sample(values: np.ndarray, size: int = len(_SAMPLE_FRACTIONS)) -> np.ndarray:
     if len(values) <= size:
         return values
-    return values[_places(len(values), size)]
+    return values[_sample_positions(len(values), size)]
 
 
 @lru_cache(maxsize=16)
-def _places(n: int, size: int) -> np.ndarray:
-    return (_SAMPLE_PLACES[:size] * n).astype(np.intp)
+def _sample_positions(n: int, size: int) -> np.ndarray:
+    return (_SAMPLE_FRACTIONS[:size] * n).astype(np.intp)

@@ -32,8 +32,12 @@ _TEXT_FLAGS = ("sheet", "encoding", "delimiter", "header_row", "last_row")
 
 SUFFIXES = (".parquet", ".parq", ".pq")
 CHUNK_ROWS = 2**21
-_NO_VALUE = "__HIVE_DEFAULT_PARTITION__"
-_VERSIONED = {"_delta_log": "Delta", ".hoodie": "Hudi", "metadata/*.metadata.json": "Iceberg"}
+_NULL_PARTITION = "__HIVE_DEFAULT_PARTITION__"
+_VERSIONED_FORMATS = {
+    "_delta_log": "Delta",
+    ".hoodie": "Hudi",
+    "metadata/*.metadata.json": "Iceberg",
+}
 
 
 class ParquetTable(FileTable):
@@ -48,7 +52,7 @@ class ParquetTable(FileTable):
         # Arrow's own allocator reserves a gigabyte of addresses, which a memory cap counts.
         os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
         require_dask_extra("Reading Parquet", "pyarrow.parquet", "psutil")
-        self._files = len(files)
+        self._file_count = len(files)
         self.chunks: list[Chunk] = []
         self._kinds = self._read_metadata(root, files)
         self._stored_names = list(self._kinds)
@@ -172,8 +176,8 @@ class ParquetTable(FileTable):
             levels = next((piece.dictionary for piece in pieces if len(piece.dictionary)), None)
             if levels is None:
                 raise NotNumbersError(f"column {name!r} has no values.", EMPTY)
-        if lacking := self._files - len(self._kinds[stored]):
-            note = f"Column {name!r} is absent from {lacking:,} of {self._files:,} files."
+        if lacking := self._file_count - len(self._kinds[stored]):
+            note = f"Column {name!r} is absent from {lacking:,} of {self._file_count:,} files."
             self.notes += [] if note in self.notes else [note]
         return ArrowColumn(name, stored, kind, self.settings, levels)
 
@@ -219,7 +223,7 @@ def _find_files(root: Path) -> tuple[list[Path], list[Path]]:
     """The Parquet files under `root`, with part 2 before part 10, and the other files."""
     if not root.is_dir():
         return [root], []
-    for sign, kind in _VERSIONED.items():
+    for sign, kind in _VERSIONED_FORMATS.items():
         if any(root.glob(sign)):
             raise TableError(
                 f"this is a {kind} table, whose files may hold deleted rows. "
@@ -251,7 +255,7 @@ def _natural_order(path: Path) -> list[Any]:
 def _partition_keys(root: Path, path: Path) -> dict[str, str | None]:
     """The values that a file's folders give in their names, as in year=2024."""
     pairs = (name.split("=", 1) for name in path.relative_to(root).parts[:-1] if "=" in name)
-    return {unquote(key): None if text == _NO_VALUE else unquote(text) for key, text in pairs}
+    return {unquote(key): None if text == _NULL_PARTITION else unquote(text) for key, text in pairs}
 
 
 def _chunks_of(path: Path, metadata: Any, keys: dict[str, str | None]) -> Iterator["Chunk"]:

@@ -52,7 +52,7 @@ _BLOCK_BYTES = 2**18
 _WIDEST_NUMBER = 40  # bytes
 
 _CELL = re.compile(r'"(?:[^"]|"")*"|[^ ]+')
-_SAMPLE = 1000  # full rows enough to show where the columns stand
+_SAMPLE_ROWS = 1000  # full rows enough to show where the columns stand
 
 _Span = tuple[int, int]
 
@@ -179,7 +179,7 @@ def split_plain(text: bytearray, delimiter: str) -> CellGrid | None:
     length = len(text)
     text += (b"" if text.endswith(b"\n") else b"\n") + bytes(_WIDEST_NUMBER)
     text.insert(0, _NEWLINE)
-    if (edges := _edges(text, ord(delimiter))) is not None:
+    if (edges := _cell_edges(text, ord(delimiter))) is not None:
         return _PlainGrid(text, edges, delimiter)
     del text[length + 1 :], text[0]
     return None
@@ -189,13 +189,13 @@ class _PlainGrid(CellGrid):
     """A grid held as offsets into the text: cell k lies between `edges[k]` and `edges[k + 1]`."""
 
     def __init__(self, text: bytearray, edges: Rows, delimiter: str) -> None:
-        self._text, self._edges, self.delimiter = text, edges, delimiter
+        self._text, self._cell_edges, self.delimiter = text, edges, delimiter
         self._bytes = data = np.frombuffer(text, np.uint8)
-        breaks = _places(edges, lambda block: data[block] == _NEWLINE)
+        breaks = _offsets_where(edges, lambda block: data[block] == _NEWLINE)
         self._first, self.widths = breaks[:-1], np.diff(breaks)
         self._starts = edges[breaks] + 1
         if b'"' in text:  # a cell may hold line ends
-            ends = _places(data, lambda block: block == _NEWLINE)
+            ends = _offsets_where(data, lambda block: block == _NEWLINE)
             self.lines = np.searchsorted(ends, self._starts[:-1]).astype(edges.dtype)
         else:
             self.lines = np.arange(1, len(breaks), dtype=edges.dtype)
@@ -218,7 +218,7 @@ class _PlainGrid(CellGrid):
         return ~np.logical_or.reduceat(visible, starts[:-1] - starts[0])
 
     def _spans(self, cells: Rows) -> tuple[Rows, Rows]:
-        starts, ends = self._edges[cells] + 1, self._edges[cells + 1]
+        starts, ends = self._cell_edges[cells] + 1, self._cell_edges[cells + 1]
         quoted = self._bytes[starts] == _QUOTE
         return starts + quoted, ends - quoted
 
@@ -290,7 +290,7 @@ class _PlainGrid(CellGrid):
         return np.unique(np.searchsorted(self._starts, found, "right") - 1)
 
 
-def _edges(text: bytearray, delimiter: int) -> Rows | None:
+def _cell_edges(text: bytearray, delimiter: int) -> Rows | None:
     """Where the delimiters and line ends outside quotes are."""
     data, found, inside = np.frombuffer(text, np.uint8), [], 0
     for start in range(0, len(data), _BLOCK_BYTES):
@@ -303,22 +303,22 @@ def _edges(text: bytearray, delimiter: int) -> Rows | None:
                 return None
             edges = edges[np.searchsorted(quotes, edges) % 2 == inside]
             inside = (inside + len(quotes)) % 2
-        found.append(edges.astype(_place_type(data)))
+        found.append(edges.astype(_offset_type(data)))
     return None if inside else np.concatenate(found)
 
 
-def _places(items: NDArray[Any], test: Callable[[NDArray[Any]], NDArray[np.bool_]]) -> Rows:
+def _offsets_where(items: NDArray[Any], test: Callable[[NDArray[Any]], NDArray[np.bool_]]) -> Rows:
     """Where `test` holds, found with no mask of all the items."""
     starts = range(0, len(items), _BLOCK_BYTES)
     return np.concatenate(
         [
-            (np.flatnonzero(test(items[k : k + _BLOCK_BYTES])) + k).astype(_place_type(items))
+            (np.flatnonzero(test(items[k : k + _BLOCK_BYTES])) + k).astype(_offset_type(items))
             for k in starts
         ]
     )
 
 
-def _place_type(items: NDArray[Any]) -> type[np.integer[Any]]:
+def _offset_type(items: NDArray[Any]) -> type[np.integer[Any]]:
     return np.int32 if len(items) < thresholds.WIDE_INDEX else np.int64
 
 
@@ -334,7 +334,7 @@ class _SpacedGrid(ListGrid):
         if not len(short):
             return short
         lines = self._text.split("\n")
-        full = rows[self.widths[rows] == width][:_SAMPLE].tolist()
+        full = rows[self.widths[rows] == width][:_SAMPLE_ROWS].tolist()
         examples = [lines[self.lines[i] - 1] for i in full or [header] if i is not None]
         padded = any(_is_padded(line) for line in examples)
         columns = _extents([_cell_spans(line) for line in examples], width)

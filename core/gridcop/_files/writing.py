@@ -29,7 +29,7 @@ def check_writable(path: Path) -> None:
     try:
         tempfile.TemporaryFile(dir=path.resolve().parent).close()
     except OSError as error:
-        raise _refusal(path, error) from None
+        raise _write_error(path, error) from None
 
 
 def check_not_input(path: Path, source: Path) -> None:
@@ -55,7 +55,7 @@ def replacing(path: Path) -> Iterator[Path]:
             shutil.copymode(target, draft)
         draft.replace(target)
     except OSError as error:
-        raise _refusal(path, error) from None
+        raise _write_error(path, error) from None
     finally:
         with suppress(OSError):  # it may never have been made
             draft.unlink()
@@ -81,6 +81,6 @@ def _cell(value: Any) -> Any:
     return value
 
 
-def _refusal(path: Path, error: OSError) -> OSError:
+def _write_error(path: Path, error: OSError) -> OSError:
     hint = " If it is open in another program, close it." if path.is_file() else ""
     return type(error)(f"Cannot write {path}: {error.strerror or error}.{hint}")

@@ -205,7 +205,9 @@ def select_drivers(
             best: int | None = scores.index(max(scores))
             if not chosen:
                 best = _first_pick(axes, scores, target, alpha, length, bar.update)
-            elif not _is_gain(chosen, axes, scores, max(reached.values()), target, alpha, length):
+            elif not _is_significant_gain(
+                chosen, axes, scores, max(reached.values()), target, alpha, length
+            ):
                 best = None
             if best is None:
                 break
@@ -280,7 +282,7 @@ def _standardised_xi(x: Ranking, y: Ranking) -> float:
     return max(windows.xi(width) * math.sqrt(width) for width in widths)
 
 
-def _is_gain(
+def _is_significant_gain(
     chosen: Sequence[Axis],
     axes: Sequence[Axis],
     scores: list[float],

@@ -41,8 +41,8 @@ _Statistic = Callable[[Ranking, Ranking], float]
 _SPLITS = 100  # of the sample into halves
 _SHUFFLES = 30  # of blocks, to find the xi that autocorrelation alone gives
 _FEWEST_PAIRS = 20
-_NARROW = 4  # rows: a window this narrow cannot lose its bias by narrowing further
-_STEEP = 0.15  # the growth of rank gaps, on doubling a window, that noise no longer hides
+_NARROW_WIDTH = 4  # rows: a window this narrow cannot lose its bias by narrowing further
+_STEEP_GROWTH = 0.15  # the growth of rank gaps, on doubling a window, that noise no longer hides
 _WIDENING_FOR_XI = 1.06  # the halves keep the window's width, so miss the noise of choosing it
 
 # A row is *unusual* in a column if it differs from the commonest value, as a flag's events do.
@@ -224,7 +224,7 @@ def _smoothing_bias(windows: Windows, width: int) -> float:
         return 2.0
     value = windows.xi(width)
     loss = value - windows.xi(2 * width)
-    if width > _NARROW and loss < _STEEP * (1 - value):
+    if width > _NARROW_WIDTH and loss < _STEEP_GROWTH * (1 - value):
         return 0.0
     at_no_lag = value + loss * (1 + 1 / width)
     at_no_lag *= 1 + 3 * windows.share / windows.n  # two untied ranks are never less than 1 apart

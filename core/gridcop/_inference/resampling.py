@@ -18,7 +18,7 @@ from gridcop.kernels.permutations import settle_last
 _Trial = Callable[[np.random.Generator], float]
 _MOST_TASKS = 64  # each task of an executor carries a copy of the data
 _BATCH_ROWS = 500_000  # short enough for Ctrl-C to be felt at once
-_SHORT = 600  # values, the shuffling of which is left to NumPy
+_NUMPY_SHUFFLE = 600  # values, the shuffling of which is left to NumPy
 
 
 def repeat(
@@ -65,12 +65,12 @@ def shuffled(values: NDArray[Any], rng: np.random.Generator) -> NDArray[Any]:
     That holds for the default generator. Every value but the first uses up at least one 32-bit
     word, so no round draws more than NumPy would.
     """
-    if not 4 * _SHORT < len(values) <= 2**32 or sys.byteorder != "little":
+    if not 4 * _NUMPY_SHUFFLE < len(values) <= 2**32 or sys.byteorder != "little":
         return values[rng.permutation(len(values))]
     values, left, source = values.copy(), len(values), rng.bit_generator
     if source.state["has_uint32"]:  # half of the last draw is waiting
         left = settle_last(values, rng.integers(2**32, size=1, dtype=np.uint32))
-    while left > _SHORT:
+    while left > _NUMPY_SHUFFLE:
         left = settle_last(values[:left], source.random_raw((left - 1) // 2).view(np.uint32))
     values[:left] = values[rng.permutation(left)]
     return values

@@ -63,7 +63,7 @@ def measures(
         return Measures(math.nan, math.nan, math.nan, math.nan, math.nan, math.nan, n)
     for_xi, rankings, (u, v) = prepare_all([estimator, Spearman(), tail], *pair)
     estimator.warn_if_doubtful(n, pair)
-    tail.warn_of_both_tails(n, pair)
+    tail.warn_of_tails(n, pair)
     concordance = Spearman().value(*rankings), Kendall().value(*rankings)
     tails = tail.both_tails(joint_counts(u, v), u.classes, v.classes)
     return Measures(*estimator.both_ways(*for_xi), *concordance, *tails, n)

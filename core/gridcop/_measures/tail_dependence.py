@@ -60,7 +60,7 @@ def tail_dependence(
     TailDependence(lower=1.0, upper=0.0)
     """
     tail = tail_estimator(level)
-    table = tabulate(x, y, tail.both_lines, nan_policy, tail.warn_of_both_tails)
+    table = tabulate(x, y, tail.both_lines, nan_policy, tail.warn_of_tails)
     if table is None or table.constant:
         return TailDependence(math.nan, math.nan)
     return TailDependence(*tail.both_tails(*table[:3]))
@@ -91,9 +91,9 @@ class Tail(BinnedEstimator):
         return n / max(2, math.isqrt(n)) if self.level is None else n * self.level
 
     def warn_if_doubtful(self, n: int, columns: Sequence[Column]) -> None:
-        self.warn_of_both_tails(n, columns, [self.upper])
+        self.warn_of_tails(n, columns, [self.upper])
 
-    def warn_of_both_tails(
+    def warn_of_tails(
         self, n: int, columns: Sequence[Column], uppers: Sequence[bool] = (False, True)
     ) -> None:
         """`warn_if_doubtful`, for both tails unless `uppers` names one."""

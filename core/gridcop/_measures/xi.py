@@ -113,7 +113,7 @@ def xi(
 
 def xi_estimator(method: Any = "auto", kappa: Any = None, resolution: Any = None) -> Estimator[Any]:
     """The estimator for these options of `xi`, which are checked here."""
-    method = method_meant(check_choice("method", method, METHODS), kappa, resolution)
+    method = resolved_method(check_choice("method", method, METHODS), kappa, resolution)
     if method == "auto":
         return Auto()
     if not 0 < (kappa := 1 / 3 if kappa is None else check_number("kappa", kappa)) <= 1:
@@ -128,7 +128,7 @@ def xi_estimator(method: Any = "auto", kappa: Any = None, resolution: Any = None
     return _BY_RANKS[method]
 
 
-def method_meant(method: str, kappa: Any, resolution: Any) -> str:
+def resolved_method(method: str, kappa: Any, resolution: Any) -> str:
     """The method to use: with `kappa` or `resolution`, "auto" stands for the paper's "average"."""
     sets_grid = kappa is not None or resolution is not None
     return "average" if method == "auto" and sets_grid else method

@@ -23,13 +23,13 @@ _MANY_ROWS = 20_000  # from here, fewer shifts and widths do as well
 # Fitted for the least RMSE on the paper's copulas.
 _WIDTH_PER_ROOT = 0.85  # the best width for a smooth relation, over sqrt(n), at a pilot xi of 1
 _WEAKEST_PILOT = 0.8  # over sqrt(n); a pilot below that is noise
-_RESTORED = 0.3  # the share of the loss on doubling a width that is put back, at a xi of 1
+_RESTORED_SHARE = 0.3  # the share of the loss on doubling a width that is put back, at a xi of 1
 _SELF_MATCH = 0.35  # how much of its match with itself a row counts, as a grid's cell does
 
 # Fitted so that fast oscillations narrow the window, and noise does not.
 _NOISE_VARIANCE = 0.3  # of the loss on doubling a width, times n and the width, at a xi of 0
 _NOISE_LIMIT = 2.9  # standard deviations
-_CUT_BACK = 0.85  # the share of a width that is kept when doubling it loses just that much
+_KEPT_SHARE = 0.85  # the share of a width that is kept when doubling it loses just that much
 
 
 class Adaptive(RankEstimator):
@@ -85,7 +85,7 @@ class Windows(ABC):
     def extrapolated(self, width: int) -> float:
         """With part of the loss from smoothing put back, as judged from twice the width."""
         value = self.xi(width)
-        return value + _RESTORED * min(max(value, 0.0), 1.0) * (value - self.xi(2 * width))
+        return value + _RESTORED_SHARE * min(max(value, 0.0), 1.0) * (value - self.xi(2 * width))
 
     def floor(self, width: int) -> float:
         """About the lowest that `xi` can be. Its noise vanishes there, as it does at 1."""
@@ -110,7 +110,7 @@ class Windows(ABC):
                 continue
             excess = (self.xi(trial) - self.xi(2 * trial)) / (_NOISE_LIMIT * noise)
             if excess > 1:
-                best = min(best, _CUT_BACK * trial / excess**0.4)
+                best = min(best, _KEPT_SHARE * trial / excess**0.4)
             trial *= 2
         return max(2, round(best))
 

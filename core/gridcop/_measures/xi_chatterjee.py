@@ -51,20 +51,20 @@ class Chatterjee(ContingencyEstimator):
         return 1 - kernels.tabled_gaps(*table) / (2 * kernels.rank_spread(table.y_bounds))
 
 
-class _Spaced(NamedTuple):
+class _NeighborRanking(NamedTuple):
     """A ranking, and which adjacent tie group is nearer to each: -1 below, 1 above, 0 neither."""
 
     ranking: Ranking
     nearer: Index
 
-    def moved(self, rows: Index) -> "_Spaced":
-        return _Spaced(self.ranking.moved(rows), self.nearer)
+    def moved(self, rows: Index) -> "_NeighborRanking":
+        return _NeighborRanking(self.ranking.moved(rows), self.nearer)
 
 
-class Neighbor(Estimator[_Spaced]):
+class Neighbor(Estimator[_NeighborRanking]):
     """Azadkia and Chatterjee's coefficient for one column, with distances on its own scale."""
 
-    def from_ranking(self, column: Column, ranking: Ranking) -> _Spaced:
+    def from_ranking(self, column: Column, ranking: Ranking) -> _NeighborRanking:
         nearer, firsts = np.empty(ranking.groups, np.int8), ranking.bounds[:-1]
         nearer[0], nearer[-1] = 1, -1
 
@@ -74,9 +74,9 @@ class Neighbor(Estimator[_Spaced]):
             nearer[start + 1 : start + len(gaps)] = above.view(np.int8) - below.view(np.int8)
 
         thread_map(compare, range(0, ranking.groups - 2, _BLOCK), ranking.groups)
-        return _Spaced(ranking, nearer)
+        return _NeighborRanking(ranking, nearer)
 
-    def value(self, x: _Spaced, y: _Spaced) -> float:
+    def value(self, x: _NeighborRanking, y: _NeighborRanking) -> float:
         return self.of_rankings(x, y.ranking)
 
     def measure(self, x: Column, y: Column) -> float:
@@ -84,7 +84,7 @@ class Neighbor(Estimator[_Spaced]):
         first, second = thread_map(rank, (x.values, y.values), len(x.values))
         return self.of_rankings(self.from_ranking(x, first), second)
 
-    def of_rankings(self, x: _Spaced, y: Ranking) -> float:
+    def of_rankings(self, x: _NeighborRanking, y: Ranking) -> float:
         ranks = ranks_along(x.ranking, y)
         drops = partial(kernels.neighbor_drops, ranks, x.ranking.bounds, x.nearer)
         return 1 - _sum_over_groups(drops, x.ranking) / rank_spread(y)

@@ -246,7 +246,7 @@ def _survey_plan(chunks: Chunks) -> tuple[int, bool]:
     return max(_SAMPLE // len(chunks), 4), chunks.aligned
 
 
-def _pair_up(x: Any, y: Any) -> bool:
+def _rows_match(x: Any, y: Any) -> bool:
     labelled = hasattr(x, "iloc") and hasattr(y, "iloc")
     return x.index.equals(y.index) if labelled else len(x) == len(y)
 
@@ -254,7 +254,7 @@ def _pair_up(x: Any, y: Any) -> bool:
 def _survey_chunk(x: Any, y: Any, plan: tuple[int, bool]) -> _Survey | None:
     """None if the columns may be cut at different rows."""
     sample_size, aligned = plan
-    if not (aligned or _pair_up(x, y)):
+    if not (aligned or _rows_match(x, y)):
         return None
     values, columns = complete_values(x, y)
     sides = []
@@ -262,7 +262,7 @@ def _survey_chunk(x: Any, y: Any, plan: tuple[int, bool]) -> _Survey | None:
         side = _ColumnSurvey([], set(), 0, 0)
         if len(kept):
             side.samples = [sample_keys(*as_bits(kept), sample_size)]
-            side.kinds = {_kind(raw, column)}
+            side.kinds = {_comparable_type(raw, column)}
         if column.missing is not None:
             side.missing = int(column.missing.sum())
             side.first_missing = int(column.missing.argmax())
@@ -270,7 +270,7 @@ def _survey_chunk(x: Any, y: Any, plan: tuple[int, bool]) -> _Survey | None:
     return _Survey(len(x), len(values[0]), sides)
 
 
-def _kind(raw: Any, column: Column) -> Any:
+def _comparable_type(raw: Any, column: Column) -> Any:
     """What must agree between chunks for their keys to be comparable; None if nothing would do."""
     if column.levels is not None:
         return None

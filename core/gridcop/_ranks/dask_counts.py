@@ -30,7 +30,7 @@ from gridcop.kernels.grid import count_pairs
 
 _USUAL_PASSES = 4
 _LEAST_KEY = -LARGEST_KEY - 1
-_FOLDS = np.add, np.minimum, np.maximum  # for a tally's count, least key and greatest key
+_TALLY_UFUNCS = np.add, np.minimum, np.maximum  # for a tally's count, least key and greatest key
 _NEW_PIECES = 2**18  # in one round of cutting finer
 
 
@@ -137,7 +137,7 @@ class _Pieces:
         """Make one piece of each run between lines, so that later passes carry less."""
         crossed = self._crossed()
         starts = np.flatnonzero(crossed | np.concatenate([[True], crossed[:-1]]))
-        merged = [fold.reduceat(self._tally[:, k], starts) for k, fold in enumerate(_FOLDS)]
+        merged = [fold.reduceat(self._tally[:, k], starts) for k, fold in enumerate(_TALLY_UFUNCS)]
         self._tally = np.column_stack(merged)
 
     def _next_request(self) -> _Request | None:
@@ -180,7 +180,9 @@ def _add_both(first: Sequence[Any], second: Sequence[Any]) -> list[Counts | None
 def _add_answers(first: Counts, second: Counts) -> Counts:
     if first.ndim == 1:
         return np.concatenate([first, second])
-    return np.column_stack([fold(first[:, k], second[:, k]) for k, fold in enumerate(_FOLDS)])
+    return np.column_stack(
+        [fold(first[:, k], second[:, k]) for k, fold in enumerate(_TALLY_UFUNCS)]
+    )
 
 
 class _PartialCounts(NamedTuple):

@@ -18,11 +18,11 @@ __all__ = ["get_threads", "set_threads"]
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
-_chosen: int | None = None
+_chosen_threads: int | None = None
 _pool: ThreadPoolExecutor | None = None
 _MOST_THREADS = 256
 _LONGEST_RUN = 2**31  # so that a run's counts fit 32 bits, and its pairs 63
-_allowance = threading.local()
+_share = threading.local()
 
 
 def set_threads(threads: int | None) -> None:
@@ -41,11 +41,11 @@ def set_threads(threads: int | None) -> None:
     1
     >>> gridcop.set_threads(None)
     """
-    global _chosen
-    _chosen = None if threads is None else _checked(threads)
+    global _chosen_threads
+    _chosen_threads = None if threads is None else _check_threads(threads)
 
 
-def _checked(threads: Any) -> int:
+def _check_threads(threads: Any) -> int:
     """By the rule for every whole-number option, which lives above this folder: 4.0 counts as 4."""
     is_number = isinstance(threads, numbers.Real) and not isinstance(threads, bool)
     if not (is_number and abs(threads) < math.inf and threads == int(threads)):
@@ -70,8 +70,8 @@ def get_threads() -> int:
     >>> gridcop.get_threads() >= 1
     True
     """
-    if _chosen is not None:
-        return _chosen
+    if _chosen_threads is not None:
+        return _chosen_threads
     if setting := os.environ.get("GRIDCOP_THREADS", "").strip():
         if not setting.isdecimal() or int(setting) < 1:
             raise OptionError(f"GRIDCOP_THREADS must be a whole number from 1, not {setting!r}.")
@@ -83,7 +83,7 @@ def get_threads() -> int:
 
 def _free_threads() -> int:
     """How many threads the caller may use: all, or within a `thread_map` its share of them."""
-    return getattr(_allowance, "threads", None) or min(get_threads(), _MOST_THREADS)
+    return getattr(_share, "threads", None) or min(get_threads(), _MOST_THREADS)
 
 
 def thread_map(
@@ -107,7 +107,7 @@ def _map_on(
     waiting = list(reversed(range(len(items))))
 
     def work(allowed: int) -> None:
-        before, _allowance.threads = getattr(_allowance, "threads", None), allowed
+        before, _share.threads = getattr(_share, "threads", None), allowed
         try:
             while True:
                 try:
@@ -117,7 +117,7 @@ def _map_on(
                 results[position] = function(items[position])
         finally:
             waiting.clear()  # after an error or Ctrl-C, the others stop too
-            _allowance.threads = before
+            _share.threads = before
 
     workers = min(threads, len(items))
     own, *others = ((threads + k) // workers for k in range(workers))
@@ -143,13 +143,13 @@ def map_runs(function: Callable[[slice], _Result], rows: int, least: int = 0) ->
     return thread_map(function, row_runs(rows, least), rows)
 
 
-def _submit(work: Callable[[int], None], allowances: list[int]) -> list[Future[None]]:
+def _submit(work: Callable[[int], None], shares: list[int]) -> list[Future[None]]:
     global _pool
     if _pool is None:
         _pool = ThreadPoolExecutor(_MOST_THREADS, thread_name_prefix="gridcop")
     helpers = []
     try:
-        for allowed in allowances:
+        for allowed in shares:
             helpers.append(_pool.submit(work, allowed))
     except RuntimeError:  # Python is shutting down, or may start no more threads
         pass

@@ -37,7 +37,7 @@ KAPPA_ESTIMATORS = ("CheckPi", "CheckMin")
 
 TIMED_SIZES = (100, 1000, 10_000, 100_000, 1_000_000)
 _REPEATS = 5  # of a timed call, unless it takes long
-_ENOUGH = 0.5  # seconds
+_ENOUGH_SECONDS = 0.5  # seconds
 
 
 class Compared(NamedTuple):
@@ -142,7 +142,7 @@ def timings(seed: int, sizes: Sequence[int]) -> Iterator[Row]:
         for name, estimate in timed.items():
             seconds: list[float] = []
             # At least two calls, since the first may compile.
-            while len(seconds) < 2 or (len(seconds) < _REPEATS and sum(seconds) < _ENOUGH):
+            while len(seconds) < 2 or (len(seconds) < _REPEATS and sum(seconds) < _ENOUGH_SECONDS):
                 start = time.perf_counter()
                 estimate(x, y)
                 seconds.append(time.perf_counter() - start)

@@ -131,7 +131,7 @@ def _drivers(args: argparse.Namespace) -> Report:
     left_out.pop(y.name, None)
     if not (candidates := [column for column in found if column.name != y.name]):
         problem = f"drivers needs a column of numbers or words besides {y.name!r}."
-        raise columns.too_few(problem, left_out)
+        raise columns.too_few_error(problem, left_out)
     (target, *values), rows = columns.complete_rows(table, [y, *candidates])
     used = {column.name: kept for column, kept in zip(candidates, values, strict=True)}
     selection = gridcop.select_drivers(

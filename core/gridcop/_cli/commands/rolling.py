@@ -15,7 +15,7 @@ import gridcop
 from gridcop._cli import columns, memory, options, pictures
 from gridcop._cli.commands import Subcommand
 from gridcop._cli.report import Report, aligned, file_title, number
-from gridcop._data.cells.dates import are_times, first_fall
+from gridcop._data.cells.dates import are_times, first_out_of_order
 from gridcop._data.cells.file_table import FileTable
 from gridcop._files.writing import check_not_input, check_writable, csv_bytes, write_whole
 from gridcop._inference.series import warn_of_series
@@ -172,14 +172,16 @@ def _labels_in_order(table: FileTable, name: str | None) -> tuple[_Labels | None
     """The labels from the earliest on, and the slice that puts the file's rows in that order."""
     dates = [*islice(table.date_columns(), 3)]
     if name is None:
-        return None, _rising_order(table, dates, partial(_sampled_fall, table))
+        return None, _rising_order(table, dates, partial(_sampled_line_out_of_order, table))
     index, (full_name, texts) = table.find(name), table.labels(name)
     scale = np.array(texts)
     try:
         column = table.column(name)
     except TableError:  # any text will do as a label
         is_time = are_times(texts[:_SAMPLED_ROWS])
-        order = _rising_order(table, [index] if is_time else dates, partial(_sampled_fall, table))
+        order = _rising_order(
+            table, [index] if is_time else dates, partial(_sampled_line_out_of_order, table)
+        )
     else:
         values, lines = np.ma.getdata(column.values)[~column.missing], table.lines[~column.missing]
 
@@ -208,11 +210,11 @@ def _rising_order(
     )
 
 
-def _sampled_fall(table: FileTable, index: int, direction: slice) -> int | None:
+def _sampled_line_out_of_order(table: FileTable, index: int, direction: slice) -> int | None:
     """Judge by the first rows and an even sample, since reading every date takes long."""
     size = len(table.lines)
     step = size // _SAMPLED_ROWS + 1
     positions = np.union1d(np.arange(min(size, _SAMPLED_ROWS)), np.arange(0, size, step))
     cells = table.sample(index, positions)[direction]
-    fall = first_fall(cells, table.settings.date_order) if are_times(cells) else None
+    fall = first_out_of_order(cells, table.settings.date_order) if are_times(cells) else None
     return None if fall is None else int(table.lines[positions[direction][fall]])

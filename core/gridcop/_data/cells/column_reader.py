@@ -45,7 +45,7 @@ from gridcop._data.cells.settings import Settings
 from gridcop._data.messages import sentence, setting
 from gridcop.errors import TableError
 
-_SAMPLE = 1000  # rows, which are enough to show how a column is written
+_SAMPLE_ROWS = 1000  # rows, which are enough to show how a column is written
 
 _Readings = Mapping[str, Mapping[str, int | float]]  # text -> decimal mark -> value
 _Converted = tuple[NDArray[Any], NDArray[np.bool_]]  # values, and where they are missing
@@ -84,7 +84,9 @@ class ColumnReader:
     def read(self, index: int, name: str, *, dates: bool = True) -> FileColumn:
         """Column `index`. Raises `NotNumbersError` for text, and for dates unless `dates`."""
         try:
-            values, missing = self._fast(index, self._rows) or self._general(index, dates)
+            values, missing = self._read_plain(index, self._rows) or self._read_general(
+                index, dates
+            )
         except NotNumbersError as error:
             raise NotNumbersError(
                 sentence(f"column {name!r} ", error.args[0]), error.content
@@ -97,7 +99,7 @@ class ColumnReader:
         """A lenient reading, for checking totals only: what is no number is NaN."""
         if (found := self._grid.numbers(index, self._rows, lenient=True)) is not None:
             return found
-        if plain := self._fast(index, self._rows):
+        if plain := self._read_plain(index, self._rows):
             return np.where(plain[1], np.nan, plain[0])
         cells = self._grid.column(index, self._rows)
         numbers, mark = _number_readings(dict.fromkeys(cells)), self._settings.decimal or "."
@@ -108,9 +110,9 @@ class ColumnReader:
             [v if isinstance(v, int | float) and abs(v) < 1e300 else np.nan for v in values], float
         )
 
-    def _marks(self, index: int, rows: Rows) -> set[str]:
+    def _column_marks(self, index: int, rows: Rows) -> set[str]:
         """The decimal marks that a sample of a column requires."""
-        sample = self._grid.column(index, rows[:: len(rows) // _SAMPLE + 1])
+        sample = self._grid.column(index, rows[:: len(rows) // _SAMPLE_ROWS + 1])
         marked = (c for c in dict.fromkeys(sample) if isinstance(c, str) and not c.isdigit())
         numbers = _number_readings(marked)
         return set(_proven_marks(numbers)) if numbers and not any(map(is_text, sample)) else set()
@@ -118,22 +120,22 @@ class ColumnReader:
     @cached_property
     def _file_marks(self) -> set[str]:
         columns = range(self._grid.widths[self._rows].max())
-        return set().union(*(self._marks(index, self._rows) for index in columns))
+        return set().union(*(self._column_marks(index, self._rows) for index in columns))
 
     def _decimal(self, numbers: _Readings, quote: Quote) -> str:
         return self._settings.decimal or _decimal_mark(
             numbers, lambda: self._file_marks, self._grid.delimiter, quote
         )
 
-    def _fast(self, index: int, rows: Rows) -> _Converted | None:
+    def _read_plain(self, index: int, rows: Rows) -> _Converted | None:
         if self._settings.missing or self._settings.zero:
             return None
         if (values := self._grid.numbers(index, rows)) is not None:
             return None if (missing := np.isnan(values)).all() else (values, missing)
-        if self._grid.column_bytes(index, rows[:_SAMPLE]) is None:
+        if self._grid.column_bytes(index, rows[:_SAMPLE_ROWS]) is None:
             return None
         sample = self._grid.column(index, rows[:: len(rows) // 100 + 1])
-        marks = _proven_marks(_number_readings(sample)) or self._marks(index, rows)
+        marks = _proven_marks(_number_readings(sample)) or self._column_marks(index, rows)
         mark = self._settings.decimal or next(iter(marks), None)
         if found := _long_numbers(self._grid, index, rows, mark):
             return found
@@ -141,14 +143,14 @@ class ColumnReader:
             return None
         return _plain_numbers(cells, mark) or formatted_numbers(cells, mark)
 
-    def _general(self, index: int, allow_dates: bool) -> _Converted:
+    def _read_general(self, index: int, allow_dates: bool) -> _Converted:
         # In a long file, an even sample is enough to leave out a column of names or dates.
         rows = self._rows
-        if not allow_dates and len(rows) > 10 * _SAMPLE:
-            sample = self._grid.column(index, rows[:: len(rows) // _SAMPLE])
+        if not allow_dates and len(rows) > 10 * _SAMPLE_ROWS:
+            sample = self._grid.column(index, rows[:: len(rows) // _SAMPLE_ROWS])
             if all(isinstance(cell, str) and date_parts(cell) for cell in sample):
                 raise NotNumbersError("holds dates.", DATES)
-            if all(map(is_text, sample)) and not _amounts_among(sample):
+            if all(map(is_text, sample)) and not _shortened_among(sample):
                 raise NotNumbersError("holds text, not numbers.", TEXT)
         cells = self._grid.column(index, rows)
 
@@ -169,7 +171,7 @@ class ColumnReader:
         dates = [c for c in rest if not isinstance(c, str) or (c not in numbers and date_parts(c))]
         readable = {*known, *numbers, *dates}
         unreadable = [cell for cell in rest if cell not in readable]
-        if shortened := _amounts_among(unreadable):
+        if shortened := _shortened_among(unreadable):
             numbers = {**numbers, **shortened}
             readable.update(shortened)
             unreadable = [cell for cell in unreadable if cell not in shortened]
@@ -300,7 +302,7 @@ def _exact_type(values: Mapping[Cell, int | float], quote: Quote) -> str:
     return "float64"
 
 
-def _amounts_among(texts: Sequence[Cell]) -> _Readings:
+def _shortened_among(texts: Sequence[Cell]) -> _Readings:
     """The shortened amounts in `texts`, unless they stand among codes, as 1B does beside 1A."""
     found = shortened_amounts(texts)
     codes = (c for c in texts if c not in found and digit_count(c) and not is_error(c))

@@ -8,19 +8,19 @@ from typing import Literal, NoReturn
 
 import numpy as np
 
-from gridcop._data.cells.grid import CellGrid, Rows, filled, is_text, is_value, is_words
+from gridcop._data.cells.grid import CellGrid, Rows, filled_count, is_text, is_value, is_words
 from gridcop._data.cells.header import find_header
 from gridcop._data.cells.numerals import folded, is_blank, label
 from gridcop._data.cells.row_labels import RowLabels, find_row_labels
 from gridcop._data.cells.settings import Settings
-from gridcop._data.cells.summary_rows import SUMMARY, SummaryFinder, names_summary
+from gridcop._data.cells.summary_rows import SUMMARY, SummaryFinder, has_summary_word
 from gridcop._data.messages import sentence, setting
 from gridcop.errors import Message, TableError
 
 BLANK = "blank"  # the reason that users see
 
-_NEAR = 5  # rows on either side of a break that are compared
-_BREAKS = 200  # that are judged at either end of a file: so many do not separate tables
+_COMPARED_ROWS = 5  # rows on either side of a break that are compared
+_MOST_BREAKS = 200  # that are judged at either end of a file: so many do not separate tables
 
 _Verdict = Literal["repeated header", "other table", "unclear", "doubtful"]
 
@@ -47,7 +47,7 @@ class RowSelection:
         self.labels = find_row_labels(grid, self.rows, settings.missing)
         self.subheader = self._take_subheader(self.header)
         self._summaries = SummaryFinder(grid, self.rows, self.labels, settings)
-        grouped = bool(self.subheader) and filled(grid.row(self.subheader[-1])) == 1
+        grouped = bool(self.subheader) and filled_count(grid.row(self.subheader[-1])) == 1
         self._breaks = _TableBreaks(
             grid, self.labels, self.header, grouped, set(map(folded, settings.missing))
         )
@@ -73,12 +73,12 @@ class RowSelection:
         for index in self.rows[np.isin(self.rows, doubtful)][:1].tolist():
             text = "$row is labelled like a summary of other rows. Remove it if it is one."
             self.doubts.append(Message(text, row=self._grid.place(index)))
-        self._refuse(self._grid.doubts(self.rows))
+        self._refuse_unless_kept(self._grid.doubts(self.rows))
         first = self.rows[0] if self.header is None else self.header
         gaps = np.flatnonzero(self._grid.blank[: self.rows[-1]])
         self._skip(BLANK, gaps[gaps > first])
 
-    def end_before(self, index: int) -> int:
+    def last_row_before(self, index: int) -> int:
         """The `last_row` to advise. That option turns off the footer, so it must lie above one."""
         rows = self.rows[self.rows < index]
         return int(self._grid.lines[rows[-1 - len(copy(self._summaries).footer(rows))]])
@@ -86,22 +86,24 @@ class RowSelection:
     def check_unreadable(self, index: int) -> None:
         """Stop if text among numbers shows that its row is no data, which `missing` would hide."""
         grid, first = self._grid, int(self.rows[0])
-        alone = grid.widths[index] == 1 or (grid.blank[index - 1] and filled(grid.row(index)) == 1)
-        title = alone and filled(grid.row(first)) > 1
+        alone = grid.widths[index] == 1 or (
+            grid.blank[index - 1] and filled_count(grid.row(index)) == 1
+        )
+        title = alone and filled_count(grid.row(first)) > 1
         if first < index < self.rows[-1] and (title or self._breaks.is_header(index, first)):
             self._refuse_second_table(index)
-        if self.labels.stands_outside(index, self.rows):
+        if self.labels.is_word_label_at_end(index, self.rows):
             raise TableError(
                 "$row. Remove any such row that is no observation, or leave its cells blank where "
                 "it has no number.",
-                row=self._labelled(index),
+                row=self._describe_label(index),
             )
 
-    def _refuse(self, doubts: Sequence[str]) -> None:
+    def _refuse_unless_kept(self, doubts: Sequence[str]) -> None:
         """Stop now. These doubts are about many rows, which could distort even a rank measure."""
         refuse_rows(() if "rows" in self._settings.keep else doubts)
 
-    def _labelled(self, index: int) -> str:
+    def _describe_label(self, index: int) -> str:
         name = label(self._grid.row(index)[self.labels.column])
         return sentence(self._grid.place(index), f" is labelled {name!r} among {self.labels.kind}")
 
@@ -145,7 +147,7 @@ class RowSelection:
         self._skip("text above the data", words := [i for i in subheader if is_words(grid.row(i))])
         if details := [index for index in subheader if index not in words]:
             first = label(self.labels.of(np.array(details))[0])
-            self._skip(SUMMARY if names_summary(first) else "details above the data", details)
+            self._skip(SUMMARY if has_summary_word(first) else "details above the data", details)
             self.notes.append(
                 Message(
                     "The rows skipped above the data are labelled in words, such as $label, and "
@@ -174,8 +176,8 @@ class RowSelection:
         self._skip("repeated header", repeats)
         if doubts:
             text = "the heading on $row may start another table. If it does, pass $setting."
-            last = "last_row", self.end_before(doubts[0])
-            self._refuse([Message(text, row=grid.place(doubts[0]), setting=last)])
+            last = "last_row", self.last_row_before(doubts[0])
+            self._refuse_unless_kept([Message(text, row=grid.place(doubts[0]), setting=last)])
         if end is not None:
             self._skip("another table", self.rows[self.rows >= end])
             self.notes.append(
@@ -187,7 +189,7 @@ class RowSelection:
         """Amid the data, words for a label may only mean that the date is not known."""
         grid, labels = self._grid, self.labels
         cells = labels.of(rows)
-        words = set(filter(names_summary, set(cells)))
+        words = set(filter(has_summary_word, set(cells)))
         summary = np.array([cell in words for cell in cells], bool)
         if (
             self._settings.last_row is not None
@@ -197,14 +199,14 @@ class RowSelection:
         kept = (i for i in rows[~summary].tolist() if not is_words(grid.expanded_row(i)))
         if (index := next(kept, None)) is not None:
             text = "$row. Remove any such row that is no observation."
-            self.doubts.append(Message(text, row=self._labelled(index)))
+            self.doubts.append(Message(text, row=self._describe_label(index)))
 
     def _refuse_second_table(self, index: int) -> NoReturn:
         raise TableError(
             "another table seems to start on $row. If so, pass $setting to read only the first. "
             "If it is all one table, remove the headings within it.",
             row=self._grid.place(index),
-            setting=("last_row", self.end_before(index)),
+            setting=("last_row", self.last_row_before(index)),
         )
 
 
@@ -231,11 +233,13 @@ class _TableBreaks:
         """Each row at which the table may end: one after a blank row, or with a word label."""
         starts = np.union1d(rows[1:][self.grid.blank[rows[1:] - 1]], word_labelled)
         done = 0
-        for start in np.searchsorted(rows, np.union1d(starts[:_BREAKS], starts[-_BREAKS:])):
+        for start in np.searchsorted(
+            rows, np.union1d(starts[:_MOST_BREAKS], starts[-_MOST_BREAKS:])
+        ):
             if start > done:
                 heads = list(takewhile(self._is_heading, rows[start : start + 30].tolist()))
                 done = start + len(heads)
-                before, after = rows[max(start - _NEAR, 0) : start], rows[done:]
+                before, after = rows[max(start - _COMPARED_ROWS, 0) : start], rows[done:]
                 if len(after) and (verdict := self._judge(before, heads, after)):
                     yield int(rows[start]), verdict
 
@@ -259,7 +263,7 @@ class _TableBreaks:
         return (is_words(row) and not gaps) or self.repeats_header(index)
 
     def _judge(self, before: Rows, heads: list[int], after: Rows) -> _Verdict | None:
-        grid, labels, near = self.grid, self.labels, after[:_NEAR]
+        grid, labels, near = self.grid, self.labels, after[:_COMPARED_ROWS]
         old, new = labels.time_units(before), labels.time_units(near)
         if old and new and not old & new:
             return "other table"  # years below months
@@ -273,7 +277,7 @@ class _TableBreaks:
             return None
         apart = grid.blank[heads[0] - 1]
         pairs = (sum(map(is_value, grid.expanded_row(index))) > 1 for index in after.tolist())
-        if apart and len(after) <= _BREAKS and not any(pairs) and labels.kind != "text":
+        if apart and len(after) <= _MOST_BREAKS and not any(pairs) and labels.kind != "text":
             return "other table"  # a legend
         # Among names, a title looks like a row that has a name and no values.
         return (

@@ -15,7 +15,7 @@ from gridcop._data.cells.numerals import Cell, is_gap, label, tidy
 from gridcop._data.messages import setting
 from gridcop.errors import TableError
 
-DateParts = dict[str, str]  # by the names of the groups in the patterns below
+_DateParts = dict[str, str]  # by the names of the groups in the patterns below
 Quote = Callable[[Cell], str]  # gives a cell with its place, for a message
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
@@ -59,7 +59,7 @@ _FIRST_SHORT_YEAR = 69  # as in POSIX, 69 is 1969 and 68 is 2068
 _HALF_A_CENTURY = 50 * 365 * 86_400 * 10**9  # in nanoseconds
 
 
-def date_parts(text: str) -> DateParts | None:
+def date_parts(text: str) -> _DateParts | None:
     """The named parts of `text` if it has the shape of a date."""
     text = tidy(text)
     for form in _DATE_FORMS:
@@ -68,7 +68,7 @@ def date_parts(text: str) -> DateParts | None:
     return None
 
 
-def time_parts(cell: Cell) -> DateParts | None:
+def time_parts(cell: Cell) -> _DateParts | None:
     """As `date_parts`, but also for a period."""
     if isinstance(cell, float) or (isinstance(cell, int) and cell < 1800):
         return None
@@ -93,7 +93,7 @@ def are_times(cells: Sequence[Cell]) -> bool:
     return 2 * sum(time_parts(cell) is not None for cell in present) > len(present)
 
 
-def date_order(dates: Mapping[str, DateParts], quote: Quote) -> str:
+def date_order(dates: Mapping[str, _DateParts], quote: Quote) -> str:
     """Whether a column writes the day ("dmy") or the month ("mdy") first.
 
     Where nothing shows it, dates with dots have the day first, as nearly everywhere they are used.
@@ -126,7 +126,7 @@ def as_times(cells: Sequence[Cell], order: str | None) -> NDArray[np.datetime64]
     return np.array([times.get(cell) for cell in cells], "datetime64[us]")
 
 
-def instant(parts: DateParts, order: str) -> int | None:
+def instant(parts: _DateParts, order: str) -> int | None:
     """The time that `parts` name, in UTC if they have a zone; None if the calendar lacks it.
 
     `order`, "dmy" or "mdy", says how to take 01/02/2024.
@@ -155,13 +155,13 @@ def nanoseconds(moment: datetime) -> int:
     return (moment - datetime(1970, 1, 1)) // timedelta(microseconds=1) * 1000
 
 
-def _start(parts: DateParts, order: str) -> int | None:
+def _start(parts: _DateParts, order: str) -> int | None:
     """The `instant` at which a date or a period starts."""
     whole = {"month": str(3 * int(parts.get("quarter", 1)) - 2), **parts}
     return instant({**whole, "year": parts["year"].rjust(3, "0").rjust(4, "2")}, order)
 
 
-def first_fall(cells: Sequence[Cell], order: str | None = None) -> int | None:
+def first_out_of_order(cells: Sequence[Cell], order: str | None = None) -> int | None:
     """The position of the first time in `cells` that is before the time above it.
 
     Without `order`, there must be such a fall however a date like 01/02/24 can be read.

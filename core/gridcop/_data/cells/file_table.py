@@ -19,7 +19,7 @@ from gridcop._data.cells.grid import (
     CellGrid,
     NotNumbersError,
     Rows,
-    filled,
+    filled_count,
     is_text,
     is_words,
 )
@@ -147,7 +147,7 @@ class FileTable(ABC):
             for unique in (False, True):
                 found = self._indexes.get((same, unique, same(name)), [])
                 if found:
-                    return self._only(name, found)
+                    return self._sole_match(name, found)
         position = name.removeprefix("#")
         if position.isdecimal() and 1 <= int(position) <= len(names):
             return int(position) - 1
@@ -158,7 +158,7 @@ class FileTable(ABC):
             if alias and folded(alias) == folded(name)
         }
         if aliased:
-            return self._only(name, sorted(aliased))
+            return self._sole_match(name, sorted(aliased))
         close = get_close_matches(name, names, n=1)
         listing = ", ".join(map(repr, names[:30])) + (", ..." if len(names) > 30 else "")
         hints = [f"Did you mean {close[0]!r}?"] if close else self.notes
@@ -166,7 +166,7 @@ class FileTable(ABC):
             joined(" ", [f"there is no column {name!r}.", *self._describe_columns(listing, hints)])
         )
 
-    def _only(self, name: str, found: Sequence[int]) -> int:
+    def _sole_match(self, name: str, found: Sequence[int]) -> int:
         if len(found) > 1:
             choices = " or ".join(f'"{self.unique_names[index]}"' for index in found)
             raise TableError(f"{len(found)} columns are called {name!r}. Say {choices}.")
@@ -228,7 +228,7 @@ class CellTable(FileTable):
             self._grid.expanded_row(index) for index in self._rows[:: self.size // 3 + 1].tolist()
         ]
         columns = zip_longest(*rows, fillvalue="")
-        return sum(not any(map(is_text, cells)) and filled(cells) > 0 for cells in columns)
+        return sum(not any(map(is_text, cells)) and filled_count(cells) > 0 for cells in columns)
 
     def close(self) -> None:
         del self._grid, self._selection, self._reader, self._rows
@@ -272,7 +272,7 @@ class CellTable(FileTable):
         usual = int(np.bincount(widths).argmax())
         named = max((index + 1 for index, name in enumerate(names) if name), default=len(names))
         for index in rows[widths > len(names)].tolist():
-            if filled(grid.row(index)[named:]) or grid.widths[index] > usual > named:
+            if filled_count(grid.row(index)[named:]) or grid.widths[index] > usual > named:
                 # Other flags can be the cure only if most rows disagree with the header.
                 check = ", or check $option and $header" if usual > len(names) else ""
                 raise TableError(
@@ -286,7 +286,7 @@ class CellTable(FileTable):
             raise TableError(
                 f"the file seems cut off: {grid.place(short[0])} has {grid.widths[-1]} of "
                 f"{named} cells. Pass $setting to do without it.",
-                setting=("last_row", self._selection.end_before(short[0])),
+                setting=("last_row", self._selection.last_row_before(short[0])),
             )
         for index in unplaced[np.isin(unplaced, self._rows)].tolist():
             if not is_words(grid.expanded_row(index)):

@@ -174,5 +174,5 @@ def is_words(row: Sequence[Cell]) -> bool:
     return any(map(is_text, row)) and not any(map(is_value, row))
 
 
-def filled(row: Sequence[Cell]) -> int:
+def filled_count(row: Sequence[Cell]) -> int:
     return sum(not is_blank(cell) for cell in row)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridcop._data.cells.dates import time_parts
-from gridcop._data.cells.grid import CellGrid, Rows, filled, is_text, is_value, is_words
+from gridcop._data.cells.grid import CellGrid, Rows, filled_count, is_text, is_value, is_words
 from gridcop._data.cells.numerals import Cell, currency, folded, is_blank, label, readings
 from gridcop._data.messages import setting
 from gridcop.errors import Message, TableError
@@ -22,7 +22,7 @@ _UNIT = re.compile(r"[(\[].*[)\]]|%|-|units?|days|years|bps?|kg|km", re.IGNORECA
 _SAMPLE_ROWS = 200  # enough to show whether the first cells are row names
 
 
-class ColumnNames(NamedTuple):
+class _ColumnNames(NamedTuple):
     names: list[str]
     aliases: list[list[str]]  # other rows of the header, which name the columns too
     row_names: bool  # whether a first column was added to the header's
@@ -32,9 +32,11 @@ def find_header(grid: CellGrid, rows: Rows, wanted: Sequence[str], doubts: list[
     """The row of names, or None if the table has none. `wanted` are names the user expects."""
     head = {index: grid.expanded_row(index)[:_MOST_COLUMNS] for index in grid.head(rows).tolist()}
     with_values = [index for index, row in head.items() if any(map(is_value, row))]
-    sizes = Counter(filled(head[index]) for index in with_values or head)
+    sizes = Counter(filled_count(head[index]) for index in with_values or head)
     size = max(sizes, key=lambda count: (sizes[count], count))
-    wide = [index for index, row in head.items() if filled(row) >= max(min(size, 2), size / 2)]
+    wide = [
+        index for index, row in head.items() if filled_count(row) >= max(min(size, 2), size / 2)
+    ]
 
     names = set(map(folded, wanted))
     for index, row in head.items():
@@ -50,7 +52,7 @@ def find_header(grid: CellGrid, rows: Rows, wanted: Sequence[str], doubts: list[
     if not with_values:
         return wide[0]
 
-    with_values = with_values[_detail_rows(head, with_values, size) :]
+    with_values = with_values[_count_detail_rows(head, with_values, size) :]
     wide = [
         index for index in wide if index >= with_values[0] or not any(map(is_value, head[index]))
     ]
@@ -61,8 +63,10 @@ def find_header(grid: CellGrid, rows: Rows, wanted: Sequence[str], doubts: list[
         del numeric[0]  # details such as "From, 2024-01-01, To, 2024-12-31"
     if len(numeric) > 1 and _counts_up(head[numeric[0]], range(1900, 2200)):
         years, *others = numeric
-        unlike = not any(_has_year(head[index]) for index in others[:5])
-        named_above = any(_name_count(head[i]) >= filled(head[years]) for i in wide if i < years)
+        unlike = not any(_has_several_years(head[index]) for index in others[:5])
+        named_above = any(
+            _name_count(head[i]) >= filled_count(head[years]) for i in wide if i < years
+        )
         if unlike and not named_above:
             return years
     above = [index for index in head if index < (numeric or with_values)[0]]
@@ -79,18 +83,20 @@ def find_header(grid: CellGrid, rows: Rows, wanted: Sequence[str], doubts: list[
     first, last = head[wide[0]], head[(numeric or with_values)[-1]]
     for index in sorted([*above, *numeric[:1]], key=lambda index: index not in wide):
         pairs = zip(head[index], last, strict=False)
-        spans = index in wide or len(head[index]) == len(last) == filled(head[index]) + 1
+        spans = index in wide or len(head[index]) == len(last) == filled_count(head[index]) + 1
         if spans and any(_name_count([name]) and is_value(value) for name, value in pairs):
             return index
     numbered = _counts_up(first, range(1)) and not all(label(cell).isdecimal() for cell in last)
-    if not any(map(is_text, first)) and filled(first) >= size and not numbered:
+    if not any(map(is_text, first)) and filled_count(first) >= size and not numbered:
         return None
     if grid.is_range and not (numbered and len(first) > 2):
         return None
     raise TableError(_ask_names_or_data(grid, wide[0]))
 
 
-def _detail_rows(head: Mapping[int, Sequence[Cell]], with_values: list[int], size: int) -> int:
+def _count_detail_rows(
+    head: Mapping[int, Sequence[Cell]], with_values: list[int], size: int
+) -> int:
     """How many rows such as "As of, 2025-12-31" stand above the first full row of names."""
     full = (i for i, row in head.items() if is_words(row) and _name_count(row) >= max(size, 2))
     count = bisect(with_values, next(full, -1))
@@ -134,7 +140,7 @@ def _counts_up(row: Sequence[Cell], starts: range) -> bool:
     )
 
 
-def _has_year(row: Sequence[Cell]) -> bool:
+def _has_several_years(row: Sequence[Cell]) -> bool:
     return sum(bool(re.fullmatch(r"(19|20|21)\d\d", label(cell))) for cell in row) > 1
 
 
@@ -146,28 +152,30 @@ def _name_count(row: Sequence[Cell]) -> int:
 
 def column_names(
     grid: CellGrid, header: int | None, subheader: Sequence[int], rows: Rows, doubts: list[str]
-) -> ColumnNames:
+) -> _ColumnNames:
     """The names over `rows`. The `subheader` rows stand between them and the header."""
     widths = grid.widths[rows]
     width = int(np.bincount(widths).argmax() if grid.delimiter else widths.max())
     if header is None:
-        return ColumnNames([""] * width, [], False)
+        return _ColumnNames([""] * width, [], False)
     own = _header_cells(grid, header, width)
     if _has_row_names(grid, header, own, rows, doubts):
-        return ColumnNames(["", *own], [], True)
+        return _ColumnNames(["", *own], [], True)
     own += [""] * (0 if grid.delimiter else width - len(own))
     lower = [_header_cells(grid, index, width) for index in subheader if is_words(grid.row(index))]
     below = lower[0] if lower else []
     previous = np.flatnonzero(~grid.blank[:header])[-1:].tolist()
-    above = next((_header_cells(grid, i, width) for i in previous if filled(grid.row(i)) > 1), [])
+    above = next(
+        (_header_cells(grid, i, width) for i in previous if filled_count(grid.row(i)) > 1), []
+    )
     above += [""] * (len(own) - len(above) if above and not grid.delimiter else 0)
     names = _disambiguated(own, above, below)
     aliases = [own, [own[0].removeprefix("#")], *lower, above if names != own else []]
     # Under a header of several rows, pandas writes the name of the index in a row of its own.
     corner = lower[-1] if lower else [""]
-    if corner[0] and filled(corner) == 1 and len(own) in (len(above), filled(below)):
+    if corner[0] and filled_count(corner) == 1 and len(own) in (len(above), filled_count(below)):
         names[0] = corner[0]
-    return ColumnNames(names, aliases, False)
+    return _ColumnNames(names, aliases, False)
 
 
 def _header_cells(grid: CellGrid, index: int, width: int) -> list[str]:

@@ -15,10 +15,10 @@ from gridcop._runtime.threads import map_runs
 from gridcop.kernels.compiling import Matrix, Vector
 
 RUN_ROWS = 400  # rows kept from the start, from the end, and evenly from between them
-_LARGE = 200  # times the usual size: a total of fewer rows than this shows within a run
-_MOST_LARGE = 4096
+_LARGE_FACTOR = 200  # times the usual size: a total of fewer rows than this shows within a run
+_MOST_LARGE_ROWS = 4096
 _BLOCK = 2**16  # values that stay in the cache while they are summed and compared
-_WORTH_A_THREAD = 200_000
+_THREAD_ROWS = 200_000
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Profile:
     @classmethod
     def of(cls, values: Matrix) -> "Profile":
         n, d = values.shape
-        positions = _thinned(None, n)
+        positions = _rows_to_keep(None, n)
         rows = values[positions]
         with np.errstate(all="ignore"):
             low, high, sums = _spans_and_sums(values)
@@ -69,15 +69,17 @@ class Profile:
     def __add__(self, later: "Profile") -> "Profile":
         positions = np.concatenate([self.positions, later.positions + self.n])
         rows = np.concatenate([self.rows, later.rows])
-        kept = np.isin(positions, _thinned(positions, self.n + later.n))
+        kept = np.isin(positions, _rows_to_keep(positions, self.n + later.n))
         # A total at the end of a chunk must not be lost with the rows around it.
         sizes = np.abs(np.nan_to_num(rows)).max(axis=1, initial=0)
-        stays = ~kept & (sizes > _LARGE * np.median(sizes)) if len(sizes) else kept
+        stays = ~kept & (sizes > _LARGE_FACTOR * np.median(sizes)) if len(sizes) else kept
         large = np.concatenate([self.large, later.large, rows[stays]])
         at = np.concatenate(
             [self.large_positions, later.large_positions + self.n, positions[stays]]
         )
-        largest = np.argsort(np.abs(np.nan_to_num(large)).max(axis=1, initial=0))[-_MOST_LARGE:]
+        largest = np.argsort(np.abs(np.nan_to_num(large)).max(axis=1, initial=0))[
+            -_MOST_LARGE_ROWS:
+        ]
         infinite = later.infinite and (later.infinite[0] + self.n, later.infinite[1])
         with np.errstate(all="ignore"):
             sums = self.sums + later.sums
@@ -107,7 +109,7 @@ class Profile:
         )
 
 
-def _thinned(positions: Rows | None, n: int) -> Rows:
+def _rows_to_keep(positions: Rows | None, n: int) -> Rows:
     """The rows to keep, of these `positions` or else of all n."""
     if (count := n if positions is None else len(positions)) <= 3 * RUN_ROWS:
         return np.arange(n) if positions is None else positions
@@ -136,7 +138,7 @@ def _spans_and_sums(values: Matrix) -> tuple[Vector, Vector, Vector]:
 
     if not values.size:
         return np.full(d, np.inf), np.full(d, -np.inf), np.zeros(d)
-    blocks = [block for run in map_runs(of_run, n, _WORTH_A_THREAD) for block in run]
+    blocks = [block for run in map_runs(of_run, n, _THREAD_ROWS) for block in run]
     low, high, sums = np.concatenate(blocks, axis=1)
     return low.min(axis=0), high.max(axis=0), sums.sum(axis=0)
 
@@ -150,7 +152,7 @@ def _large_rows(values: Matrix, rows: Matrix, largest: Vector, sums: Vector) -> 
         usual, 10 * np.abs(np.nan_to_num(rows[RUN_ROWS:-RUN_ROWS])).mean(axis=0) + 1e-300
     )
     j = int(np.nan_to_num(largest / usual).argmax())
-    if not largest[j] > _LARGE * usual[j]:
+    if not largest[j] > _LARGE_FACTOR * usual[j]:
         return np.arange(0)
-    found = np.flatnonzero(np.abs(values[:, j]) > _LARGE * usual[j])
-    return found[np.argsort(np.abs(values[found, j]))[-_MOST_LARGE:]]
+    found = np.flatnonzero(np.abs(values[:, j]) > _LARGE_FACTOR * usual[j])
+    return found[np.argsort(np.abs(values[found, j]))[-_MOST_LARGE_ROWS:]]

@@ -10,7 +10,13 @@ from itertools import pairwise, takewhile
 
 import numpy as np
 
-from gridcop._data.cells.dates import MONTH_NAME, are_serials, first_fall, from_serial, time_unit
+from gridcop._data.cells.dates import (
+    MONTH_NAME,
+    are_serials,
+    first_out_of_order,
+    from_serial,
+    time_unit,
+)
 from gridcop._data.cells.grid import CellGrid, Rows, is_text, is_value, is_words
 from gridcop._data.cells.numerals import (
     Cell,
@@ -22,7 +28,7 @@ from gridcop._data.cells.numerals import (
     readings,
 )
 
-_SAMPLE = 200  # rows that show the kind of the labels, and the most that are skipped at an end
+_SAMPLE_ROWS = 200  # rows that show the kind of the labels, and the most that are skipped at an end
 _DATE_DIGITS = 8
 _OPENING_WORD = re.compile(rf"(?!{MONTH_NAME} \d)[^\W\d]{{3,}}\b")
 
@@ -81,8 +87,8 @@ class RowLabels:
         """
         if self.kind != "times":
             return 0
-        run = list(takewhile(lambda cell: not time_unit(cell), self.of(rows[:_SAMPLE])))
-        if len(run) == _SAMPLE or 2 * len(run) >= len(rows):
+        run = list(takewhile(lambda cell: not time_unit(cell), self.of(rows[:_SAMPLE_ROWS])))
+        if len(run) == _SAMPLE_ROWS or 2 * len(run) >= len(rows):
             return 0
         uses = Counter(self._sample) | Counter(run)
         word_labelled = (
@@ -90,10 +96,10 @@ class RowLabels:
         )
         return max(word_labelled, default=0)
 
-    def stands_outside(self, index: int, rows: Rows) -> bool:
+    def is_word_label_at_end(self, index: int, rows: Rows) -> bool:
         """Whether a row is labelled in words, above or below all of an ordered run of labels."""
-        head = rows[:_SAMPLE]
-        for end in (head, rows[::-1][:_SAMPLE]):
+        head = rows[:_SAMPLE_ROWS]
+        for end in (head, rows[::-1][:_SAMPLE_ROWS]):
             run = takewhile(lambda cell: not (time_unit(cell) or is_value(cell)), self.of(end))
             if any(at == index and self.is_word_label(c) for at, c in zip(end, run, strict=False)):
                 return len(head) > 5 and self.are_in_order(head)
@@ -118,7 +124,7 @@ class RowLabels:
         """Whether the labels of `rows` all go one way, forwards or back."""
         cells = self.of(rows)
         if self.kind == "times":
-            return first_fall(cells) is None or first_fall(cells[::-1]) is None
+            return first_out_of_order(cells) is None or first_out_of_order(cells[::-1]) is None
         numbers = [min(found.values()) for cell in cells if (found := readings(str(cell)))]
         steps = {(a < b) - (a > b) for a, b in pairwise(numbers)}
         return self.kind == "numbers" and len(numbers) > 2 and steps in ({1}, {-1})
@@ -126,13 +132,13 @@ class RowLabels:
 
 def find_row_labels(grid: CellGrid, rows: Rows, missing: Sequence[str]) -> RowLabels:
     """The first column in use, or else a later one of ordered dates with words at an end."""
-    head = rows[:_SAMPLE]
+    head = rows[:_SAMPLE_ROWS]
     columns = range(grid.widths[head].max())
     used = (j for j in columns if not all(map(is_blank, grid.column(j, head))))
     first = RowLabels(grid, next(used, 0), head, missing)
     if first.kind == "times" or 2 * sum(map(is_text, first.of(head))) > len(head):
         return first
-    for j, cell in enumerate(grid.row(head[len(head) // 2])[:_SAMPLE]):
+    for j, cell in enumerate(grid.row(head[len(head) // 2])[:_SAMPLE_ROWS]):
         if time_unit(cell) and not label(cell).isdecimal():
             later = RowLabels(grid, j, head, missing)
             if later.are_in_order(head) and (

@@ -41,9 +41,9 @@ _SUM_LABEL = re.compile(rf"\b(?:{_SUM})\b")
 _SUMMARY_WORD = re.compile(rf"\b(?:{_SUM}|{_STATISTIC})\b")
 _AVERAGE_LABEL = re.compile(r"(?:average|avg|mean|mittelwert) ?[:.]?")
 _LONGEST_FOOTER = 30
-_COLUMNS = 12  # of numbers, which are enough to show that a row adds up
-_LONG = 5_000  # rows, past which columns are read only if a label or a last row gives cause
-_NEAR = 64  # other totals on either side, at which the rows that one adds up may end
+_MOST_COLUMNS = 12  # of numbers, which are enough to show that a row adds up
+_LONG_FILE = 5_000  # rows, past which columns are read only if a label or a last row gives cause
+_NEARBY_TOTALS = 64  # other totals on either side, at which the rows that one adds up may end
 
 # Chances of an accident. They were fitted so that of 10,000 simulated ordinary tables, with heavy
 # tails, zeros and small counts, a few are doubted and none loses a row.
@@ -72,10 +72,10 @@ class SummaryFinder:
         """
         candidates = np.flatnonzero(np.isin(rows, self.candidates))
         marked = np.array(
-            [at for at in candidates if self._has(_SUM_LABEL.search, rows[at])], np.intp
+            [at for at in candidates if self._has_label(_SUM_LABEL.search, rows[at])], np.intp
         )
         few = rows[candidates[: _LONGEST_FOOTER * (len(candidates) <= _LONGEST_FOOTER)]].tolist()
-        averages = [index for index in few if self._has(_AVERAGE_LABEL.fullmatch, index)]
+        averages = [index for index in few if self._has_label(_AVERAGE_LABEL.fullmatch, index)]
         doubtful = averages * (len(averages) == 1)  # if it repeats, "Average" is a rating
         if not len(marked):
             return [], doubtful
@@ -87,8 +87,10 @@ class SummaryFinder:
         above = np.vstack([0 * largest, terms.cumsum(axis=0)[[*marked, -1]]])
         found: list[int] = []
         for k, at in enumerate(marked.tolist(), 1):
-            runs = np.vstack([above[k] - above[max(k - _NEAR, 0) : k], above[k], above[-1]])
-            runs = np.vstack([runs, above[k + 1 : k + _NEAR] - above[k]])
+            runs = np.vstack(
+                [above[k] - above[max(k - _NEARBY_TOTALS, 0) : k], above[k], above[-1]]
+            )
+            runs = np.vstack([runs, above[k + 1 : k + _NEARBY_TOTALS] - above[k]])
             if _adds_up(values[at], runs):
                 found.append(int(rows[at]))
             elif 2 * (np.abs(values[at]) > largest).sum() >= max(np.isfinite(values[at]).sum(), 1):
@@ -120,7 +122,7 @@ class SummaryFinder:
             word_labelled = labels.is_word_label(name)
             if labels.kind != "text" and not word_labelled:
                 break
-            if (word_labelled or index == apart) and names_summary(name) and is_labelled(index):
+            if (word_labelled or index == apart) and has_summary_word(name) and is_labelled(index):
                 end = at
 
         # Several statistics make a block, with what stands among and below them, such as quantiles.
@@ -133,23 +135,25 @@ class SummaryFinder:
 
         for count in range(end - 1, max(end - _LONGEST_FOOTER, 1), -1):
             index = int(rows[count])
-            uncalculated = UNCALCULATED in grid.row(index) and self._has(_SUM_LABEL.search, index)
+            uncalculated = UNCALCULATED in grid.row(index) and self._has_label(
+                _SUM_LABEL.search, index
+            )
             if not (labels.is_note(index) or is_labelled(index) or uncalculated):
                 break
             end = count
-        end -= self._last_totals(rows[:end])
+        end -= self._count_last_totals(rows[:end])
         return {
             index: "text below the data" if is_words(grid.row(index)) else SUMMARY
             for index in rows[end:].tolist()
         }
 
-    def _has(self, label: Callable[[str], object], index: int) -> bool:
+    def _has_label(self, label: Callable[[str], object], index: int) -> bool:
         return any(is_text(cell) and label(folded(cell)) for cell in self._grid.row(index))
 
-    def _last_totals(self, rows: Rows) -> int:
+    def _count_last_totals(self, rows: Rows) -> int:
         """How many of the last rows their numbers alone show to be totals or means."""
-        if len(rows) > _LONG and self._grid.delimiter:  # its numbers have yet to be read
-            last = np.abs(np.nan_to_num(self._read(rows[-_LONG // 5 :])))
+        if len(rows) > _LONG_FILE and self._grid.delimiter:  # its numbers have yet to be read
+            last = np.abs(np.nan_to_num(self._read(rows[-_LONG_FILE // 5 :])))
             if not (last[-3:].max(axis=0) > 10 * last[:-_LONGEST_FOOTER].max(axis=0)).any():
                 return 0
         found = set(certain := find_total_rows(Profile.of(self._amounts(rows))).certain)
@@ -174,10 +178,10 @@ class SummaryFinder:
         times = self._labels.column if self._labels.kind == "times" else None
         others = (j for j in range(self._grid.widths[rows].max()) if j != times)
         numeric = (j for j in others if any(map(_is_number, self._grid.column(j, rows))))
-        return list(islice(numeric, _COLUMNS))
+        return list(islice(numeric, _MOST_COLUMNS))
 
 
-def names_summary(cell: Cell) -> bool:
+def has_summary_word(cell: Cell) -> bool:
     """Whether a cell has a word such as "total" or "mean" in it."""
     return bool(_SUMMARY_WORD.search(folded(cell)))
 
@@ -202,13 +206,15 @@ class TotalRows(NamedTuple):
         return self.certain[0] if self.certain else self.doubtful
 
 
-def find_total_rows(profile: Profile, caution: float = 1.0) -> TotalRows:
-    """The rows of totals, subtotals and means. A `caution` below 1 asks for more evidence."""
-    columns = np.flatnonzero(np.isfinite(profile.sums) & (profile.sums != 0))[:_COLUMNS].tolist()
+def find_total_rows(profile: Profile, chance_factor: float = 1.0) -> TotalRows:
+    """The rows of totals, subtotals and means. A `chance_factor` below 1 asks for more evidence."""
+    columns = np.flatnonzero(np.isfinite(profile.sums) & (profile.sums != 0))[
+        :_MOST_COLUMNS
+    ].tolist()
     if profile.n < _FEWEST_TERMS or not columns or profile.infinite:
         return TotalRows([])
     with np.errstate(all="ignore"):
-        table = _TotalSearch(profile.take(columns), caution)
+        table = _TotalSearch(profile.take(columns), chance_factor)
         found = [table.last_rows(), table.grand_total(), *map(table.subtotals, (1, -1))]
         if certain := max((one.certain for one in found), key=len):
             return TotalRows(certain)
@@ -219,8 +225,11 @@ def find_total_rows(profile: Profile, caution: float = 1.0) -> TotalRows:
 class _TotalSearch:
     """One method for each place where totals stand."""
 
-    def __init__(self, profile: Profile, caution: float) -> None:
-        self.certain, self.doubtful = _CERTAIN * caution, _DOUBTFUL * caution
+    def __init__(self, profile: Profile, chance_factor: float) -> None:
+        self.certain_below, self.doubtful_below = (
+            _CERTAIN * chance_factor,
+            _DOUBTFUL * chance_factor,
+        )
         self.n, self.sums, self.counts = profile.n, profile.sums, profile.n - profile.gaps
         self.rows, self.positions = profile.rows, profile.positions
         self.terms = np.nan_to_num(self.rows)
@@ -230,8 +239,10 @@ class _TotalSearch:
         rows = np.concatenate([self.rows, profile.large])
         sizes = np.abs(np.nan_to_num(rows))
         order = np.argsort(-(sizes / (sizes.sum(axis=0) + 1e-300)).sum(axis=1), kind="stable")
-        self.ranked, self.sizes = rows[order], sizes[order]
-        self.ranks: Rows = np.concatenate([self.positions, profile.large_positions])[order]
+        self.largest, self.sizes = rows[order], sizes[order]
+        self.largest_positions: Rows = np.concatenate([self.positions, profile.large_positions])[
+            order
+        ]
 
     def last_rows(self) -> TotalRows:
         """Rows at the end among which is the sum or the mean of all that come before them."""
@@ -247,7 +258,7 @@ class _TotalSearch:
         mean = self._chance(last, (sums / counts)[:, None], _ROUNDING, body.std(axis=0))
         # A sum and a mean of the same rows confirm each other. A mean alone is of a usual size.
         mean *= np.where(row < start, 1, total).min(axis=1, keepdims=True) * _MOST_TERMS**2
-        total, mean = tries * total / min(self._terms(body), _MOST_TERMS), tries * mean
+        total, mean = tries * total / min(self._effective_terms(body), _MOST_TERMS), tries * mean
         exact = np.abs(last[-1] - sums[-1]) <= 1e-9 * np.abs(sums[-1])
         several = np.count_nonzero(self.terms[:-1], axis=0) >= _FEWEST_TERMS
         if (exact & several).sum() > 1 and 2 * exact.sum() >= np.isfinite(last[-1]).sum():
@@ -256,25 +267,25 @@ class _TotalSearch:
         i, k = divmod(int(best.argmin()), count)
         while i < k and not terms[i].any():  # rows without a loss add nothing, and are data
             i += 1
-        ends_block = k == count - 1 or mean[i].min() < self.doubtful
-        if best[i, k] < self.certain and ends_block:
+        ends_block = k == count - 1 or mean[i].min() < self.doubtful_below
+        if best[i, k] < self.certain_below and ends_block:
             return TotalRows(list(range(self.n - count + i, self.n)))
-        return TotalRows([], self.n - count + k if best[i, k] < self.doubtful else None)
+        return TotalRows([], self.n - count + k if best[i, k] < self.doubtful_below else None)
 
     def grand_total(self) -> TotalRows:
         """The sum of all other rows, wherever it stands; or half that, if subtotals are there."""
-        rows = self.ranked[:_LAST_ROWS]
+        rows = self.largest[:_LAST_ROWS]
         for levels in (1, 2, 3):
             rest = (self.sums - np.nan_to_num(rows)) / levels
             chances = self._chance(rows, rest, _WIDEST_GAP)
             if (chance := chances[k := int(chances.argmin())]) == 1:
                 continue
-            terms = self._terms(np.delete(self.sizes, k, axis=0)) / levels
+            terms = self._effective_terms(np.delete(self.sizes, k, axis=0)) / levels
             close = self._chance(rows[k], rest[k], _ROUNDING) / min(terms, _MOST_TERMS)
-            if levels == 1 and terms > 2 and close < self.certain:
-                return TotalRows([int(self.ranks[k])])
-            if chance / max(terms, 1) ** 3 < self.doubtful:
-                return TotalRows([], int(self.ranks[k]))
+            if levels == 1 and terms > 2 and close < self.certain_below:
+                return TotalRows([int(self.largest_positions[k])])
+            if chance / max(terms, 1) ** 3 < self.doubtful_below:
+                return TotalRows([], int(self.largest_positions[k]))
         return TotalRows([])
 
     def subtotals(self, direction: int) -> TotalRows:
@@ -294,43 +305,47 @@ class _TotalSearch:
             chance *= (
                 _ONE_OF_SEVERAL
                 if is_repeat
-                else chances[k] * (k + 2) / self._terms(run[: k + 2], sums[k])
+                else chances[k] * (k + 2) / self._effective_terms(run[: k + 2], sums[k])
             )
             found.append(start + k + 2)
             start += k + 3
         if found and start == len(rows) - 1 and _adds_up(rows[-1], terms[found].sum(axis=0)[None]):
             found, start = [*found, start], start + 1
         # The subtotal of a group without losses would look like one of its rows.
-        if chance < self.certain**2 and start == self.n and terms.any(axis=1).all():
+        if chance < self.certain_below**2 and start == self.n and terms.any(axis=1).all():
             return TotalRows(sorted(positions[found].tolist()))
-        return TotalRows([], int(positions[found[0]]) if chance < self.doubtful / 10 else None)
+        return TotalRows(
+            [], int(positions[found[0]]) if chance < self.doubtful_below / 10 else None
+        )
 
     def large_rows(self) -> int | None:
         """The largest row, if a few of the largest add up to all the others."""
-        count = min(len(self.ranked) - 1, self.n // _FEWEST_TERMS)
-        sums = np.nan_to_num(self.ranked[:count]).cumsum(axis=0)
+        count = min(len(self.largest) - 1, self.n // _FEWEST_TERMS)
+        sums = np.nan_to_num(self.largest[:count]).cumsum(axis=0)
         chances = self._chance(sums, self.sums - sums, _ROUNDING / 10)
         apart = (self.sizes[:count] > 2 * self.sizes[1 : count + 1]).any(axis=1)
         tries = np.arange(1, count + 1) ** np.where(apart, 1, 2)
         return (
-            int(self.ranks[0])
-            if (chances * tries)[1:].min(initial=1) < self.doubtful / 10
+            int(self.largest_positions[0])
+            if (chances * tries)[1:].min(initial=1) < self.doubtful_below / 10
             else None
         )
 
     def lone_subtotal(self) -> int | None:
         """The largest row, if it is the sum of some rows just above it or just below."""
-        if self.ranks[0] not in self.positions:
+        if self.largest_positions[0] not in self.positions:
             return None
-        at = int(np.searchsorted(self.positions, self.ranks[0]))
+        at = int(np.searchsorted(self.positions, self.largest_positions[0]))
         for run in (self.terms[:at][::-1][:RUN_ROWS], self.terms[at + 1 :][:RUN_ROWS]):
             chances = self._chance(self.rows[at], run.cumsum(axis=0), _ROUNDING / 2)
             several = run.any(axis=1).cumsum() > 2
-            if (chances * np.arange(1, len(run) + 1))[several].min(initial=1) < self.doubtful / 2:
-                return int(self.ranks[0])
+            if (chances * np.arange(1, len(run) + 1))[several].min(
+                initial=1
+            ) < self.doubtful_below / 2:
+                return int(self.largest_positions[0])
         return None
 
-    def _terms(self, rows: Matrix, sums: Vector | None = None) -> float:
+    def _effective_terms(self, rows: Matrix, sums: Vector | None = None) -> float:
         """How many of the largest of `rows` make their sum: by default half the table's."""
         sums = self.sums / 2 if sums is None else sums
         counts = np.abs(sums) / np.abs(rows).max(axis=0)

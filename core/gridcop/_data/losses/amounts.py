@@ -26,11 +26,11 @@ from gridcop._data.missing_codes import refuse_code
 from gridcop.errors import MissingValuesError, OutOfRangeError, TableError
 from gridcop.kernels.compiling import Matrix
 
-_FEWEST = 8  # rows, so that chance does not make a pattern
-_GOOD_SHARE = 0.1  # of a column's values that are not zero: so many of a sign are no exception
+_FEWEST_ROWS = 8  # rows, so that chance does not make a pattern
+_MATERIAL_SHARE = 0.1  # of a column's values that are not zero: so many of a sign are no exception
 _FEW_GAPS = 0.02  # of the rows: no more are skipped without asking
 _PRICE_MOVE = 0.12  # of its level, which a price seldom moves by from one row to the next
-_FAR = 10  # times the largest loss
+_CODE_FACTOR = 10  # times the largest loss
 _DATED_ROWS = 128  # that are put in order, to see whether they are prices
 _GAINS = re.compile(r"(?i)(?<![a-z])(returns?|ret|p ?[&n] ?l|profit|gain|result)(?![a-z])")
 _INCOME = re.compile(r"(?i)(?<![a-z])(fees?|income|carry|interest|dividends?)(?![a-z])")
@@ -42,7 +42,7 @@ def check_numbers(request: TableRequest, risks: list[int], profile: Profile) -> 
     for j, seen in zip(risks, profile.ends, strict=True):
         # Among losses that are far smaller, once is enough to show a negative code.
         low, *rest = sorted(set(seen)) or [0]
-        is_far = bool(rest) and rest[0] >= 0 and low <= min(-999, -_FAR * rest[-1])
+        is_far = bool(rest) and rest[0] >= 0 and low <= min(-999, -_CODE_FACTOR * rest[-1])
         is_once = is_far and seen.count(low) < 2
         ends, verb = ([*seen, low], "holds") if is_once else (seen, "repeats")
         refuse_code(request.labels.name(j), ends, request.source.settings, request.advice, verb)
@@ -66,9 +66,9 @@ def check_signs(request: TableRequest, risks: list[int], rows: Matrix, non_risks
         return
     if ("signs" not in purpose.waived or is_history) and _has_both_signs(rows, below, above, names):
         cause = "the amounts have both signs, and nothing shows which is the loss."
-    elif "negative" in purpose.waived or has_weights or len(rows) < _FEWEST:
+    elif "negative" in purpose.waived or has_weights or len(rows) < _FEWEST_ROWS:
         return
-    elif (above < _GOOD_SHARE * below).sum() == np.count_nonzero(above + below):
+    elif (above < _MATERIAL_SHARE * below).sum() == np.count_nonzero(above + below):
         cause = "the amounts are negative, which means gains."
     else:
         return
@@ -80,7 +80,7 @@ def _has_both_signs(
     rows: Matrix, below: NDArray[np.intp], above: NDArray[np.intp], names: list[str]
 ) -> bool:
     """Whether no column shows the sign of a loss. One that is tiny, or income, does not count."""
-    both = (np.minimum(below, above) >= _GOOD_SHARE * (below + above)) & (below > 0)
+    both = (np.minimum(below, above) >= _MATERIAL_SHARE * (below + above)) & (below > 0)
     named = np.array([bool(_GAINS.search(name)) for name in names])
     if named.all() or ((named & both).any() and 2 * both.sum() >= len(both)):
         return True
@@ -88,7 +88,7 @@ def _has_both_signs(
         sizes = np.abs(np.nan_to_num(rows)).sum(axis=0)
     sizes[~both & np.array([bool(_INCOME.search(name)) for name in names])] = 0
     is_most = 2 * both.sum() > np.count_nonzero(sizes)
-    return bool(is_most and sizes[~both].max(initial=0) < _GOOD_SHARE * sizes[both].mean())
+    return bool(is_most and sizes[~both].max(initial=0) < _MATERIAL_SHARE * sizes[both].mean())
 
 
 def check_prices(
@@ -102,7 +102,7 @@ def check_prices(
     rows, source = profile.rows[some], request.source
     dates = next((j for j, what in non_risks.items() if what == DATES), None)
     if dates is not None and not request.parts.lazy:
-        cells = source.cells(dates, request.parts.original(profile.positions[some]))
+        cells = source.cells(dates, request.parts.source_rows(profile.positions[some]))
         with suppress(TableError):  # dates that can be read two ways
             rows = rows[_by_date(cells, source.settings.date_order)]
     dated = any(what in TIMES for what in non_risks.values())
@@ -117,7 +117,7 @@ def _by_date(cells: Sequence[Cell], order: str | None) -> Rows | slice:
     """The rows by date. A few of them show that most tables are in order already."""
     if all(isinstance(cell, Real) for cell in cells):
         return np.argsort(np.array(cells), kind="stable")
-    few = as_times(cells[:: len(cells) // _FEWEST + 1], order)
+    few = as_times(cells[:: len(cells) // _FEWEST_ROWS + 1], order)
     if (few[1:] > few[:-1]).all() or (few[1:] < few[:-1]).all() or np.isnat(few).any():
         return slice(None)
     return np.argsort(as_times(cells, order), kind="stable")
@@ -137,7 +137,11 @@ def are_like_prices(rows: Matrix, names: Sequence[str], dated: bool) -> NDArray[
             logs = np.log(rows[~np.isnan(rows[:, j]), j])
             moves = np.abs(np.diff(logs))
             mostly_small = 2 * (moves < _PRICE_MOVE).sum() > len(moves)
-            if len(logs) >= _FEWEST and mostly_small and 4 * np.count_nonzero(moves) > len(moves):
+            if (
+                len(logs) >= _FEWEST_ROWS
+                and mostly_small
+                and 4 * np.count_nonzero(moves) > len(moves)
+            ):
                 autocorrelation[j] = (
                     1 if _PRICES.search(names[j]) else 1 - np.mean(moves**2) / (2 * logs.var())
                 )
@@ -192,7 +196,7 @@ def check_blanks(
         blank = {k: "" in source.cells(risks[k], source.sample_rows) for k in gapped}
         gapped = [k for k in gapped if blank[k]]
     drops_rows = request.options.period is None and request.purpose.needs_whole_rows
-    if gapped and drops_rows and (worst := _worst_gap(profile)):
+    if gapped and drops_rows and (worst := _gap_in_largest_row(profile)):
         raise TableError(
             f"$name is blank on $row, which holds one of the largest losses. {ways}",
             name=request.labels.name(risks[worst[1]]),
@@ -200,7 +204,7 @@ def check_blanks(
             **{kind: request.advice("blanks", kind) for kind in BLANKS},
         )
     if request.options.period is None:  # otherwise even one gap spoils a whole period
-        if not drops_rows and profile.n < _FEWEST:  # margins of unequal lengths
+        if not drops_rows and profile.n < _FEWEST_ROWS:  # margins of unequal lengths
             return
         gapped = [k for k in gapped if _may_be_zeros(profile.rows[:, k], profile.n)]
         if len(risks) == 1 and blank_rows and not (profile.rows <= 0).any():
@@ -217,20 +221,20 @@ def check_blanks(
         )
 
 
-def _worst_gap(profile: Profile) -> tuple[int, int] | None:
+def _gap_in_largest_row(profile: Profile) -> tuple[int, int] | None:
     """The row and column of a gap, if what its row does hold is far more than any whole row."""
     rows = np.vstack([profile.rows, profile.large])
     at = [*profile.positions, *profile.large_positions]
     totals, gaps = np.nansum(rows, axis=1), np.isnan(rows)
     k, whole = int(totals.argmax()), totals[~gaps.any(axis=1)]
-    is_worst = len(whole) >= _FEWEST and totals[k] > 1.5 * whole.max() > 0
+    is_worst = len(whole) >= _FEWEST_ROWS and totals[k] > 1.5 * whole.max() > 0
     return (int(at[k]), int(gaps[k].argmax())) if is_worst else None
 
 
 def _may_be_zeros(column: NDArray[np.float64], n: int) -> bool:
     """Whether blanks may be zeros: not if the column writes 0, or starts late or ends early."""
     present = np.flatnonzero(~np.isnan(column))
-    touches = len(present) >= _FEWEST and (present[0] == 0 or present[-1] == len(column) - 1)
+    touches = len(present) >= _FEWEST_ROWS and (present[0] == 0 or present[-1] == len(column) - 1)
     unbroken = touches and len(present) == present[-1] - present[0] + 1
     shown = len(column) == n or len(column) - len(present) > RUN_ROWS // 100
     one_sign = not ((column > 0).any() and (column < 0).any())

@@ -18,7 +18,7 @@ from gridcop.kernels.compiling import Matrix
 from gridcop.limits import MAX_PERIOD_VALUES
 
 _MANY_DAYS = 7  # with a row; by chance, a span that usually has so many is empty once in 1,000
-_MATERIAL_PART = 0.05  # of all the table's rows
+_MATERIAL_SHARE = 0.05  # of all the table's rows
 _FEWEST_DAYS = 20  # without a weekend, to show that only working days count
 
 
@@ -49,7 +49,7 @@ class _Sums(NamedTuple):
     days: Times
 
 
-class Pivot(NamedTuple):
+class _Pivot(NamedTuple):
     """`is_summed` says whether any period had several rows of one risk."""
 
     values: Matrix
@@ -61,7 +61,7 @@ class Pivot(NamedTuple):
 
 def find_period(request: TableRequest) -> PeriodRule:
     """Read the option `period`: a column, a unit, or a column of dates and then a unit."""
-    source, words = request.source, request.words(request.options.period)
+    source, words = request.source, request.option_as_list(request.options.period)
     unit = str(words[-1]).lower() if words else ""
     if len(words) not in (1, 1 + (unit in UNITS)):
         text = "$option must be a column, or $choices, or a column and then one of those."
@@ -69,9 +69,9 @@ def find_period(request: TableRequest) -> PeriodRule:
     if len(words) == 2:
         return PeriodRule(unit, source.find(words[0], "period"), "times", UNITS[unit])
     dates, years = (
-        [j for j, what in request.times.items() if what == role] for role in (DATES, YEARS)
+        [j for j, what in request.time_columns.items() if what == role] for role in (DATES, YEARS)
     )
-    if unit not in UNITS or request.has(unit):
+    if unit not in UNITS or request.has_column(unit):
         j = source.find(words[0], "period")
         holds = "times" if j in dates else "numbers" if source.content(j) == NUMBERS else "names"
         unit = unit_within_year(request, j) or ""
@@ -100,14 +100,14 @@ def summed_period(request: TableRequest, period: PeriodRule) -> str:
     return name if name in UNITS and period.holds != "times" else period.title
 
 
-def pivot(request: TableRequest, amounts: list[int], period: PeriodRule) -> Pivot:
+def pivot(request: TableRequest, amounts: list[int], period: PeriodRule) -> _Pivot:
     """Sum the rows of each period and risk. Of prices, a period has its last one, or a gap."""
     parts, risk, count = request.parts, request.risk, request.options.periods
     if risk is not None and len(amounts) > 1:
         text = "With $option, $columns must name one column of amounts."
         raise OptionError(text, option="risk", columns=option("columns"))
     are_prices, are_zero = request.options.values == "prices", request.options.blanks == "zero"
-    pieces = parts.each(partial(_of_part, amounts, period, risk, are_zero, are_prices))
+    pieces = parts.each(partial(_sum_part, amounts, period, risk, are_zero, are_prices))
     for start, piece in zip(np.cumsum([0, *parts.sizes]), pieces, strict=False):
         if not isinstance(piece, _Sums):
             raise TableError(
@@ -118,10 +118,12 @@ def pivot(request: TableRequest, amounts: list[int], period: PeriodRule) -> Pivo
             )
     keys, names, sums, days = (np.concatenate(field) for field in zip(*pieces, strict=True))
     if count is None and period.holds == "times" and period.months and not are_prices:
-        _check_ends(request, days, period)
+        _refuse_partial_periods(request, days, period)
     keys, rows = np.unique(keys, return_inverse=True)
     risks, columns = _risks(names)
-    places, span = (np.arange(len(keys)), len(keys)) if are_prices else _places(keys, period)
+    places, span = (
+        (np.arange(len(keys)), len(keys)) if are_prices else _period_numbers(keys, period)
+    )
     if count is not None and count < len(keys):
         text = f"$option is {count:,}, but the rows fall into {len(keys):,} periods."
         raise OutOfRangeError(text, option="periods")
@@ -142,15 +144,15 @@ def pivot(request: TableRequest, amounts: list[int], period: PeriodRule) -> Pivo
         np.add.at(values, at, sums)
     note = f"One row is one {period.title}: {shape[0]:,} in all"
     if count is None and period.holds != "names":
-        note += f", from {_shown(keys[0], period)} to {_shown(keys[-1], period)}"
+        note += f", from {_period_name(keys[0], period)} to {_period_name(keys[-1], period)}"
     if empty := shape[0] - len(keys):
         note += f". Of these, {empty:,} have no row, and count as zero"
     times = _starts(keys, places, period) if shape[0] == places[-1] + 1 else None
     is_summed = len(sums) < sum(parts.sizes)
-    return Pivot(values, None if risk is None else risks, f"{note}.", is_summed, times)
+    return _Pivot(values, None if risk is None else risks, f"{note}.", is_summed, times)
 
 
-def _check_ends(request: TableRequest, days: Times, period: PeriodRule) -> None:
+def _refuse_partial_periods(request: TableRequest, days: Times, period: PeriodRule) -> None:
     """Stop if the first or last period lacks a part in which the others have many of their rows."""
     days = np.unique(days)
     months = days.astype("datetime64[M]")
@@ -164,10 +166,10 @@ def _check_ends(request: TableRequest, days: Times, period: PeriodRule) -> None:
     for end, side, lacks in ((0, "starts", ages < ages[0]), (-1, "ends", ages > ages[-1])):
         missed = np.delete(np.bincount(places[lacks], minlength=span), end)
         many = 1 if is_regular and sizes[end] < sizes[1] else _MANY_DAYS
-        if np.median(missed) >= max(many, _MATERIAL_PART * len(days)):
+        if np.median(missed) >= max(many, _MATERIAL_SHARE * len(days)):
             raise TableError(
                 f"the table {side} on {days[end]}, so it covers only part of "
-                f"{_shown(numbers[end], period)}. Remove the rows of that {period.title}. To count "
+                f"{_period_name(numbers[end], period)}. Remove the rows of that {period.title}. To count "
                 "it as a whole one, pass $advice.",
                 advice=request.advice("periods", span),
             )
@@ -182,7 +184,7 @@ def _starts(keys: np.ndarray, places: Rows, period: PeriodRule) -> Times | None:
     return steps.astype(np.int64).astype(f"datetime64[{unit}]").astype("datetime64[us]")
 
 
-def _of_part(
+def _sum_part(
     amounts: list[int],
     period: PeriodRule,
     risk: int | None,
@@ -194,7 +196,7 @@ def _of_part(
     """The part's sums, or else the first row and column that lack a period or a risk."""
     values, keys = part.numbers(amounts)[kept], _keys(part, period)[kept]
     names = np.full(len(keys), "0") if risk is None else _names(part, risk)[kept]
-    for column, lacking in ((period.column, _lacking(keys)), (risk, names == "")):
+    for column, lacking in ((period.column, _missing_keys(keys)), (risk, names == "")):
         if lacking.any():
             return int(lacking.argmax()), column or 0
     if are_prices:
@@ -228,7 +230,7 @@ def _keys(part: Source, period: PeriodRule) -> np.ndarray:
     return (part.numbers([period.years])[:, 0] - 1970) * (12 // period.months) + keys - 1
 
 
-def _lacking(keys: np.ndarray) -> Any:
+def _missing_keys(keys: np.ndarray) -> Any:
     return keys == "" if keys.dtype.kind == "U" else keys != keys
 
 
@@ -248,7 +250,7 @@ def _risks(names: np.ndarray) -> tuple[list[str], Rows]:
     return spellings[first].tolist(), merged[codes]
 
 
-def _places(keys: np.ndarray, period: PeriodRule) -> tuple[Rows, int]:
+def _period_numbers(keys: np.ndarray, period: PeriodRule) -> tuple[Rows, int]:
     """The number of each period from the first on, and how many that makes."""
     if period.holds == "names":
         return np.arange(len(keys)), len(keys)
@@ -270,7 +272,7 @@ def _places(keys: np.ndarray, period: PeriodRule) -> tuple[Rows, int]:
     return places, int(places[-1]) + 1
 
 
-def _shown(key: Any, period: PeriodRule) -> str:
+def _period_name(key: Any, period: PeriodRule) -> str:
     if not period.months:
         return str(key) if period.holds == "times" else f"{key:.0f}"
     month = str(np.datetime64(int(key) * period.months, "M"))

@@ -74,10 +74,12 @@ class Parts:
             for size, drop in zip(self._sizes, self._dropped_by_part(), strict=True)
         ]
 
-    def list_rows(self, rows: Rows, reason: str) -> None:
+    def record_left_out(self, rows: Rows, reason: str) -> None:
         """Add rows to `left_out`, beside any others with this reason, but do not drop them."""
         if len(rows):
-            own = self.head.numbered(self.original(rows[: _LISTED if self.lazy else None])).tolist()
+            own = self.head.numbered(
+                self.source_rows(rows[: _LISTED if self.lazy else None])
+            ).tolist()
             old = next((item for item in self.left_out if item.reason == reason), None)
             self.left_out = [item for item in self.left_out if item is not old]
             which = sorted([*own, *(old.which if old else ())])
@@ -85,14 +87,14 @@ class Parts:
             self.left_out.append(LeftOut(self.head.unit, tuple(which), reason, size))
 
     def drop(self, rows: Rows, reason: str) -> None:
-        self.list_rows(rows, reason)
-        self._dropped = np.union1d(self._dropped, self.original(rows))
+        self.record_left_out(rows, reason)
+        self._dropped = np.union1d(self._dropped, self.source_rows(rows))
 
     def place(self, row: int) -> str:
-        return self.head.place(int(self.original(np.array([row]))[0]))
+        return self.head.place(int(self.source_rows(np.array([row]))[0]))
 
     def position(self, row: int) -> int:
-        return int(self.head.numbered(self.original(np.array([row])))[0])
+        return int(self.head.numbered(self.source_rows(np.array([row])))[0])
 
     def dask_array(self, work: Callable[[Source, KeptRows], Matrix], width: int) -> Any:
         """Out of core: the parts' results, one below the other, and not yet computed."""
@@ -102,7 +104,7 @@ class Parts:
         pieces = map(dask.array.from_delayed, self._delayed(work), shapes, [float] * len(shapes))
         return dask.array.concatenate(list(pieces))
 
-    def original(self, rows: Rows) -> Rows:
+    def source_rows(self, rows: Rows) -> Rows:
         """The same rows, counted among all that the source has."""
         gone = self._dropped
         return rows + np.searchsorted(gone - np.arange(len(gone)), rows, "right")
@@ -158,11 +160,11 @@ def _parts_of_dask(table: Any, name: str, settings: Settings) -> Parts:
     blocks = table.to_delayed()
     strips = blocks if getattr(blocks, "ndim", 1) == 2 else [[one] for one in blocks]
     own = head.labels.names and head.labels.names[: head.width]
-    read = dask.delayed(partial(_of_strip, name, settings, head.width, own))
+    read = dask.delayed(partial(_source_of_strip, name, settings, head.width, own))
     return Parts(head, [read(*strip) for strip in strips])
 
 
-def _of_strip(name: str, settings: Settings, width: int, names: Any, *blocks: Any) -> Source:
+def _source_of_strip(name: str, settings: Settings, width: int, names: Any, *blocks: Any) -> Source:
     """The source of some rows, whose `blocks` of columns lie side by side."""
     part = FrameSource(np.hstack(blocks) if blocks[1:] else blocks[0], name, settings)
     if part.width != width or (part.labels.names and part.labels.names[:width]) != names:

@@ -23,7 +23,9 @@ from gridcop.errors import Message, TableError, TooFewPairsError
 from gridcop.kernels.compiling import Matrix
 from gridcop.records import LeftOut, LossTable
 
-_ARRAY_CAUTION = 1e-4  # a study may pass a million simulated arrays, and none must stop by chance
+_ARRAY_CHANCE_FACTOR = (
+    1e-4  # a study may pass a million simulated arrays, and none must stop by chance
+)
 _NOTES = {
     "returns": "The amounts are gains, so each loss is one with its sign turned.",
     "prices": "The amounts are prices, so each loss is the relative fall from the row before.",
@@ -45,7 +47,7 @@ def read_losses(parts: Parts, options: LossOptions, purpose: Purpose) -> LossTab
     request, source = TableRequest(parts, options, purpose), parts.head
     if options.values == "prices" and parts.lazy:
         raise TableError("prices must be put in order, which is not done out of core. Load them.")
-    risks.check_width(request)
+    risks.check_risk_count(request)
     period = None if options.period is None else long_tables.find_period(request)
     keys = [j for j in (request.risk, *(period.columns if period else ())) if j is not None]
     numeric, non_risks = risks.candidates(request, keys)
@@ -75,7 +77,7 @@ def read_losses(parts: Parts, options: LossOptions, purpose: Purpose) -> LossTab
     columns = [
         LeftOut("column", (request.label(j),), reason)
         for j, reason in sorted(non_risks.items())
-        if j < source.width and (reason != EMPTY or source.is_headed(j))
+        if j < source.width and (reason != EMPTY or source.has_heading(j))
     ]
     labels: Any = found.risks or (source.labels.names and [*map(request.label, chosen)])
     if period is not None:
@@ -126,7 +128,7 @@ def _without_totals(request: TableRequest, columns: list[int]) -> Profile:
     profile, before = parts.profile(columns), sum(parts.sizes)
     if profile.gaps.all() and (request.purpose.takes_gaps or not request.is_plain_array):
         parts.drop(parts.rows_where(partial(_blank_rows, columns)), BLANK)
-    unsearched = range(0 if source.is_laid_out else source.labels.size)
+    unsearched = range(0 if source.is_layout_read else source.labels.size)
     if texts := [j for j in unsearched if source.content(j) == TEXT]:
         parts.drop(parts.rows_where(partial(_labelled_summaries, texts)), SUMMARY)
     if sum(parts.sizes) < before:
@@ -145,7 +147,7 @@ def _without_totals(request: TableRequest, columns: list[int]) -> Profile:
 
 
 def _totals(request: TableRequest, profile: Profile) -> TotalRows:
-    return find_total_rows(profile, _ARRAY_CAUTION if request.is_plain_array else 1.0)
+    return find_total_rows(profile, _ARRAY_CHANCE_FACTOR if request.is_plain_array else 1.0)
 
 
 def _by_row(request: TableRequest, chosen: list[int], profile: Profile, blank_rows: int) -> _Losses:
@@ -154,7 +156,7 @@ def _by_row(request: TableRequest, chosen: list[int], profile: Profile, blank_ro
     read = partial(_amounts, chosen, options.values == "returns", options.blanks == "zero")
     gapped = [] if options.blanks == "zero" else np.flatnonzero(profile.gaps).tolist()
     are_ordered = options.values == "returns" and not parts.lazy
-    times = row_times.read_times(request) if are_ordered else row_times.times_if_cheap(request)
+    times = row_times.read_times(request) if are_ordered else row_times.optional_times(request)
     if not parts.lazy:
         (values,) = parts.each(read)
     if are_ordered:
@@ -172,7 +174,7 @@ def _by_row(request: TableRequest, chosen: list[int], profile: Profile, blank_ro
         parts.left_out.remove(blank := next(x for x in parts.left_out if x.reason == BLANK))
         values = np.concatenate([values, np.zeros((blank_rows, len(chosen)))])
         if not parts.lazy:  # put the blank rows back in their places
-            kept = parts.head.numbered(parts.original(np.arange(profile.n)))
+            kept = parts.head.numbered(parts.source_rows(np.arange(profile.n)))
             values = values[np.argsort([*kept, *blank.which])]
     return _Losses(values, bool(gapped) and not parts.lazy, times=times)
 
@@ -184,7 +186,7 @@ def _of_prices(request: TableRequest, chosen: list[int]) -> _Losses:
     titles = [*map(request.labels.name, chosen)]
     losses = amounts.relative_falls(request, values[order], titles, order)
     gaps = np.isnan(losses).any(axis=1)
-    parts.list_rows(np.sort(order[1:][gaps]), "no price, or none in the row before")
+    parts.record_left_out(np.sort(order[1:][gaps]), "no price, or none in the row before")
     return _Losses(losses, bool(gaps.any()), times=None if times is None else times[order[1:]])
 
 

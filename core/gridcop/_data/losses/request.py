@@ -83,22 +83,22 @@ class TableRequest:
         self.labels = self.source.labels
         # An array of scenarios has no names to go by, and its columns may have any laws at all.
         self.is_plain_array = purpose.argument is not None and not self.source.has_names
-        named = (self.source.find(one, "columns") for one in self.words(options.columns))
+        named = (self.source.find(one, "columns") for one in self.option_as_list(options.columns))
         self.named = list(dict.fromkeys(named))
         self.risk = None if options.risk is None else self.source.find(options.risk, "risk")
 
-    def words(self, value: Any) -> list[Any]:
+    def option_as_list(self, value: Any) -> list[Any]:
         """An option's value as a list. One text may hold several names, parted by commas."""
-        words = [value] if isinstance(value, tuple) and self.has(value) else as_list(value)
-        if len(words) == 1 and isinstance(words[0], str) and not self.has(words[0]):
+        words = [value] if isinstance(value, tuple) and self.has_column(value) else as_list(value)
+        if len(words) == 1 and isinstance(words[0], str) and not self.has_column(words[0]):
             return [word.strip() for word in words[0].split(",")]
         return words
 
-    def has(self, label: Any) -> bool:
+    def has_column(self, label: Any) -> bool:
         return any(folded(str(own)) == folded(str(label)) for own in self.labels.names or ())
 
     @cached_property
-    def times(self) -> dict[int, str]:
+    def time_columns(self) -> dict[int, str]:
         """The columns that hold times, whether or not the risks are named."""
         source, found = self.source, {}
         for j in set(range(self.labels.size)) - {*self.named, self.risk}:

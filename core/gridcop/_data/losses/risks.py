@@ -28,7 +28,7 @@ _UNIT = re.compile(
 )
 
 
-def check_width(request: TableRequest) -> None:
+def check_risk_count(request: TableRequest) -> None:
     """Refuse a table that is far past the limit of risks, before its numbers are read."""
     most, source = request.purpose.most_risks, request.source
     if most is None or request.named or source.width <= most + _LABEL_COLUMNS:
@@ -59,10 +59,10 @@ def candidates(request: TableRequest, keys: list[int]) -> tuple[list[int], NonRi
             )
     if request.named:
         unnamed = sorted(set(range(source.width)) - {*request.named, *keys})
-        return request.named, {j: "not named" for j in unnamed if source.is_headed(j)}
+        return request.named, {j: "not named" for j in unnamed if source.has_heading(j)}
     contents = {j: source.content(j) for j in range(labels.size) if j not in keys}
     for j, content in contents.items():
-        if content == TEXT and j < source.width and (word := source.usual_word(j)):
+        if content == TEXT and j < source.width and (word := source.commonest_word(j)):
             raise TableError(
                 "$name holds some numbers, but more text. If it is a risk, say what its text "
                 "means, as in $zero or $missing. If not, name the risks with $columns.",
@@ -113,7 +113,7 @@ def choose(
         if doubts:
             _refuse_doubts(request, risks, doubts)
         if "attribute" not in waived and not request.is_plain_array:
-            _check_listing(request, risks, non_risks)
+            _refuse_event_list(request, risks, non_risks)
             _check_units(request, risks)
     return risks
 
@@ -161,7 +161,7 @@ def _refuse_doubts(
     raise TableError(sentence(joined("; ", causes), ".", *leave, *keep))
 
 
-def _check_listing(request: TableRequest, risks: list[int], non_risks: NonRisks) -> None:
+def _refuse_event_list(request: TableRequest, risks: list[int], non_risks: NonRisks) -> None:
     """Stop if the rows are claims or events, or otherwise no periods with one column for each risk.
 
     A table of risks has its times, and at most one other column of labels.
@@ -171,7 +171,7 @@ def _check_listing(request: TableRequest, risks: list[int], non_risks: NonRisks)
     timed = [j for j, what in non_risks.items() if what in roles.TIMES]
     timed += [j for j in words if roles.is_time_name(source.name(j) or "")]
     labels = [j for j, what in non_risks.items() if what == roles.IDENTIFIERS]
-    labels = sorted(labels + [j for j in words if j not in timed and _names_rows(request, j)])
+    labels = sorted(labels + [j for j in words if j not in timed and _labels_rows(request, j)])
     fields = {"numbers": request.titles(risks, 8), "first": request.advice_to_name(risks[:1])}
     if request.risk is not None:
         if len(risks) > 1:
@@ -231,7 +231,7 @@ def _lists_events(request: TableRequest, non_risks: NonRisks) -> bool:
 
 def _advice_to_sum(request: TableRequest, amounts: list[int]) -> str:
     """A sentence on how to sum by period, if several rows may share one."""
-    times, source = request.times, request.source
+    times, source = request.time_columns, request.source
     if not times or request.options.period is not None:
         return ""
     j = min(times, key=lambda j: "year" not in (source.name(j) or "").lower())
@@ -267,7 +267,7 @@ def _check_units(request: TableRequest, risks: list[int]) -> None:
         )
 
 
-def _names_rows(request: TableRequest, j: int) -> bool:
+def _labels_rows(request: TableRequest, j: int) -> bool:
     """Whether a column of text labels the rows: it is mostly filled, and not constant."""
     source = request.source
     cells = [cell for cell in source.cells(j, source.sample_rows) if cell != ""]

@@ -22,31 +22,33 @@ YEARS, PERIODS, ROW_NUMBERS = "years", "periods", "row numbers"
 TIMES = (DATES, YEARS, PERIODS)
 IDENTIFIERS, TOTAL, SUBTOTAL = "identifiers", "the total of the others", "a subtotal"
 
-_FEWEST = 8  # rows, so that chance does not make a pattern
+_FEWEST_ROWS = 8  # rows, so that chance does not make a pattern
 _RECENT_SERIALS = (25_569, 54_789)  # 1970 to 2050
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|[^\W\d_]+|\d+|#")  # also splits "PolicyID"
 _UNIT = re.compile(r"\s*[(\[].*[)\]]\s*$")
 
 
-def _words(text: str) -> frozenset[str]:
+def _word_set(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
 # Words in the names of columns.
-_DATE_WORDS = _words("date datum datetime timestamp dt")
-_TIME_WORDS = _DATE_WORDS | _words("year yr jahr quarter qtr month monat week day time period")
-_ROW_WORDS = _words("row scenario simulation sim trial iteration sample index obs unnamed")
-_ID_WORDS = _words("id key code ref no nr num number nummer #")
-_ID_NOUNS = _words("policy contract account event zip postcode")
-_TOTAL_WORDS = _words("total totals subtotal sum all overall aggregate combined gesamt summe")
-_PROBABILITY_WORDS = _words(
+_DATE_WORDS = _word_set("date datum datetime timestamp dt")
+_TIME_WORDS = _DATE_WORDS | _word_set("year yr jahr quarter qtr month monat week day time period")
+_ROW_WORDS = _word_set("row scenario simulation sim trial iteration sample index obs unnamed")
+_ID_WORDS = _word_set("id key code ref no nr num number nummer #")
+_ID_NOUNS = _word_set("policy contract account event zip postcode")
+_TOTAL_WORDS = _word_set("total totals subtotal sum all overall aggregate combined gesamt summe")
+_PROBABILITY_WORDS = _word_set(
     "probability prob weight rate frequency freq share pct percent likelihood"
 )
-_COUNT_WORDS = _words("count counts deaths fatalities injured injuries age days")
-_TERM_WORDS = _words("limit deductible retention attachment premium exposure tiv ratio")
-_TERM_WORDS |= _words("gwp nwp gep nep budget forecast revenue turnover")
-_BASIS_WORDS = _words("gross net paid incurred adjusted unadjusted nominal real insured economic")
-_BASIS_WORDS |= _words("eur usd gbp chf jpy")
+_COUNT_WORDS = _word_set("count counts deaths fatalities injured injuries age days")
+_TERM_WORDS = _word_set("limit deductible retention attachment premium exposure tiv ratio")
+_TERM_WORDS |= _word_set("gwp nwp gep nep budget forecast revenue turnover")
+_BASIS_WORDS = _word_set(
+    "gross net paid incurred adjusted unadjusted nominal real insured economic"
+)
+_BASIS_WORDS |= _word_set("eur usd gbp chf jpy")
 
 
 class ColumnDoubt(NamedTuple):
@@ -95,11 +97,13 @@ class _NumberColumn:
     @cached_property
     def steady(self) -> bool:
         return (
-            len(self.values) >= _FEWEST and self.ordered and is_steady(self.values, self.positions)
+            len(self.values) >= _FEWEST_ROWS
+            and self.ordered
+            and is_steady(self.values, self.positions)
         )
 
     @cached_property
-    def size(self) -> float:
+    def median_size(self) -> float:
         """The median size of the values that are not zero."""
         return float(np.median(np.abs(self.values[self.values != 0]))) if self.values.any() else 0.0
 
@@ -107,7 +111,7 @@ class _NumberColumn:
     def is_counter(self) -> bool:
         """Whether it holds the whole numbers of a range once each, but for a few, in any order."""
         exact = self.high - self.low < self.n * 1.1 and self.distinct == len(self.values)
-        return self.whole and exact and self.n >= (5 if self.ordered else _FEWEST + 4)
+        return self.whole and exact and self.n >= (5 if self.ordered else _FEWEST_ROWS + 4)
 
     @cached_property
     def has_one_step(self) -> bool:
@@ -122,9 +126,11 @@ class _NumberColumn:
         return len(f"{self.low:.0f}") * same
 
     @cached_property
-    def is_flat(self) -> bool:
+    def is_uniform(self) -> bool:
         """Whether its values fill their range, with no tail. Amounts thin out at an end."""
-        return len(self.values) >= _FEWEST + 4 and np.ptp(self.values) < 4.2 * self.values.std()
+        return (
+            len(self.values) >= _FEWEST_ROWS + 4 and np.ptp(self.values) < 4.2 * self.values.std()
+        )
 
     @cached_property
     def calendar(self) -> str | None:
@@ -145,12 +151,12 @@ class _NumberColumn:
 
 
 def is_time_name(name: str) -> bool:
-    return bool(_TIME_WORDS & _words_of(name))
+    return bool(_TIME_WORDS & _words_in(name))
 
 
 def time_role(name: str | None, profile: Profile) -> str | None:
     """What a single column of numbers holds, if that is certainly times."""
-    role = _label_role(_NumberColumn(name, profile, 0), leads=True, beside_data=True)
+    role = _label_role(_NumberColumn(name, profile, 0), is_first=True, any_unordered=True)
     return role if role in TIMES else None
 
 
@@ -159,8 +165,8 @@ def find_roles(names: Sequence[str | None], titles: Sequence[str], profile: Prof
     with np.errstate(all="ignore"):
         columns = [_NumberColumn(name, profile, j) for j, name in enumerate(names)]
         # Quantiles and made-up examples are in order too, but then so is every column.
-        beside_data = any(not (c.ordered or c.has_one_step) and c.low < c.high for c in columns)
-        roles = (_label_role(c, j == 0, beside_data) for j, c in enumerate(columns))
+        any_unordered = any(not (c.ordered or c.has_one_step) and c.low < c.high for c in columns)
+        roles = (_label_role(c, j == 0, any_unordered) for j, c in enumerate(columns))
         non_risks = {j: role for j, role in enumerate(roles) if role}
         rest = [j for j in range(len(columns)) if j not in non_risks]
         sums = find_sums(names, titles, profile, rest)
@@ -174,29 +180,29 @@ def find_roles(names: Sequence[str | None], titles: Sequence[str], profile: Prof
         peers = _Peers([columns[j] for j in amounts])
         for j in amounts:
             named = not (are_codes and len(names[j] or "") == 2)
-            if doubt := _doubt(columns[j], named, peers):
+            if doubt := _column_doubt(columns[j], named, peers):
                 doubts[j] = doubt
         amounts = [j for j in amounts if j not in doubts]
-        doubts |= _repeats(columns, titles, profile, amounts)
+        doubts |= _duplicate_doubts(columns, titles, profile, amounts)
     return Roles(non_risks, dict(sorted(doubts.items())))
 
 
-def _label_role(column: _NumberColumn, leads: bool, beside_data: bool) -> str | None:
+def _label_role(column: _NumberColumn, is_first: bool, any_unordered: bool) -> str | None:
     """What a column holds, if it certainly names or dates the rows.
 
-    `leads` says that it comes first, and `beside_data` that some column is in no order.
+    `is_first` says that it comes first, and `any_unordered` that some column is in no order.
     """
     noun, alone = column.noun, len(column.words) == 1
     timed = noun in _TIME_WORDS
-    if column.calendar and (timed or (beside_data and column.steady)):
+    if column.calendar and (timed or (any_unordered and column.steady)):
         return column.calendar
     may_be_days = column.within(SERIALS) and noun in _DATE_WORDS | {"day", "week", "month"}
     if may_be_days and (column.steady or (column.whole and (alone or noun in _DATE_WORDS))):
         return DATES
     if not column.whole or column.low < 0:
         return None
-    are_days = beside_data and column.steady and are_serials(first := column.values[:RUN_ROWS])
-    if are_days and (leads or len(np.unique(np.diff(first))) <= _FEWEST / 2):
+    are_days = any_unordered and column.steady and are_serials(first := column.values[:RUN_ROWS])
+    if are_days and (is_first or len(np.unique(np.diff(first))) <= _FEWEST_ROWS / 2):
         return DATES
     dense = column.high - column.low < max(min(4 * column.n, 366), 2 * column.distinct)
     if timed and (column.steady or column.is_counter or (alone and dense and column.low > 0)):
@@ -204,10 +210,10 @@ def _label_role(column: _NumberColumn, leads: bool, beside_data: bool) -> str | 
     numbers_rows = noun in _ROW_WORDS or column.words[:1] == ["unnamed"]
     if noun in _ID_WORDS | _ID_NOUNS and (column.is_counter or column.steady):
         return IDENTIFIERS
-    if (column.is_counter and (beside_data or numbers_rows)) or (numbers_rows and column.steady):
+    if (column.is_counter and (any_unordered or numbers_rows)) or (numbers_rows and column.steady):
         return ROW_NUMBERS
-    agrees = column.digits > 3 and column.distinct > 1 and column.is_flat
-    return IDENTIFIERS if noun in _ID_WORDS | _ID_NOUNS and agrees else None
+    like_codes = column.digits > 3 and column.distinct > 1 and column.is_uniform
+    return IDENTIFIERS if noun in _ID_WORDS | _ID_NOUNS and like_codes else None
 
 
 def find_sums(
@@ -223,13 +229,13 @@ def find_sums(
     if total is None:
         total = next((k for k, one in found.items() if one.is_sum and one.parts == leaves), None)
     named = [k for k, j in enumerate(among) if _names_total(names[j])]
-    if total is None and len(named) == 1 and len(filled) == 2 and len(rows) >= _FEWEST:
+    if total is None and len(named) == 1 and len(filled) == 2 and len(rows) >= _FEWEST_ROWS:
         total = named[0] if np.array_equal(*np.nan_to_num(rows[:, filled]).T) else None
     if total is not None:
         found.pop(total, None)
         # Among amounts of both signs, any one is as much the rest's total as another.
         signed = (rows < 0).mean() > 0.1 and total not in (*named, len(among) - 1)
-        if not signed and (total in named or "gross" not in _words_of(names[among[total]])):
+        if not signed and (total in named or "gross" not in _words_in(names[among[total]])):
             subtotals = {among[k]: SUBTOTAL for k, one in found.items() if one.is_sum}
             if not any(total in one.parts for one in found.values()):
                 return Roles({**subtotals, among[total]: TOTAL}, {})
@@ -246,10 +252,10 @@ def find_sums(
 
 
 def _names_total(name: str | None) -> bool:
-    return bool(_TOTAL_WORDS & _words_of(name))
+    return bool(_TOTAL_WORDS & _words_in(name))
 
 
-def _words_of(name: str | None) -> set[str]:
+def _words_in(name: str | None) -> set[str]:
     return {word.lower() for word in _WORD.findall(name or "")}
 
 
@@ -263,7 +269,7 @@ class _Peers:
     def has_amounts(self) -> bool:
         """Whether some hold more than small counts."""
         return any(
-            column.values.any() and (not column.whole or column.size > 10)
+            column.values.any() and (not column.whole or column.median_size > 10)
             for column in self.columns
         )
 
@@ -279,18 +285,19 @@ class _Peers:
 
     @cached_property
     def largest_size(self) -> float:
-        return max(column.size for column in self.columns)
+        return max(column.median_size for column in self.columns)
 
     def resemble(self, one: _NumberColumn) -> bool:
         """Whether another column holds whole amounts of about the same size."""
-        rest = (c for c in self.columns if c is not one and c.whole and c.size > 0)
+        rest = (c for c in self.columns if c is not one and c.whole and c.median_size > 0)
         return any(
-            abs(np.log(one.size / c.size)) < np.log(30 if c.is_flat or one.n < 3 * _FEWEST else 10)
+            abs(np.log(one.median_size / c.median_size))
+            < np.log(30 if c.is_uniform or one.n < 3 * _FEWEST_ROWS else 10)
             for c in rest
         )
 
 
-def _doubt(column: _NumberColumn, named: bool, peers: _Peers) -> ColumnDoubt | None:
+def _column_doubt(column: _NumberColumn, named: bool, peers: _Peers) -> ColumnDoubt | None:
     """Why a column may be no risk, by its own values and, if `named`, by its name."""
     values, noun, several = column.values, column.noun if named else "", len(peers.columns) > 1
     if not values.any() or not several:
@@ -300,7 +307,7 @@ def _doubt(column: _NumberColumn, named: bool, peers: _Peers) -> ColumnDoubt | N
     if column.within((0, 1)):
         if (
             abs(column.sum - 1) < (0.02 if noun in _PROBABILITY_WORDS else 1e-4)
-            and column.n >= _FEWEST
+            and column.n >= _FEWEST_ROWS
         ):
             text = "adds up to 1, like the probabilities of the rows, which are taken as equal"
             return ColumnDoubt("probability", text)
@@ -330,13 +337,13 @@ def _doubt(column: _NumberColumn, named: bool, peers: _Peers) -> ColumnDoubt | N
         return ColumnDoubt(
             "identifier", "is named like an identifier or a time, and holds whole numbers"
         )
-    return _doubt_of_whole_numbers(column, peers) if len(values) >= _FEWEST + 4 else None
+    return _doubt_of_whole_numbers(column, peers) if len(values) >= _FEWEST_ROWS + 4 else None
 
 
 def _doubt_of_whole_numbers(column: _NumberColumn, peers: _Peers) -> ColumnDoubt | None:
     values, distinct = column.values, column.distinct
     if column.calendar == DATES or (
-        column.within((1950, 2040)) and distinct > 1 and column.is_flat
+        column.within((1950, 2040)) and distinct > 1 and column.is_uniform
     ):
         return ColumnDoubt("identifier", f"may hold {column.calendar}")
     if column.steady and are_serials(values[:RUN_ROWS]) and peers.has_unordered:
@@ -344,7 +351,7 @@ def _doubt_of_whole_numbers(column: _NumberColumn, peers: _Peers) -> ColumnDoubt
     if column.steady and peers.has_unordered and column.high - column.low < 10 * column.n:
         return ColumnDoubt("identifier", "rises or falls steadily, like the numbers of the rows")
     if 3 * distinct <= len(values) and distinct <= 30 and peers.has_varied:
-        is_round = column.size >= 100 and not (values % 50).any()
+        is_round = column.median_size >= 100 and not (values % 50).any()
         if is_round and np.mean(values == 0) < 1 / 2:
             count = f"{distinct} round values" if distinct > 1 else "one round value"
             return ColumnDoubt("attribute", f"takes only {count}, like a limit or a deductible")
@@ -352,7 +359,12 @@ def _doubt_of_whole_numbers(column: _NumberColumn, peers: _Peers) -> ColumnDoubt
             return ColumnDoubt(
                 "attribute", f"takes only {distinct} small values, like a code or a count"
             )
-    if column.digits > 4 and column.is_flat and (values % 10).any() and not peers.resemble(column):
+    if (
+        column.digits > 4
+        and column.is_uniform
+        and (values % 10).any()
+        and not peers.resemble(column)
+    ):
         if column.within(_RECENT_SERIALS):
             return ColumnDoubt("identifier", "may hold dates")
         if column.digits > 5 or column.high < 1.25 * column.low:
@@ -362,13 +374,13 @@ def _doubt_of_whole_numbers(column: _NumberColumn, peers: _Peers) -> ColumnDoubt
     return None
 
 
-def _repeats(
+def _duplicate_doubts(
     columns: list[_NumberColumn], titles: Sequence[str], profile: Profile, among: list[int]
 ) -> dict[int, ColumnDoubt]:
     """The columns that repeat others, though they are no exact sum of them."""
     rows, doubts = np.nan_to_num(profile.rows[:RUN_ROWS, among]), {}
     words = [frozenset(columns[j].words) for j in among]
-    if len(among) < 2 or len(rows) < _FEWEST:
+    if len(among) < 2 or len(rows) < _FEWEST_ROWS:
         return {}
     has_basis = np.array([not _BASIS_WORDS.isdisjoint(one) for one in words])
     for i, k in duplicates(rows, has_basis):
@@ -387,15 +399,18 @@ def _repeats(
             some = rest != 0
             ratios = column[some] / rest[some]
             most = 3 if words[k] <= _TOTAL_WORDS else 1.2  # "Total loss" may be a risk
-            if np.mean((ratios > 0.95) & (ratios < most)) > 0.9 and some.sum() >= _FEWEST:
+            if np.mean((ratios > 0.95) & (ratios < most)) > 0.9 and some.sum() >= _FEWEST_ROWS:
                 doubts[j] = ColumnDoubt(
                     "sum", "is named like a total, and is about the sum of the others"
                 )
-        elif np.mean(rises := np.diff(column) >= 0) > 0.7 and columns[j].distinct >= _FEWEST:
+        elif np.mean(rises := np.diff(column) >= 0) > 0.7 and columns[j].distinct >= _FEWEST_ROWS:
             # It may start again in each year, which shows as a fall.
             rises &= column[:-1] != 0
             steps, added = np.diff(column)[rises, None], np.c_[rows, rest][1:][rises]
             close = np.isclose(steps, added, rtol=1e-3, atol=1e-4 * column.max())[steps[:, 0] > 0]
-            if len(close) >= _FEWEST and (np.delete(close, k, axis=1).mean(axis=0) > 0.85).any():
+            if (
+                len(close) >= _FEWEST_ROWS
+                and (np.delete(close, k, axis=1).mean(axis=0) > 0.85).any()
+            ):
                 doubts[j] = ColumnDoubt("sum", "is a running total")
     return doubts

@@ -27,7 +27,7 @@ _YEAR_IN_TEXT = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 
 def read_times(request: TableRequest) -> Times | None:
     """Each row's date, or else its year with any month, quarter or week within that."""
-    parts, roles = request.parts, request.times
+    parts, roles = request.parts, request.time_columns
     if (j := _time_column(request)) is None:
         return None
     (times,) = parts.each(lambda part, kept: part.times(j)[kept])
@@ -38,7 +38,7 @@ def read_times(request: TableRequest) -> Times | None:
     return times
 
 
-def times_if_cheap(request: TableRequest) -> Times | None:
+def optional_times(request: TableRequest) -> Times | None:
     """As `read_times`, for a table that needs no order. Ambiguous or very many dates give NaT."""
     if request.parts.lazy or request.purpose.argument or _time_column(request) is None:
         return None
@@ -56,7 +56,7 @@ def time_order(request: TableRequest, times: Times | None) -> Rows:
         return np.arange(sum(parts.sizes))[:: -1 if is_reversed else 1]
     order = np.argsort(times, kind="stable")
     repeats = order[1:][times[order][1:] == times[order][:-1]]
-    if request.times[j] == YEARS and len(repeats):
+    if request.time_columns[j] == YEARS and len(repeats):
         return np.arange(len(times))[:: -1 if times[0] > times[-1] else 1]
     faults = [*np.flatnonzero(np.isnat(times))[:1], *repeats[:1]]
     if faults and request.options.values == "prices":
@@ -75,14 +75,14 @@ def time_order(request: TableRequest, times: Times | None) -> Rows:
 def row_period(request: TableRequest, times: Times | None) -> str | None:
     """What one row is, such as a "week", by the first few of the table's times."""
     source = request.source
-    timed = sorted((what != DATES, j) for j, what in request.times.items())
+    timed = sorted((what != DATES, j) for j, what in request.time_columns.items())
     if not timed or source.size < _FEWEST_TIMES:
         return None
     j = timed[0][1]
     cells = source.cells(j, np.arange(min(source.size, _FIRST_TIMES)))
-    if request.times[j] != DATES:
+    if request.time_columns[j] != DATES:
         is_own = len(timed) == 1 and len(set(cells)) == len(cells)
-        unit = "year" if request.times[j] == YEARS else folded(source.name(j) or "")
+        unit = "year" if request.time_columns[j] == YEARS else folded(source.name(j) or "")
         return unit if is_own and unit in (*UNITS, "week", "day") else None
     try:
         if times is None or np.isnat(times[0]):
@@ -116,7 +116,7 @@ def unit_within_year(request: TableRequest, j: int) -> str | None:
 
 
 def _time_column(request: TableRequest) -> int | None:
-    timed = [(what != DATES, j) for j, what in request.times.items() if what != PERIODS]
+    timed = [(what != DATES, j) for j, what in request.time_columns.items() if what != PERIODS]
     return min(timed)[1] if timed else None
 
 

@@ -31,7 +31,7 @@ from gridcop._data.cells.grid import (
 from gridcop._data.cells.numerals import Cell, folded, is_gap, readings, shortened_amounts
 from gridcop._data.cells.ranges import RangeGrid, SheetCells, as_cell
 from gridcop._data.cells.settings import Settings
-from gridcop._data.cells.summary_rows import is_summary_label, names_summary
+from gridcop._data.cells.summary_rows import has_summary_word, is_summary_label
 from gridcop._data.containers import is_from, is_row, refuse_lazy, stored_type
 from gridcop._data.labels import Labels
 from gridcop._data.messages import place
@@ -41,9 +41,9 @@ from gridcop._runtime.threads import thread_map
 from gridcop.kernels.compiling import Matrix, Vector
 
 _END_ROWS, _MIDDLE_ROWS = 30, 500  # rows that show what a column of objects holds
-_SHAPES = 60  # different texts that are parsed; further ones without a digit count as words
+_MOST_SHAPES = 60  # different texts that are parsed; further ones without a digit count as words
 _FEW_WORDS = 3  # a column of numbers with no more different words may be amounts
-_ZEROS = str.maketrans("123456789", "000000000")
+_DIGITS_TO_ZERO = str.maketrans("123456789", "000000000")
 
 _R_INDEX = "(row names)"  # a last column that stands for an index, as R passes it
 # What a column holds, by how its `stored_type` begins.
@@ -70,7 +70,7 @@ class Source(ABC):
     index_levels = 0
     unit = "row"
     has_names = True
-    is_laid_out = True  # whether its words were searched for rows that are no data
+    is_layout_read = True  # whether its words were searched for rows that are no data
     skipped: Mapping[str, Sequence[int]] = {}
     doubts: Sequence[str] = ()
     notes: Sequence[str] = ()
@@ -143,14 +143,14 @@ class Source(ABC):
         """A column's name, and what else stands above it, such as its unit."""
         return [self.name(j) or ""]
 
-    def is_headed(self, j: int) -> bool:
+    def has_heading(self, j: int) -> bool:
         return bool(self.name(j))
 
     def count_numbers(self) -> int:
         """About how many columns hold numbers, without reading them."""
         return sum(self.content(j) == NUMBERS for j in range(self.width))
 
-    def usual_word(self, j: int) -> str | None:
+    def commonest_word(self, j: int) -> str | None:
         """The commonest word, such as "nil", in a column of text that may be amounts."""
         if not self.kinds(j)["number"]:
             return None
@@ -192,7 +192,7 @@ def as_source(data: Any, name: str, settings: Settings) -> Source:
     is_rows = isinstance(data, list | tuple) and all(isinstance(r, list | tuple) for r in data)
     if is_rows and any(isinstance(cell, str) for row in data[:_END_ROWS] for cell in row):
         data = list(zip(*zip_longest(*data), strict=True))  # a title is a short row
-    return FrameSource(data, name, settings).laid_out()
+    return FrameSource(data, name, settings).with_layout()
 
 
 class FileSource(Source):
@@ -209,9 +209,9 @@ class FileSource(Source):
         # A frame's labels are no row of it, even where they turn out to be a title.
         rows = {why: [n - first for n in at if n >= first] for why, at in table.skipped.items()}
         self.skipped = {why: at for why, at in rows.items() if at}
-        self._own_labels, self.is_laid_out = labels is not None, isinstance(table, CellTable)
+        self._own_labels, self.is_layout_read = labels is not None, isinstance(table, CellTable)
 
-    def is_headed(self, j: int) -> bool:
+    def has_heading(self, j: int) -> bool:
         return bool(self._table.names[j])
 
     def name(self, j: int) -> str | None:
@@ -274,7 +274,7 @@ class FileSource(Source):
 class FrameSource(Source):
     """A frame, a dict of columns, an array or one column. Dtypes say what the columns hold."""
 
-    is_laid_out = False
+    is_layout_read = False
 
     def __init__(self, data: Any, name: str, settings: Settings) -> None:
         refuse_lazy(data, name)
@@ -384,14 +384,16 @@ class FrameSource(Source):
             column if is_plain and column.ndim == 1 else as_amounts(column, self.labels.name(j))
         )
 
-    def laid_out(self) -> Source:
+    def with_layout(self) -> Source:
         """The source itself, unless its words show titles, totals or numbers that are text.
 
         A frame that was read from such a file is then read as the file would be.
         """
-        loose = [j for j in range(self.labels.size) if self.stored_content(j) in (None, CATEGORIES)]
-        if not self.size or not any(map(self._shows_layout, loose)):
-            self.is_laid_out = True
+        untyped = [
+            j for j in range(self.labels.size) if self.stored_content(j) in (None, CATEGORIES)
+        ]
+        if not self.size or not any(map(self._needs_layout, untyped)):
+            self.is_layout_read = True
             return self
         order = list(range(self.labels.size))
         order = order[self.width :] + order[: self.width]
@@ -401,7 +403,7 @@ class FrameSource(Source):
         cells = RangeGrid.of([[*[self.name(j)] * headed, *self.cells(j, rows)] for j in order])
         cells.first_position = -headed
         first = np.arange(min(self.size, _END_ROWS))
-        numeric = (j for j in loose if 2 * self.kinds(j)["number"] > self.kinds(j).total())
+        numeric = (j for j in untyped if 2 * self.kinds(j)["number"] > self.kinds(j).total())
         titled = not headed or any(_kinds_of(self.cells(j, first))["word"] for j in numeric)
         settings = self.settings
         if settings.header_row is None and not titled:
@@ -417,7 +419,7 @@ class FrameSource(Source):
         found = tuple(table.unique_names) if table.named else None
         return FileSource(table, Labels(len(order), found, self.labels.library), first=1 + headed)
 
-    def _shows_layout(self, j: int) -> bool:
+    def _needs_layout(self, j: int) -> bool:
         """Whether a column has numbers as text, mixed cells, or a word like "Total"."""
         cells = self.cells(j, self.sample_rows)
         texts = {cell for cell in cells if isinstance(cell, str) and cell}
@@ -425,9 +427,9 @@ class FrameSource(Source):
             return False
         kinds = self.kinds(j)
         mixed = len(kinds) > 1 or (set(kinds) <= {"number"} and self.stored_content(j) is None)
-        return mixed or names_summary("\n".join(texts)) or self._ends_in_words()
+        return mixed or has_summary_word("\n".join(texts)) or self._has_end_row_without_numbers()
 
-    def _ends_in_words(self) -> bool:
+    def _has_end_row_without_numbers(self) -> bool:
         numeric = [j for j in range(self.width) if self.stored_content(j) == NUMBERS]
         ends = [self.cells(j, np.array([0, self.size - 1])) for j in numeric[:_END_ROWS]]
         return any(not any(cell != "" for cell in row) for row in zip(*ends, strict=True))
@@ -438,12 +440,12 @@ def _kinds_of(cells: Sequence[Cell]) -> Counter[str]:
     texts = [cell for cell in cells if isinstance(cell, str)]
     times = sum(isinstance(cell, datetime) for cell in cells)
     kinds = Counter(time=times, number=len(cells) - len(texts) - times)
-    shapes = [text.translate(_ZEROS) for text in texts]
+    shapes = [text.translate(_DIGITS_TO_ZERO) for text in texts]
     examples, counts = dict(zip(shapes, texts, strict=True)), Counter(shapes)
     shortened = shortened_amounts(examples.values())
     for k, (shape, count) in enumerate(counts.most_common()):
         text = examples[shape]
-        if k > _SHAPES and "0" not in shape:
+        if k > _MOST_SHAPES and "0" not in shape:
             kinds["word"] += count
         elif readings(text) or text in shortened or text.strip().lower() in BOOLEANS:
             kinds["number"] += count
