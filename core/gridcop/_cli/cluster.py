@@ -25,7 +25,7 @@ class _Cluster:
         return None if self._client is None else self._client.get_executor(pure=False)
 
     def for_chunks(self, threads: int) -> Executor | None:
-        """The workers, or else so many threads here. Dask's collections then run there too."""
+        """The cluster's executor, or else a local pool. Dask's collections then run on it too."""
         import dask
 
         if self._client is not None:
@@ -90,7 +90,7 @@ def _connect(address: str) -> Any:
 
 
 async def _check_is_scheduler(address: str) -> None:
-    """A client's own timeout does not cover a port that accepts and then stays silent."""
+    """Ask what listens there. A client's own timeout misses a port that accepts and is silent."""
     from distributed import Security
     from distributed.comm import connect
 

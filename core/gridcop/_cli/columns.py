@@ -18,7 +18,7 @@ LeftOutColumns = dict[str, str]  # what each column that is not used holds, by n
 
 
 def full_names(table: FileTable, names: Sequence[str]) -> list[str]:
-    """Each name once, as the file spells it. They may come as one word, parted by commas."""
+    """Each name once, as the file spells it. One argument may list several, with commas."""
     if len(names) == 1 and names[0] not in table.names:
         names = names[0].split(",")
     return list(dict.fromkeys(map(table.full_name, names)))
@@ -49,7 +49,7 @@ def explanatory(table: FileTable, names: Sequence[str]) -> tuple[list[FileColumn
 
 
 def _numbers_or_categories(table: FileTable, name: str) -> FileColumn:
-    """Among words, a blank is one more category, so they never cost a row."""
+    """Among categories, a blank is one more category, so no row is dropped for it."""
     try:
         return table.column(name)
     except NotNumbersError as error:
@@ -74,13 +74,13 @@ def left_out_sentence(left_out: LeftOutColumns) -> str:
     return f" Left out: {_listed(left_out)}." if left_out else ""
 
 
+def _listed(left_out: LeftOutColumns) -> str:
+    return ", ".join(f"{name} ({content})" for name, content in left_out.items())
+
+
 def too_few_error(problem: str, left_out: LeftOutColumns) -> TableError:
     advice = "Check --columns, --delimiter and --header-row."
     return TableError(f"{problem}{left_out_sentence(left_out)} {advice}")
-
-
-def _listed(left_out: LeftOutColumns) -> str:
-    return ", ".join(f"{name} ({content})" for name, content in left_out.items())
 
 
 def complete_rows(

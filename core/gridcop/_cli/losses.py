@@ -43,7 +43,7 @@ class FileRisks:
         return {x.which[0]: x.reason for x in self.losses.left_out if x.kind == "column"}
 
     def by_name(self, flag: str, pairs: Sequence[tuple[str, Any]]) -> dict[str, Any]:
-        """What a flag says of some risks, under their names as the file spells them."""
+        """A flag's (risk, value) pairs as a dict, under the names as the file spells them."""
         found = {}
         for given, value in pairs:
             if (name := self._risk_or_total(flag, given)) in found:
@@ -78,9 +78,8 @@ class FileRisks:
 
 
 def add_losses(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group(
-        "what the losses are (needed only where it is doubtful)"
-    ).add_argument
+    title = "what the losses are (needed only where it is doubtful)"
+    add = parser.add_argument_group(title).add_argument
     about = "the risks (default: all numbers but dates, identifiers and totals)"
     add("--columns", nargs="+", default=[], metavar="COL", help=about)
     about = "returns have gains positive; of prices, the loss is the relative fall"
@@ -117,7 +116,7 @@ class _AddWeights(argparse.Action):
 
 
 def read(args: argparse.Namespace, for_model: bool) -> FileRisks:
-    """Out of core, only the rows themselves can be used, or else their sums by period."""
+    """The losses in FILE. Out of core, a model can be fitted only to their sums by period."""
     given = {
         name: getattr(args, name) for name in ("values", "blanks", "period", "risk", "periods")
     }

@@ -14,7 +14,7 @@ from gridcop.errors import TableError
 FULL_RANKS = "needs full ranks in memory"
 _BYTES_PER_CELL = 50  # its value, the copy without gaps, its ranks and the room to sort them
 _RESERVED_BYTES = 200_000_000  # for further kernels and their threads
-_ALWAYS_LOADED_BYTES = 10_000_000  # reading in chunks would take no less
+_ALWAYS_LOADED_BYTES = 10_000_000  # below this, reading in chunks would save no memory
 _WAY_OUT = (
     "Out of core, measure and pairwise give tail dependence, and xi by default or by a grid. "
     "For the rest, use a sample of the rows or more memory."
@@ -64,15 +64,8 @@ def available_bytes() -> int:
     """The least that the machine, the process's limits and its container leave."""
     import psutil
 
-    return max(
-        0,
-        min(
-            psutil.virtual_memory().available,
-            *_room_under_limits(),
-            *_room_in_control_groups(),
-            2**63,
-        ),
-    )
+    free = [psutil.virtual_memory().available, *_room_under_limits(), *_room_in_control_groups()]
+    return max(0, min(free))
 
 
 def _room_under_limits() -> Iterator[int]:

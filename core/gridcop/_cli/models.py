@@ -19,7 +19,7 @@ from gridcop._risk.margins import MARGINS
 from gridcop.limits import MAX_SAMPLE
 
 
-class _FittedModel(NamedTuple):
+class _Fitted(NamedTuple):
     """A model, and the report's account of it."""
 
     model: gridcop.RiskModel
@@ -84,7 +84,7 @@ def _horizon(text: str) -> Any:
     raise argparse.ArgumentTypeError(f"{text!r} is no whole number, year, or poisson:MEAN")
 
 
-def fit(args: argparse.Namespace, risks: FileRisks) -> _FittedModel:
+def fit(args: argparse.Namespace, risks: FileRisks) -> _Fitted:
     margins, is_fitted = args.margins or "auto", args.family != HISTORICAL
     choices = {"family": args.family, "margins": margins, "volatility": args.volatility}
     args.status.step = "fitting the model"
@@ -96,9 +96,7 @@ def fit(args: argparse.Namespace, risks: FileRisks) -> _FittedModel:
     if is_fitted and has_gaps and margins != "uniform":
         risks.table.notes.append("A row with a gap still counts in the margins of its other risks.")
     weights = "Weights: " + ", ".join(f"{k} {w:.12g}" for k, w in risks.weights.items())
-    return _FittedModel(
-        model, data, [weights] * bool(args.weights) + [model.details] * args.details
-    )
+    return _Fitted(model, data, [weights] * bool(args.weights) + [model.details] * args.details)
 
 
 def plan_scenarios(args: argparse.Namespace, risks: FileRisks) -> _ScenarioPlan:

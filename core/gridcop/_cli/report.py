@@ -40,7 +40,7 @@ class Report:
         return "\n\n".join(self.text)
 
     def add_tail_level(self, measures: Iterable[str], level: float | None, n: int) -> "Report":
-        """If one of these measures of n rows has a level, state it below the title and figures."""
+        """Add the tail level for n rows as the third paragraph, if one of the measures has one."""
         if any("level" in MEASURE_TABLE[name].parameters for name in measures):
             used = self.data["tail_level"] = tail_level(n, level)
             given = "" if level is None or level == used else f", for --level {level:g}"

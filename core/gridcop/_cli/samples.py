@@ -42,8 +42,8 @@ class _Pair(NamedTuple):
     file: str
     names: Sequence[str]
     rows: RowAccount
-    constant: list[str]  # the names of those that are
-    values: Sequence[NDArray[Any]] = ()  # none out of core
+    constant: list[str]  # the names of the constant columns
+    values: Sequence[NDArray[Any]] = ()  # empty out of core
 
     def report(self, data: dict[str, Any], *paragraphs: str) -> Report:
         """A result, between the names of its columns and the account of its rows."""
@@ -144,10 +144,8 @@ class _InMemory(Sample):
             estimator.warn_if_doubtful(pair.rows.used, both)
         rankings = thread_map(lambda column: rank_once(column.values), both, pair.rows.used)
         warn_of_ranked_series(both, rankings)
-        prepared = zip(
-            estimators, prepare_all([*estimators], *both, rankings=rankings), strict=True
-        )
-        return pair, [estimator.both_ways(x, y) for estimator, (x, y) in prepared]
+        prepared = prepare_all([*estimators], *both, rankings=rankings)
+        return pair, [one.both_ways(*xy) for one, xy in zip(estimators, prepared, strict=True)]
 
     def _choose_columns(self) -> tuple[list[str], columns.LeftOutColumns]:
         self._columns, left_out = columns.numeric(self.table, self.args.columns)

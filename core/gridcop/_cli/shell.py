@@ -136,7 +136,7 @@ def until_signal(work: Callable[[], int], is_process: bool) -> int:
 
     If `is_process`, a signal ends the process without waiting for its other threads.
     """
-    usual = signal.SIG_DFL, signal.default_int_handler  # under nohup, for one, it is ignored
+    usual = signal.SIG_DFL, signal.default_int_handler  # a signal that nohup ignores stays ignored
     before = {s: handler for s in _SIGNALS if (handler := signal.getsignal(s)) in usual}
     if not before or threading.current_thread() is not threading.main_thread():
         return work()
@@ -148,7 +148,7 @@ def until_signal(work: Callable[[], int], is_process: bool) -> int:
             while not ended.wait(_REPEAT_SECONDS):
                 if sys.platform == "win32":
                     _thread.interrupt_main(signal.Signals(_received[0]))
-                else:  # which also ends a wait
+                else:  # a real signal also interrupts a blocking call
                     signal.pthread_kill(main_thread, _received[0])
 
     def stop(number: int, frame: Any) -> None:

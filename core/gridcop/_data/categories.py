@@ -21,7 +21,7 @@ def as_explanatory(data: Any, name: str) -> Column:
         return as_column(data, name)
     items, declared = _as_list(data), _has_order(data) is not None
     if not (declared or all(isinstance(item, str) or is_absent(item) for item in items)):
-        return as_column(data, name)  # which refuses it
+        return as_column(data, name)  # raises the usual error
     code = {item: k for k, item in enumerate(dict.fromkeys(items)) if not is_absent(item)}
     if not declared and (example := _first_non_category(code)) is not None:
         text = (
@@ -47,7 +47,7 @@ def are_categories(texts: Iterable[str]) -> bool:
 
 
 def _first_non_category(texts: Iterable[str]) -> str | None:
-    """A text that shows that these are no categories, if there is one."""
+    """A text that shows that these are not categories, such as a number or a date; else None."""
     from gridcop._data.cells import dates, grid, numerals  # a measure of numbers needs none of them
 
     distinct = dict.fromkeys(texts)

@@ -12,7 +12,7 @@ from gridcop._runtime.threads import map_runs
 # Steps of the golden ratio, so that no period in the data lines up with the sample.
 _SAMPLE_FRACTIONS = np.arange(256) * (5**0.5 - 1) / 2 % 1
 
-LONG_COLUMN = 4096  # rows, from which the search for NaN is put off until it is needed
+LONG_COLUMN = 4096  # rows; a column this long is searched for NaN only when that is needed
 _THREAD_ROWS = 250_000
 
 
@@ -111,6 +111,17 @@ class UnscannedColumn(Column):
         return find_nans(self.values)
 
 
+def _sample(values: np.ndarray, size: int = len(_SAMPLE_FRACTIONS)) -> np.ndarray:
+    if len(values) <= size:
+        return values
+    return values[_sample_positions(len(values), size)]
+
+
+@lru_cache(maxsize=16)
+def _sample_positions(n: int, size: int) -> np.ndarray:
+    return (_SAMPLE_FRACTIONS[:size] * n).astype(np.intp)
+
+
 def warn_if_constant(*columns: Column) -> bool:
     """Warn that a measure of these columns is undefined, and say whether it is."""
     return warn_of_constants([column.name for column in columns if column.is_constant()])
@@ -130,14 +141,3 @@ def find_nans(values: np.ndarray) -> np.ndarray | None:
     else:
         found = any(map_runs(lambda run: math.isnan(values[run].min()), n, _THREAD_ROWS))
     return np.isnan(values) if found else None
-
-
-def _sample(values: np.ndarray, size: int = len(_SAMPLE_FRACTIONS)) -> np.ndarray:
-    if len(values) <= size:
-        return values
-    return values[_sample_positions(len(values), size)]
-
-
-@lru_cache(maxsize=16)
-def _sample_positions(n: int, size: int) -> np.ndarray:
-    return (_SAMPLE_FRACTIONS[:size] * n).astype(np.intp)

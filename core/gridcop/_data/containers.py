@@ -9,13 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from gridcop._data.column import (
-    LONG_COLUMN,
-    Column,
-    UnscannedColumn,
-    find_nans,
-    mask_or_none,
-)
+from gridcop._data.column import LONG_COLUMN, Column, UnscannedColumn, find_nans, mask_or_none
 from gridcop._data.objects import (
     complex_error,
     from_objects,

@@ -31,7 +31,7 @@ def joined(separator: str, names: Sequence[str]) -> Message:
 
 
 def sentence(*parts: str) -> Message:
-    """Texts and messages in a row. Nothing in them is taken for a field."""
+    """Concatenate texts and messages. A "$" in a plain text is not taken for a field."""
     return joined("", parts)
 
 

@@ -38,10 +38,10 @@ def repeated_code(values: Any) -> float | None:
 
 
 def extremes(values: NDArray[Any], span: tuple[float, float] | None = None) -> list[float]:
-    """The three lowest and three highest values, twice if they repeat: all that shows a code.
+    """The three lowest and three highest values, each twice if it repeats.
 
-    So the extremes of a column's chunks can stand in for the column. Where its `span` is known and
-    ends in no nines, that is enough.
+    They are all that `repeated_code` needs, so those of a column's chunks can stand in for the
+    column. If the column's `span` is given and neither end is all nines, the span is returned.
     """
     found: list[float] = []
     if span is not None and not any(map(_is_nines, span)):

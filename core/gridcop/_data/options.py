@@ -38,7 +38,7 @@ def check_number(name: str, value: Any) -> float:
 
 
 def check_whole(name: str, value: Any, least: int, most: int | None = None) -> int:
-    """A whole number in a range. 4.0 counts, since R and spreadsheets have no other 4."""
+    """A whole number in a range. 4.0 counts, since R and spreadsheets pass numbers as floats."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or not _is_whole(value):
         raise refusal(name, "be a whole number", value)
     whole = int(value)  # type: ignore[call-overload]

@@ -19,7 +19,7 @@ from gridcop._data.tables import check_aligned, check_indexes, is_table, split_t
 from gridcop.errors import LengthMismatchError, Message, MissingValuesError, OutOfRangeError
 from gridcop.kernels.compiling import Matrix, Vector
 
-# By how the `stored_type` begins.
+# The error for a column that cannot hold amounts, by how its `stored_type` begins.
 _NO_AMOUNTS = {
     "categor|enum|dictionary": "$name holds categories, not amounts. Convert it, or leave it out.",
     "date|time|duration|period": "$name holds dates or times, not amounts. Leave it out.",

@@ -92,7 +92,7 @@ class ArrowColumn:
     levels: Any = None
 
     def of_chunk(self, chunk: Chunk) -> NDArray[Any]:
-        """One chunk's values, in a form that compares rightly with every other chunk's."""
+        """One chunk's values, in a form that can be compared with every other chunk's."""
         return self.convert(chunk.read(self.stored_name, self.kind), whole=False).values
 
     def convert(self, cells: Any, *, whole: bool) -> FileColumn:

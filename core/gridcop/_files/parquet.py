@@ -33,11 +33,7 @@ _TEXT_FLAGS = ("sheet", "encoding", "delimiter", "header_row", "last_row")
 SUFFIXES = (".parquet", ".parq", ".pq")
 CHUNK_ROWS = 2**21
 _NULL_PARTITION = "__HIVE_DEFAULT_PARTITION__"
-_VERSIONED_FORMATS = {
-    "_delta_log": "Delta",
-    ".hoodie": "Hudi",
-    "metadata/*.metadata.json": "Iceberg",
-}
+_LAKE_TABLES = {"_delta_log": "Delta", ".hoodie": "Hudi", "metadata/*.metadata.json": "Iceberg"}
 
 
 class ParquetTable(FileTable):
@@ -123,7 +119,7 @@ class ParquetTable(FileTable):
         return parts
 
     def field(self, name: str) -> "ArrowColumn":
-        """The means to read a column chunk by chunk."""
+        """A reader of one column, chunk by chunk."""
         index = self.find(name)
         if self._content(index) == TEXT:
             raise TableError(
@@ -223,7 +219,7 @@ def _find_files(root: Path) -> tuple[list[Path], list[Path]]:
     """The Parquet files under `root`, with part 2 before part 10, and the other files."""
     if not root.is_dir():
         return [root], []
-    for sign, kind in _VERSIONED_FORMATS.items():
+    for sign, kind in _LAKE_TABLES.items():
         if any(root.glob(sign)):
             raise TableError(
                 f"this is a {kind} table, whose files may hold deleted rows. "

@@ -12,7 +12,7 @@ from gridcop._files.writing import check_writable, csv_bytes, replacing
 from gridcop._runtime.progress import progress_bar
 
 ENDINGS = (".csv", *SUFFIXES)
-_CSV_CELLS, _PARQUET_CELLS = 2**18, 2**22  # that are converted at a time
+_CSV_CELLS, _PARQUET_CELLS = 2**18, 2**22  # converted at a time
 
 
 def is_csv(path: Path) -> bool:

@@ -52,7 +52,7 @@ _BLOCK_BYTES = 2**18
 _WIDEST_NUMBER = 40  # bytes
 
 _CELL = re.compile(r'"(?:[^"]|"")*"|[^ ]+')
-_SAMPLE_ROWS = 1000  # full rows enough to show where the columns stand
+_SAMPLE_ROWS = 1000  # full rows, enough to show where the columns stand
 
 _Span = tuple[int, int]
 
@@ -308,7 +308,7 @@ def _cell_edges(text: bytearray, delimiter: int) -> Rows | None:
 
 
 def _offsets_where(items: NDArray[Any], test: Callable[[NDArray[Any]], NDArray[np.bool_]]) -> Rows:
-    """Where `test` holds, found with no mask of all the items."""
+    """Where `test` holds. It works in blocks, to avoid a mask of all the items."""
     starts = range(0, len(items), _BLOCK_BYTES)
     return np.concatenate(
         [

@@ -205,9 +205,7 @@ def select_drivers(
             best: int | None = scores.index(max(scores))
             if not chosen:
                 best = _first_pick(axes, scores, target, alpha, length, bar.update)
-            elif not _is_significant_gain(
-                chosen, axes, scores, max(reached.values()), target, alpha, length
-            ):
+            elif not _is_gain(chosen, axes, scores, max(reached.values()), target, alpha, length):
                 best = None
             if best is None:
                 break
@@ -228,7 +226,10 @@ def _block_length(block: Any, axes: Sequence[Axis], y: Column, ranked: Ranking) 
 
 
 def _resolution_loss(known: list[Axis], added: list[Axis]) -> float:
-    """The share of a known column that seems unexplained by all the columns, itself among them."""
+    """The share of a known column that all the columns, itself included, fail to explain.
+
+    Its true value is 0, so it measures what the neighbour search loses in this many dimensions.
+    """
     first = next((axis for axis in known if axis.is_ordered), None)
     return 0.0 if first is None else 1 - joint_xi(known + added, first.ranking)
 
@@ -282,7 +283,7 @@ def _standardised_xi(x: Ranking, y: Ranking) -> float:
     return max(windows.xi(width) * math.sqrt(width) for width in widths)
 
 
-def _is_significant_gain(
+def _is_gain(
     chosen: Sequence[Axis],
     axes: Sequence[Axis],
     scores: list[float],

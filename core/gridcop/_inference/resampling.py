@@ -17,8 +17,8 @@ from gridcop.kernels.permutations import settle_last
 
 _Trial = Callable[[np.random.Generator], float]
 _MOST_TASKS = 64  # each task of an executor carries a copy of the data
-_BATCH_ROWS = 500_000  # short enough for Ctrl-C to be felt at once
-_NUMPY_SHUFFLE = 600  # values, the shuffling of which is left to NumPy
+_BATCH_ROWS = 500_000  # short enough for Ctrl-C to act at once
+_NUMPY_SHUFFLE = 600  # the last so many values are left to NumPy
 
 
 def repeat(

@@ -27,7 +27,8 @@ _LENGTH_FACTOR = 2.0
 _FEWEST_LAGS = 4  # mean lags in a block, since blocks miss about mean lag / length of a variance
 
 _HARMFUL_VARIANCE = 0.3  # with this much more variance, a test at 5 % rejects 8.6 %
-_MOST_ROWS = 2**14  # of more, a middle stretch shows the short lags and every k-th row the long
+# In a longer series, a middle stretch is used for the short lags, and every k-th row for the long.
+_MOST_ROWS = 2**14
 _MANY_STEPS = 20  # too many to go one way by chance
 _MOST_PIECES, _SHORTEST_PIECE = 50, 4
 
@@ -200,7 +201,7 @@ def _is_sorted_within(key: Ranking, y: Ranking) -> bool:
 
 
 def _fit_better_as_series(pair: Matrix) -> bool:
-    """Whether their past fits them better than straight pieces, or those leave autocorrelation."""
+    """Whether autoregression fits better than straight pieces, or those leave autocorrelation."""
     noise, bic = _piecewise_residuals(pair)
     return sum(map(_bic_as_series, pair)) < bic or _inflates_variance(noise)
 

@@ -166,10 +166,10 @@ def _measure_windows(
         def run(first: int) -> None:
             batch, fast = starts[first : first + size], stacked[first : first + size]
             if fast.any():
-                out[batch[fast] + window - 1] = _measure_batch(estimator, pair, batch[fast], window)
+                out[batch[fast] + window - 1] = _of_batch(estimator, pair, batch[fast], window)
             for start in batch[~fast].tolist():
                 rows = start + np.flatnonzero(~missing[start : start + window])
-                out[start + window - 1] = _measure_one(estimator, *(c.take(rows) for c in pair))
+                out[start + window - 1] = _of_window(estimator, *(c.take(rows) for c in pair))
             bar.update(len(batch))
 
         work = len(starts) * window if stacked.any() else window
@@ -177,13 +177,11 @@ def _measure_windows(
     return out
 
 
-def _measure_one(estimator: Estimator[Any], x: Column, y: Column) -> float:
+def _of_window(estimator: Estimator[Any], x: Column, y: Column) -> float:
     return math.nan if x.is_constant() or y.is_constant() else estimator.measure(x, y)
 
 
-def _measure_batch(
-    estimator: Any, pair: tuple[Column, Column], starts: Counts, window: int
-) -> Vector:
+def _of_batch(estimator: Any, pair: tuple[Column, Column], starts: Counts, window: int) -> Vector:
     """Rank a batch of windows into one array for each column, and measure them in one call."""
     # The allocator keeps one large block for the next batch, but would give several back.
     stacks, count = [], len(starts)

@@ -37,7 +37,7 @@ class Measure:
     least: float = 0.0  # its lowest value in a population; the highest is always 1
     directed: bool = False  # whether x explains y, so that swapping them changes the value
     has_interval: bool = False  # whether `confidence_interval` takes it
-    meaning: str = ""  # without parameters it gets a worksheet function, whose help says this
+    meaning: str = ""  # the help of its worksheet function, which it gets if it has no parameters
 
     @property
     def signed(self) -> bool:

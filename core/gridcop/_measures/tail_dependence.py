@@ -96,7 +96,7 @@ class Tail(BinnedEstimator):
     def warn_of_tails(
         self, n: int, columns: Sequence[Column], uppers: Sequence[bool] = (False, True)
     ) -> None:
-        """`warn_if_doubtful`, for both tails unless `uppers` names one."""
+        """`warn_if_doubtful` for each tail in `uppers`, where True is the upper one."""
         if (rows := round(self.rows_in_tail(n), 9)) < _FEWEST_IN_TAIL:
             doubt(
                 f"At level {rows / n:.3g}, a tail holds only {rows:.2g} of the {n:,} rows, so "

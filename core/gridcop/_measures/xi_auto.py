@@ -34,7 +34,7 @@ LONG_SAMPLE = 500_000  # rows from which one table is tried
 _WIDEST_PER_ROOT = 4.5  # over sqrt(n); wider strips would add no precision
 _MOST_PROBES = 1024
 _MOST_COLLECTED = 4_000_000  # rows of chunked columns that may be loaded to sort them
-_MOST_BLUR = (0.004, 0.015)  # xi that a table may lose: up to that many rows, and with more
+_MOST_BLUR = (0.004, 0.015)  # the xi that a table may lose, up to and past `_MOST_COLLECTED` rows
 _TESTED_WIDTHS = 5  # in a test of independence
 
 
@@ -78,15 +78,15 @@ class Auto(RankEstimator):
         for column, own in zip(columns, ranks, strict=True):
             default_xi.ascending_ranks(column.bounds, own)
         scales, out = np.array([default_xi.scales(c.bounds) for c in columns]), np.zeros((d, d))
+        rare = [j for j in range(d) if default_xi.has_few_unusual(columns[j].bounds)]
 
         def fill_row(i: int) -> None:
             ys = slice(split, d) if i < split else slice(split or d)
             x = columns[i].level, default_xi.all_cuts(columns[i].bounds, _widths(n), True)
             default_xi.auto_xi_row(*x, orders[ys], ranks[ys], scales[ys], out[i, ys])
-            for j in few:
+            for j in rare:
                 out[i, j] = _of_rare_events(columns[i], columns[j])
 
-        few = [j for j in range(d) if default_xi.has_few_unusual(columns[j].bounds)]
         thread_map(fill_row, range(d), n * d)
         return out
 
@@ -127,10 +127,8 @@ def _of_strips(x: Ranking, y: Ranking) -> float:
         )
         summaries = halves.repeat(2, axis=0)
     elif n >= thresholds.THREADED:
-        given, summaries = (
-            (groups_along(x, y), _ascending_ranks(y), x.bounds),
-            np.empty((2 * len(widths), 3)),
-        )
+        given = groups_along(x, y), _ascending_ranks(y), x.bounds
+        summaries = np.empty((2 * len(widths), 3))
         thread_map(
             lambda k: default_xi.summarize_cut(*given, widths[k // 2], k % 2 == 1, summaries[k]),
             range(len(summaries)),

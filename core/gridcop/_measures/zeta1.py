@@ -61,9 +61,9 @@ class Zeta1(RankEstimator):
     """The default grid depends on the ties of both columns, so neither can be binned alone."""
 
     def __init__(self, resolution: Any = None) -> None:
-        self._size = (
-            0 if resolution is None else check_whole("resolution", resolution, 1, MAX_RESOLUTION)
-        )
+        self._size = 0  # for the default grid
+        if resolution is not None:
+            self._size = check_whole("resolution", resolution, 1, MAX_RESOLUTION)
 
     def warn_if_doubtful(self, n: int, columns: Sequence[Column]) -> None:
         few = [c.name for c in columns if c.has_at_most(min(n, 3**2) - 1)]

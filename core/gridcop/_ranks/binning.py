@@ -114,6 +114,11 @@ def merge_pieces(edges: Counts, single: Flags, lines: Counts) -> tuple[Codes, Cl
     return class_of, Classes(bounds[: found + 1], tied[:found])
 
 
+def _room_for_classes(lines: Counts) -> tuple[Counts, Flags]:
+    most = 2 * len(lines) + 1
+    return np.empty(most + 1, np.int64), np.empty(most, np.bool_)
+
+
 def joint_counts(x: Binning, y: Binning) -> Index:
     """The number of pairs in each class of x and class of y."""
     n, shape = len(x.codes), (len(x.classes.tied), len(y.classes.tied))
@@ -135,11 +140,6 @@ def mass_of_counts(counts: Index, x: Classes, y: Classes, shape: tuple[int, int]
     merge_strips(by_strip.T.copy(), y.bounds, flipped)
     flipped /= x.bounds[-1]
     return flipped.T
-
-
-def _room_for_classes(lines: Counts) -> tuple[Counts, Flags]:
-    most = 2 * len(lines) + 1
-    return np.empty(most + 1, np.int64), np.empty(most, np.bool_)
 
 
 class _Stretches(NamedTuple):

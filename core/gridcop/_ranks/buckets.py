@@ -38,8 +38,8 @@ def as_bits(values: NDArray[Any]) -> tuple[Keys, int]:
     return bits, -1 if values.dtype.kind == "f" else 0
 
 
-def sample_keys(bits: Keys, floating: int, size: int | None = None) -> Keys:
-    sample = np.empty(min(size or _SAMPLE, len(bits)), np.int64)
+def sample_keys(bits: Keys, floating: int, size: int) -> Keys:
+    sample = np.empty(min(size, len(bits)), np.int64)
     kernels.sample_keys(bits, floating, sample)
     return sample
 
@@ -55,7 +55,7 @@ class Spread(NamedTuple):
 
 
 def spread_column(bits: Keys, floating: int, size: int) -> Spread:
-    """Assign the rows to about `size` buckets, or to three times as many if `pivoted`."""
+    """Assign the rows to about `size` buckets, or three times as many if the sample has ties."""
     n = len(bits)
     sample = sample_keys(bits, floating, min(_SAMPLE, n // 512 + _TRIMMED))
     sample.sort()

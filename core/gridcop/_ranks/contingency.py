@@ -48,7 +48,7 @@ def contingency_table(x: NDArray[Any], y: NDArray[Any]) -> ContingencyTable | No
 
 
 def _may_have_few(values: NDArray[Any]) -> bool:
-    """A look at some rows, which spares most columns the pass and its compilation."""
+    """Check a sample first, which spares most columns the full pass and its compilation."""
     sample = np.sort(values[:: len(values) // (2 * MOST_VALUES) + 1])
     return bool(np.count_nonzero(sample[1:] != sample[:-1]) < MOST_VALUES)
 

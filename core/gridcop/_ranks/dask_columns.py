@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from itertools import pairwise
-from operator import add
+from operator import add, getitem
 from typing import Any, TypeVar
 
 import numpy as np
@@ -107,7 +107,7 @@ def complete_values(x: Any, y: Any) -> tuple[list[Any], tuple[Column, Column]]:
 
 def collect_chunks(x: Any, y: Any) -> list[Any]:
     """The complete pairs, in memory."""
-    survey(chunks := Chunks(x, y))  # which aligns them
+    survey(chunks := Chunks(x, y))  # the survey aligns them
     parts = chunks.total(_complete_chunk, add, None)
     return [np.concatenate(side) for side in zip(*parts, strict=True)]
 
@@ -165,15 +165,11 @@ def _blocks_together(x: Any, y: Any) -> list[list[Any]]:
     both = dask.dataframe.map_partitions(
         _side_by_side, x, y, meta=(None, "object"), enforce_metadata=False
     ).to_delayed()
-    return [[dask.delayed(_side)(pair, side) for pair in both] for side in (0, 1)]
+    return [[dask.delayed(getitem)(pair, side) for pair in both] for side in (0, 1)]
 
 
 def _side_by_side(x: Any, y: Any) -> tuple[Any, Any]:
     return x, y
-
-
-def _side(pair: tuple[Any, Any], side: int) -> Any:
-    return pair[side]
 
 
 def _blocks(data: Any, name: str) -> tuple[list[Any], list[int] | None]:

@@ -30,7 +30,7 @@ from gridcop.kernels.grid import count_pairs
 
 _USUAL_PASSES = 4
 _LEAST_KEY = -LARGEST_KEY - 1
-_TALLY_UFUNCS = np.add, np.minimum, np.maximum  # for a tally's count, least key and greatest key
+_REDUCERS = np.add, np.minimum, np.maximum  # for a tally's count, least key and greatest key
 _NEW_PIECES = 2**18  # in one round of cutting finer
 
 
@@ -60,9 +60,8 @@ def tabulate_chunks(
             bar.total = max(bar.total, bar.n + 2)
             bar.update()
         (x_classes, x_finder), (y_classes, y_finder) = (column.classes() for column in columns)
-        counts = chunks.total(_count_chunk, _PartialCounts.plus, (x_finder, y_finder)).counts(
-            found.pairs
-        )
+        total = chunks.total(_count_chunk, _PartialCounts.plus, (x_finder, y_finder))
+        counts = total.counts(found.pairs)
     for axis, classes in ((1, x_classes), (0, y_classes)):
         check_unchanged(np.array_equal(counts.sum(axis), np.diff(classes.bounds)))
     constant = [name for name, column in zip("xy", columns, strict=True) if column.is_constant]
@@ -137,7 +136,7 @@ class _Pieces:
         """Make one piece of each run between lines, so that later passes carry less."""
         crossed = self._crossed()
         starts = np.flatnonzero(crossed | np.concatenate([[True], crossed[:-1]]))
-        merged = [fold.reduceat(self._tally[:, k], starts) for k, fold in enumerate(_TALLY_UFUNCS)]
+        merged = [fold.reduceat(self._tally[:, k], starts) for k, fold in enumerate(_REDUCERS)]
         self._tally = np.column_stack(merged)
 
     def _next_request(self) -> _Request | None:
@@ -180,9 +179,7 @@ def _add_both(first: Sequence[Any], second: Sequence[Any]) -> list[Counts | None
 def _add_answers(first: Counts, second: Counts) -> Counts:
     if first.ndim == 1:
         return np.concatenate([first, second])
-    return np.column_stack(
-        [fold(first[:, k], second[:, k]) for k, fold in enumerate(_TALLY_UFUNCS)]
-    )
+    return np.column_stack([fold(first[:, k], second[:, k]) for k, fold in enumerate(_REDUCERS)])
 
 
 class _PartialCounts(NamedTuple):

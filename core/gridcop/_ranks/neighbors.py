@@ -125,7 +125,7 @@ def _nearest_within_groups(
     if not len(lone := np.flatnonzero(pending[firsts] & (sizes == 1))):
         return
     coordinates = [axis.scores[firsts] for axis in ordered]
-    if shared:  # which puts the groups further apart than any two rows of one
+    if shared:  # one more coordinate puts the groups further apart than any two rows of one
         coordinates.append(groups.level[firsts] * 2 * sum(map(np.ptp, coordinates)))
     for block, least, near, nearest in _nearest_points(
         np.column_stack(coordinates), lone, ordered, firsts

@@ -64,7 +64,7 @@ def rank(values: NDArray[Any]) -> Ranking:
 
 
 def rank_once(values: NDArray[Any]) -> Ranking:
-    """`rank`, for a process that ranks little else: NumPy may finish before a kernel has loaded."""
+    """`rank` for a short-lived process, in which NumPy may finish before a kernel has loaded."""
     n = len(values)
     if n >= thresholds.WORTH_LOADING:
         return rank(values)

@@ -1,1 +1,1 @@
-"""How work is run: threads, executors, progress bars and the warm-up of the compiler."""
+"""How work is run: threads, executors, progress bars, and the sizes that choose an algorithm."""

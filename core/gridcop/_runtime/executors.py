@@ -41,7 +41,7 @@ def run_on(
 
 
 def check_unchanged(unchanged: bool) -> None:
-    """For work that reads lazy data in several passes, each of which computes it anew."""
+    """Raise if lazy data differs between two passes, each of which computes it anew."""
     if not unchanged:
         raise ValueError(
             "The data changed from one pass over it to the next. Seed whatever draws it, or write "

@@ -22,7 +22,7 @@ _chosen_threads: int | None = None
 _pool: ThreadPoolExecutor | None = None
 _MOST_THREADS = 256
 _LONGEST_RUN = 2**31  # so that a run's counts fit 32 bits, and its pairs 63
-_share = threading.local()
+_share = threading.local()  # `threads` is how many a worker of a `thread_map` may use
 
 
 def set_threads(threads: int | None) -> None:
@@ -46,7 +46,7 @@ def set_threads(threads: int | None) -> None:
 
 
 def _check_threads(threads: Any) -> int:
-    """By the rule for every whole-number option, which lives above this folder: 4.0 counts as 4."""
+    """As `_data.options.check_whole`, which this folder may not import: 4.0 counts as 4."""
     is_number = isinstance(threads, numbers.Real) and not isinstance(threads, bool)
     if not (is_number and abs(threads) < math.inf and threads == int(threads)):
         text = "$option must be a whole number, not $value."
@@ -129,6 +129,19 @@ def _map_on(
     return results
 
 
+def _submit(work: Callable[[int], None], shares: list[int]) -> list[Future[None]]:
+    global _pool
+    if _pool is None:
+        _pool = ThreadPoolExecutor(_MOST_THREADS, thread_name_prefix="gridcop")
+    helpers = []
+    try:
+        for allowed in shares:
+            helpers.append(_pool.submit(work, allowed))
+    except RuntimeError:  # Python is shutting down, or may start no more threads
+        pass
+    return helpers
+
+
 def row_runs(rows: int, least: int = 0) -> list[slice]:
     """The rows in even slices, one for each free thread, and of at least `least` rows each."""
     worthwhile = rows // max(2 * thresholds.THREADED, least)
@@ -141,19 +154,6 @@ def map_runs(function: Callable[[slice], _Result], rows: int, least: int = 0) ->
     if rows < thresholds.THREADED:
         return [function(slice(0, rows))]
     return thread_map(function, row_runs(rows, least), rows)
-
-
-def _submit(work: Callable[[int], None], shares: list[int]) -> list[Future[None]]:
-    global _pool
-    if _pool is None:
-        _pool = ThreadPoolExecutor(_MOST_THREADS, thread_name_prefix="gridcop")
-    helpers = []
-    try:
-        for allowed in shares:
-            helpers.append(_pool.submit(work, allowed))
-    except RuntimeError:  # Python is shutting down, or may start no more threads
-        pass
-    return helpers
 
 
 def _reset_after_fork() -> None:

@@ -99,7 +99,7 @@ def _refuse_unused(args: argparse.Namespace, flags: list[str]) -> None:
 
 
 def _command_line(args: argparse.Namespace) -> str:
-    """The command as it was typed, but for the folders, which a page must not give away."""
+    """The command as typed, with paths cut to file names: a report must not reveal folders."""
     paths = {Path(path).expanduser() for path in (args.file, args.report, args.plot) if path}
 
     def shown(word: str) -> str:

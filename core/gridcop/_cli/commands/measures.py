@@ -180,9 +180,8 @@ def _why_undefined(result: samples.PairwiseResult) -> list[str]:
         f"column {names[i]!r} is constant, so its entries are undefined."
         for i in np.flatnonzero(constant).tolist()
     ]
+    undefined = np.triu(np.isnan(result.matrix), 1) & ~constant & ~constant[:, None]
     return causes + [
         f"{names[i]!r} and {names[j]!r} share too few rows, or one is constant there."
-        for i, j in np.argwhere(
-            np.triu(np.isnan(result.matrix), 1) & ~constant & ~constant[:, None]
-        )
+        for i, j in np.argwhere(undefined)
     ]

@@ -15,7 +15,7 @@ import gridcop
 from gridcop._cli import columns, memory, options, pictures
 from gridcop._cli.commands import Subcommand
 from gridcop._cli.report import Report, aligned, file_title, number
-from gridcop._data.cells.dates import are_times, first_out_of_order
+from gridcop._data.cells.dates import are_times, first_unsorted
 from gridcop._data.cells.file_table import FileTable
 from gridcop._files.writing import check_not_input, check_writable, csv_bytes, write_whole
 from gridcop._inference.series import warn_of_series
@@ -172,49 +172,48 @@ def _labels_in_order(table: FileTable, name: str | None) -> tuple[_Labels | None
     """The labels from the earliest on, and the slice that puts the file's rows in that order."""
     dates = [*islice(table.date_columns(), 3)]
     if name is None:
-        return None, _rising_order(table, dates, partial(_sampled_line_out_of_order, table))
+        return None, _rising_order(table, dates, partial(_unsorted_line, table))
     index, (full_name, texts) = table.find(name), table.labels(name)
     scale = np.array(texts)
     try:
         column = table.column(name)
     except TableError:  # any text will do as a label
         is_time = are_times(texts[:_SAMPLED_ROWS])
-        order = _rising_order(
-            table, [index] if is_time else dates, partial(_sampled_line_out_of_order, table)
-        )
+        order = _rising_order(table, [index] if is_time else dates, partial(_unsorted_line, table))
     else:
         values, lines = np.ma.getdata(column.values)[~column.missing], table.lines[~column.missing]
 
-        def fall(_: int, direction: slice) -> int | None:
+        def unsorted(_: int, direction: slice) -> int | None:
             ordered = values[direction]
             return next(iter(lines[direction][1:][ordered[1:] < ordered[:-1]]), None)
 
-        order = _rising_order(table, [index], fall)
+        order = _rising_order(table, [index], unsorted)
         if not column.missing.any():
             scale = values
     return _Labels(full_name, texts[order], scale[order]), order
 
 
 def _rising_order(
-    table: FileTable, indexes: list[int], fall: Callable[[int, slice], int | None]
+    table: FileTable, indexes: list[int], unsorted: Callable[[int, slice], int | None]
 ) -> slice:
-    """The direction in which one of these columns rises. `fall` gives a line where it falls."""
+    """The direction in which one of these columns rises. `unsorted` finds a line that falls."""
     for direction in (_FORWARDS, _BACKWARDS):
-        if not indexes or any(fall(index, direction) is None for index in indexes):
+        if not indexes or any(unsorted(index, direction) is None for index in indexes):
             return direction
     raise TableError(
         f"{table.unique_names[indexes[0]]!r} goes back on {table.unit} "
-        f"{fall(indexes[0], _FORWARDS)}, so a window would mix early and late rows. Sort the file "
-        "by it. For windows in the order of the file, pass $option a column that counts the rows.",
+        f"{unsorted(indexes[0], _FORWARDS)}, so a window would mix early and late rows. Sort the "
+        "file by it. For windows in the order of the file, pass $option a column that counts the "
+        "rows.",
         option="label",
     )
 
 
-def _sampled_line_out_of_order(table: FileTable, index: int, direction: slice) -> int | None:
-    """Judge by the first rows and an even sample, since reading every date takes long."""
+def _unsorted_line(table: FileTable, index: int, direction: slice) -> int | None:
+    """A line whose date is out of order, if a sample has one. Reading every date takes long."""
     size = len(table.lines)
     step = size // _SAMPLED_ROWS + 1
     positions = np.union1d(np.arange(min(size, _SAMPLED_ROWS)), np.arange(0, size, step))
     cells = table.sample(index, positions)[direction]
-    fall = first_out_of_order(cells, table.settings.date_order) if are_times(cells) else None
-    return None if fall is None else int(table.lines[positions[direction][fall]])
+    at = first_unsorted(cells, table.settings.date_order) if are_times(cells) else None
+    return None if at is None else int(table.lines[positions[direction][at]])

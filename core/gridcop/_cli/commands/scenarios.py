@@ -206,7 +206,7 @@ def _number_or_matrix(args: argparse.Namespace, flag: str, variables: list[str])
 
 
 def _read_matrix(table: FileTable, variables: list[str]) -> np.ndarray:
-    """Where the file has labels they choose its rows and columns, so it may hold more."""
+    """The matrix of `variables`. A labelled one may hold more, and in any order."""
     found, others = table.number_columns()
     if not found or len(found) != table.size:
         raise TableError(f"a matrix must be square, not {table.size:,} x {len(found):,} numbers.")
@@ -254,7 +254,7 @@ def _check_not_in_input(out: Path, file: str) -> None:
 
 
 def _rereading_warnings(out: Path, names: list[str], values: NDArray[np.float64]) -> list[str]:
-    """What `gridcop capital` would need to be told to read the scenarios as they are meant."""
+    """Warnings for a file of scenarios that `gridcop capital` would misread without flags."""
     found = []
     try:
         read = gridcop.loss_table(dict(zip(names, values.T, strict=True)))

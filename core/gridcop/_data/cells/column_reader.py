@@ -84,9 +84,7 @@ class ColumnReader:
     def read(self, index: int, name: str, *, dates: bool = True) -> FileColumn:
         """Column `index`. Raises `NotNumbersError` for text, and for dates unless `dates`."""
         try:
-            values, missing = self._read_plain(index, self._rows) or self._read_general(
-                index, dates
-            )
+            values, missing = self._read_plain(index) or self._read_general(index, dates)
         except NotNumbersError as error:
             raise NotNumbersError(
                 sentence(f"column {name!r} ", error.args[0]), error.content
@@ -99,7 +97,7 @@ class ColumnReader:
         """A lenient reading, for checking totals only: what is no number is NaN."""
         if (found := self._grid.numbers(index, self._rows, lenient=True)) is not None:
             return found
-        if plain := self._read_plain(index, self._rows):
+        if plain := self._read_plain(index):
             return np.where(plain[1], np.nan, plain[0])
         cells = self._grid.column(index, self._rows)
         numbers, mark = _number_readings(dict.fromkeys(cells)), self._settings.decimal or "."
@@ -110,9 +108,9 @@ class ColumnReader:
             [v if isinstance(v, int | float) and abs(v) < 1e300 else np.nan for v in values], float
         )
 
-    def _column_marks(self, index: int, rows: Rows) -> set[str]:
+    def _column_marks(self, index: int) -> set[str]:
         """The decimal marks that a sample of a column requires."""
-        sample = self._grid.column(index, rows[:: len(rows) // _SAMPLE_ROWS + 1])
+        sample = self._grid.column(index, self._rows[:: len(self._rows) // _SAMPLE_ROWS + 1])
         marked = (c for c in dict.fromkeys(sample) if isinstance(c, str) and not c.isdigit())
         numbers = _number_readings(marked)
         return set(_proven_marks(numbers)) if numbers and not any(map(is_text, sample)) else set()
@@ -120,14 +118,16 @@ class ColumnReader:
     @cached_property
     def _file_marks(self) -> set[str]:
         columns = range(self._grid.widths[self._rows].max())
-        return set().union(*(self._column_marks(index, self._rows) for index in columns))
+        return set().union(*(self._column_marks(index) for index in columns))
 
     def _decimal(self, numbers: _Readings, quote: Quote) -> str:
         return self._settings.decimal or _decimal_mark(
             numbers, lambda: self._file_marks, self._grid.delimiter, quote
         )
 
-    def _read_plain(self, index: int, rows: Rows) -> _Converted | None:
+    def _read_plain(self, index: int) -> _Converted | None:
+        """The fast path: None unless the whole column is plainly numbers."""
+        rows = self._rows
         if self._settings.missing or self._settings.zero:
             return None
         if (values := self._grid.numbers(index, rows)) is not None:
@@ -135,7 +135,7 @@ class ColumnReader:
         if self._grid.column_bytes(index, rows[:_SAMPLE_ROWS]) is None:
             return None
         sample = self._grid.column(index, rows[:: len(rows) // 100 + 1])
-        marks = _proven_marks(_number_readings(sample)) or self._column_marks(index, rows)
+        marks = _proven_marks(_number_readings(sample)) or self._column_marks(index)
         mark = self._settings.decimal or next(iter(marks), None)
         if found := _long_numbers(self._grid, index, rows, mark):
             return found
@@ -177,9 +177,8 @@ class ColumnReader:
             unreadable = [cell for cell in unreadable if cell not in shortened]
         if not present:
             raise NotNumbersError("has no values.", EMPTY)
-        if sum(is_text(c) and not is_error(c) and not is_dash(c) for c in unreadable) > len(
-            readable
-        ):
+        words = sum(is_text(c) and not is_error(c) and not is_dash(c) for c in unreadable)
+        if words > len(readable):
             raise NotNumbersError(
                 sentence("holds text, not numbers: ", quote(unreadable[0]), "."), TEXT
             )
@@ -310,27 +309,19 @@ def _shortened_among(texts: Sequence[Cell]) -> _Readings:
 
 
 def _why_no_number(cell: Cell) -> str:
-    """What to say after quoting the cell. No advice may drop or invent a value."""
+    """The rest of the error after the quoted cell. It never advises to drop or invent a value."""
     text = " ".join(str(cell).split())
     if is_dash(cell) and len(text) <= 2:  # a longer one is a ruled line, and never zero
-        return sentence(
-            "could be zero or no value. Pass ",
-            setting("zero", text),
-            " or ",
-            setting("missing", text),
-            ".",
-        )
+        zero, missing = setting("zero", text), setting("missing", text)
+        return sentence("could be zero or no value. Pass ", zero, " or ", missing, ".")
     if not text.strip("#"):
         return "stands for a number too wide for its column. Widen that, and save the file again."
     # Cells such as ">1000" and "12 kg" hold a value. Skipping them would bias the result.
     if digit_count(cell) and not is_error(cell):
         return "is not a number. Write it as one, or leave the cell blank if it has no value."
     what = "a spreadsheet error" if is_error(cell) else "not a number"
-    return sentence(
-        f"is {what}. Correct it, or if it stands for no value, pass ",
-        setting("missing", text[:80]),
-        ".",
-    )
+    missing = setting("missing", text[:80])
+    return sentence(f"is {what}. Correct it, or if it stands for no value, pass ", missing, ".")
 
 
 def _number_readings(cells: Iterable[Cell]) -> _Readings:
@@ -389,7 +380,7 @@ def _long_numbers(grid: CellGrid, index: int, rows: Rows, decimal: str | None) -
     rest = np.flatnonzero(missing)
     if 2 * len(rest) > len(rows) or (cells := grid.column_bytes(index, rows[rest])) is None:
         return None
-    # One cell more, since a column of nothing but gaps is refused.
+    # A dummy cell is added, since `_plain_numbers` gives None for nothing but gaps.
     if (others := _plain_numbers(np.append(cells, b"0"), decimal)) is None:
         return None
     values[rest], missing[rest] = others[0][:-1], others[1][:-1]

@@ -8,7 +8,7 @@ from typing import Literal, NoReturn
 
 import numpy as np
 
-from gridcop._data.cells.grid import CellGrid, Rows, filled_count, is_text, is_value, is_words
+from gridcop._data.cells.grid import CellGrid, Rows, is_text, is_value, is_words, n_filled
 from gridcop._data.cells.header import find_header
 from gridcop._data.cells.numerals import folded, is_blank, label
 from gridcop._data.cells.row_labels import RowLabels, find_row_labels
@@ -19,8 +19,8 @@ from gridcop.errors import Message, TableError
 
 BLANK = "blank"  # the reason that users see
 
-_COMPARED_ROWS = 5  # rows on either side of a break that are compared
-_MOST_BREAKS = 200  # that are judged at either end of a file: so many do not separate tables
+_COMPARED_ROWS = 5  # on either side of a possible break between tables
+_MOST_BREAKS = 200  # judged at each end of a file; with more, they do not separate tables
 
 _Verdict = Literal["repeated header", "other table", "unclear", "doubtful"]
 
@@ -45,15 +45,15 @@ class RowSelection:
         self.header = self._take_header(settings.header_row, wanted)
         self._require_rows()
         self.labels = find_row_labels(grid, self.rows, settings.missing)
-        self.subheader = self._take_subheader(self.header)
+        self.subheader = self._take_subheader()
         self._summaries = SummaryFinder(grid, self.rows, self.labels, settings)
-        grouped = bool(self.subheader) and filled_count(grid.row(self.subheader[-1])) == 1
+        grouped = bool(self.subheader) and n_filled(grid.row(self.subheader[-1])) == 1
         self._breaks = _TableBreaks(
             grid, self.labels, self.header, grouped, set(map(folded, settings.missing))
         )
 
     def finish(self) -> None:
-        """Skip what is no observation among the data and below it."""
+        """Skip the totals, notes, other tables and blank rows among and below the data."""
         subtotals, doubtful = self._summaries.labelled(self.rows)
         self._skip(SUMMARY, subtotals)
         footer = self._summaries.footer(self.rows) if self._settings.last_row is None else {}
@@ -79,17 +79,20 @@ class RowSelection:
         self._skip(BLANK, gaps[gaps > first])
 
     def last_row_before(self, index: int) -> int:
-        """The `last_row` to advise. That option turns off the footer, so it must lie above one."""
+        """The `last_row` that ends the data before a row, and above any footer there.
+
+        That option turns off the search for a footer.
+        """
         rows = self.rows[self.rows < index]
         return int(self._grid.lines[rows[-1 - len(copy(self._summaries).footer(rows))]])
 
     def check_unreadable(self, index: int) -> None:
-        """Stop if text among numbers shows that its row is no data, which `missing` would hide."""
+        """Raise if a row with text among numbers is not data, which `missing` would only hide."""
         grid, first = self._grid, int(self.rows[0])
         alone = grid.widths[index] == 1 or (
-            grid.blank[index - 1] and filled_count(grid.row(index)) == 1
+            grid.blank[index - 1] and n_filled(grid.row(index)) == 1
         )
-        title = alone and filled_count(grid.row(first)) > 1
+        title = alone and n_filled(grid.row(first)) > 1
         if first < index < self.rows[-1] and (title or self._breaks.is_header(index, first)):
             self._refuse_second_table(index)
         if self.labels.is_word_label_at_end(index, self.rows):
@@ -100,7 +103,7 @@ class RowSelection:
             )
 
     def _refuse_unless_kept(self, doubts: Sequence[str]) -> None:
-        """Stop now. These doubts are about many rows, which could distort even a rank measure."""
+        """Raise, not warn: these doubts cover enough rows to distort even a rank measure."""
         refuse_rows(() if "rows" in self._settings.keep else doubts)
 
     def _describe_label(self, index: int) -> str:
@@ -132,9 +135,9 @@ class RowSelection:
             self.rows = self.rows[1:]
         return header
 
-    def _take_subheader(self, header: int | None) -> list[int]:
+    def _take_subheader(self) -> list[int]:
         """Skip the rows between header and data: units, more names, details of each column."""
-        grid = self._grid
+        grid, header = self._grid, self.header
         subheader = self.rows[: self.labels.rows_before_times(self.rows)].tolist()
         names = set() if header is None else set(map(folded, filter(is_text, grid.row(header))))
         below_numbers = dropwhile(lambda index: is_words(grid.row(index)), subheader)
@@ -186,14 +189,12 @@ class RowSelection:
         return end is not None
 
     def _take_word_labelled(self, rows: Rows) -> None:
-        """Amid the data, words for a label may only mean that the date is not known."""
+        """Skip those that name a summary, and doubt the others: their date may be unknown."""
         grid, labels = self._grid, self.labels
         cells = labels.of(rows)
         words = set(filter(has_summary_word, set(cells)))
         summary = np.array([cell in words for cell in cells], bool)
-        if (
-            self._settings.last_row is not None
-        ):  # then the user has said that the last rows are data
+        if self._settings.last_row is not None:  # the user has said that the last rows are data
             summary &= rows <= self.rows[-1 - labels.rows_before_times(self.rows[::-1])]
         self._skip(SUMMARY, rows[summary])
         kept = (i for i in rows[~summary].tolist() if not is_words(grid.expanded_row(i)))
@@ -211,9 +212,9 @@ class RowSelection:
 
 
 def refuse_rows(doubts: Sequence[str], advice: str = setting("keep", "rows")) -> None:
-    """Stop at the first doubt whether some rows are data."""
-    for doubt in doubts:
-        raise TableError(sentence(doubt, " If those rows are all data, pass ", advice, "."))
+    """Raise the first of these doubts about rows, if any, with the option that overrides it."""
+    if doubts:
+        raise TableError(sentence(doubts[0], " If those rows are all data, pass ", advice, "."))
 
 
 @dataclass(frozen=True)
@@ -232,10 +233,8 @@ class _TableBreaks:
     def find(self, rows: Rows, word_labelled: Rows) -> Iterator[tuple[int, _Verdict]]:
         """Each row at which the table may end: one after a blank row, or with a word label."""
         starts = np.union1d(rows[1:][self.grid.blank[rows[1:] - 1]], word_labelled)
-        done = 0
-        for start in np.searchsorted(
-            rows, np.union1d(starts[:_MOST_BREAKS], starts[-_MOST_BREAKS:])
-        ):
+        done, starts = 0, np.union1d(starts[:_MOST_BREAKS], starts[-_MOST_BREAKS:])
+        for start in np.searchsorted(rows, starts):
             if start > done:
                 heads = list(takewhile(self._is_heading, rows[start : start + 30].tolist()))
                 done = start + len(heads)
@@ -263,6 +262,7 @@ class _TableBreaks:
         return (is_words(row) and not gaps) or self.repeats_header(index)
 
     def _judge(self, before: Rows, heads: list[int], after: Rows) -> _Verdict | None:
+        """What the heading rows `heads` between two runs of rows mean. None: the table goes on."""
         grid, labels, near = self.grid, self.labels, after[:_COMPARED_ROWS]
         old, new = labels.time_units(before), labels.time_units(near)
         if old and new and not old & new:
@@ -280,8 +280,5 @@ class _TableBreaks:
         if apart and len(after) <= _MOST_BREAKS and not any(pairs) and labels.kind != "text":
             return "other table"  # a legend
         # Among names, a title looks like a row that has a name and no values.
-        return (
-            "unclear"
-            if named or (apart and labels.kind != "text" and not self.grouped)
-            else "doubtful"
-        )
+        is_unclear = named or (apart and labels.kind != "text" and not self.grouped)
+        return "unclear" if is_unclear else "doubtful"

@@ -54,7 +54,8 @@ SERIALS = (10_959, 73_051)  # 1930 to 2100, in a spreadsheet's days
 SERIAL_ZERO = datetime(1899, 12, 30)
 _FEWEST_SERIALS = 8  # so that chance does not put them in order
 _LONGEST_STEP = 366
-_MOST_UNEVEN = 0.2  # of their span, by which times may miss even steps; sorted losses miss by more
+# How far times may lie from even steps, as a share of their span. Sorted losses lie further.
+_MOST_UNEVEN = 0.2
 _FIRST_SHORT_YEAR = 69  # as in POSIX, 69 is 1969 and 68 is 2068
 _HALF_A_CENTURY = 50 * 365 * 86_400 * 10**9  # in nanoseconds
 
@@ -161,10 +162,10 @@ def _start(parts: _DateParts, order: str) -> int | None:
     return instant({**whole, "year": parts["year"].rjust(3, "0").rjust(4, "2")}, order)
 
 
-def first_out_of_order(cells: Sequence[Cell], order: str | None = None) -> int | None:
+def first_unsorted(cells: Sequence[Cell], order: str | None = None) -> int | None:
     """The position of the first time in `cells` that is before the time above it.
 
-    Without `order`, there must be such a fall however a date like 01/02/24 can be read.
+    Without `order`, it is None if either reading of a date like 01/02/24 puts them in order.
     """
     dated = {at: parts for at, cell in enumerate(cells) if (parts := time_parts(cell))}
     short = any(len(parts["year"]) == 2 for parts in dated.values())

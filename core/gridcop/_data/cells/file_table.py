@@ -19,9 +19,9 @@ from gridcop._data.cells.grid import (
     CellGrid,
     NotNumbersError,
     Rows,
-    filled_count,
     is_text,
     is_words,
+    n_filled,
 )
 from gridcop._data.cells.header import column_names
 from gridcop._data.cells.numerals import Cell, folded, label
@@ -48,7 +48,7 @@ class FileTable(ABC):
         self.aliases: Sequence[Sequence[str]] = ()  # other rows of a header, which name columns too
         self.notes: list[str] = []
         self.skipped: dict[str, list[int]] = {}  # reason -> lines
-        self.doubts: list[str] = []  # of rows that are used, but may be no data
+        self.doubts: list[str] = []  # warnings about rows that are used, but may not be data
 
     @property
     @abstractmethod
@@ -228,7 +228,7 @@ class CellTable(FileTable):
             self._grid.expanded_row(index) for index in self._rows[:: self.size // 3 + 1].tolist()
         ]
         columns = zip_longest(*rows, fillvalue="")
-        return sum(not any(map(is_text, cells)) and filled_count(cells) > 0 for cells in columns)
+        return sum(not any(map(is_text, cells)) and n_filled(cells) > 0 for cells in columns)
 
     def close(self) -> None:
         del self._grid, self._selection, self._reader, self._rows
@@ -255,11 +255,8 @@ class CellTable(FileTable):
         if len(self.names) == 1 and self._grid.delimiter:
             hints = [Message("If that is several columns, pass $option.", option="delimiter")]
         if self.header_line is None:
-            known: str = sentence(
-                "No header was found (see ",
-                option("header_row"),
-                f"), so the columns are {listing}.",
-            )
+            end = f"), so the columns are {listing}."
+            known: str = sentence("No header was found (see ", option("header_row"), end)
         else:
             known = f"The header on {self.unit} {self.header_line} has {listing}."
         return [known, *hints]
@@ -272,7 +269,7 @@ class CellTable(FileTable):
         usual = int(np.bincount(widths).argmax())
         named = max((index + 1 for index, name in enumerate(names) if name), default=len(names))
         for index in rows[widths > len(names)].tolist():
-            if filled_count(grid.row(index)[named:]) or grid.widths[index] > usual > named:
+            if n_filled(grid.row(index)[named:]) or grid.widths[index] > usual > named:
                 # Other flags can be the cure only if most rows disagree with the header.
                 check = ", or check $option and $header" if usual > len(names) else ""
                 raise TableError(

@@ -23,7 +23,7 @@ from gridcop.errors import TableError
 
 Rows = NDArray[np.intp]
 
-HEAD_ROWS = 200  # among which a header is looked for
+HEAD_ROWS = 200  # the first rows, in which a header is looked for
 BOOLEANS = {"true": 1, "false": 0, "wahr": 1, "falsch": 0, "vrai": 1, "faux": 0}
 UNCALCULATED = "\0formula"  # a formula with no stored result; no real cell holds a NUL
 _BARE_NUMBER = re.compile(r"-?[0-9]{1,30}(?:\.[0-9]{1,30})?")
@@ -174,5 +174,5 @@ def is_words(row: Sequence[Cell]) -> bool:
     return any(map(is_text, row)) and not any(map(is_value, row))
 
 
-def filled_count(row: Sequence[Cell]) -> int:
+def n_filled(row: Sequence[Cell]) -> int:
     return sum(not is_blank(cell) for cell in row)

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from gridcop._data.cells.dates import time_parts
-from gridcop._data.cells.grid import CellGrid, Rows, filled_count, is_text, is_value, is_words
+from gridcop._data.cells.grid import CellGrid, Rows, is_text, is_value, is_words, n_filled
 from gridcop._data.cells.numerals import Cell, currency, folded, is_blank, label, readings
 from gridcop._data.messages import setting
 from gridcop.errors import Message, TableError
 
-_MOST_COLUMNS = 200  # columns enough to show which row is the header
+_MOST_COLUMNS = 200  # enough to show which row is the header
 _MOST_DETAILS = 20  # rows such as "As of, 2025-12-31" above the header
 _UNIT = re.compile(r"[(\[].*[)\]]|%|-|units?|days|years|bps?|kg|km", re.IGNORECASE)
 
@@ -32,11 +32,9 @@ def find_header(grid: CellGrid, rows: Rows, wanted: Sequence[str], doubts: list[
     """The row of names, or None if the table has none. `wanted` are names the user expects."""
     head = {index: grid.expanded_row(index)[:_MOST_COLUMNS] for index in grid.head(rows).tolist()}
     with_values = [index for index, row in head.items() if any(map(is_value, row))]
-    sizes = Counter(filled_count(head[index]) for index in with_values or head)
+    sizes = Counter(n_filled(head[index]) for index in with_values or head)
     size = max(sizes, key=lambda count: (sizes[count], count))
-    wide = [
-        index for index, row in head.items() if filled_count(row) >= max(min(size, 2), size / 2)
-    ]
+    wide = [index for index, row in head.items() if n_filled(row) >= max(min(size, 2), size / 2)]
 
     names = set(map(folded, wanted))
     for index, row in head.items():
@@ -52,7 +50,7 @@ def find_header(grid: CellGrid, rows: Rows, wanted: Sequence[str], doubts: list[
     if not with_values:
         return wide[0]
 
-    with_values = with_values[_count_detail_rows(head, with_values, size) :]
+    with_values = with_values[_detail_rows(head, with_values, size) :]
     wide = [
         index for index in wide if index >= with_values[0] or not any(map(is_value, head[index]))
     ]
@@ -64,9 +62,7 @@ def find_header(grid: CellGrid, rows: Rows, wanted: Sequence[str], doubts: list[
     if len(numeric) > 1 and _counts_up(head[numeric[0]], range(1900, 2200)):
         years, *others = numeric
         unlike = not any(_has_several_years(head[index]) for index in others[:5])
-        named_above = any(
-            _name_count(head[i]) >= filled_count(head[years]) for i in wide if i < years
-        )
+        named_above = any(_name_count(head[i]) >= n_filled(head[years]) for i in wide if i < years)
         if unlike and not named_above:
             return years
     above = [index for index in head if index < (numeric or with_values)[0]]
@@ -83,20 +79,18 @@ def find_header(grid: CellGrid, rows: Rows, wanted: Sequence[str], doubts: list[
     first, last = head[wide[0]], head[(numeric or with_values)[-1]]
     for index in sorted([*above, *numeric[:1]], key=lambda index: index not in wide):
         pairs = zip(head[index], last, strict=False)
-        spans = index in wide or len(head[index]) == len(last) == filled_count(head[index]) + 1
+        spans = index in wide or len(head[index]) == len(last) == n_filled(head[index]) + 1
         if spans and any(_name_count([name]) and is_value(value) for name, value in pairs):
             return index
     numbered = _counts_up(first, range(1)) and not all(label(cell).isdecimal() for cell in last)
-    if not any(map(is_text, first)) and filled_count(first) >= size and not numbered:
+    if not any(map(is_text, first)) and n_filled(first) >= size and not numbered:
         return None
     if grid.is_range and not (numbered and len(first) > 2):
         return None
     raise TableError(_ask_names_or_data(grid, wide[0]))
 
 
-def _count_detail_rows(
-    head: Mapping[int, Sequence[Cell]], with_values: list[int], size: int
-) -> int:
+def _detail_rows(head: Mapping[int, Sequence[Cell]], with_values: list[int], size: int) -> int:
     """How many rows such as "As of, 2025-12-31" stand above the first full row of names."""
     full = (i for i, row in head.items() if is_words(row) and _name_count(row) >= max(size, 2))
     count = bisect(with_values, next(full, -1))
@@ -165,15 +159,13 @@ def column_names(
     lower = [_header_cells(grid, index, width) for index in subheader if is_words(grid.row(index))]
     below = lower[0] if lower else []
     previous = np.flatnonzero(~grid.blank[:header])[-1:].tolist()
-    above = next(
-        (_header_cells(grid, i, width) for i in previous if filled_count(grid.row(i)) > 1), []
-    )
+    above = next((_header_cells(grid, i, width) for i in previous if n_filled(grid.row(i)) > 1), [])
     above += [""] * (len(own) - len(above) if above and not grid.delimiter else 0)
     names = _disambiguated(own, above, below)
     aliases = [own, [own[0].removeprefix("#")], *lower, above if names != own else []]
     # Under a header of several rows, pandas writes the name of the index in a row of its own.
     corner = lower[-1] if lower else [""]
-    if corner[0] and filled_count(corner) == 1 and len(own) in (len(above), filled_count(below)):
+    if corner[0] and n_filled(corner) == 1 and len(own) in (len(above), n_filled(below)):
         names[0] = corner[0]
     return _ColumnNames(names, aliases, False)
 

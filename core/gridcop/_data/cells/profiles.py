@@ -15,8 +15,9 @@ from gridcop._runtime.threads import map_runs
 from gridcop.kernels.compiling import Matrix, Vector
 
 RUN_ROWS = 400  # rows kept from the start, from the end, and evenly from between them
-_LARGE_FACTOR = 200  # times the usual size: a total of fewer rows than this shows within a run
-_MOST_LARGE_ROWS = 4096
+# A row is large at this many times the usual size. A total of fewer rows shows within `RUN_ROWS`.
+_LARGE_FACTOR = 200
+_MOST_LARGE = 4096  # large rows that are kept
 _BLOCK = 2**16  # values that stay in the cache while they are summed and compared
 _THREAD_ROWS = 200_000
 
@@ -77,9 +78,7 @@ class Profile:
         at = np.concatenate(
             [self.large_positions, later.large_positions + self.n, positions[stays]]
         )
-        largest = np.argsort(np.abs(np.nan_to_num(large)).max(axis=1, initial=0))[
-            -_MOST_LARGE_ROWS:
-        ]
+        largest = np.argsort(np.abs(np.nan_to_num(large)).max(axis=1, initial=0))[-_MOST_LARGE:]
         infinite = later.infinite and (later.infinite[0] + self.n, later.infinite[1])
         with np.errstate(all="ignore"):
             sums = self.sums + later.sums
@@ -155,4 +154,4 @@ def _large_rows(values: Matrix, rows: Matrix, largest: Vector, sums: Vector) -> 
     if not largest[j] > _LARGE_FACTOR * usual[j]:
         return np.arange(0)
     found = np.flatnonzero(np.abs(values[:, j]) > _LARGE_FACTOR * usual[j])
-    return found[np.argsort(np.abs(values[found, j]))[-_MOST_LARGE_ROWS:]]
+    return found[np.argsort(np.abs(values[found, j]))[-_MOST_LARGE:]]

@@ -13,7 +13,7 @@ import numpy as np
 from gridcop._data.cells.dates import (
     MONTH_NAME,
     are_serials,
-    first_out_of_order,
+    first_unsorted,
     from_serial,
     time_unit,
 )
@@ -60,13 +60,13 @@ class RowLabels:
         return [from_serial(cell) for cell in cells] if self._serials else cells
 
     def is_note(self, index: int) -> bool:
-        """Whether a row holds only words. A period without values, such as 2023Q1, is none."""
+        """Whether a row holds only words, and is not a period without values, such as 2023Q1."""
         if not is_words(self._grid.expanded_row(index)):
             return False
         return self.kind != "times" or not time_unit(self.of(np.array([index]))[0])
 
     def is_word_label(self, cell: Cell) -> bool:
-        """Whether a label is words among times or numbers, and so no gap, typo or other id."""
+        """Whether a label is words among times or numbers, and not a gap, a typo or an id."""
         if self.kind == "text" or not isinstance(cell, str) or time_unit(cell):
             return False
         text = folded(cell)
@@ -124,7 +124,7 @@ class RowLabels:
         """Whether the labels of `rows` all go one way, forwards or back."""
         cells = self.of(rows)
         if self.kind == "times":
-            return first_out_of_order(cells) is None or first_out_of_order(cells[::-1]) is None
+            return first_unsorted(cells) is None or first_unsorted(cells[::-1]) is None
         numbers = [min(found.values()) for cell in cells if (found := readings(str(cell)))]
         steps = {(a < b) - (a > b) for a, b in pairwise(numbers)}
         return self.kind == "numbers" and len(numbers) > 2 and steps in ({1}, {-1})

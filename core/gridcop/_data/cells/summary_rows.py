@@ -41,9 +41,9 @@ _SUM_LABEL = re.compile(rf"\b(?:{_SUM})\b")
 _SUMMARY_WORD = re.compile(rf"\b(?:{_SUM}|{_STATISTIC})\b")
 _AVERAGE_LABEL = re.compile(r"(?:average|avg|mean|mittelwert) ?[:.]?")
 _LONGEST_FOOTER = 30
-_MOST_COLUMNS = 12  # of numbers, which are enough to show that a row adds up
-_LONG_FILE = 5_000  # rows, past which columns are read only if a label or a last row gives cause
-_NEARBY_TOTALS = 64  # other totals on either side, at which the rows that one adds up may end
+_MOST_COLUMNS = 12  # of numbers; enough to show that a row adds up
+_LONG_FILE = 5_000  # rows; with more, columns are read only if a label or last row suggests it
+_REACH = 64  # how many other totals, on each side, the rows of one total may span
 
 # Chances of an accident. They were fitted so that of 10,000 simulated ordinary tables, with heavy
 # tails, zeros and small counts, a few are doubted and none loses a row.
@@ -51,7 +51,7 @@ _CERTAIN, _DOUBTFUL = 1e-5, 1e-4
 _ONE_OF_SEVERAL = 0.1  # for one of several subtotals, whose chances are multiplied
 _LABELLED = 0.05  # for a row whose label says that it is a total
 _WIDEST_GAP, _ROUNDING = 0.05, 0.01  # relative gaps between a total and its sum
-_BEST_COLUMNS = 3  # whose chances are multiplied
+_BEST_COLUMNS = 3  # only the chances of this many best columns are multiplied
 _LAST_ROWS = 10  # a total may have a mean or a count around it
 _FEWEST_TERMS = 4
 _MOST_TERMS = 10  # a row as large as many others suggests a total, but may be a catastrophe
@@ -72,10 +72,10 @@ class SummaryFinder:
         """
         candidates = np.flatnonzero(np.isin(rows, self.candidates))
         marked = np.array(
-            [at for at in candidates if self._has_label(_SUM_LABEL.search, rows[at])], np.intp
+            [at for at in candidates if self._has_text(_SUM_LABEL.search, rows[at])], np.intp
         )
         few = rows[candidates[: _LONGEST_FOOTER * (len(candidates) <= _LONGEST_FOOTER)]].tolist()
-        averages = [index for index in few if self._has_label(_AVERAGE_LABEL.fullmatch, index)]
+        averages = [index for index in few if self._has_text(_AVERAGE_LABEL.fullmatch, index)]
         doubtful = averages * (len(averages) == 1)  # if it repeats, "Average" is a rating
         if not len(marked):
             return [], doubtful
@@ -83,14 +83,12 @@ class SummaryFinder:
         terms = np.nan_to_num(values)
         terms[marked] = 0
         largest = np.abs(terms).max(axis=0)
-        # What stands above the start, each of the marked rows, and the end.
+        # The running sums: at the start, at each marked row, and at the end.
         above = np.vstack([0 * largest, terms.cumsum(axis=0)[[*marked, -1]]])
         found: list[int] = []
         for k, at in enumerate(marked.tolist(), 1):
-            runs = np.vstack(
-                [above[k] - above[max(k - _NEARBY_TOTALS, 0) : k], above[k], above[-1]]
-            )
-            runs = np.vstack([runs, above[k + 1 : k + _NEARBY_TOTALS] - above[k]])
+            runs = np.vstack([above[k] - above[max(k - _REACH, 0) : k], above[k], above[-1]])
+            runs = np.vstack([runs, above[k + 1 : k + _REACH] - above[k]])
             if _adds_up(values[at], runs):
                 found.append(int(rows[at]))
             elif 2 * (np.abs(values[at]) > largest).sum() >= max(np.isfinite(values[at]).sum(), 1):
@@ -135,10 +133,8 @@ class SummaryFinder:
 
         for count in range(end - 1, max(end - _LONGEST_FOOTER, 1), -1):
             index = int(rows[count])
-            uncalculated = UNCALCULATED in grid.row(index) and self._has_label(
-                _SUM_LABEL.search, index
-            )
-            if not (labels.is_note(index) or is_labelled(index) or uncalculated):
+            formula = UNCALCULATED in grid.row(index) and self._has_text(_SUM_LABEL.search, index)
+            if not (labels.is_note(index) or is_labelled(index) or formula):
                 break
             end = count
         end -= self._count_last_totals(rows[:end])
@@ -147,7 +143,7 @@ class SummaryFinder:
             for index in rows[end:].tolist()
         }
 
-    def _has_label(self, label: Callable[[str], object], index: int) -> bool:
+    def _has_text(self, label: Callable[[str], object], index: int) -> bool:
         return any(is_text(cell) and label(folded(cell)) for cell in self._grid.row(index))
 
     def _count_last_totals(self, rows: Rows) -> int:
@@ -223,13 +219,10 @@ def find_total_rows(profile: Profile, chance_factor: float = 1.0) -> TotalRows:
 
 
 class _TotalSearch:
-    """One method for each place where totals stand."""
+    """One method for each place where totals can stand. `terms` are the rows, with 0 for gaps."""
 
     def __init__(self, profile: Profile, chance_factor: float) -> None:
-        self.certain_below, self.doubtful_below = (
-            _CERTAIN * chance_factor,
-            _DOUBTFUL * chance_factor,
-        )
+        self.drop_limit, self.doubt_limit = _CERTAIN * chance_factor, _DOUBTFUL * chance_factor
         self.n, self.sums, self.counts = profile.n, profile.sums, profile.n - profile.gaps
         self.rows, self.positions = profile.rows, profile.positions
         self.terms = np.nan_to_num(self.rows)
@@ -240,9 +233,7 @@ class _TotalSearch:
         sizes = np.abs(np.nan_to_num(rows))
         order = np.argsort(-(sizes / (sizes.sum(axis=0) + 1e-300)).sum(axis=1), kind="stable")
         self.largest, self.sizes = rows[order], sizes[order]
-        self.largest_positions: Rows = np.concatenate([self.positions, profile.large_positions])[
-            order
-        ]
+        self.largest_at: Rows = np.concatenate([self.positions, profile.large_positions])[order]
 
     def last_rows(self) -> TotalRows:
         """Rows at the end among which is the sum or the mean of all that come before them."""
@@ -251,7 +242,7 @@ class _TotalSearch:
         sums = self.sums - terms[::-1].cumsum(axis=0)[::-1]  # of the rows above each
         counts = self.counts - (last == last)[::-1].cumsum(axis=0)[::-1]
         body = self.terms[: max(len(self.terms) - count, _FEWEST_TERMS - 1)]
-        # Entry [i, k] is for a block that starts at the last rows' i-th, and for their k-th.
+        # Entry [i, k] tests the k-th of the last rows, if the summaries start at the i-th.
         start, row = np.indices((count, count))
         tries = np.where(row < start, np.inf, np.where(start == count - 1, 1, count**2))
         total = self._chance(last, sums[:, None], _ROUNDING)
@@ -262,15 +253,15 @@ class _TotalSearch:
         exact = np.abs(last[-1] - sums[-1]) <= 1e-9 * np.abs(sums[-1])
         several = np.count_nonzero(self.terms[:-1], axis=0) >= _FEWEST_TERMS
         if (exact & several).sum() > 1 and 2 * exact.sum() >= np.isfinite(last[-1]).sum():
-            total[-1, -1] = 0  # also small whole numbers do not do that by accident
+            total[-1, -1] = 0  # not an accident, even with small whole numbers
         best = np.minimum(total, mean)
         i, k = divmod(int(best.argmin()), count)
         while i < k and not terms[i].any():  # rows without a loss add nothing, and are data
             i += 1
-        ends_block = k == count - 1 or mean[i].min() < self.doubtful_below
-        if best[i, k] < self.certain_below and ends_block:
+        ends_block = k == count - 1 or mean[i].min() < self.doubt_limit
+        if best[i, k] < self.drop_limit and ends_block:
             return TotalRows(list(range(self.n - count + i, self.n)))
-        return TotalRows([], self.n - count + k if best[i, k] < self.doubtful_below else None)
+        return TotalRows([], self.n - count + k if best[i, k] < self.doubt_limit else None)
 
     def grand_total(self) -> TotalRows:
         """The sum of all other rows, wherever it stands; or half that, if subtotals are there."""
@@ -282,10 +273,10 @@ class _TotalSearch:
                 continue
             terms = self._effective_terms(np.delete(self.sizes, k, axis=0)) / levels
             close = self._chance(rows[k], rest[k], _ROUNDING) / min(terms, _MOST_TERMS)
-            if levels == 1 and terms > 2 and close < self.certain_below:
-                return TotalRows([int(self.largest_positions[k])])
-            if chance / max(terms, 1) ** 3 < self.doubtful_below:
-                return TotalRows([], int(self.largest_positions[k]))
+            if levels == 1 and terms > 2 and close < self.drop_limit:
+                return TotalRows([int(self.largest_at[k])])
+            if chance / max(terms, 1) ** 3 < self.doubt_limit:
+                return TotalRows([], int(self.largest_at[k]))
         return TotalRows([])
 
     def subtotals(self, direction: int) -> TotalRows:
@@ -301,22 +292,19 @@ class _TotalSearch:
             k = int(chances.argmin())
             if not chances[k] < _ONE_OF_SEVERAL:
                 break
-            is_repeat = run[: k + 2].any(axis=1).sum() < 2  # as equal losses are too
-            chance *= (
-                _ONE_OF_SEVERAL
-                if is_repeat
-                else chances[k] * (k + 2) / self._effective_terms(run[: k + 2], sums[k])
-            )
+            is_repeat = run[: k + 2].any(axis=1).sum() < 2  # which may be two equal losses
+            if is_repeat:
+                chance *= _ONE_OF_SEVERAL
+            else:
+                chance *= chances[k] * (k + 2) / self._effective_terms(run[: k + 2], sums[k])
             found.append(start + k + 2)
             start += k + 3
         if found and start == len(rows) - 1 and _adds_up(rows[-1], terms[found].sum(axis=0)[None]):
             found, start = [*found, start], start + 1
         # The subtotal of a group without losses would look like one of its rows.
-        if chance < self.certain_below**2 and start == self.n and terms.any(axis=1).all():
+        if chance < self.drop_limit**2 and start == self.n and terms.any(axis=1).all():
             return TotalRows(sorted(positions[found].tolist()))
-        return TotalRows(
-            [], int(positions[found[0]]) if chance < self.doubtful_below / 10 else None
-        )
+        return TotalRows([], int(positions[found[0]]) if chance < self.doubt_limit / 10 else None)
 
     def large_rows(self) -> int | None:
         """The largest row, if a few of the largest add up to all the others."""
@@ -325,28 +313,27 @@ class _TotalSearch:
         chances = self._chance(sums, self.sums - sums, _ROUNDING / 10)
         apart = (self.sizes[:count] > 2 * self.sizes[1 : count + 1]).any(axis=1)
         tries = np.arange(1, count + 1) ** np.where(apart, 1, 2)
-        return (
-            int(self.largest_positions[0])
-            if (chances * tries)[1:].min(initial=1) < self.doubtful_below / 10
-            else None
-        )
+        chance = (chances * tries)[1:].min(initial=1)
+        return int(self.largest_at[0]) if chance < self.doubt_limit / 10 else None
 
     def lone_subtotal(self) -> int | None:
         """The largest row, if it is the sum of some rows just above it or just below."""
-        if self.largest_positions[0] not in self.positions:
+        if self.largest_at[0] not in self.positions:
             return None
-        at = int(np.searchsorted(self.positions, self.largest_positions[0]))
+        at = int(np.searchsorted(self.positions, self.largest_at[0]))
         for run in (self.terms[:at][::-1][:RUN_ROWS], self.terms[at + 1 :][:RUN_ROWS]):
             chances = self._chance(self.rows[at], run.cumsum(axis=0), _ROUNDING / 2)
             several = run.any(axis=1).cumsum() > 2
-            if (chances * np.arange(1, len(run) + 1))[several].min(
-                initial=1
-            ) < self.doubtful_below / 2:
-                return int(self.largest_positions[0])
+            tries = np.arange(1, len(run) + 1)
+            if (chances * tries)[several].min(initial=1) < self.doubt_limit / 2:
+                return int(self.largest_at[0])
         return None
 
     def _effective_terms(self, rows: Matrix, sums: Vector | None = None) -> float:
-        """How many of the largest of `rows` make their sum: by default half the table's."""
+        """The sum over its largest term, as a median over the columns.
+
+        The default `sums` are half the table's, which is the sum of the rest beside a grand total.
+        """
         sums = self.sums / 2 if sums is None else sums
         counts = np.abs(sums) / np.abs(rows).max(axis=0)
         return float(np.median(np.nan_to_num(counts, posinf=1).clip(min=1)))
@@ -367,10 +354,10 @@ def _chance(
     step: Vector | float = 0.0,
     dense: Any = True,
 ) -> Vector:
-    """For each row, the chance of coming so close to `sums`, and 1 unless most columns do.
+    """For each row, the chance of coming so close to `sums`. It is 1 unless most columns are close.
 
-    No gap counts as smaller than half a column's `step`. It is set against the sum, or `spread`.
-    Half the columns will do if those are `dense`: the few values of a recovery add up too easily.
+    A gap counts as at least half the column's `step`, and is relative to `spread` or else the sum.
+    Exactly half the columns will do if one is `dense`: a mostly-zero column adds up too easily.
     """
     gaps, sizes = np.abs(rows - sums), np.abs(sums)
     close = (gaps <= widest * sizes) & (sizes > 0)

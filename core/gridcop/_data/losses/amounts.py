@@ -26,12 +26,12 @@ from gridcop._data.missing_codes import refuse_code
 from gridcop.errors import MissingValuesError, OutOfRangeError, TableError
 from gridcop.kernels.compiling import Matrix
 
-_FEWEST_ROWS = 8  # rows, so that chance does not make a pattern
-_MATERIAL_SHARE = 0.1  # of a column's values that are not zero: so many of a sign are no exception
-_FEW_GAPS = 0.02  # of the rows: no more are skipped without asking
-_PRICE_MOVE = 0.12  # of its level, which a price seldom moves by from one row to the next
-_CODE_FACTOR = 10  # times the largest loss
-_DATED_ROWS = 128  # that are put in order, to see whether they are prices
+_FEWEST = 8  # rows, so that chance does not make a pattern
+_MATERIAL_SHARE = 0.1  # of a column's non-zero values; with fewer, a sign is an exception
+_FEW_GAPS = 0.02  # the share of rows that may be skipped for a gap without asking
+_PRICE_MOVE = 0.12  # a price seldom moves by a larger share from one row to the next
+_CODE_FACTOR = 10  # a negative code is at least this many times the largest loss
+_DATED_ROWS = 128  # rows that are put in order of date, to see whether they are prices
 _GAINS = re.compile(r"(?i)(?<![a-z])(returns?|ret|p ?[&n] ?l|profit|gain|result)(?![a-z])")
 _INCOME = re.compile(r"(?i)(?<![a-z])(fees?|income|carry|interest|dividends?)(?![a-z])")
 _PRICES = re.compile(r"(?i)(?<![a-z])(price|close|nav)(?![a-z])")
@@ -66,7 +66,7 @@ def check_signs(request: TableRequest, risks: list[int], rows: Matrix, non_risks
         return
     if ("signs" not in purpose.waived or is_history) and _has_both_signs(rows, below, above, names):
         cause = "the amounts have both signs, and nothing shows which is the loss."
-    elif "negative" in purpose.waived or has_weights or len(rows) < _FEWEST_ROWS:
+    elif "negative" in purpose.waived or has_weights or len(rows) < _FEWEST:
         return
     elif (above < _MATERIAL_SHARE * below).sum() == np.count_nonzero(above + below):
         cause = "the amounts are negative, which means gains."
@@ -79,7 +79,7 @@ def check_signs(request: TableRequest, risks: list[int], rows: Matrix, non_risks
 def _has_both_signs(
     rows: Matrix, below: NDArray[np.intp], above: NDArray[np.intp], names: list[str]
 ) -> bool:
-    """Whether no column shows the sign of a loss. One that is tiny, or income, does not count."""
+    """Whether no column shows which sign is a loss. Tiny columns and income do not count."""
     both = (np.minimum(below, above) >= _MATERIAL_SHARE * (below + above)) & (below > 0)
     named = np.array([bool(_GAINS.search(name)) for name in names])
     if named.all() or ((named & both).any() and 2 * both.sum() >= len(both)):
@@ -117,7 +117,7 @@ def _by_date(cells: Sequence[Cell], order: str | None) -> Rows | slice:
     """The rows by date. A few of them show that most tables are in order already."""
     if all(isinstance(cell, Real) for cell in cells):
         return np.argsort(np.array(cells), kind="stable")
-    few = as_times(cells[:: len(cells) // _FEWEST_ROWS + 1], order)
+    few = as_times(cells[:: len(cells) // _FEWEST + 1], order)
     if (few[1:] > few[:-1]).all() or (few[1:] < few[:-1]).all() or np.isnat(few).any():
         return slice(None)
     return np.argsort(as_times(cells, order), kind="stable")
@@ -137,11 +137,7 @@ def are_like_prices(rows: Matrix, names: Sequence[str], dated: bool) -> NDArray[
             logs = np.log(rows[~np.isnan(rows[:, j]), j])
             moves = np.abs(np.diff(logs))
             mostly_small = 2 * (moves < _PRICE_MOVE).sum() > len(moves)
-            if (
-                len(logs) >= _FEWEST_ROWS
-                and mostly_small
-                and 4 * np.count_nonzero(moves) > len(moves)
-            ):
+            if len(logs) >= _FEWEST and mostly_small and 4 * np.count_nonzero(moves) > len(moves):
                 autocorrelation[j] = (
                     1 if _PRICES.search(names[j]) else 1 - np.mean(moves**2) / (2 * logs.var())
                 )
@@ -204,7 +200,7 @@ def check_blanks(
             **{kind: request.advice("blanks", kind) for kind in BLANKS},
         )
     if request.options.period is None:  # otherwise even one gap spoils a whole period
-        if not drops_rows and profile.n < _FEWEST_ROWS:  # margins of unequal lengths
+        if not drops_rows and profile.n < _FEWEST:  # margins of unequal lengths
             return
         gapped = [k for k in gapped if _may_be_zeros(profile.rows[:, k], profile.n)]
         if len(risks) == 1 and blank_rows and not (profile.rows <= 0).any():
@@ -222,19 +218,19 @@ def check_blanks(
 
 
 def _gap_in_largest_row(profile: Profile) -> tuple[int, int] | None:
-    """The row and column of a gap, if what its row does hold is far more than any whole row."""
+    """The row and column of a gap, if the rest of its row far exceeds every complete row."""
     rows = np.vstack([profile.rows, profile.large])
     at = [*profile.positions, *profile.large_positions]
     totals, gaps = np.nansum(rows, axis=1), np.isnan(rows)
     k, whole = int(totals.argmax()), totals[~gaps.any(axis=1)]
-    is_worst = len(whole) >= _FEWEST_ROWS and totals[k] > 1.5 * whole.max() > 0
+    is_worst = len(whole) >= _FEWEST and totals[k] > 1.5 * whole.max() > 0
     return (int(at[k]), int(gaps[k].argmax())) if is_worst else None
 
 
 def _may_be_zeros(column: NDArray[np.float64], n: int) -> bool:
     """Whether blanks may be zeros: not if the column writes 0, or starts late or ends early."""
     present = np.flatnonzero(~np.isnan(column))
-    touches = len(present) >= _FEWEST_ROWS and (present[0] == 0 or present[-1] == len(column) - 1)
+    touches = len(present) >= _FEWEST and (present[0] == 0 or present[-1] == len(column) - 1)
     unbroken = touches and len(present) == present[-1] - present[0] + 1
     shown = len(column) == n or len(column) - len(present) > RUN_ROWS // 100
     one_sign = not ((column > 0).any() and (column < 0).any())

@@ -17,7 +17,7 @@ from gridcop.errors import OptionError, OutOfRangeError, TableError
 from gridcop.kernels.compiling import Matrix
 from gridcop.limits import MAX_PERIOD_VALUES
 
-_MANY_DAYS = 7  # with a row; by chance, a span that usually has so many is empty once in 1,000
+_MANY_DAYS = 7  # a span that usually has rows on so many days is empty by chance once in 1,000
 _MATERIAL_SHARE = 0.05  # of all the table's rows
 _FEWEST_DAYS = 20  # without a weekend, to show that only working days count
 
@@ -121,9 +121,7 @@ def pivot(request: TableRequest, amounts: list[int], period: PeriodRule) -> _Piv
         _refuse_partial_periods(request, days, period)
     keys, rows = np.unique(keys, return_inverse=True)
     risks, columns = _risks(names)
-    places, span = (
-        (np.arange(len(keys)), len(keys)) if are_prices else _period_numbers(keys, period)
-    )
+    places, span = (np.arange(len(keys)), len(keys)) if are_prices else _period_index(keys, period)
     if count is not None and count < len(keys):
         text = f"$option is {count:,}, but the rows fall into {len(keys):,} periods."
         raise OutOfRangeError(text, option="periods")
@@ -153,7 +151,7 @@ def pivot(request: TableRequest, amounts: list[int], period: PeriodRule) -> _Piv
 
 
 def _refuse_partial_periods(request: TableRequest, days: Times, period: PeriodRule) -> None:
-    """Stop if the first or last period lacks a part in which the others have many of their rows."""
+    """Stop if the first or last period lacks a stretch in which the others have many rows."""
     days = np.unique(days)
     months = days.astype("datetime64[M]")
     numbers, within = np.divmod(months.astype(np.int64), period.months)
@@ -169,8 +167,8 @@ def _refuse_partial_periods(request: TableRequest, days: Times, period: PeriodRu
         if np.median(missed) >= max(many, _MATERIAL_SHARE * len(days)):
             raise TableError(
                 f"the table {side} on {days[end]}, so it covers only part of "
-                f"{_period_name(numbers[end], period)}. Remove the rows of that {period.title}. To count "
-                "it as a whole one, pass $advice.",
+                f"{_period_name(numbers[end], period)}. Remove the rows of that "
+                f"{period.title}. To count it as a whole one, pass $advice.",
                 advice=request.advice("periods", span),
             )
 
@@ -250,7 +248,7 @@ def _risks(names: np.ndarray) -> tuple[list[str], Rows]:
     return spellings[first].tolist(), merged[codes]
 
 
-def _period_numbers(keys: np.ndarray, period: PeriodRule) -> tuple[Rows, int]:
+def _period_index(keys: np.ndarray, period: PeriodRule) -> tuple[Rows, int]:
     """The number of each period from the first on, and how many that makes."""
     if period.holds == "names":
         return np.arange(len(keys)), len(keys)

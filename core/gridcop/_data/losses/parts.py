@@ -77,12 +77,10 @@ class Parts:
     def record_left_out(self, rows: Rows, reason: str) -> None:
         """Add rows to `left_out`, beside any others with this reason, but do not drop them."""
         if len(rows):
-            own = self.head.numbered(
-                self.source_rows(rows[: _LISTED if self.lazy else None])
-            ).tolist()
+            listed = self.source_rows(rows[: _LISTED if self.lazy else None])
             old = next((item for item in self.left_out if item.reason == reason), None)
             self.left_out = [item for item in self.left_out if item is not old]
-            which = sorted([*own, *(old.which if old else ())])
+            which = sorted([*self.head.numbered(listed).tolist(), *(old.which if old else ())])
             size = len(rows) + (old.size if old else 0)
             self.left_out.append(LeftOut(self.head.unit, tuple(which), reason, size))
 

@@ -1,7 +1,7 @@
-"""The one reading of a table of losses.
+"""Reading a table of losses, for every front end.
 
-What the user has said is done. What is certainly no loss is left out, and listed. What is doubtful
-stops the reading, with the option that settles it.
+The user's options come first. Rows and columns that are certainly not losses are left out and
+listed. A doubtful one raises an error, which names the option that settles it.
 """
 
 from functools import partial
@@ -23,9 +23,8 @@ from gridcop.errors import Message, TableError, TooFewPairsError
 from gridcop.kernels.compiling import Matrix
 from gridcop.records import LeftOut, LossTable
 
-_ARRAY_CHANCE_FACTOR = (
-    1e-4  # a study may pass a million simulated arrays, and none must stop by chance
-)
+# A study may pass a million simulated arrays, and none must be refused by chance.
+_ARRAY_CHANCE_FACTOR = 1e-4
 _NOTES = {
     "returns": "The amounts are gains, so each loss is one with its sign turned.",
     "prices": "The amounts are prices, so each loss is the relative fall from the row before.",
@@ -101,7 +100,7 @@ def read_losses(parts: Parts, options: LossOptions, purpose: Purpose) -> LossTab
 
 
 def refuse_extras(table: Any, name: str) -> None:
-    """For a copula, which takes any ordered columns: stop at totals, identifiers and codes."""
+    """Stop if a copula's table has totals, identifiers or codes. Other ordered columns pass."""
     parts = Parts(source := FrameSource(table, name, Settings()))
     waived = frozenset({"duplicate", "flag", "attribute", "probability"})
     request = TableRequest(parts, LossOptions(), Purpose(name, waived))

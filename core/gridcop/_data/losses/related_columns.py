@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 from gridcop.kernels.compiling import Matrix, Vector
 
 _ROUNDING = 1e-3  # how far a total may be from the sum of its parts, beyond their last digits
-_MOST_GAP = 0.2  # and how far on average, whatever their digits
+_MOST_GAP = 0.2  # how far it may be on average, however coarse the rounding
 _FEWEST_ROWS = 8  # so that chance makes no subtotal, and no duplicate
-_MOST_RESIDUAL = 0.03  # of a column's size, once the others have explained what they can
-_MOST_COLUMNS = 300  # past which only the total of all the others is looked for
+_MOST_RESIDUAL = 0.03  # a column with a smaller relative residual follows from the others
+_MOST_COLUMNS = 300  # with more, only the total of all the others is looked for
 
 
 class _Relation(NamedTuple):
@@ -87,14 +87,9 @@ def duplicates(values: Matrix, has_basis: NDArray[np.bool_]) -> list[tuple[int, 
             continue  # small counts are often equal
         moves, drift = (np.abs(np.diff(np.log(np.abs(x)))) for x in (a, a / b))
         one_is_larger = ((a >= b).all() or (a <= b).all()) and 1 / 5 < np.median(a / b) < 5
-        close = (
-            correlations[i, j] > 0.6
-            if has_basis[i] and has_basis[j]
-            else correlations[i, j] > 0.95 and len(a) > 30
-        )
-        steady = moves / (
-            5 if has_basis[i] and has_basis[j] else 20
-        )  # a rate of exchange moves too
+        both_named, correlation = has_basis[i] and has_basis[j], correlations[i, j]
+        close = correlation > 0.6 if both_named else correlation > 0.95 and len(a) > 30
+        steady = moves / (5 if both_named else 20)  # a rate of exchange moves too
         if np.mean(drift < steady) > 1 / 2 or np.mean(a == b) > 1 / 3 or (one_is_larger and close):
             found.append((i, j))
     return found

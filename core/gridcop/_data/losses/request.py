@@ -19,7 +19,7 @@ VALUES, BLANKS = ("losses", "returns", "prices"), ("zero", "missing")
 
 @dataclass(frozen=True)
 class LossOptions:
-    """Those of `gridcop.loss_table`, and the `weights` of `gridcop.capital`."""
+    """The options of `gridcop.loss_table`, and the `weights` of `gridcop.capital`."""
 
     columns: Any = None
     values: str | None = None
@@ -55,13 +55,14 @@ class Purpose:
     """What a table is read for.
 
     Attributes:
-        argument: For a step function, the name of its argument. It has no options of its own.
+        argument: For a function such as `capital`, which lacks the options of `loss_table`, the
+            name of its table argument.
         waived: The doubts that do not matter to it: kinds of `roles.ColumnDoubt`, "signs" for
             amounts of both signs, and "negative" for amounts that are all negative.
         takes_gaps: Whether rows with a gap can be skipped without being asked.
-        has_weights: Whether it takes `weights`, the shortest way to say that all are risks.
+        has_weights: Whether it takes `weights`, which can declare every column a risk.
         most_risks: A limit, so that a table far past it is refused before it is read.
-        needs_whole_rows: Whether a gap costs it the other values of that row.
+        needs_whole_rows: Whether a row with a gap is dropped whole.
     """
 
     argument: str | None = None
@@ -88,7 +89,7 @@ class TableRequest:
         self.risk = None if options.risk is None else self.source.find(options.risk, "risk")
 
     def option_as_list(self, value: Any) -> list[Any]:
-        """An option's value as a list. One text may hold several names, parted by commas."""
+        """One text may list several names, with commas."""
         words = [value] if isinstance(value, tuple) and self.has_column(value) else as_list(value)
         if len(words) == 1 and isinstance(words[0], str) and not self.has_column(words[0]):
             return [word.strip() for word in words[0].split(",")]

@@ -18,10 +18,10 @@ from gridcop._data.losses.request import TableRequest
 from gridcop._data.messages import joined, listed, option, sentence, setting
 from gridcop.errors import OptionError, OutOfRangeError, TableError
 
-NonRisks = dict[int, str]  # by position: what a column holds that is no risk
+NonRisks = dict[int, str]  # the position of each column that is not a risk, and what it holds
 
 _MOST_NAMED = 3  # doubtful columns in one message
-_LABEL_COLUMNS = 30  # that a table may have beside its risks, as far as a limit is concerned
+_LABEL_COLUMNS = 30  # allowed beside the risks when the limit is checked
 _UNIT = re.compile(
     r"(?:\b(?:EUR|USD|GBP|CHF|JPY)|[€$£])[ ']?"
     r"(?P<scale>(?i:k|m|mn|mio|bn|000s?|thousands?|millions?))?(?![A-Za-z])"
@@ -41,9 +41,9 @@ def check_risk_count(request: TableRequest) -> None:
 
 
 def candidates(request: TableRequest, keys: list[int]) -> tuple[list[int], NonRisks]:
-    """The columns that were named, or else all that hold numbers. `keys` are left aside.
+    """The columns that were named, or else all that hold numbers; and what the others hold.
 
-    Those are the columns that say which period or risk a row belongs to.
+    `keys` are the columns that say which period or risk a row belongs to, and are in neither.
     """
     source, labels = request.source, request.labels
     for j in request.named:
@@ -107,10 +107,7 @@ def choose(
         _refuse_no_risks(request, non_risks)
     if weights is None:
         waived = request.purpose.waived
-        doubts = {
-            numeric[k]: doubt for k, doubt in found.doubts.items() if doubt.kind not in waived
-        }
-        if doubts:
+        if doubts := {numeric[k]: d for k, d in found.doubts.items() if d.kind not in waived}:
             _refuse_doubts(request, risks, doubts)
         if "attribute" not in waived and not request.is_plain_array:
             _refuse_event_list(request, risks, non_risks)
@@ -119,7 +116,7 @@ def choose(
 
 
 def _weighted(request: TableRequest, weights: Any, numeric: list[int]) -> dict[int, Any]:
-    """The columns that have a weight of their own, and so are meant."""
+    """The columns that have a weight of their own, which declares them risks."""
     if isinstance(weights, Mapping) or is_from(weights, "pandas", "Series"):
         return {request.source.find(key, "weights"): weight for key, weight in weights.items()}
     if weights is None or isinstance(weights, Real) or np.size(weights) != len(numeric):
@@ -142,27 +139,22 @@ def _refuse_doubts(
 ) -> NoReturn:
     causes: list[str] = [sentence(request.labels.name(j), " ", d.text) for j, d in doubts.items()]
     if len(causes) > _MOST_NAMED:
-        causes[_MOST_NAMED:] = [
-            sentence("also doubtful: ", request.titles([*doubts][_MOST_NAMED:]))
-        ]
+        others = request.titles([*doubts][_MOST_NAMED:])
+        causes[_MOST_NAMED:] = [sentence("also doubtful: ", others)]
     them, undoubted = "it" if len(doubts) == 1 else "them", [j for j in risks if j not in doubts]
     advice = f" To leave {them} out, pass "
     if any(doubt.kind == "probability" for doubt in doubts.values()):
         advice = " Rows cannot be weighted: draw equally likely ones from these first. If they are "
         advice += "equally likely already, pass "
     leave = (advice, request.advice_to_name(undoubted), ".") if undoubted else ()
-    keep: tuple[str, ...] = (
-        f" To use {them} as losses, pass ",
-        _advice_to_use_all(request, risks),
-        ".",
-    )
+    keep = [f" To use {them} as losses, pass ", _advice_to_use_all(request, risks), "."]
     if len(undoubted) == 1:  # as in a list of claims
-        keep += (_advice_to_sum(request, undoubted),)
+        keep.append(_advice_to_sum(request, undoubted))
     raise TableError(sentence(joined("; ", causes), ".", *leave, *keep))
 
 
 def _refuse_event_list(request: TableRequest, risks: list[int], non_risks: NonRisks) -> None:
-    """Stop if the rows are claims or events, or otherwise no periods with one column for each risk.
+    """Stop if the rows are claims or events, and not periods with one column for each risk.
 
     A table of risks has its times, and at most one other column of labels.
     """
@@ -218,7 +210,7 @@ def _refuse_event_list(request: TableRequest, risks: list[int], non_risks: NonRi
 
 
 def _lists_events(request: TableRequest, non_risks: NonRisks) -> bool:
-    """Whether its rows have no date, but a year that repeats: unevenly, or beside their numbers."""
+    """Whether the rows have no date, but a year that repeats unevenly or beside an identifier."""
     source, held = request.source, set(non_risks.values())
     timed = (j for j, what in non_risks.items() if what in (roles.YEARS, roles.PERIODS))
     j = next((j for j in timed if "year" in (source.name(j) or "").lower()), None)

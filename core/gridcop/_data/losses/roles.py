@@ -1,7 +1,7 @@
-"""Which columns of numbers are no risks.
+"""Which columns of numbers are not risks, but times, identifiers, totals or attributes.
 
-A column is left out only where its values show what it is, most often with its name. A name alone,
-or values that a risk could have too, make it doubtful.
+A column is left out only if its values prove it, most often together with its name. A name alone,
+or values that a risk could have too, only make it doubtful.
 """
 
 import re
@@ -22,44 +22,42 @@ YEARS, PERIODS, ROW_NUMBERS = "years", "periods", "row numbers"
 TIMES = (DATES, YEARS, PERIODS)
 IDENTIFIERS, TOTAL, SUBTOTAL = "identifiers", "the total of the others", "a subtotal"
 
-_FEWEST_ROWS = 8  # rows, so that chance does not make a pattern
+_FEWEST = 8  # rows, so that chance does not make a pattern
 _RECENT_SERIALS = (25_569, 54_789)  # 1970 to 2050
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|[^\W\d_]+|\d+|#")  # also splits "PolicyID"
 _UNIT = re.compile(r"\s*[(\[].*[)\]]\s*$")
 
 
-def _word_set(text: str) -> frozenset[str]:
+def _words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
 # Words in the names of columns.
-_DATE_WORDS = _word_set("date datum datetime timestamp dt")
-_TIME_WORDS = _DATE_WORDS | _word_set("year yr jahr quarter qtr month monat week day time period")
-_ROW_WORDS = _word_set("row scenario simulation sim trial iteration sample index obs unnamed")
-_ID_WORDS = _word_set("id key code ref no nr num number nummer #")
-_ID_NOUNS = _word_set("policy contract account event zip postcode")
-_TOTAL_WORDS = _word_set("total totals subtotal sum all overall aggregate combined gesamt summe")
-_PROBABILITY_WORDS = _word_set(
+_DATE_WORDS = _words("date datum datetime timestamp dt")
+_TIME_WORDS = _DATE_WORDS | _words("year yr jahr quarter qtr month monat week day time period")
+_ROW_WORDS = _words("row scenario simulation sim trial iteration sample index obs unnamed")
+_ID_WORDS = _words("id key code ref no nr num number nummer #")
+_ID_NOUNS = _words("policy contract account event zip postcode")
+_TOTAL_WORDS = _words("total totals subtotal sum all overall aggregate combined gesamt summe")
+_PROBABILITY_WORDS = _words(
     "probability prob weight rate frequency freq share pct percent likelihood"
 )
-_COUNT_WORDS = _word_set("count counts deaths fatalities injured injuries age days")
-_TERM_WORDS = _word_set("limit deductible retention attachment premium exposure tiv ratio")
-_TERM_WORDS |= _word_set("gwp nwp gep nep budget forecast revenue turnover")
-_BASIS_WORDS = _word_set(
-    "gross net paid incurred adjusted unadjusted nominal real insured economic"
-)
-_BASIS_WORDS |= _word_set("eur usd gbp chf jpy")
+_COUNT_WORDS = _words("count counts deaths fatalities injured injuries age days")
+_TERM_WORDS = _words("limit deductible retention attachment premium exposure tiv ratio")
+_TERM_WORDS |= _words("gwp nwp gep nep budget forecast revenue turnover")
+_BASIS_WORDS = _words("gross net paid incurred adjusted unadjusted nominal real insured economic")
+_BASIS_WORDS |= _words("eur usd gbp chf jpy")
 
 
 class ColumnDoubt(NamedTuple):
-    """Why a column may be no risk. `text` follows its name. A `Purpose` may waive some kinds."""
+    """Why a column may not be a risk. `text` follows its name. A `Purpose` may waive a `kind`."""
 
     kind: Literal["identifier", "sum", "duplicate", "attribute", "flag", "probability"]
     text: str
 
 
 class Roles(NamedTuple):
-    """By column: what it holds if it is certainly no risk, or else why it may be none."""
+    """By column: what it holds if it is certainly not a risk, or else why that is in doubt."""
 
     non_risks: dict[int, str]
     doubts: dict[int, ColumnDoubt]
@@ -97,9 +95,7 @@ class _NumberColumn:
     @cached_property
     def steady(self) -> bool:
         return (
-            len(self.values) >= _FEWEST_ROWS
-            and self.ordered
-            and is_steady(self.values, self.positions)
+            len(self.values) >= _FEWEST and self.ordered and is_steady(self.values, self.positions)
         )
 
     @cached_property
@@ -111,7 +107,7 @@ class _NumberColumn:
     def is_counter(self) -> bool:
         """Whether it holds the whole numbers of a range once each, but for a few, in any order."""
         exact = self.high - self.low < self.n * 1.1 and self.distinct == len(self.values)
-        return self.whole and exact and self.n >= (5 if self.ordered else _FEWEST_ROWS + 4)
+        return self.whole and exact and self.n >= (5 if self.ordered else _FEWEST + 4)
 
     @cached_property
     def has_one_step(self) -> bool:
@@ -126,11 +122,9 @@ class _NumberColumn:
         return len(f"{self.low:.0f}") * same
 
     @cached_property
-    def is_uniform(self) -> bool:
+    def is_flat(self) -> bool:
         """Whether its values fill their range, with no tail. Amounts thin out at an end."""
-        return (
-            len(self.values) >= _FEWEST_ROWS + 4 and np.ptp(self.values) < 4.2 * self.values.std()
-        )
+        return len(self.values) >= _FEWEST + 4 and np.ptp(self.values) < 4.2 * self.values.std()
 
     @cached_property
     def calendar(self) -> str | None:
@@ -152,6 +146,10 @@ class _NumberColumn:
 
 def is_time_name(name: str) -> bool:
     return bool(_TIME_WORDS & _words_in(name))
+
+
+def _words_in(name: str | None) -> set[str]:
+    return {word.lower() for word in _WORD.findall(name or "")}
 
 
 def time_role(name: str | None, profile: Profile) -> str | None:
@@ -190,7 +188,7 @@ def find_roles(names: Sequence[str | None], titles: Sequence[str], profile: Prof
 def _label_role(column: _NumberColumn, is_first: bool, any_unordered: bool) -> str | None:
     """What a column holds, if it certainly names or dates the rows.
 
-    `is_first` says that it comes first, and `any_unordered` that some column is in no order.
+    `any_unordered` says that some column of the table is in no order, as real losses are.
     """
     noun, alone = column.noun, len(column.words) == 1
     timed = noun in _TIME_WORDS
@@ -202,7 +200,7 @@ def _label_role(column: _NumberColumn, is_first: bool, any_unordered: bool) -> s
     if not column.whole or column.low < 0:
         return None
     are_days = any_unordered and column.steady and are_serials(first := column.values[:RUN_ROWS])
-    if are_days and (is_first or len(np.unique(np.diff(first))) <= _FEWEST_ROWS / 2):
+    if are_days and (is_first or len(np.unique(np.diff(first))) <= _FEWEST / 2):
         return DATES
     dense = column.high - column.low < max(min(4 * column.n, 366), 2 * column.distinct)
     if timed and (column.steady or column.is_counter or (alone and dense and column.low > 0)):
@@ -212,7 +210,7 @@ def _label_role(column: _NumberColumn, is_first: bool, any_unordered: bool) -> s
         return IDENTIFIERS
     if (column.is_counter and (any_unordered or numbers_rows)) or (numbers_rows and column.steady):
         return ROW_NUMBERS
-    like_codes = column.digits > 3 and column.distinct > 1 and column.is_uniform
+    like_codes = column.digits > 3 and column.distinct > 1 and column.is_flat
     return IDENTIFIERS if noun in _ID_WORDS | _ID_NOUNS and like_codes else None
 
 
@@ -228,8 +226,8 @@ def find_sums(
     total = total_column(rows)
     if total is None:
         total = next((k for k, one in found.items() if one.is_sum and one.parts == leaves), None)
-    named = [k for k, j in enumerate(among) if _names_total(names[j])]
-    if total is None and len(named) == 1 and len(filled) == 2 and len(rows) >= _FEWEST_ROWS:
+    named = [k for k, j in enumerate(among) if _TOTAL_WORDS & _words_in(names[j])]
+    if total is None and len(named) == 1 and len(filled) == 2 and len(rows) >= _FEWEST:
         total = named[0] if np.array_equal(*np.nan_to_num(rows[:, filled]).T) else None
     if total is not None:
         found.pop(total, None)
@@ -251,14 +249,6 @@ def find_sums(
     return Roles({}, doubts)
 
 
-def _names_total(name: str | None) -> bool:
-    return bool(_TOTAL_WORDS & _words_in(name))
-
-
-def _words_in(name: str | None) -> set[str]:
-    return {word.lower() for word in _WORD.findall(name or "")}
-
-
 class _Peers:
     """What the columns that may be risks are like. One that differs from them is doubted."""
 
@@ -268,16 +258,11 @@ class _Peers:
     @cached_property
     def has_amounts(self) -> bool:
         """Whether some hold more than small counts."""
-        return any(
-            column.values.any() and (not column.whole or column.median_size > 10)
-            for column in self.columns
-        )
+        return any(c.values.any() and (not c.whole or c.median_size > 10) for c in self.columns)
 
     @cached_property
     def has_varied(self) -> bool:
-        return any(
-            2 * column.distinct > np.count_nonzero(column.values) > 1 for column in self.columns
-        )
+        return any(2 * c.distinct > np.count_nonzero(c.values) > 1 for c in self.columns)
 
     @cached_property
     def has_unordered(self) -> bool:
@@ -290,61 +275,49 @@ class _Peers:
     def resemble(self, one: _NumberColumn) -> bool:
         """Whether another column holds whole amounts of about the same size."""
         rest = (c for c in self.columns if c is not one and c.whole and c.median_size > 0)
-        return any(
-            abs(np.log(one.median_size / c.median_size))
-            < np.log(30 if c.is_uniform or one.n < 3 * _FEWEST_ROWS else 10)
-            for c in rest
-        )
+        limits = ((c, 30 if c.is_flat or one.n < 3 * _FEWEST else 10) for c in rest)
+        return any(abs(np.log(one.median_size / c.median_size)) < np.log(k) for c, k in limits)
 
 
 def _column_doubt(column: _NumberColumn, named: bool, peers: _Peers) -> ColumnDoubt | None:
-    """Why a column may be no risk, by its own values and, if `named`, by its name."""
+    """Why a column may not be a risk, by its own values and, if `named`, by its name."""
     values, noun, several = column.values, column.noun if named else "", len(peers.columns) > 1
     if not values.any() or not several:
         return None
     if column.is_flag:
         return ColumnDoubt("flag", "holds only 0 and 1, like a flag") if peers.has_amounts else None
     if column.within((0, 1)):
-        if (
-            abs(column.sum - 1) < (0.02 if noun in _PROBABILITY_WORDS else 1e-4)
-            and column.n >= _FEWEST_ROWS
-        ):
+        tolerance = 0.02 if noun in _PROBABILITY_WORDS else 1e-4
+        if abs(column.sum - 1) < tolerance and column.n >= _FEWEST:
             text = "adds up to 1, like the probabilities of the rows, which are taken as equal"
             return ColumnDoubt("probability", text)
         if noun in _PROBABILITY_WORDS and peers.largest_size > 10:
-            return ColumnDoubt(
-                "probability", "is named like a probability or a rate, and lies from 0 to 1"
-            )
+            text = "is named like a probability or a rate, and lies from 0 to 1"
+            return ColumnDoubt("probability", text)
     if noun.removesuffix("s") in _TERM_WORDS or column.words[-2:] == ["sum", "insured"]:
-        return ColumnDoubt(
-            "attribute", "is named like a term or a measure of the business, not a loss"
-        )
+        text = "is named like a term or a measure of the business, not a loss"
+        return ColumnDoubt("attribute", text)
     if column.words[:2] == ["of", "which"] or column.words[:1] in (["thereof"], ["davon"]):
         return ColumnDoubt("sum", "is named like a part of another column")
     if column.within(SERIALS) and noun in _DATE_WORDS:
         return ColumnDoubt("identifier", "may hold dates")
     if not column.whole or column.low < 0:
         return None
-    counted = (
-        noun in _COUNT_WORDS
-        or column.words[:1] == ["days"]
-        or column.words[:2] in (["number", "of"], ["no", "of"])
-    )
+    counted = noun in _COUNT_WORDS or column.words[:1] == ["days"]
+    counted |= column.words[:2] in (["number", "of"], ["no", "of"])
     if counted and peers.has_amounts:
         return ColumnDoubt("attribute", "is named like a count, and holds whole numbers")
     labels = noun in _ID_WORDS or (noun in _TIME_WORDS | _ROW_WORDS and len(column.words) == 1)
     if labels and (column.low > 0 or column.ordered):
-        return ColumnDoubt(
-            "identifier", "is named like an identifier or a time, and holds whole numbers"
-        )
-    return _doubt_of_whole_numbers(column, peers) if len(values) >= _FEWEST_ROWS + 4 else None
+        text = "is named like an identifier or a time, and holds whole numbers"
+        return ColumnDoubt("identifier", text)
+    return _doubt_of_whole_numbers(column, peers) if len(values) >= _FEWEST + 4 else None
 
 
 def _doubt_of_whole_numbers(column: _NumberColumn, peers: _Peers) -> ColumnDoubt | None:
     values, distinct = column.values, column.distinct
-    if column.calendar == DATES or (
-        column.within((1950, 2040)) and distinct > 1 and column.is_uniform
-    ):
+    like_years = column.within((1950, 2040)) and distinct > 1
+    if column.calendar == DATES or (like_years and column.is_flat):
         return ColumnDoubt("identifier", f"may hold {column.calendar}")
     if column.steady and are_serials(values[:RUN_ROWS]) and peers.has_unordered:
         return ColumnDoubt("identifier", "may hold dates")
@@ -356,21 +329,14 @@ def _doubt_of_whole_numbers(column: _NumberColumn, peers: _Peers) -> ColumnDoubt
             count = f"{distinct} round values" if distinct > 1 else "one round value"
             return ColumnDoubt("attribute", f"takes only {count}, like a limit or a deductible")
         if column.low > 0 and distinct > 1 and 20 * column.high < peers.largest_size:
-            return ColumnDoubt(
-                "attribute", f"takes only {distinct} small values, like a code or a count"
-            )
-    if (
-        column.digits > 4
-        and column.is_uniform
-        and (values % 10).any()
-        and not peers.resemble(column)
-    ):
+            text = f"takes only {distinct} small values, like a code or a count"
+            return ColumnDoubt("attribute", text)
+    if column.digits > 4 and column.is_flat and (values % 10).any() and not peers.resemble(column):
         if column.within(_RECENT_SERIALS):
             return ColumnDoubt("identifier", "may hold dates")
         if column.digits > 5 or column.high < 1.25 * column.low:
-            return ColumnDoubt(
-                "identifier", f"holds whole numbers of {column.digits} digits, like codes"
-            )
+            text = f"holds whole numbers of {column.digits} digits, like codes"
+            return ColumnDoubt("identifier", text)
     return None
 
 
@@ -380,18 +346,15 @@ def _duplicate_doubts(
     """The columns that repeat others, though they are no exact sum of them."""
     rows, doubts = np.nan_to_num(profile.rows[:RUN_ROWS, among]), {}
     words = [frozenset(columns[j].words) for j in among]
-    if len(among) < 2 or len(rows) < _FEWEST_ROWS:
+    if len(among) < 2 or len(rows) < _FEWEST:
         return {}
     has_basis = np.array([not _BASIS_WORDS.isdisjoint(one) for one in words])
     for i, k in duplicates(rows, has_basis):
         differences = words[i] ^ words[k]  # of "line 1" and "line 2", or "Cost" and "Cost USD"
-        related = words[i] & words[k] and any(
-            len(word) > 1 and word.isalpha() for word in differences
-        )
-        text = sentence("looks like ", titles[among[i]], " again, on another basis")
-        doubts[among[k]] = ColumnDoubt(
-            "sum" if has_basis[i] or has_basis[k] or related else "duplicate", text
-        )
+        related = words[i] & words[k] and any(len(w) > 1 and w.isalpha() for w in differences)
+        text: str = sentence("looks like ", titles[among[i]], " again, on another basis")
+        is_sum = has_basis[i] or has_basis[k] or related
+        doubts[among[k]] = ColumnDoubt("sum" if is_sum else "duplicate", text)
     totals = rows.sum(axis=1)
     for k, j in enumerate(among):
         column, rest = rows[:, k], totals - rows[:, k]
@@ -399,18 +362,14 @@ def _duplicate_doubts(
             some = rest != 0
             ratios = column[some] / rest[some]
             most = 3 if words[k] <= _TOTAL_WORDS else 1.2  # "Total loss" may be a risk
-            if np.mean((ratios > 0.95) & (ratios < most)) > 0.9 and some.sum() >= _FEWEST_ROWS:
-                doubts[j] = ColumnDoubt(
-                    "sum", "is named like a total, and is about the sum of the others"
-                )
-        elif np.mean(rises := np.diff(column) >= 0) > 0.7 and columns[j].distinct >= _FEWEST_ROWS:
+            if np.mean((ratios > 0.95) & (ratios < most)) > 0.9 and some.sum() >= _FEWEST:
+                text = "is named like a total, and is about the sum of the others"
+                doubts[j] = ColumnDoubt("sum", text)
+        elif np.mean(rises := np.diff(column) >= 0) > 0.7 and columns[j].distinct >= _FEWEST:
             # It may start again in each year, which shows as a fall.
             rises &= column[:-1] != 0
             steps, added = np.diff(column)[rises, None], np.c_[rows, rest][1:][rises]
             close = np.isclose(steps, added, rtol=1e-3, atol=1e-4 * column.max())[steps[:, 0] > 0]
-            if (
-                len(close) >= _FEWEST_ROWS
-                and (np.delete(close, k, axis=1).mean(axis=0) > 0.85).any()
-            ):
+            if len(close) >= _FEWEST and (np.delete(close, k, axis=1).mean(axis=0) > 0.85).any():
                 doubts[j] = ColumnDoubt("sum", "is a running total")
     return doubts

@@ -1,4 +1,4 @@
-"""When the rows of a table are: their times, their order, and the period of one row."""
+"""The times of a table's rows, their order, and the period that one row covers."""
 
 import re
 from contextlib import suppress
@@ -103,12 +103,9 @@ def row_period(request: TableRequest, times: Times | None) -> str | None:
 
 def unit_within_year(request: TableRequest, j: int) -> str | None:
     """What a column counts within each year, if it does: "month", "quarter" or "week"."""
-    source = request.source
+    source, name = request.source, folded(request.source.name(j) or "")
     for unit, most in (("month", 12), ("quarter", 4), ("week", 53)):
-        if (
-            unit in folded(source.name(j) or "")
-            and len({*source.cells(j, source.sample_rows)} - {""}) <= most
-        ):
+        if unit in name and len({*source.cells(j, source.sample_rows)} - {""}) <= most:
             is_number = source.content(j) == NUMBERS
             if not is_number or max(request.parts.profile([j]).ends[0], default=0) <= most:
                 return unit
@@ -121,7 +118,7 @@ def _time_column(request: TableRequest) -> int | None:
 
 
 def _is_newest_first(request: TableRequest) -> bool:
-    """By the years in a column of dates that cannot be read. It stops if those do not tell."""
+    """Judged by the years in a column of unreadable dates. Raises if they show no order."""
     source = request.source
     for j in (j for j in range(source.labels.size) if source.content(j) == TEXT):
         cells = source.cells(j, source.sample_rows)

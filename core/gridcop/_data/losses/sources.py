@@ -42,7 +42,7 @@ from gridcop.kernels.compiling import Matrix, Vector
 
 _END_ROWS, _MIDDLE_ROWS = 30, 500  # rows that show what a column of objects holds
 _MOST_SHAPES = 60  # different texts that are parsed; further ones without a digit count as words
-_FEW_WORDS = 3  # a column of numbers with no more different words may be amounts
+_FEW_WORDS = 3  # numbers among at most this many different words may be amounts
 _DIGITS_TO_ZERO = str.maketrans("123456789", "000000000")
 
 _R_INDEX = "(row names)"  # a last column that stands for an index, as R passes it
@@ -70,14 +70,14 @@ class Source(ABC):
     index_levels = 0
     unit = "row"
     has_names = True
-    is_layout_read = True  # whether its words were searched for rows that are no data
+    is_layout_read = True  # whether titles, notes and labelled totals were looked for
     skipped: Mapping[str, Sequence[int]] = {}
     doubts: Sequence[str] = ()
     notes: Sequence[str] = ()
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
-        self._first_read: tuple[list[int], Matrix] | None = None  # later reads are mostly of these
+        self._first_read: tuple[list[int], Matrix] | None = None  # most later reads repeat it
         self._kinds: dict[int, Counter[str]] = {}
 
     @property
@@ -133,7 +133,7 @@ class Source(ABC):
         return place("row", row)
 
     def name(self, j: int) -> str | None:
-        """The words that a column's label has, if any."""
+        """A column's label as text, or None if the table has no names."""
         if self.labels.names is None or not self.has_names:
             return None
         name = self.labels.names[j]
@@ -154,9 +154,7 @@ class Source(ABC):
         """The commonest word, such as "nil", in a column of text that may be amounts."""
         if not self.kinds(j)["number"]:
             return None
-        words = Counter(
-            str(cell).strip() for cell in self.cells(j, self.sample_rows) if is_text(cell)
-        )
+        words = Counter(str(c).strip() for c in self.cells(j, self.sample_rows) if is_text(c))
         return words.most_common(1)[0][0] if 0 < len(words) <= _FEW_WORDS else None
 
     def last_summaries(self, columns: list[int]) -> list[int]:
@@ -173,9 +171,8 @@ class Source(ABC):
         """The rows whose cells stand for a column."""
         n = self.size
         ends = np.arange(min(_END_ROWS, n))
-        return np.unique([*ends, *range(0, n, n // _MIDDLE_ROWS + 1), *(n - 1 - ends)]).astype(
-            np.intp
-        )
+        middle = range(0, n, n // _MIDDLE_ROWS + 1)
+        return np.unique([*ends, *middle, *(n - 1 - ends)]).astype(np.intp)
 
     def kinds(self, j: int) -> Counter[str]:
         """How many of a column's sampled cells are "number", "time" and "word"."""
@@ -254,11 +251,10 @@ class FileSource(Source):
         return values.T
 
     def kinds(self, j: int) -> Counter[str]:
-        kinds = super().kinds(j).copy()
         if said := {*map(folded, (*self.settings.missing, *self.settings.zero))}:
             cells = [c for c in self.cells(j, self.sample_rows) if folded(c) not in said]
             return _kinds_of(cells) or Counter(number=1)
-        return kinds
+        return super().kinds(j)
 
     def find(self, column: Any, option: str) -> int:
         is_own = isinstance(column, str) and not self._own_labels
@@ -311,10 +307,8 @@ class FrameSource(Source):
             refuse_lazy(column, labels.name(j))
             if (not is_row(column) and not hasattr(column, "__array__")) or np.isscalar(column):
                 as_amounts(column, labels.name(j))  # for its error
-            if len(column) != len(self._columns[0]):
-                raise length_error(
-                    labels.name(0), len(self._columns[0]), labels.name(j), len(column)
-                )
+            if len(column) != (size := len(self._columns[0])):
+                raise length_error(labels.name(0), size, labels.name(j), len(column))
         check_indexes(map(labels.name, range(labels.size)), self._columns)
 
     def content(self, j: int) -> str:
@@ -339,10 +333,10 @@ class FrameSource(Source):
             found = column.gather(rows).to_list()
         elif hasattr(column, "to_pylist"):
             found = column.take(rows).to_pylist()
+        elif isinstance(column, np.ndarray):
+            found = list(column[rows])
         else:
-            found = (
-                list(column[rows]) if isinstance(column, np.ndarray) else column.take(rows).tolist()
-            )
+            found = column.take(rows).tolist()
         return [as_cell(cell) for cell in found]
 
     def times(self, j: int) -> NDArray[np.datetime64]:
@@ -380,22 +374,19 @@ class FrameSource(Source):
     def _copy(self, j: int, out: Vector) -> None:
         column, dtype = self._columns[j], getattr(self._columns[j], "dtype", None)
         is_plain = isinstance(dtype, np.dtype) and dtype.kind in "biuf" and not np.ma.isMA(column)
-        out[:] = (
-            column if is_plain and column.ndim == 1 else as_amounts(column, self.labels.name(j))
-        )
+        is_plain = is_plain and column.ndim == 1
+        out[:] = column if is_plain else as_amounts(column, self.labels.name(j))
 
     def with_layout(self) -> Source:
         """The source itself, unless its words show titles, totals or numbers that are text.
 
         A frame that was read from such a file is then read as the file would be.
         """
-        untyped = [
-            j for j in range(self.labels.size) if self.stored_content(j) in (None, CATEGORIES)
-        ]
+        order = list(range(self.labels.size))
+        untyped = [j for j in order if self.stored_content(j) in (None, CATEGORIES)]
         if not self.size or not any(map(self._needs_layout, untyped)):
             self.is_layout_read = True
             return self
-        order = list(range(self.labels.size))
         order = order[self.width :] + order[: self.width]
         order = [j for j in order if j < self.width or self.stored_content(j) != NUMBERS]
         headed, rows = self.has_names, np.arange(self.size)
@@ -409,12 +400,8 @@ class FrameSource(Source):
         if settings.header_row is None and not titled:
             settings = replace(settings, header_row=1)
         table = CellTable(cells, settings)
-        own = (
-            Labels(len(order), tuple(names[j] for j in order), self.labels.library)
-            if names
-            else None
-        )
-        if headed and table.header_line == 1:
+        if headed and table.header_line == 1:  # a frame with a header has names
+            own = Labels(len(order), tuple(names[j] for j in order), self.labels.library)
             return FileSource(table, own, first=2)
         found = tuple(table.unique_names) if table.named else None
         return FileSource(table, Labels(len(order), found, self.labels.library), first=1 + headed)
