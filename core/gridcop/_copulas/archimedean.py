@@ -39,7 +39,7 @@ _Joint = TypeVar("_Joint", bound="JointArchimedean")
 MOST_THETA = 1e6
 _MOST_TIED_THETA = 100.0  # beyond it, the chances of most ties' boxes are lost to rounding
 #: Below this theta a draw needs log1p(x). From it on, log(1 + x) is as accurate, and quicker.
-LOG1P_BELOW = 0.01
+LOW_THETA = 0.01
 _NEGLIGIBLE = 1e-30  # a theta this near to independence is independence to every digit
 _DRAW_RANGE = (1e-300, 1 - 2.0**-53)  # draws are held within these
 # Inclusion and exclusion is quick up to this dimension, and keeps 9 digits from this chance up.
@@ -49,9 +49,7 @@ _REFIT_SCALE, _NEAR_END = 0.25, 0.2
 # A mean rho is clearly negative if it is _CLEAR_ERRORS standard errors below 0, and at least
 # _CLEAR_SHARE of the most negative mean that is possible.
 _CLEAR_ERRORS, _CLEAR_SHARE = 3.0, 0.05
-_USE_FRECHET_BOUND = (
-    "For perfect dependence use CheckMin([[1]]), or CheckW([[1]]) if it is negative."
-)
+_ADVICE = "For perfect dependence use CheckMin([[1]]), or CheckW([[1]]) if it is negative."
 
 # The panels of `mean_over_frailty`.
 _NODES = (1 - np.cos(np.linspace(0, np.pi, 13))) / 2  # with both ends, so that no step is missed
@@ -74,7 +72,7 @@ class Archimedean(Parametric):
                 f"theta of a {name} copula must be at least {self._LEAST:g}, not {theta!r}."
             )
         if math.isinf(theta):
-            raise OutOfRangeError(f"theta of a {name} copula must be finite. {_USE_FRECHET_BOUND}")
+            raise OutOfRangeError(f"theta of a {name} copula must be finite. {_ADVICE}")
         self._set(_theta=theta)
         if abs(theta - self._INDEPENDENT) < _NEGLIGIBLE:
             self._reduce_to(0)
@@ -110,9 +108,7 @@ class Archimedean(Parametric):
                 "Use Frank, Clayton, Gaussian or StudentT."
             )
         if tau == 1 or (tau == -1 and math.isinf(cls._LEAST)):
-            raise OutOfRangeError(
-                f"No {cls.__name__} copula has tau = {tau:g}. {_USE_FRECHET_BOUND}"
-            )
+            raise OutOfRangeError(f"No {cls.__name__} copula has tau = {tau:g}. {_ADVICE}")
         return cls(cls._theta_of_tau(tau))
 
     @classmethod
@@ -137,7 +133,7 @@ class Archimedean(Parametric):
         xi = check_between("xi", xi, 0, 1)
         if xi == 1:
             raise OutOfRangeError(
-                f"No positively dependent {cls.__name__} copula has xi = 1. {_USE_FRECHET_BOUND}"
+                f"No positively dependent {cls.__name__} copula has xi = 1. {_ADVICE}"
             )
 
         def member(strength: float) -> _Family:

@@ -7,17 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from gridcop._copulas.archimedean import (
-    LOG1P_BELOW,
-    Archimedean,
-    JointArchimedean,
-    mean_over_frailty,
-)
+from gridcop._copulas.archimedean import LOW_THETA, Archimedean, JointArchimedean, mean_over_frailty
 from gridcop._copulas.observations import Observations
 from gridcop.kernels.compiling import Matrix, Vector
 from gridcop.records import TailDependence
 
-_LEAST_FITTED_THETA = -0.5  # below this theta the density has poles, and the likelihood no maximum
+_LEAST_FITTED = -0.5  # below this theta the density has poles, and the likelihood no maximum
 
 
 class Clayton(Archimedean):
@@ -108,7 +103,7 @@ class JointClayton(JointArchimedean):
     def _to_uniforms(self, x: Matrix, log_v: Vector) -> None:
         held = np.maximum(log_v, -100.0)  # beyond this, log1p is log, and the rest can be added
         x *= np.exp(-held)
-        if self._theta < LOG1P_BELOW:
+        if self._theta < LOW_THETA:
             np.log1p(x, out=x)
         else:
             np.log(np.add(x, 1, out=x), out=x)
@@ -153,11 +148,9 @@ class JointClayton(JointArchimedean):
         def slack(theta: float) -> float:
             return float((u**-theta + v**-theta).min()) - 1
 
-        return (
-            _LEAST_FITTED_THETA
-            if slack(_LEAST_FITTED_THETA) > 1e-9
-            else brentq(slack, -0.6, 0.0) * (1 - 1e-9)
-        )
+        if slack(_LEAST_FITTED) > 1e-9:
+            return _LEAST_FITTED
+        return brentq(slack, -0.6, 0.0) * (1 - 1e-9)
 
 
 class JointSurvivalClayton(JointClayton):

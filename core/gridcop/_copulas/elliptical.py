@@ -65,7 +65,7 @@ class Elliptical(Parametric):
         return 2 * math.asin(self._correlation) / math.pi
 
     @abstractmethod
-    def _log_abs_quantile(self, u: Vector) -> Vector:
+    def _log_abs_ppf(self, u: Vector) -> Vector:
         """The log of the absolute value of the margin's quantile."""
 
     def _family_cdf(self, u: Vector, v: Vector) -> Vector:
@@ -81,7 +81,7 @@ class Elliptical(Parametric):
 
     def _quadrant(self, u: Vector, v: Vector, wedge: _Wedge) -> Vector:
         """The cdf in Owen's form: two wedges, split by the ray from 0 through the point."""
-        x, y = (np.maximum(self._log_abs_quantile(w), _LOG_ZERO) for w in (u, v))
+        x, y = (np.maximum(self._log_abs_ppf(w), _LOG_ZERO) for w in (u, v))
         total = self._signed_wedge(u, v, x, y, wedge) + self._signed_wedge(v, u, y, x, wedge)
         return total + (np.minimum(u, v) > 0.5)
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from gridcop._copulas.archimedean import (
-    LOG1P_BELOW,
+    LOW_THETA,
     MOST_THETA,
     Archimedean,
     JointArchimedean,
@@ -122,7 +122,7 @@ class JointFrank(JointArchimedean):
         held = np.minimum(log_v, 100.0)  # beyond this, f is -log, and the rest can be added
         x *= -np.exp(-held)
         x -= np.exp(_log_f(self._theta) + (log_v - held))
-        if self._theta < LOG1P_BELOW:
+        if self._theta < LOW_THETA:
             np.log1p(-np.exp(x), out=x)
         else:
             np.log(np.negative(np.expm1(x, out=x), out=x), out=x)

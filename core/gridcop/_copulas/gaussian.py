@@ -114,7 +114,7 @@ class Gaussian(Elliptical):
     def _family_rho(self) -> float:
         return 6 / math.pi * math.asin(self._correlation / 2)
 
-    def _log_abs_quantile(self, u: Vector) -> Vector:
+    def _log_abs_ppf(self, u: Vector) -> Vector:
         from scipy.special import ndtri
 
         return np.log(np.abs(ndtri(u)))

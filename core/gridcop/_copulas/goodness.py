@@ -41,7 +41,7 @@ DEFAULT_REPLICATES = 999
 
 _FEWEST_ROWS = 10
 _FEWEST_BELOW = 0.25  # other rows that must lie below a row in every column, on average
-_GAP_WITHOUT_FIT = 4.0  # the largest squared gap in Kendall's tau that there can be
+_MOST_GAP = 4.0  # the largest squared gap in Kendall's tau, which a table with no fit gets
 _SAME_FIT = 1e-4  # two members whose distances differ by a smaller share are the same fit
 _ROUNDING = 1e-9  # distances that differ by a smaller share tie, as they often do under heavy ties
 
@@ -112,10 +112,8 @@ def goodness_of_fit(
         model, reflected = _unreflected(cls._fit(ranks))
     else:
         joint = as_joint(copula)
-        (model, reflected), ranks = (
-            _unreflected(joint),
-            _checked_ranks(table, nan_policy, joint._labels),
-        )
+        model, reflected = _unreflected(joint)
+        ranks = _checked_ranks(table, nan_policy, joint._labels)
     ranks = ranks.reflected(reflected)
     if ranks.labels.size > 2 and _empirical_copula(ranks).sum() < 1 + _FEWEST_BELOW:
         raise TooFewPairsError(
@@ -155,11 +153,7 @@ def _bootstrap(
         refitted = distance(fit or model, table)
         if is_fit:
             return [refitted]
-        gap = (
-            np.square(fit._pairwise("tau") - model._pairwise("tau")).mean()
-            if fit
-            else _GAP_WITHOUT_FIT
-        )
+        gap = np.square(fit._pairwise("tau") - model._pairwise("tau")).mean() if fit else _MOST_GAP
         return [refitted, distance(model, table), gap]
 
     def trial(rng: np.random.Generator) -> Any:

@@ -88,10 +88,8 @@ class Map:
         x0, x1, y0, y1 = pieces.T
         low, high = np.minimum(y0, y1), np.maximum(y0, y1)
         tops = np.append(low[1:], 1.0)
-        if (
-            max(low[0], np.abs(tops - high).max(), np.abs(high - low - (x1 - x0)).max())
-            > _SAME_HEIGHT
-        ):
+        miss = max(low[0], np.abs(tops - high).max(), np.abs(high - low - (x1 - x0)).max())
+        if miss > _SAME_HEIGHT:
             return None
         low[0] = 0.0
         rises = y1 >= y0

@@ -152,10 +152,8 @@ class _Cells:
         keys = below[0].astype(np.int64) * n + below[1]
         _, first, counts = np.unique(keys, return_index=True, return_counts=True)
         below, up_to = below[:, first], up_to[:, first]
-        is_wide, middles = (
-            up_to - below > max(_NARROW_TIE * n, 1),
-            (below + up_to + 1) / (2 * n + 2),
-        )
+        is_wide = up_to - below > max(_NARROW_TIE * n, 1)
+        middles = (below + up_to + 1) / (2 * n + 2)
         low, high = (np.where(is_wide, ends / n, middles) for ends in (below, up_to))
         return cls(low, high, counts * n / len(keys))
 

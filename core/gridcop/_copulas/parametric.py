@@ -30,14 +30,7 @@ from gridcop.records import TailDependence
 _Family = TypeVar("_Family", bound="Parametric")
 _Joint = TypeVar("_Joint", bound="JointParametric")
 
-_DELEGATED_METHODS = (
-    "xi",
-    "rho",
-    "tail_dependence",
-    "_cdf",
-    "_conditional_cdf",
-    "_conditional_quantile",
-)
+_DELEGATED = ("xi", "rho", "tail_dependence", "_cdf", "_conditional_cdf", "_conditional_quantile")
 _TANH_SINH_STEPS = 36
 _SLICE_VALUES, _FEWEST_POINTS = 2**16, 128  # in one slice of `in_slices`
 _LONGEST_STEP = 0.1  # of `maximise_near`
@@ -170,7 +163,7 @@ class Parametric(Copula):
         """For constructors: this is the lower bound (-1), independence (0) or the upper (1)."""
         grid = Checkerboard if tau == 0 else CheckMin if tau > 0 else CheckW
         cell = grid([[1.0]])
-        self._set(**{name: getattr(cell, name) for name in _DELEGATED_METHODS})
+        self._set(**{name: getattr(cell, name) for name in _DELEGATED})
         self._set(_pdf=super()._pdf if tau else cell._pdf)
         if not tau:  # every fit tries independence, and should not wait for the cell's kernels
             self._set(_conditional_quantile=lambda u, p: p.copy())

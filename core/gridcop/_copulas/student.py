@@ -30,7 +30,7 @@ from gridcop.records import TailDependence
 _LEAST_DF, MOST_DF = 0.01, 1e12
 _MOST_SUMMED_DF = 100  # the closed form of the cdf has df / 2 terms, and each adds rounding
 _LEAST_SUMMED = 1e-6  # its terms cancel, so a smaller cdf keeps its digits only by quadrature
-_LEAST_ABS_QUANTILE = 1e-30  # stands in for 0, the quantile at the median
+_TINY = 1e-30  # stands in for 0, the quantile at the median
 _BLOCK = 2**15  # points, whose steps stay in the cache
 
 LEAST_JOINT_DF = 0.5
@@ -145,7 +145,7 @@ class StudentT(Elliptical):
         both = 2 * self._residual_cdf(np.array([(self._correlation - 1) / self._spread])).item()
         return TailDependence(both, both)
 
-    def _log_abs_quantile(self, u: Vector) -> Vector:
+    def _log_abs_ppf(self, u: Vector) -> Vector:
         return margin.log_quantile(u, self._df)
 
     # Given X = x, the residual (Y - rho x) / sqrt((df + x^2) (1 - rho^2)) is a t variable with
@@ -176,28 +176,24 @@ class StudentT(Elliptical):
 
     def _summed_cdf(self, points: tuple[Vector, Vector]) -> Vector:
         with np.errstate(all="ignore"):
-            x, y = (
-                np.copysign(margin.abs_quantile(w, self._df).clip(_LEAST_ABS_QUANTILE), w - 0.5)
-                for w in points
-            )
+            sizes = (margin.abs_quantile(w, self._df).clip(_TINY) for w in points)
+            x, y = (np.copysign(size, w - 0.5) for size, w in zip(sizes, points, strict=True))
         return whole_cdf(*points, x, y, self._correlation, int(self._df))
 
     def _family_pdf(self, u: Vector, v: Vector) -> Vector:
         df, swap = self._df, np.minimum(u, 1 - u) > np.minimum(v, 1 - v)
         u, v = np.where(swap, v, u), np.where(swap, u, v)  # u further out: a bounded residual
-        sizes = self._log_abs_quantile(u), self._log_abs_quantile(v)
+        sizes = self._log_abs_ppf(u), self._log_abs_ppf(v)
         x, y = (margin.log_hypot(size, df) for size in sizes)
         log = (df + 1) * y - x - (df + 2) / 2 * np.log1p(self._residual(u, v, *sizes) ** 2)
         density = np.exp(log + margin.log_peak(df + 1) - margin.log_peak(df)) / self._spread
         return np.where(np.isinf(y), np.inf, density)
 
     def _family_conditional_cdf(self, u: Vector, v: Vector) -> Vector:
-        return self._residual_cdf(
-            self._residual(u, v, self._log_abs_quantile(u), self._log_abs_quantile(v))
-        )
+        return self._residual_cdf(self._residual(u, v, self._log_abs_ppf(u), self._log_abs_ppf(v)))
 
     def _family_conditional_quantile(self, u: Vector, p: Vector) -> Vector:
-        log_scale, centre = self._scale_and_centre(u, self._log_abs_quantile(u))
+        log_scale, centre = self._scale_and_centre(u, self._log_abs_ppf(u))
         size = np.exp(margin.log_quantile(p, self._df + 1) - math.log(self._df + 1) / 2)
         y = centre + self._spread * np.copysign(size, p - 0.5)
         log_y = np.where(np.isinf(log_scale), np.inf, log_scale + np.log(np.abs(y)))

@@ -46,7 +46,7 @@ _CANDIDATES: tuple[type[JointCopula], ...] = (JointGaussian, JointStudent, *_ARC
 CANDIDATE_TITLES = {cls.family: cls._TITLE for cls in _CANDIDATES}
 
 # The t copula is simulated at these values of 1 / df, and interpolated for the others.
-_SIMULATED_INVERSE_DFS = np.array([0, 0.12, 0.25, 0.4])
+_NODES = np.array([0, 0.12, 0.25, 0.4])
 _INVERSE_DFS = np.linspace(0.025, 0.4, 151)
 
 # Fitted for the 99 % shortfall on `BENCHMARK` and `ALSO_TUNED` in benchmarks/laws.py.
@@ -110,7 +110,7 @@ def weigh(ranks: RankTable) -> Weighing:
     observed = statistics.of(ranks.below)[0]
     samples = next(count for size, count in _SAMPLES.items() if ranks.below.size >= size)
 
-    dfs = [1 / inverse if inverse else math.inf for inverse in _SIMULATED_INVERSE_DFS]
+    dfs = [1 / inverse if inverse else math.inf for inverse in _NODES]
     anchors = [elliptical_copula(matched_correlation(scores, seen, df), df) for df in dfs]
     members = _archimedean_members(scores, seen, statistics, observed[UNEVEN])
     simulated = statistics.simulated([*anchors, *members], samples)
@@ -159,13 +159,8 @@ def _archimedean_members(
 
 def _interpolated(means: Matrix, covariances: Matrix) -> tuple[Matrix, Matrix]:
     """The means by a cubic; the covariances by straight lines, which keeps them valid."""
-    cubic = np.vander(_INVERSE_DFS, len(_SIMULATED_INVERSE_DFS)) @ np.linalg.solve(
-        np.vander(_SIMULATED_INVERSE_DFS), means
-    )
-    shares = [
-        np.interp(_INVERSE_DFS, _SIMULATED_INVERSE_DFS, unit)
-        for unit in np.eye(len(_SIMULATED_INVERSE_DFS))
-    ]
+    cubic = np.vander(_INVERSE_DFS, len(_NODES)) @ np.linalg.solve(np.vander(_NODES), means)
+    shares = [np.interp(_INVERSE_DFS, _NODES, unit) for unit in np.eye(len(_NODES))]
     return cubic, np.einsum("ak,aij->kij", shares, covariances)
 
 
@@ -227,11 +222,7 @@ class _Statistics:
             [
                 _fisher_z(pairs).var(axis=1) ** (1 / 3),
                 _fisher_z(pairs.mean(axis=1)),
-                np.log(
-                    (scatter.var(axis=1) + _TINY)
-                    / size
-                    / _scatter_variation_from_correlations(matrices)
-                ),
+                np.log((scatter.var(axis=1) + _TINY) / size / _implied_variation(matrices)),
                 (scatter * level).mean(axis=1) / np.sqrt(size),
                 *map(_mean_of_largest, tails),
             ]
@@ -258,7 +249,7 @@ def _fisher_z(correlation: Matrix) -> Matrix:
     return np.arctanh(correlation * (1 - 1e-6))
 
 
-def _scatter_variation_from_correlations(matrices: Matrix) -> Matrix:
+def _implied_variation(matrices: Matrix) -> Matrix:
     """How much of the scatter's variation the correlations alone would cause.
 
     A fitted matrix is noisier than the true one, which would otherwise count against it.

@@ -27,9 +27,7 @@ _MARGIN_PHRASES = {
 }
 
 
-def printout_parts(
-    sampler: Sampler, conditions: Conditions, found: Capital
-) -> tuple[str, str, str]:
+def printout(sampler: Sampler, conditions: Conditions, found: Capital) -> tuple[str, str, str]:
     """What a `Capital` prints as its heading, below its totals, and below its risks."""
     fit, covered = sampler.fit, period(sampler.table.period, conditions.horizon)
     parts = [textwrap.fill(summary(sampler), WIDTH)]

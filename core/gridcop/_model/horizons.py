@@ -209,12 +209,8 @@ def sum_pools(
         strata = max(int(min(n / uses, _MOST_OUTER) * m / (2 * c)), 1)  # for about n uses
         bodies.append(pool.amounts(pool.levels[:, ~(is_outer := _is_outer(pool.levels, strata))]))
         copies = min(uses // (max(n, 1) * c * _ROWS_A_COPY), _MOST_COPIES)
-        if (
-            pool.draw
-            and uses_tail_means
-            and min(c, copies) > 1
-            and np.max(pool.shapes) > _HEAVY_SHAPE
-        ):
+        may_enlarge = uses_tail_means and min(c, copies) > 1
+        if pool.draw and may_enlarge and np.max(pool.shapes) > _HEAVY_SHAPE:
             levels = _outer_of_larger_pool(pool.draw, m, copies, strata * copies)
             outer.append((pool, levels, strata, copies))
         else:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridcop._data.messages import doubt, option
-from gridcop._model.description import printout_parts, why_no_interval
+from gridcop._model.description import printout, why_no_interval
 from gridcop._model.intervals import Z_90, Interval, interval_scalings, row_intervals, sum_intervals
 from gridcop._model.layers import with_lowest_limits
 from gridcop._model.sampler import HISTORICAL, Conditions, Sampler, row_totals
@@ -43,7 +43,7 @@ def model_capital(
     if resamples_rows and conditions.is_stressed:
         totals = row_totals(scenarios.losses, sampler.weights) - subtracted_mean(found)
         _warn_of_few_totals(totals, found)
-    return replace(found, about=printout_parts(sampler, conditions, found)), scenarios
+    return replace(found, about=printout(sampler, conditions, found)), scenarios
 
 
 def point_capital(

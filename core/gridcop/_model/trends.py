@@ -98,9 +98,7 @@ def _seasonal_share(totals: Vector, times: Times, horizon: Horizon) -> float:
         (np.bincount(months, x - x.mean()) ** 2 / sizes).sum() / n / (x.var() or 1)
         for x in (totals, _ranks(totals))
     )
-    is_clear = (
-        chdtrc(len(sizes) - 1, of_ranks * (n - 1)) < _SIGNIFICANCE
-    )  # Kruskal and Wallis's test
+    is_clear = chdtrc(len(sizes) - 1, of_ranks * (n - 1)) < _SIGNIFICANCE  # Kruskal-Wallis
     return float(1 - (1 - of_totals) * (n - 1) / (n - len(sizes))) if is_clear else 0.0
 
 

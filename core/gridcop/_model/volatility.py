@@ -166,18 +166,16 @@ def volatility_over(horizon: Horizon, totals: Vector, scaled: Vector, decay: flo
 
     It returns from that of the `scaled` totals to that of the `totals` as they were.
     """
-    share, ratio = (
-        _weight_of_next_volatility(decay, horizon),
-        math.hypot(*totals) / (math.hypot(*scaled) or 1),
-    )
+    share, ratio = _persistence(decay, horizon), math.hypot(*totals) / (math.hypot(*scaled) or 1)
     return math.sqrt(share + (1 - share) * ratio**2)
 
 
 def volatility_error(decay: float, horizon: Horizon) -> float:
     """The standard error of that volatility, for normal rows."""
-    return math.sqrt((1 - decay) / (1 + decay) / 2) * _weight_of_next_volatility(decay, horizon)
+    return math.sqrt((1 - decay) / (1 + decay) / 2) * _persistence(decay, horizon)
 
 
-def _weight_of_next_volatility(decay: float, horizon: Horizon) -> float:
+def _persistence(decay: float, horizon: Horizon) -> float:
+    """The weight of the next row's variance in the mean variance over the horizon."""
     rows, kept = max(horizon.mean, 1), 1 - (1 - decay) / _REVERSION_TIME
     return (1 - kept**rows) / (rows * (1 - kept))

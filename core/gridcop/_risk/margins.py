@@ -44,9 +44,7 @@ _TRIAL_LEVELS = (np.arange(31) + 0.5) / 31
 _SOLVER_NOISE = 1e-6  # a fall that is let pass, as a share of the law's spread
 _ROUNDING = 1e-12  # the same, as a share of the value
 _CHANCE_RATIO = 16
-_TAIL_CHANCES = 2.0**-12 / _CHANCE_RATIO ** np.arange(
-    4
-)  # the chances at which a tail's shape is read
+_TAIL_CHANCES = 2.0**-12 / _CHANCE_RATIO ** np.arange(4)  # at which a tail's shape is read
 
 
 class FittedMargin(Immutable):

@@ -17,7 +17,7 @@ from .copulas import Description, describe
 from .registry import operation
 from .scenarios import copula_or_draws, margin_of, tail_fields
 from .stored import restore, restore_model, store
-from .tables import as_seconds, as_table, by_position, columns_of, left_out_fields
+from .tables import as_seconds, as_table, by_position, columns_of, left_out_for_r
 
 
 @operation
@@ -130,5 +130,5 @@ def _capital_fields(found: gridcop.Capital) -> dict[str, Any]:
     fields = {field.name: getattr(found, field.name) for field in dataclasses.fields(found)}
     for name in ("var_interval", "es_interval"):
         fields[name] = fields[name] and np.array(fields[name])
-    fields["left_out"] = left_out_fields(found.left_out)
+    fields["left_out"] = left_out_for_r(found.left_out)
     return fields | {"about": found.about and repr(found)}

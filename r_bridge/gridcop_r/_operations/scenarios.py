@@ -20,7 +20,7 @@ from gridcop.errors import OptionError, OutOfRangeError
 from .copulas import Description, build_any
 from .registry import operation
 from .stored import restore, store
-from .tables import as_table, by_position, columns_of, left_out_fields
+from .tables import as_table, by_position, columns_of, left_out_for_r
 
 Stress = dict[int, Any]  # the levels, by a column's position
 
@@ -225,7 +225,7 @@ def join_tables(tables: dict[str, Any], copula: Description, seed: Any = None) -
     else:
         found = gridcop.reorder(tree, source, rng=seed)
         losses = found.losses
-    return {"losses": losses, "labels": found.labels, "left_out": left_out_fields(found.left_out)}
+    return {"losses": losses, "labels": found.labels, "left_out": left_out_for_r(found.left_out)}
 
 
 def _as_branch(table: Any) -> Any:

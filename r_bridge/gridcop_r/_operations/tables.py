@@ -26,7 +26,7 @@ def loss_table(data: Any, weights: Any = None, **options: Any) -> dict[str, Any]
     return {
         "losses": found.losses,
         "labels": found.labels,
-        "left_out": left_out_fields(found.left_out, is_file=isinstance(data, str)),
+        "left_out": left_out_for_r(found.left_out, is_file=isinstance(data, str)),
         "notes": found.notes,
         "with_gaps": found.with_gaps,
         "period": found.period,
@@ -50,7 +50,7 @@ def as_seconds(times: np.ndarray) -> np.ndarray:
     return (times - np.datetime64(0, "s")) / np.timedelta64(1, "s")
 
 
-def left_out_fields(
+def left_out_for_r(
     items: tuple[gridcop.LeftOut, ...], is_file: bool = False
 ) -> list[dict[str, Any]]:
     """Positions count from 1, as a file's lines do already."""
