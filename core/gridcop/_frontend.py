@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from gridcop._copulas.families import FAMILY_TABLE
     from gridcop._copulas.from_cdf import measure_of_cdf
     from gridcop._data.categories import are_categories
+    from gridcop._data.cells.data_rows import BLANK
     from gridcop._data.cells.ranges import Layout, SheetCells, data_rows
     from gridcop._inference.series import warn_of_series
     from gridcop._measures.table import MEASURE_TABLE, MEASURES
@@ -32,6 +33,7 @@ _HOMES = {
     "_copulas.families": ("FAMILY_TABLE",),
     "_copulas.from_cdf": ("measure_of_cdf",),
     "_data.categories": ("are_categories",),
+    "_data.cells.data_rows": ("BLANK",),
     "_data.cells.ranges": ("Layout", "SheetCells", "data_rows"),
     "_inference.series": ("warn_of_series",),
     "_measures.table": ("MEASURE_TABLE", "MEASURES"),

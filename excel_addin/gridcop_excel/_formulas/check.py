@@ -12,7 +12,7 @@ from itertools import compress
 import numpy as np
 
 import gridcop
-from gridcop._frontend import Layout, tail_level, warn_of_series
+from gridcop._frontend import BLANK, Layout, tail_level, warn_of_series
 from gridcop.errors import ConstantInputWarning, DoubtfulResultWarning, NotACopulaError
 from gridcop.limits import MAX_RESOLUTION
 
@@ -54,7 +54,6 @@ _SEVERAL_COLUMNS = "x has several columns, so formulas that need one give #VALUE
 _MOST_VALUES, _MOST_RISKS = 500_000, 64  # a check should not wait for a larger table's model
 _STRESSED_SCENARIOS = 1000
 # The core's key in `Layout.skipped` for empty rows. They are counted with the other gaps.
-_BLANK_ROWS = "blank"
 
 
 def _failed(failure: FormulaError, x: Block | None = None) -> str:
@@ -224,7 +223,7 @@ def _rows_used(
         said.append(f"Row {first + layout.header + 1} is the header.")
     said += _left_out_rows(layout, first)
     rest = gaps.copy()
-    rest[[row for why, rows in layout.skipped.items() if why != _BLANK_ROWS for row in rows]] = (
+    rest[[row for why, rows in layout.skipped.items() if why != BLANK for row in rows]] = (
         False
     )
     rest[[] if layout.header is None else [layout.header]] = False
@@ -258,7 +257,7 @@ def _left_out_rows(layout: Layout, top: int) -> list[str]:
     return [
         f"{_count(len(rows), 'row')} left out ({listed([top + row + 1 for row in rows])}): {why}."
         for why, rows in layout.skipped.items()
-        if why != _BLANK_ROWS
+        if why != BLANK
     ]
 
 
