@@ -17,7 +17,6 @@ from pathlib import Path
 from typing import Any
 
 from gridcop import _frontend
-from gridcop._frontend import Command
 
 _VERDICTS = {True: "ok", None: "WARNING", False: "PROBLEM"}
 _PACKAGES = ("gridcop", "numpy", "scipy", "numba", "xlwings", "pywin32", "pyopenvba")
