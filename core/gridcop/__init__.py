@@ -1,5 +1,7 @@
 """Dependence measures, copulas and capital for risk analysts.
 
+Start with `measures(x, y)` for the dependence of two columns, or `fit_model(table)` for capital.
+
 The API is what `dir(gridcop)` lists: these functions and classes, and the modules `errors`,
 `limits`, `records` and `plot`. The package `kernels` is internal, like every name that starts with
 an underscore, and may change in any release.

@@ -37,15 +37,16 @@ class Wording:
         """A function or method to use instead, such as "Checkerboard.fit"."""
         return name
 
-    def value(self, value: object) -> str:
+    def value(self, value: Any) -> str:
         """A value that the caller gave."""
-        return repr(value)
+        is_pair = type(value) is tuple and len(value) == 2
+        return self.span(tuple(map(repr, value))) if is_pair else repr(value)
 
     def choices(self, values: Iterable[object]) -> str:
         """Values that the caller may give."""
         return " or ".join(_quoted(v) if isinstance(v, str) else self.value(v) for v in values)
 
-    def span(self, ends: tuple[object, object]) -> str:
+    def span(self, ends: Sequence[object]) -> str:
         """A low and a high end, to be passed as one value."""
         return "({}, {})".format(*ends)
 

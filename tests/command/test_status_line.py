@@ -95,7 +95,7 @@ def test_compiling_is_shown_on_a_terminal_but_not_in_a_pipe(run_on_terminal, mon
     [
         ("pairwise", "_cli.options.read_table", "reading"),
         ("capital", "fit_model", "fitting the model"),
-        ("capital --family gumbel", "RiskModel.capital", "computing capital"),
+        ("capital --family gumbel", "RiskModel._capital_and_scenarios", "computing capital"),
         ("capital --family gumbel --report OUT.html", "RiskModel.report", "computing the report"),
         ("simulate --family gumbel --out OUT.csv", "RiskModel.scenarios", "drawing scenarios"),
         (

@@ -336,6 +336,9 @@ RATE = _rng.normal(1.1, 0.04, N)
         ({"Loss EUR": BASE.fire, "Loss USD": BASE.fire * RATE}, "on another basis"),
         ({"Gross": BASE.fire + BASE.flood, "Ceded": BASE.fire, "Net": BASE.flood}, "'Gross' is"),
         (BASE.set_axis(["fire (EUR)", "flood (EUR k)", "storm (EUR k)"], axis=1), "units"),
+        (BASE.set_axis(["Fire EUR", "Motor JPY", "storm"], axis=1), "two currencies"),
+        (BASE.set_axis(["fire_SEK", "flood (€)", "storm"], axis=1), "two currencies"),
+        ([["fire", "flood"], ["USD", "CAD"], *BASE.to_numpy()[:, :2].tolist()], "two currencies"),
         ([["fire", "flood"], ["EUR k", "EUR m"], *BASE.to_numpy()[:, :2].tolist()], "units"),
         (BASE[:9].set_axis(range(2015, 2024)).T.rename(columns=str).reset_index(), "transpose"),
         ((BASE - 500).assign(Fees=BASE.fire[::-1].to_numpy() + 9), "both signs"),
@@ -381,3 +384,11 @@ def test_subtotals_under_labels_of_time_are_left_out_of_a_file(tmp_path):
 def test_rows_of_zeros_above_a_total_stay():
     table = below(BASE[:30], 0 * BASE.sum(), 0 * BASE.sum())
     assert is_clean(loss_table(below(table, table.sum(), table.mean())), table)
+
+
+@pytest.mark.parametrize(
+    "names",
+    [("EUR", "JPY", "GBP"), ("EUR/USD", "USD/JPY", "GBP/CHF"), ("fire EUR", "flood (€)", "storm")],
+)
+def test_currencies_as_risks_and_one_currency_spelled_twice_are_no_mixed_units(names):
+    assert gridcop.loss_table(BASE.set_axis(names, axis=1)).labels == names

@@ -130,11 +130,8 @@ def _without_nan(value: Any) -> Any:
 class FlagWording(Wording):
     """The core's messages in the terms of the command line."""
 
-    def span(self, ends: tuple[object, object]) -> str:
+    def span(self, ends: Sequence[object]) -> str:
         return "{} {}".format(*ends)
-
-    def value(self, value: object) -> str:
-        return self.span(value) if isinstance(value, tuple) and len(value) == 2 else repr(value)
 
     def option(self, name: str) -> str:
         return _OPTIONS.get(name, f"--{name.replace('_', '-')}")

@@ -52,6 +52,9 @@ class SheetWording(Wording):
         self.has_named_an_option = True
         return f'the option "{name}"'
 
+    def span(self, ends: Sequence[object]) -> str:
+        return "{} and {}".format(*ends)
+
     def setting(self, setting: tuple[str, object]) -> str:
         return self.settings([setting])
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from collections.abc import Sequence
 from gridcop import errors
 from gridcop._frontend import Wording
 
@@ -39,7 +40,7 @@ _CONSTANTS = {"None": "NULL", "nan": "NA", "inf": "Inf", "-inf": "-Inf"}
 class _RWording(Wording):
     counts_from = 1
 
-    def span(self, ends: tuple[object, object]) -> str:
+    def span(self, ends: Sequence[object]) -> str:
         return f"c{super().span(ends)}"
 
     def option(self, name: str) -> str:

@@ -16,11 +16,11 @@ _MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "n.a", "#n/a", "#n/a n/a", "#na", "<na>", "nan", "-nan", "nat"}
     | {"null", "(null)", "none", "\\n", ".", "#nv", "#n/d", "#n/b"}
 )
-_CURRENCY_CODES = (
+CURRENCY_CODES = (
     "USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|NZD|HKD|SGD|SEK|NOK|DKK|PLN|CZK|HUF|INR|BRL|MXN|ZAR|KRW"
 )
 _CURRENCY = re.compile(
-    rf"[A-Z]{{0,2}}\$|[¢-¥\u20a0-\u20c0฿円元]|{_CURRENCY_CODES}|kr\.?|Fr\.|zł|Kč"
+    rf"[A-Z]{{0,2}}\$|[¢-¥\u20a0-\u20c0฿円元]|{CURRENCY_CODES}|kr\.?|Fr\.|zł|Kč"
 )
 _SHAPE = re.compile(
     r"(?P<before>[-+(% ]*)(?P<digits>[0-9.,](?:[0-9.,' ]*[0-9.,])?)"

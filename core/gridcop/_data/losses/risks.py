@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from gridcop._data.cells.numerals import CURRENCY_CODES
 from gridcop._data.cells.dates import time_parts
 from gridcop._data.cells.grid import CATEGORIES, DATES, EMPTY, NUMBERS, TEXT
 from gridcop._data.cells.numerals import is_gap
@@ -23,9 +24,10 @@ NonRisks = dict[int, str]  # the position of each column that is not a risk, and
 _MOST_NAMED = 3  # doubtful columns in one message
 _LABEL_COLUMNS = 30  # allowed beside the risks when the limit is checked
 _UNIT = re.compile(
-    r"(?:\b(?:EUR|USD|GBP|CHF|JPY)|[€$£])[ ']?"
+    rf"(?P<currency>(?<![A-Za-z])(?:{CURRENCY_CODES})|[€$£])[ ']?"
     r"(?P<scale>(?i:k|m|mn|mio|bn|000s?|thousands?|millions?))?(?![A-Za-z])"
 )
+_CURRENCY_OF_SIGN = {"€": "EUR", "$": "USD", "£": "GBP"}
 
 
 def check_risk_count(request: TableRequest) -> None:
@@ -243,16 +245,23 @@ def _advice_to_use_all(request: TableRequest, risks: list[int]) -> str:
 
 
 def _check_units(request: TableRequest, risks: list[int]) -> None:
-    """Amounts in thousands cannot be added to those in millions."""
-    found: dict[str, int] = {}
+    """Amounts in thousands cannot be added to those in millions, nor euros to yen."""
+    scales: dict[str, int] = {}
+    currencies: dict[str, int] = {}
     for j in risks:
-        if unit := next(filter(None, map(_UNIT.search, request.source.headings(j))), None):
-            scale = (unit["scale"] or "").lower()
-            found.setdefault("k" if "000" in scale else scale[:1].replace("t", "k"), j)
-    if len(found) > 1:
+        heading = " ".join(request.source.headings(j))
+        if units := list(_UNIT.finditer(heading)):
+            scale = (units[0]["scale"] or "").lower()
+            scales.setdefault("k" if "000" in scale else scale[:1].replace("t", "k"), j)
+        # A bare currency, or a pair of them, names a risk and not its unit.
+        if len(units) == 1 and _UNIT.sub("", heading).strip():
+            currency = units[0]["currency"]
+            currencies.setdefault(_CURRENCY_OF_SIGN.get(currency, currency), j)
+    if len(found := max(scales, currencies, key=len)) > 1:
         raise TableError(
-            "$names seem to be in different units, such as thousands and millions. Pass $option "
-            "with each risk's factor, such as 1000. If the units are the same, pass $every.",
+            "$names seem to be in different units, such as thousands and millions, or two "
+            "currencies. Pass $option with each risk's factor, such as 1000 or a rate of exchange. "
+            "If the units are the same, pass $every.",
             names=request.titles([*found.values()]),
             option="weights",
             every=_advice_to_use_all(request, risks),
