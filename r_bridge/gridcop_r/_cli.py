@@ -61,7 +61,7 @@ def install(args: argparse.Namespace) -> None:
     if args.warm_up:
         print("Compiling the core. The first time, this can take a few minutes.")
         _frontend.warm_up(lambda step: print(" ", step))
-    r_package.try_out(r, library)
+    r_package.check_call(r, library)
     print(f"Bound to {sys.executable}. Restart any open R session, then run:")
     if r_package.locate(r, None, "gridcop") != (library / "gridcop").resolve():
         print(f'  .libPaths(c("{library.as_posix()}", .libPaths()))')
@@ -171,7 +171,7 @@ def _check_package(r: R, library: Path | None) -> str:
 
 def _check_call(r: R, library: Path | None) -> str:
     try:
-        r_package.try_out(r, library)
+        r_package.check_call(r, library)
     except SetupError as error:
         raise SetupError(
             f"{error} If that names no remedy, run: {_install_command(library)}"

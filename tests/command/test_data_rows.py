@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from command.flags import stops, warns
-from gridcop._data.cells.numerals import is_missing, readings
+from gridcop._data.cells.numerals import is_missing_mark, readings
 from gridcop._data.cells.settings import Settings
 from gridcop._files.opening import read_table
 from gridcop._files.text import split_general, split_plain
@@ -237,7 +237,7 @@ def test_tenors_and_codes_are_not_amounts(save, codes):
 
 def test_what_only_files_accept_stays_text_on_a_worksheet():
     assert readings("10k") == readings("1.2M") == {}
-    assert not is_missing("#N/A Field Not Applicable")
+    assert not is_missing_mark("#N/A Field Not Applicable")
 
 
 @pytest.mark.parametrize("digit_first", [False, True])

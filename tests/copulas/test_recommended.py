@@ -266,7 +266,7 @@ def test_any_small_tied_table_gives_a_copula(seed):
 
 
 def test_a_wide_table_is_judged_on_some_columns_and_fitted_on_all(monkeypatch):
-    monkeypatch.setattr(recommended, "_MOST_JUDGED", 2)
+    monkeypatch.setattr(recommended, "_MOST_COMPARED_COLUMNS", 2)
     found = fit_copula(joint_copula("gaussian", correlation=UNEVEN).sample(2000, rng=0))
     assert "2 typical columns of the 3" in words(repr(found))
     assert found.pairwise("tau") == pytest.approx(2 / np.pi * np.arcsin(UNEVEN), abs=0.04)

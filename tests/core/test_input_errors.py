@@ -146,3 +146,8 @@ def test_a_copula_refuses_points_whose_series_have_different_indexes(method):
     assert np.array_equal(evaluate(u, v), evaluate([0.1, 0.9], [0.2, 0.7]))
     with pytest.raises(ValueError, match="different indexes"):
         evaluate(u, v[::-1])
+
+
+def test_among_numbers_as_text_the_word_is_named():
+    with pytest.raises(TypeError, match="'pending' at position 2"):
+        gridcop.rho(pd.Series(["0.5", "1.5", "pending"], dtype=object), [1, 2, 3])

@@ -12,8 +12,8 @@ import gridcop
 import shapes
 from gridcop._data.containers import as_column
 from gridcop._measures import xi_chatterjee
-from gridcop._ranks.buckets import as_bits, spread_column
-from gridcop._ranks.ranking import levels_along, rank, rank_once, restricted
+from gridcop._ranks.buckets import as_bits, assign_buckets
+from gridcop._ranks.ranking import levels_along, rank, rank_without_kernel, restricted
 from gridcop._runtime import thresholds
 
 N = 130_001
@@ -71,7 +71,7 @@ def assert_ranks(ranking, values):
 @pytest.mark.parametrize("shape", shapes.SHAPES)
 def test_a_ranking_by_numpys_sort_or_of_some_rows_meets_the_definition(shape, rng):
     values = as_column(shapes.column(shape, 500), "x").values
-    assert_ranks(rank_once(values), values)
+    assert_ranks(rank_without_kernel(values), values)
     for keep in (rng.random(500) < 0.5, np.arange(500) == 499, np.ones(500, bool)):
         assert_ranks(*restricted([rank(values)], keep), values[keep])
 
@@ -81,7 +81,7 @@ def test_a_ranking_by_numpys_sort_or_of_some_rows_meets_the_definition(shape, rn
 def test_far_outliers_do_not_crowd_a_cluster_into_few_buckets(n, seed):
     z = np.random.default_rng(seed).normal(size=n)
     values = np.where(np.abs(z) > 2.8 + seed / 10, 1e12 * z, 1 + 1e-6 * z)
-    assert spread_column(*as_bits(values), 1000).counts.sum(axis=0).max() < n / 20
+    assert assign_buckets(*as_bits(values), 1000).counts.sum(axis=0).max() < n / 20
 
 
 @pytest.mark.parametrize("x_values", [2, 1023, 1024, 1025, 4096, 4097, 10**6])

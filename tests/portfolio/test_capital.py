@@ -77,7 +77,7 @@ def test_a_bracket_that_misses_or_holds_too_much_changes_nothing(kind, margin, r
     usual = [bits(gridcop.capital(table, level)) for level in (0.5, 0.99)]
     monkeypatch.setattr(passes, "_BRACKET_ERRORS", margin)
     monkeypatch.setattr(passes, "_MOST_HELD", 0)
-    monkeypatch.setattr(passes, "_HELD_PART", 10**9)
+    monkeypatch.setattr(passes, "_MEMORY_DIVISOR", 10**9)
     monkeypatch.setattr(passes, "_LEAST_CAPACITY", 128)
     monkeypatch.setattr(passes, "_GATHERED", 0)
     assert [bits(gridcop.capital(table, level)) for level in (0.5, 0.99)] == usual

@@ -132,3 +132,8 @@ def test_the_largest_loss_may_be_settled_short(settled):
 def test_small_unrelated_refunds_are_no_layer(rng):
     refunds = rng.random(1000) * (rng.random(1000) < 0.05) / 100
     assert "recovery" not in fit_model(np.c_[GROSS, -refunds], weights=1).summary
+
+
+def test_the_terms_of_a_layer_on_some_risks_are_printed():
+    table = book(lambda x: 0.8 * (x[:, 0] + x[:, 1] - 4).clip(0, 6)).round(8)
+    assert "80 % of the sum of 2 risks between 4 and 10" in fit_model(table, weights=1).summary

@@ -236,3 +236,11 @@ def test_a_model_is_immutable_and_pickles_by_its_public_name(options):
 def test_bad_input_is_refused_with_its_cause(table, options, error, said):
     with pytest.raises(error, match=said):
         fit_model(table, **options)
+
+
+def test_the_summary_does_not_blame_families_that_were_not_tried(monkeypatch):
+    monkeypatch.setattr("gridcop._copulas.recommended._MANY_ROWS", 100)
+    losses = -np.log(gridcop.joint_copula("gaussian", 2, correlation=0.5).sample(300, rng=0))
+    summary = gridcop.fit_model(LossTable(losses)).summary
+    assert "With so many rows" in summary
+    assert "No standard copula" not in summary

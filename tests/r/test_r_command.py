@@ -71,7 +71,7 @@ def test_a_first_installation_creates_the_personal_library_where_r_finds_it(
 def test_an_installation_goes_into_the_first_library_of_r_libs(
     r, library, run_here, monkeypatch, tmp_path
 ):
-    for check in ("require_reticulate", "try_out"):  # which the test above makes
+    for check in ("require_reticulate", "check_call"):  # which the test above makes
         monkeypatch.setattr(r_package, check, Mock())
     first, personal = tmp_path / "Zoë's project", tmp_path / "personal"
     first.mkdir()

@@ -28,7 +28,7 @@ def add_plot(parser: argparse.ArgumentParser, what: str) -> None:
 def check(args: argparse.Namespace) -> None:
     """Stop before the work if the picture could not be saved after it."""
     if args.plot is not None:
-        _canvas.check_destination(args.plot)
+        _canvas.check_picture_path(args.plot)
         check_not_input(args.plot, Path(args.file))
 
 

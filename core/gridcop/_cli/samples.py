@@ -19,12 +19,12 @@ from gridcop._data.containers import as_column
 from gridcop._data.tables import shared_rows
 from gridcop._files.gaps import GapCounts, count_gaps
 from gridcop._files.parquet import ParquetTable, require_dask_extra
-from gridcop._inference.series import warn_of_ranked_series, warn_of_series
+from gridcop._inference.series import warn_of_autocorrelation, warn_of_ranked_series
 from gridcop._measures.estimator import BinnedEstimator, Estimator, prepare_all
 from gridcop._measures.table import named_estimator
 from gridcop._measures.xi_auto import Auto
 from gridcop._ranks.binning import Tabulation
-from gridcop._ranks.ranking import rank_once
+from gridcop._ranks.ranking import rank_without_kernel
 from gridcop._ranks.tabulation import tabulate
 from gridcop._runtime.executors import run_on
 from gridcop._runtime.progress import progress_bar
@@ -142,7 +142,9 @@ class _InMemory(Sample):
         both = [as_column(values, f"column {name!r}") for values, name in named]
         for estimator in estimators:
             estimator.warn_if_doubtful(pair.rows.used, both)
-        rankings = thread_map(lambda column: rank_once(column.values), both, pair.rows.used)
+        rankings = thread_map(
+            lambda column: rank_without_kernel(column.values), both, pair.rows.used
+        )
         warn_of_ranked_series(both, rankings)
         prepared = prepare_all([*estimators], *both, rankings=rankings)
         return pair, [one.both_ways(*xy) for one, xy in zip(estimators, prepared, strict=True)]
@@ -158,7 +160,7 @@ class _InMemory(Sample):
 
     def _matrix(self, names: list[str], gaps: _Gaps) -> tuple[NDArray[Any], NDArray[np.bool_]]:
         named = {column.name: column.values for column in self._columns}
-        warn_of_series(named)
+        warn_of_autocorrelation(named)
         matrix = gridcop.pairwise(
             gridcop.LossTable(named),  # so that codes such as -999 are not looked for again
             self.args.measure,

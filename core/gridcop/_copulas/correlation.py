@@ -6,7 +6,7 @@ import numpy as np
 
 from gridcop._data.containers import is_from, split_frame
 from gridcop._data.labels import Labels
-from gridcop._data.messages import doubt
+from gridcop._data.messages import warn_doubtful
 from gridcop._data.reals import as_reals
 from gridcop.errors import (
     LengthMismatchError,
@@ -52,7 +52,7 @@ def nearest_correlation(matrix: Any) -> Any:
     """
     values, labels = as_square(matrix, "matrix")
     if fault := fault_of_entries(values, "matrix"):
-        doubt("$fault The result may be far from what was meant.", fault=fault)
+        warn_doubtful("$fault The result may be far from what was meant.", fault=fault)
     elif np.linalg.eigvalsh(tidy := _without_rounding(values))[0] > -1e-14 * len(values):
         return labels.square(values if np.abs(values - tidy).max() < 1e-15 else tidy)
     return labels.square(_nearest((values + values.T) / 2))
@@ -167,7 +167,7 @@ def _nearest(matrix: Matrix) -> Matrix:
     options = {"ftol": 0.0, "gtol": 1e-9, "maxiter": 500, "maxls": 10}
     found = minimize(dual, np.ones(len(matrix)), jac=True, method="L-BFGS-B", options=options)
     if np.abs(found.jac).max() > _LARGE_MISS:
-        doubt(
+        warn_doubtful(
             "The search did not settle: this is a correlation matrix, but may not be the nearest."
         )
     rows = roots(found.x)

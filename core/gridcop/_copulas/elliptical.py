@@ -20,7 +20,7 @@ from gridcop._copulas.joint import measure_of
 from gridcop._copulas.orthant import orthant, orthant_near_one
 from gridcop._copulas.parametric import JointParametric, Parametric, check_between, in_slices
 from gridcop._data.labels import Labels
-from gridcop._data.messages import doubt
+from gridcop._data.messages import warn_doubtful
 from gridcop._runtime import thresholds
 from gridcop._runtime.threads import thread_map
 from gridcop.errors import NoDensityError
@@ -225,7 +225,7 @@ class JointElliptical(JointParametric):
         found = np.reshape(thread_map(one, more.tolist(), thresholds.THREADED), (-1, 2))
         chances[more] = found[:, 0]
         if (rough := found[:, 1] > _DOUBTFUL_ERROR * found[:, 0]).any():
-            doubt(
+            warn_doubtful(
                 f"A chance has a standard error of {max(found[rough, 1] / found[rough, 0]):.0%} "
                 "of its size, since many variables are bound or the correlations nearly singular."
             )

@@ -12,7 +12,7 @@ from gridcop._copulas.observations import Observations
 from gridcop._copulas.parameterless import Parameterless
 from gridcop._copulas.parametric import JointParametric
 from gridcop._copulas.rank_table import RankTable, as_rank_table
-from gridcop._data.messages import doubt, joined, listed, warn, warn_of_constants
+from gridcop._data.messages import joined, listed, warn, warn_doubtful, warn_of_constants
 from gridcop._data.options import check_choice
 from gridcop._runtime.progress import progress_bar
 from gridcop.errors import (
@@ -158,7 +158,7 @@ def _comparable_columns(ranks: RankTable) -> Observations:
     if own.sum() == 1:  # nothing would be left, so each family says why it has no fit
         own[:] = True
     if not own.all():
-        doubt(
+        warn_doubtful(
             "The comparison leaves out $name, whose ranks repeat or reverse an earlier column's.",
             name=listed([data.names[j] for j in np.flatnonzero(~own)]),
         )

@@ -30,7 +30,7 @@ from gridcop._copulas.grid_families import BandPair
 from gridcop._copulas.joint import JointCopula
 from gridcop._copulas.parametric import JointParametric
 from gridcop._copulas.reflection import Reflected, reflect
-from gridcop._data.messages import doubt
+from gridcop._data.messages import warn_doubtful
 from gridcop.kernels.compiling import Index, Matrix, Vector
 from gridcop.kernels.joint_grids import mean_of_spline
 from gridcop.kernels.mixtures import cell_products
@@ -66,7 +66,7 @@ def cross_terms(parts: Sequence[Copula], weights: Vector) -> Vector:
         products, is_accurate = _integrate(cdfs[a], cdfs[b])
         total += 2 * weights[a] * weights[b] * (products * [6, 6, -2] + [-2, -2, 1])
         if not is_accurate:
-            doubt(
+            warn_doubtful(
                 "Two parts of this mixture both vary on a finer scale than its integrals resolve, "
                 "so its xi and tau may be inaccurate. Check them on a large sample."
             )

@@ -20,7 +20,7 @@ from gridcop._copulas.rank_table import RankTable, check_joint_size, rank_table
 from gridcop._data.column import warn_if_constant
 from gridcop._data.labels import Labels
 from gridcop._data.messages import warn
-from gridcop._data.options import check_choice, check_number, refusal
+from gridcop._data.options import check_choice, check_number, option_error
 from gridcop._data.tables import as_pair
 from gridcop._runtime.threads import thread_map
 from gridcop.errors import DoubtfulResultWarning, OutOfRangeError
@@ -236,7 +236,7 @@ class JointParametric(JointCopula):
 def check_between(name: str, value: Any, least: float, most: float) -> float:
     number = check_number(name, value)
     if not least <= number <= most:
-        raise refusal(name, f"lie between {least:g} and {most:g}", number, OutOfRangeError)
+        raise option_error(name, f"lie between {least:g} and {most:g}", number, OutOfRangeError)
     return number
 
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from gridcop._data.column import Column
 from gridcop._data.labels import Labels
-from gridcop._data.losses.reading import refuse_extras
+from gridcop._data.losses.reading import refuse_totals_and_identifiers
 from gridcop._data.options import check_choice
 from gridcop._data.tables import as_table
-from gridcop._ranks.ranking import rank_once
+from gridcop._ranks.ranking import rank_without_kernel
 from gridcop._runtime.threads import thread_map
 from gridcop.errors import MissingValuesError, OutOfRangeError, TooFewPairsError
 from gridcop.kernels.compiling import Flags, Index, Matrix
@@ -66,7 +66,7 @@ def as_rank_table(table: Any, nan_policy: str, to_fit: bool = False) -> RankTabl
     columns = _complete_rows(checked.columns, nan_policy)
     labels = Labels.of(table, checked.labels, d)
     if to_fit and not isinstance(table, LossTable):
-        refuse_extras(table, "table")
+        refuse_totals_and_identifiers(table, "table")
     return rank_table(columns, labels)
 
 
@@ -76,7 +76,7 @@ def rank_table(columns: list[Column], labels: Labels) -> RankTable:
     below, up_to = np.empty((2, d, n), np.int32)
 
     def fill(j: int) -> None:
-        ranking = rank_once(columns[j].values)
+        ranking = rank_without_kernel(columns[j].values)
         below[j], up_to[j] = ranking.bounds[ranking.level], ranking.bounds[1:][ranking.level]
 
     thread_map(fill, range(d), n * d)

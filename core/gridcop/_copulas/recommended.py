@@ -30,7 +30,7 @@ from gridcop._copulas.reflection import reflect
 from gridcop._copulas.scores import Scores
 from gridcop._copulas.weighing import Candidate, elliptical_copula, weigh
 from gridcop._data.column import Column
-from gridcop._data.messages import doubt
+from gridcop._data.messages import warn_doubtful
 from gridcop._wording import escaped_lines
 from gridcop.kernels.compiling import Counts, Flags, Matrix
 from gridcop.kernels.samples import cosines
@@ -39,7 +39,7 @@ _Parts = list[tuple[JointCopula, float]]
 
 _LEAST_WEIGHT = 0.03  # a family with less is left out
 _MANY_ROWS = 100_000  # past this, the data's grid needs no help from a family
-_MOST_JUDGED = 64  # columns on which the families are compared
+_MOST_COMPARED_COLUMNS = 64  # columns on which the families are compared
 _DIGITS = 9  # beyond which two columns' statistics differ by rounding alone
 
 # Fitted for the 99 % shortfall: n rows are smoothed as if there were n^(1 - this) of them.
@@ -69,11 +69,16 @@ class Recommended(JointMixture):
             "explanation": explanation_text(self._explanation, self._labels),
         }
 
+    @property
+    def _has_many_rows(self) -> bool:
+        """Whether it was fitted to so many rows that no family was tried."""
+        return isinstance(self._explanation, dict) and self._explanation["basis"] == "many_rows"
+
     @classmethod
     def _fit(cls, ranks: RankTable) -> Recommended:
         parts, explanation = _choose_parts(ranks)
         for caution in cautions(ranks.labels.size, ranks.rows):
-            doubt(caution)
+            warn_doubtful(caution)
         parts.sort(key=lambda part: -part[1])
         weights = np.array([weight for _, weight in parts])
         return cls([part._as_data() for part, _ in parts], weights / weights.sum(), explanation)
@@ -117,7 +122,7 @@ def _choose_parts(ranks: RankTable) -> tuple[_Parts, Explanation]:
         parts, why["basis"] = [(_smoothed_grid(aligned), 1.0)], "many_rows"
     else:
         d = len(order)
-        judged = order[np.linspace(0, d - 1, min(d, _MOST_JUDGED)).round().astype(int)]
+        judged = order[np.linspace(0, d - 1, min(d, _MOST_COMPARED_COLUMNS)).round().astype(int)]
         weighing = weigh(ranks.take(varying).reflected(opposed).take(judged))
         weighing = weighing.reflected() if is_majority else weighing
         parts = [

@@ -86,7 +86,7 @@ class Column:
         end = values.max() if upper else values.min()
         return float(np.count_nonzero(values == end) / len(values))
 
-    def hide(self, mask: np.ndarray) -> "Column":
+    def with_missing(self, mask: np.ndarray) -> "Column":
         """The column with the rows under `mask` missing as well."""
         missing = mask if self.missing is None else mask | self.missing
         return Column(self.name, self.values, mask_or_none(missing), self.levels)

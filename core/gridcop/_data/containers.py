@@ -135,7 +135,7 @@ def _from_shaped_array(array: np.ndarray, name: str) -> Column:
     if data.dtype.kind == "O":  # whatever lies under the mask is not read
         data = data.copy()
         data[mask] = None
-    return _from_array(data, name).hide(mask)
+    return _from_array(data, name).with_missing(mask)
 
 
 def _check_one_column(shape: tuple[int, ...], name: str) -> None:
@@ -220,7 +220,7 @@ def _from_pandas(data: Any, name: str) -> Column:
         values = array.to_numpy(dtype=dtype.numpy_dtype, na_value=dtype.numpy_dtype.type(0))
     else:
         return from_objects(array.astype(object).tolist(), name)
-    return _from_array(values, name).hide(np.asarray(array.isna()))
+    return _from_array(values, name).with_missing(np.asarray(array.isna()))
 
 
 def _from_polars(series: Any, name: str) -> Column:
@@ -240,7 +240,9 @@ def _from_polars(series: Any, name: str) -> Column:
         return from_objects(series.to_list(), name)
     if not series.null_count():
         return _from_array(series.to_numpy(), name)
-    return _from_array(series.fill_null(0).to_numpy(), name).hide(series.is_null().to_numpy())
+    return _from_array(series.fill_null(0).to_numpy(), name).with_missing(
+        series.is_null().to_numpy()
+    )
 
 
 def _from_arrow(array: Any, name: str) -> Column:
@@ -264,7 +266,7 @@ def _from_arrow(array: Any, name: str) -> Column:
     if not array.null_count:
         return _from_array(array.to_numpy(), name)
     nulls = array.is_null().to_numpy(zero_copy_only=False)
-    return _from_array(array.fill_null(0).to_numpy(), name).hide(nulls)
+    return _from_array(array.fill_null(0).to_numpy(), name).with_missing(nulls)
 
 
 def _from_arrow_categories(array: Any, name: str) -> Column:
@@ -285,4 +287,4 @@ def _from_arrow_categories(array: Any, name: str) -> Column:
     if not categories.null_count:
         return codes
     nulls = [value is None for value in array.to_pylist()]
-    return codes.hide(np.array(nulls, dtype=bool))
+    return codes.with_missing(np.array(nulls, dtype=bool))

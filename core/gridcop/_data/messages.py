@@ -71,7 +71,7 @@ def warn(warning: Warning) -> None:
     warnings.warn(warning, stacklevel=depth)
 
 
-def doubt(text: str, **fields: Any) -> None:
+def warn_doubtful(text: str, **fields: Any) -> None:
     """Warn that a result may not mean what it seems to."""
     warn(DoubtfulResultWarning(text, **fields))
 

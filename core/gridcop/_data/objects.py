@@ -8,7 +8,7 @@ import datetime as dt
 import math
 import numbers
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -128,6 +128,8 @@ def _exact_values(items: Sequence[Any], name: str) -> list[_Exact | None]:
     values: list[_Exact | None] = []
     first_scale = None
     for position, item in enumerate(items):
+        if isinstance(item, str):  # one word makes a reader of files leave all the numbers as text
+            position, item = next(_words(items), (position, item))
         scale, value = ("", None) if is_absent(item) else _exact_value(item, name, position)
         values.append(value)
         if value is not None and scale != first_scale:
@@ -139,6 +141,12 @@ def _exact_values(items: Sequence[Any], name: str) -> list[_Exact | None]:
                 raise TypeError(Message(text, name=name, position=position))
             first_scale = scale
     return values
+
+
+def _words(items: Sequence[Any]) -> Iterator[tuple[int, str]]:
+    """The texts without a digit, each with its position."""
+    texts = ((k, item) for k, item in enumerate(items) if isinstance(item, str))
+    return ((k, text) for k, text in texts if not any(map(str.isdigit, text)))
 
 
 def _exact_value(item: Any, name: str, position: int) -> tuple[str, _Exact | None]:

@@ -16,13 +16,13 @@ from gridcop.limits import MAX_PAIRWISE_COLUMNS, MAX_RESOLUTION
 def check_choice(name: str, value: Any, choices: Collection[str]) -> str:
     if not (isinstance(value, str) and value in choices):
         listed = ", ".join(f'"{choice}"' for choice in choices)
-        raise refusal(name, f"be one of {listed}", value)
+        raise option_error(name, f"be one of {listed}", value)
     return value
 
 
 def check_flag(name: str, value: Any) -> bool:
     if not isinstance(value, bool | np.bool_):
-        raise refusal(name, "be true or false", value)
+        raise option_error(name, "be true or false", value)
     return bool(value)
 
 
@@ -30,7 +30,7 @@ def check_number(name: str, value: Any) -> float:
     if type(value) is float and value == value:
         return value
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or value != value:
-        raise refusal(name, "be a number", value)
+        raise option_error(name, "be a number", value)
     try:
         return float(value)
     except OverflowError:
@@ -40,10 +40,10 @@ def check_number(name: str, value: Any) -> float:
 def check_whole(name: str, value: Any, least: int, most: int | None = None) -> int:
     """A whole number in a range. 4.0 counts, since R and spreadsheets pass numbers as floats."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or not _is_whole(value):
-        raise refusal(name, "be a whole number", value)
+        raise option_error(name, "be a whole number", value)
     whole = int(value)  # type: ignore[call-overload]
     if whole < least:
-        raise refusal(name, f"be at least {least}", whole, OutOfRangeError)
+        raise option_error(name, f"be at least {least}", whole, OutOfRangeError)
     if most is not None and whole > most:
         raise OutOfRangeError(f"$option is {whole:,}, past the limit of {most:,}.", option=name)
     return whole
@@ -53,7 +53,7 @@ def _is_whole(value: Any) -> bool:
     return isinstance(value, numbers.Integral) or (math.isfinite(value) and value == int(value))
 
 
-def refusal(option: str, need: str, value: Any, kind: Any = OptionError) -> ValueError:
+def option_error(option: str, need: str, value: Any, kind: Any = OptionError) -> ValueError:
     """The error for an option with a bad value. `need` follows the word "must"."""
     return kind(f"$option must {need}, not $value.", option=option, value=value)
 
@@ -61,7 +61,7 @@ def refusal(option: str, need: str, value: Any, kind: Any = OptionError) -> Valu
 def check_level(level: Any) -> float:
     value = check_number("level", level)
     if not 0 < value < 1:
-        raise refusal("level", "lie strictly between 0 and 1", value, OutOfRangeError)
+        raise option_error("level", "lie strictly between 0 and 1", value, OutOfRangeError)
     return value
 
 
@@ -87,7 +87,7 @@ def check_shape(resolution: Any) -> tuple[int, int]:
     """A resolution K or (m, n), as (m, n)."""
     sides = list(resolution) if np.ndim(resolution) == 1 else [resolution] * 2
     if len(sides) != 2:
-        raise refusal("resolution", "be one number or two", resolution)
+        raise option_error("resolution", "be one number or two", resolution)
     m, n = (check_whole("resolution", side, 1, MAX_RESOLUTION) for side in sides)
     return m, n
 

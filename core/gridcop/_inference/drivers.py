@@ -13,7 +13,7 @@ from gridcop._data.categories import as_explanatory
 from gridcop._data.column import Categories, Column, warn_if_constant
 from gridcop._data.containers import as_column
 from gridcop._data.messages import warn
-from gridcop._data.options import check_number, check_whole, refusal
+from gridcop._data.options import check_number, check_whole, option_error
 from gridcop._data.tables import Table, as_group, as_table, complete_groups, sole_column
 from gridcop._docstrings import shared_paragraphs
 from gridcop._inference.resampling import shuffled_blocks
@@ -171,7 +171,7 @@ def select_drivers(
     if max_drivers is not None:
         max_drivers = check_whole("max_drivers", max_drivers, 1)
     if alpha is not None and not _LEAST_ALPHA <= (alpha := check_number("alpha", alpha)) <= 0.5:
-        raise refusal("alpha", f"lie between {_LEAST_ALPHA} and 0.5", alpha, OutOfRangeError)
+        raise option_error("alpha", f"lie between {_LEAST_ALPHA} and 0.5", alpha, OutOfRangeError)
     if nan_policy == "propagate":
         raise OptionError('A selection cannot be NaN, so nan_policy must be "raise" or "omit".')
     table = as_table(X, as_explanatory)

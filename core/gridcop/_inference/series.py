@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gridcop._data.column import Column
-from gridcop._data.messages import doubt, listed, setting
-from gridcop._data.options import check_whole, refusal
+from gridcop._data.messages import listed, setting, warn_doubtful
+from gridcop._data.options import check_whole, option_error
 from gridcop._data.tables import as_table
 from gridcop._ranks.ranking import Ranking, centred_ranks, rank
 from gridcop.errors import OptionError
@@ -49,7 +49,7 @@ def block_length(
     """
     n = len(columns[-1].values)
     if isinstance(block, str) and block != "auto":
-        raise refusal("block", 'be a number of rows or "auto"', block)
+        raise option_error("block", 'be a number of rows or "auto"', block)
     if block is not None and not isinstance(block, str):
         block = check_whole("block", block, 1, max(n // _FEWEST_BLOCKS, 1))
     if block == 1:
@@ -91,7 +91,7 @@ def _autocorrelation_error(names: str, least: int, longest: int) -> OptionError:
     )
 
 
-def warn_of_series(table: Any) -> None:
+def warn_of_autocorrelation(table: Any) -> None:
     """Warn if two or more columns are strongly autocorrelated, like prices, and not just sorted."""
     columns = [c if c.missing is None else c.take(~c.missing) for c in as_table(table).columns]
     columns = [c for c in columns if len(c.values) > 2]
@@ -99,12 +99,12 @@ def warn_of_series(table: Any) -> None:
 
 
 def warn_of_ranked_series(columns: Sequence[Column], rankings: Iterable[Ranking]) -> None:
-    """`warn_of_series`, for complete columns that are already ranked."""
+    """`warn_of_autocorrelation`, for complete columns that are already ranked."""
     scores = (centred_ranks(ranking, float) for ranking in rankings)
     scored = zip(columns, scores, strict=True)
     names = [column.name for column, own in scored if _are_series(own, own, volatility=False)]
     if len(names) > 1:
-        doubt(
+        warn_doubtful(
             "$name are strongly autocorrelated. If the rows are in order of time, such series "
             "often look dependent when they are not. Measure differences or returns.",
             name=listed(names),

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gridcop._data.column import Column, warn_if_constant
-from gridcop._data.messages import doubt, listed
+from gridcop._data.messages import listed, warn_doubtful
 from gridcop._data.tables import as_pair, check_nan_policy
 from gridcop._ranks.binning import Binning, Classes, bin_ranking, bin_values, joint_counts
 from gridcop._ranks.buckets import as_bits
@@ -175,7 +175,7 @@ def prepare_all(
 def warn_of_heavy_ties(columns: Sequence[Column]) -> None:
     """For the `warn_if_doubtful` of a measure that averages over all orders of tied rows."""
     if names := list(dict.fromkeys(c.name for c in columns if 0 < c.majority_share() < 1)):
-        doubt(
+        warn_doubtful(
             "One value fills most of $name. Such ties pull footrule, gini, blomqvist and zeta1 far "
             "towards 0, however strong the dependence. Tau and xi allow for ties.",
             name=listed(names),

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from gridcop._data.column import Column
 from gridcop._data.containers import is_from, like_column
-from gridcop._data.messages import doubt, warn
+from gridcop._data.messages import warn, warn_doubtful
 from gridcop._data.options import check_whole
 from gridcop._data.tables import as_columns, check_nan_policy, refuse_missing
 from gridcop._docstrings import shared_paragraphs
@@ -118,7 +118,7 @@ def rolling(
 
     defined = ~np.isnan(out[starts + window - 1])
     if min_pairs == 2 and (thin := np.count_nonzero(defined & (2 * pairs < window))):
-        doubt(
+        warn_doubtful(
             f"{thin:,} of {len(starts):,} windows rest on fewer than half their rows, and are "
             "noisier. $option leaves such windows out.",
             option="min_pairs",

@@ -11,7 +11,7 @@ from textwrap import fill, indent
 from types import MappingProxyType
 from typing import Any
 
-from gridcop._data.messages import doubt
+from gridcop._data.messages import warn_doubtful
 from gridcop._data.options import check_choice
 from gridcop._docstrings import PARAGRAPHS
 from gridcop._measures.blomqvist import Blomqvist, blomqvist
@@ -94,7 +94,9 @@ def named_estimators(names: Sequence[Any], **options: Any) -> dict[str, Estimato
     tail_estimator(ignored.get("level"))  # an ignored option must still be valid
     xi_estimator(**{key: value for key, value in ignored.items() if key != "level"})
     for key in (key for key, value in ignored.items() if value not in (None, "auto")):
-        doubt(f"$option does not apply to {' or '.join(rows)}, and was ignored.", option=key)
+        warn_doubtful(
+            f"$option does not apply to {' or '.join(rows)}, and was ignored.", option=key
+        )
     return {
         name: row.estimator(**{key: options[key] for key in row.parameters if key in options})
         for name, row in rows.items()

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gridcop._data.column import Column
-from gridcop._data.messages import doubt, listed
+from gridcop._data.messages import listed, warn_doubtful
 from gridcop._data.options import check_level
 from gridcop._docstrings import shared_paragraphs
 from gridcop._measures.estimator import BinnedEstimator
@@ -98,7 +98,7 @@ class Tail(BinnedEstimator):
     ) -> None:
         """`warn_if_doubtful` for each tail in `uppers`, where True is the upper one."""
         if (rows := round(self.rows_in_tail(n), 9)) < _FEWEST_IN_TAIL:
-            doubt(
+            warn_doubtful(
                 f"At level {rows / n:.3g}, a tail holds only {rows:.2g} of the {n:,} rows, so "
                 f"tail dependence is mostly chance. It takes at least {_FEWEST_IN_TAIL}."
             )
@@ -106,7 +106,7 @@ class Tail(BinnedEstimator):
         for upper in uppers:
             if tied := [c.name for c in columns if 2 * rows / n < c.tied_share_at_end(upper) < 1]:
                 side = "upper" if upper else "lower"
-                doubt(
+                warn_doubtful(
                     f"The {side} tail of $name lies within one tied value, which pulls {side} tail "
                     "dependence down, however strong it is.",
                     name=listed(tied),

@@ -16,7 +16,7 @@ from gridcop._data.options import (
     check_number,
     check_whole,
     default_resolution,
-    refusal,
+    option_error,
 )
 from gridcop._data.tables import sole_column
 from gridcop._docstrings import shared_paragraphs
@@ -117,7 +117,7 @@ def xi_estimator(method: Any = "auto", kappa: Any = None, resolution: Any = None
     if method == "auto":
         return Auto()
     if not 0 < (kappa := 1 / 3 if kappa is None else check_number("kappa", kappa)) <= 1:
-        raise refusal("kappa", "be above 0 and at most 1", kappa, OutOfRangeError)
+        raise option_error("kappa", "be above 0 and at most 1", kappa, OutOfRangeError)
     if resolution is not None:
         resolution = check_whole("resolution", resolution, 2, MAX_RESOLUTION)
     if method in _GRID_WEIGHTS:

@@ -10,7 +10,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from gridcop._data.column import Column
-from gridcop._data.messages import doubt, listed
+from gridcop._data.messages import listed, warn_doubtful
 from gridcop._data.options import check_whole
 from gridcop._docstrings import shared_paragraphs
 from gridcop._measures.estimator import RankEstimator, estimate, warn_of_heavy_ties
@@ -68,9 +68,11 @@ class Zeta1(RankEstimator):
     def warn_if_doubtful(self, n: int, columns: Sequence[Column]) -> None:
         few = [c.name for c in columns if c.has_at_most(min(n, 3**2) - 1)]
         if self._size == 1:
-            doubt("On a grid of one cell zeta1 is always 0. Raise $option.", option="resolution")
+            warn_doubtful(
+                "On a grid of one cell zeta1 is always 0. Raise $option.", option="resolution"
+            )
         elif few and not self._size:
-            doubt(
+            warn_doubtful(
                 "There are so few distinct values in $name that zeta1 gets a 2 x 2 grid, which can "
                 "miss even perfect dependence. Use xi.",
                 name=listed(few),

@@ -77,7 +77,8 @@ def notes(sampler: Sampler, conditions: Conditions, found: Capital) -> list[str]
     times, horizon = sampler.table.times, conditions.horizon
     if horizon.law:
         lines.append(
-            f"The number of rows has a standard deviation of {brief_amount(horizon.counts.std())}."
+            "The number of rows in a period varies, with a standard deviation of "
+            f"{brief_amount(horizon.counts.std())}."
         )
     if sampler.fit.volatility is not None and times is not None:
         lines.append(f"The volatility is that after {times.max().astype('datetime64[D]')}.")
@@ -181,6 +182,8 @@ def _dependence_sentence(fit: ModelFit) -> str:
     parts = [*zip(copula.parameters["parts"], copula.parameters["weights"], strict=True)]
     families = [(part, weight) for part, weight in parts if part.family != "checkmin"]
     family_weight = sum(weight for _, weight in families)
+    if copula._has_many_rows:
+        return "With so many rows, the model follows the data's own ranks."
     if not families:
         return "No standard copula fits this data, so the model follows the data's own ranks."
     standard = f"the {families[0][0]._TITLE} copula"
@@ -193,9 +196,10 @@ def _dependence_sentence(fit: ModelFit) -> str:
 
 
 def _layer_sentence(layer: Layer, titles: list[str]) -> str:
-    risks = layer.slopes.nonzero()[0]
+    sizes = np.abs(layer.slopes)
+    risks = np.flatnonzero(sizes > 1e-6 * sizes.max())  # the others are rounding
     gross = titles[risks[0]] if len(risks) == 1 else f"the sum of {len(risks)} risks"
-    shares, is_limited = np.abs(layer.slopes[risks]), math.isfinite(layer.limit)
+    shares, is_limited = sizes[risks], math.isfinite(layer.limit)
     if np.ptp(shares) < 0.01 * shares[0]:
         start, end = (brief_amount(max(layer.start + x, 0) / shares[0]) for x in (0, layer.limit))
         span = f"between {start} and {end}" if is_limited else f"above {start}"

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
-from gridcop._data.options import check_whole, refusal
+from gridcop._data.options import check_whole, option_error
 from gridcop._risk.margins import clip_levels
 from gridcop._risk.scenarios import MANY_SCENARIOS, share_beyond_mean, stratify
 from gridcop._runtime.threads import thread_map
@@ -66,11 +66,11 @@ def as_horizon(horizon: Any, table: LossTable) -> Horizon:
     if isinstance(horizon, Real):
         return _fixed_horizon(horizon)
     if not callable(law := getattr(horizon, "ppf", getattr(horizon, "icdf", None))):
-        raise refusal("horizon", _FORMS, horizon)
+        raise option_error("horizon", _FORMS, horizon)
     try:
         return _random_horizon(law)
     except TypeError:  # a family of laws, without its parameters
-        raise refusal("horizon", _FORMS, horizon) from None
+        raise option_error("horizon", _FORMS, horizon) from None
 
 
 def _fixed_horizon(count: Any) -> Horizon:

@@ -312,7 +312,7 @@ class RiskModel(Immutable):
         """
         from gridcop._model import report  # which loads the pictures
 
-        destination, seed = report.check_destination(path), check_whole("rng", rng, 0)
+        destination, seed = report.check_report_path(path), check_whole("rng", rng, 0)
         options = self._capital_options(level, horizon, less_mean, given, scenarios)
         call = call or report.reproducing_code(
             self._sampler,

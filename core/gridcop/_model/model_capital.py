@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridcop._data.messages import doubt, option
+from gridcop._data.messages import option, warn_doubtful
 from gridcop._model.description import printout, why_no_interval
 from gridcop._model.intervals import Z_90, Interval, interval_scalings, row_intervals, sum_intervals
 from gridcop._model.layers import with_lowest_limits
@@ -170,4 +170,6 @@ def _intervals_under_layers(
 def _warn_of_few_totals(totals: Vector, found: Capital) -> None:
     if (count := len(np.unique(totals[totals > found.var]))) < FEW_ROWS:
         text = f"Under the stress, the table has only {count} different totals beyond the VaR, so "
-        doubt(f"{text}it and the ES are rough. Read the mean, or lower $option.", option="level")
+        warn_doubtful(
+            f"{text}it and the ES are rough. Read the mean, or lower $option.", option="level"
+        )

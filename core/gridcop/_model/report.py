@@ -60,7 +60,7 @@ _FEWEST_FORECASTS = 250
 _WIDTH = 7.0  # of a picture, in inches
 
 
-def check_destination(path: str | os.PathLike[str]) -> Path:
+def check_report_path(path: str | os.PathLike[str]) -> Path:
     """Stop before the work if the page could not be written after it."""
     if (path := Path(path).expanduser()).suffix.lower() not in (".html", ".htm"):
         raise OptionError("The name of a report must end in .html, unlike $name.", name=path.name)
@@ -240,7 +240,8 @@ def _sensitivity(
             variant = refitted(sampler, table, **choices)
             other, _ = point_capital(variant, options, np.random.default_rng(seed))
         except ValueError as error:
-            yield [f"{name}: {error}", "", "", "", ""]
+            is_copula = choices.get("family", HISTORICAL) != HISTORICAL
+            yield [f"{name}: {'does not fit these risks.' if is_copula else error}", "", "", "", ""]
         else:
             var, es = scale * other.var + shift, scale * other.es + shift
             yield [name, text(var), change(var, found.var), text(es), change(es, found.es)]

@@ -15,10 +15,10 @@ from numpy.typing import NDArray
 from gridcop._ranks.buckets import (
     Spread,
     as_bits,
+    assign_buckets,
     index_type,
     map_with_cursors,
     sort_buckets,
-    spread_column,
 )
 from gridcop._ranks.ranking import Ranking, rank
 from gridcop._runtime import thresholds
@@ -77,7 +77,7 @@ def bin_values(values: NDArray[Any], lines: Counts) -> Binning:
         return bin_ranking(rank(values), lines)
     bits, floating = as_bits(values)
     size = min(max(_BUCKETS_PER_LINE * len(lines), _FEWEST_BUCKETS), _MOST_BUCKETS)
-    spread = spread_column(bits, floating, size)
+    spread = assign_buckets(bits, floating, size)
     if spread.has_nan:
         raise NanError
     stretches = _join_buckets(spread, lines)

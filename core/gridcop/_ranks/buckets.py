@@ -1,6 +1,6 @@
 """Sorting by distribution, the first step of both ranking and binning.
 
-`spread_column` assigns each row to one of many ordered buckets. Threads then move their rows into
+`assign_buckets` assigns each row to one of many ordered buckets. Threads then move their rows into
 the buckets (`map_with_cursors`), and share out the buckets to sort them (`sort_buckets`).
 """
 
@@ -54,7 +54,7 @@ class Spread(NamedTuple):
     has_nan: bool
 
 
-def spread_column(bits: Keys, floating: int, size: int) -> Spread:
+def assign_buckets(bits: Keys, floating: int, size: int) -> Spread:
     """Assign the rows to about `size` buckets, or three times as many if the sample has ties."""
     n = len(bits)
     sample = sample_keys(bits, floating, min(_SAMPLE, n // 512 + _TRIMMED))

@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 
 from gridcop._ranks.buckets import (
     as_bits,
+    assign_buckets,
     counters,
     index_type,
     map_buckets,
     map_with_cursors,
     sort_buckets,
-    spread_column,
 )
 from gridcop._runtime import thresholds
 from gridcop._runtime.threads import map_runs, row_runs, thread_map
@@ -63,7 +63,7 @@ def rank(values: NDArray[Any]) -> Ranking:
     return Ranking(order, level, bounds[: groups + 1])
 
 
-def rank_once(values: NDArray[Any]) -> Ranking:
+def rank_without_kernel(values: NDArray[Any]) -> Ranking:
     """`rank` for a short-lived process, in which NumPy may finish before a kernel has loaded."""
     n = len(values)
     if n >= thresholds.WORTH_LOADING:
@@ -134,7 +134,7 @@ def _rank_in_buckets(
     go back to the rows the way that the keys came.
     """
     n, round_trip = len(bits), len(bits) >= thresholds.ROUND_TRIP
-    spread = spread_column(bits, floating, min(n // _BUCKET_ROWS + 1, _MOST_BUCKETS))
+    spread = assign_buckets(bits, floating, min(n // _BUCKET_ROWS + 1, _MOST_BUCKETS))
     codes, rows = spread.codes, order[:0] if round_trip else order
 
     def scatter(run: slice, cursor: Counts) -> None:

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from gridcop._data.messages import doubt
+from gridcop._data.messages import warn_doubtful
 from gridcop._data.options import check_flag, check_level, check_number
 from gridcop._printing import PER_RISK
-from gridcop._risk.loss_table import SCENARIOS, as_loss_table, checked_losses
+from gridcop._risk.loss_table import AS_SCENARIOS, as_loss_table, checked_losses
 from gridcop._risk.passes import UNITS_IN_ONE, RowBlock, TailRows, passes_over, sample_rows, select
 from gridcop.errors import OutOfRangeError, TooFewPairsError
 from gridcop.kernels.compiling import Vector
@@ -107,7 +107,7 @@ def capital(
     """
     level = check_var_level(level)
     less_mean = check_flag("less_mean", less_mean)
-    table, weights = as_loss_table(scenarios, SCENARIOS, weights)
+    table, weights = as_loss_table(scenarios, AS_SCENARIOS, weights)
     found = capital_of(table, weights, level)
     return subtract_means(found, mean_losses(table, weights)) if less_mean else found
 
@@ -153,7 +153,7 @@ def capital_of(
         _warn_of_few_rows(beyond, rank, n)
     elif n - rank < FEW_ROWS:
         text = f"Only {n - rank} of {n:,} scenarios lie beyond the VaR, so the figures are rough. "
-        doubt(f"{text}Raise $option.", option="scenarios")
+        warn_doubtful(f"{text}Raise $option.", option="scenarios")
     return Capital(
         var=var,
         es=float(es),
@@ -184,7 +184,7 @@ def check_var_level(level: Any) -> float:
             text, option="level", value=level, percent=f"{value:.12g}", setting=meant
         )
     if check_level(value) < 1 / 2:
-        doubt(
+        warn_doubtful(
             "$option is $value, so most losses exceed this VaR. For the worst $percent % of "
             "them, pass $setting.",
             option="level",
@@ -253,7 +253,7 @@ def _var_error(totals: Vector, ranks: range, rank: int, n: int) -> float:
 def _warn_of_outliers(beyond: int, effective: float) -> None:
     """`effective` is the number of equal excesses that would have the same sum and squares."""
     if beyond >= FEW_ROWS**2 and effective < min(beyond / FEW_ROWS, _FEW_EFFECTIVE):
-        doubt(
+        warn_doubtful(
             f"A few of the {beyond:,} rows beyond the VaR decide the ES, as in a tail with no "
             "finite mean or variance. Do not rely on the ES or its error: use the VaR, or cap "
             "the losses."
@@ -269,4 +269,4 @@ def _warn_of_few_rows(beyond: int, rank: int, n: int) -> None:
     else:
         text += "the ES says little more: the others in the tail tie with it. Unless the total has "
         text += "a cap, use more rows, or lower $option."
-    doubt(text, option="level")
+    warn_doubtful(text, option="level")

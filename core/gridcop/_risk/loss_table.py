@@ -15,7 +15,7 @@ from gridcop._data.losses.parts import Parts, as_parts
 from gridcop._data.losses.reading import read_losses
 from gridcop._data.losses.request import LossOptions, Purpose
 from gridcop._data.messages import listed, python_call, sentence
-from gridcop._data.options import refusal
+from gridcop._data.options import option_error
 from gridcop._data.reals import Losses, as_amounts, as_losses
 from gridcop.errors import LengthMismatchError, MissingValuesError, OutOfRangeError, TableError
 from gridcop.kernels.compiling import Vector
@@ -25,10 +25,10 @@ __all__ = ["loss_table"]
 
 # Which checks of the reader are waived for a table of scenarios, and for one of margins. Scenarios
 # have losses positive by definition, and risks with one law may well move as one.
-SCENARIOS = Purpose(
+AS_SCENARIOS = Purpose(
     "scenarios", frozenset({"signs", "duplicate"}), takes_gaps=False, has_weights=True
 )
-UNWEIGHTED_SCENARIOS = replace(SCENARIOS, has_weights=False)
+UNWEIGHTED_SCENARIOS = replace(AS_SCENARIOS, has_weights=False)
 AS_MARGINS = Purpose(
     "margins", frozenset({"signs", "negative", "duplicate", "flag"}), needs_whole_rows=False
 )
@@ -202,7 +202,7 @@ def _as_weights(weights: Any, labels: Labels, find: Callable[[Any], int] | None 
     if isinstance(weights, Mapping) or is_from(weights, "pandas", "Series"):
         weights = _weights_in_order(list(weights.items()), labels, find)
     if not (is_row(weights) or hasattr(weights, "__array__")) or np.isscalar(weights):
-        raise refusal("weights", "be one number, or one for each risk", weights)
+        raise option_error("weights", "be one number, or one for each risk", weights)
     values = as_amounts(weights, "weights")
     if len(values) != labels.size:
         raise LengthMismatchError(

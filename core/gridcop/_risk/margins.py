@@ -269,7 +269,7 @@ def fit_margins(values: Matrix, kind: str) -> list[FittedMargin]:
     return thread_map(fit, list(values.T), values.size)
 
 
-def named_margins(table: Any, kind: str) -> Any:
+def margins_of_kind(table: Any, kind: str) -> Any:
     """The margins of a table's columns for `simulate`, of a kind that a front end names."""
     check_choice("margins", kind, MARGINS)
     table = as_loss_table(table, AS_MARGINS)[0]

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gridcop._copulas.immutable import Immutable, read_only
-from gridcop._data.messages import doubt, setting
-from gridcop._data.options import check_number, refusal
+from gridcop._data.messages import setting, warn_doubtful
+from gridcop._data.options import check_number, option_error
 from gridcop._data.reals import as_amounts, as_reals, as_unit_values, refuse_unless_finite
 from gridcop._risk.pareto_fit import (
     FEWEST_EXCEEDANCES,
@@ -143,16 +143,16 @@ class ParetoTail(Immutable):
         start, nonzero = self.threshold, np.count_nonzero(self._ascending)
         if 0.5 <= given_threshold < 1 and 4 * self.exceedances > nonzero:
             text = "Much of $name lies above $setting. It is an amount, not a quantile level."
-            doubt(text, name=name, setting=("threshold", given_threshold))
+            warn_doubtful(text, name=name, setting=("threshold", given_threshold))
         if self._tail_shapes[1] >= 1:
-            doubt(
+            warn_doubtful(
                 f"The tail of $name has shape {self.shape:.3g}. From 1 up it has no finite mean, "
                 "so an expected shortfall does not exist. Use the VaR, or try another $option.",
                 name=name,
                 option="threshold",
             )
         if self.shape == -1:
-            doubt(
+            warn_doubtful(
                 f"Above {start:.6g}, $name does not thin out, so the tail is taken as uniform, "
                 "and no scenario will exceed the largest loss. Try another $option.",
                 name=name,
@@ -327,7 +327,7 @@ def _sorted_with_flags(amounts: Vector, censored: Any) -> tuple[Vector, Flags]:
         raise LengthMismatchError(text, option="censored")
     amounts, flags = amounts[present], flags[present]
     for odd in flags[(flags != 0) & (flags != 1)][:1].tolist():
-        raise refusal("censored", "be true or false for every loss", odd, OutOfRangeError)
+        raise option_error("censored", "be true or false for every loss", odd, OutOfRangeError)
     order = np.lexsort((flags, amounts))
     return amounts[order], flags[order] == 1
 
@@ -335,7 +335,7 @@ def _sorted_with_flags(amounts: Vector, censored: Any) -> tuple[Vector, Flags]:
 def _check_threshold(threshold: Any) -> float:
     amount = check_number("threshold", threshold)
     if math.isinf(amount):
-        raise refusal("threshold", "be a finite amount", amount, OutOfRangeError)
+        raise option_error("threshold", "be a finite amount", amount, OutOfRangeError)
     return amount
 
 

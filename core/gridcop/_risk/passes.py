@@ -31,7 +31,7 @@ UNITS_IN_ONE = 2**1074  # the least float is the unit of an exact sum
 _LIMB_UNITS = np.array([2 ** (32 * k) for k in range(LIMBS)], object)
 _BRACKET_ERRORS = 4.0  # standard errors of the sample, from the ranks to the first bracket's ends
 _MOST_HELD = 2**20  # values that one layer of all the sketches may hold,
-_HELD_PART = 16  # or one part in this many of a table that is in memory
+_MEMORY_DIVISOR = 16  # or one part in this many of a table that is in memory
 _LEAST_CAPACITY = 4096
 _GATHERED = 2**18  # values that a kernel may set aside before they go into the sketches
 _LEAST_BLOCK = 2**17  # values that are worth a thread
@@ -163,7 +163,7 @@ def select(
 
 def _capacity(table: Passes, d: int) -> int:
     """How many values of each series one pass may hold."""
-    return max(max(_MOST_HELD, table.size // _HELD_PART) // (d + 1), _LEAST_CAPACITY)
+    return max(max(_MOST_HELD, table.size // _MEMORY_DIVISOR) // (d + 1), _LEAST_CAPACITY)
 
 
 def _first_bracket(sample: RowSample, j: int, ranks: range) -> tuple[float, float]:

@@ -9,7 +9,7 @@ from gridcop._copulas.bivariate import Copula
 from gridcop._copulas.drawing import Box, draw_in_blocks
 from gridcop._copulas.joint import JointCopula, check_draws
 from gridcop._copulas.wrapped import WrappedPair, as_joint
-from gridcop._data.messages import doubt
+from gridcop._data.messages import warn_doubtful
 from gridcop._data.options import check_rng
 from gridcop._ranks.buckets import index_type
 from gridcop._risk.margins import Margin, QuantileFunction, as_margins, clip_levels
@@ -178,7 +178,7 @@ def _warn_of_no_mean(law: Margin, name: str, low: float, high: float) -> None:
     lower, upper = law._tail_shapes[0] * (low == 0), law._tail_shapes[1] * (high == 1)
     if max(lower, upper) >= 1:
         side, held = ("an upper", "") if upper >= 1 else ("a lower", " of a short position in it")
-        doubt(
+        warn_doubtful(
             f"The margin of $name has {side} tail of shape {max(lower, upper):.3g}. From 1 up "
             f"there is no finite mean, so an expected shortfall{held} does not exist: the "
             "simulated one grows with $option. Use the VaR, or cap the losses.",

@@ -10,7 +10,7 @@ import numpy as np
 from gridcop._copulas.drawing import Box, block_generators, block_rows, map_blocks
 from gridcop._data.containers import is_row
 from gridcop._data.labels import Labels
-from gridcop._data.messages import doubt, option, sentence
+from gridcop._data.messages import option, sentence, warn_doubtful
 from gridcop._data.options import check_number
 from gridcop._risk.margins import Empirical, Margin, clip_levels
 from gridcop.errors import Message, OptionError, OutOfRangeError
@@ -98,7 +98,7 @@ def warn_of_unresolved_stress(law: Margin, name: str, low: float, high: float) -
     width, fields = high - low, {"option": "given", "name": name}
     if isinstance(law, Empirical) and round(width * len(law.ascending), 6) < _FEWEST_VALUES:
         m = len(law.ascending)
-        doubt(
+        warn_doubtful(
             f"$option stresses $name more finely than its data resolves: the levels span "
             f"{width * m:.2g} of its {m:,} values. Widen them, or make the margin a $call.",
             call="ParetoTail",
@@ -109,7 +109,7 @@ def warn_of_unresolved_stress(law: Margin, name: str, low: float, high: float) -
     share = np.mean(values == (middle := values[_PROBES // 2]))
     outside = np.array([level for level in (low - width / 10, high + width / 10) if 0 < level < 1])
     if share > 1 / 2 and len(outside) and middle in law._quantiles(outside):
-        doubt(
+        warn_doubtful(
             f"$name is {middle:.6g} in {100 * share:.0f} % of the scenarios under $option, and "
             "also outside them: the levels cut through one tied value. Move them to where its "
             "ties begin or end.",

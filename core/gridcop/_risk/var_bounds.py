@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from gridcop._data.containers import refuse_lazy
-from gridcop._data.messages import doubt
+from gridcop._data.messages import warn_doubtful
 from gridcop._data.reals import refuse_row
 from gridcop._ranks.ranking import rank
 from gridcop._risk.capital import FEW_ROWS, check_var_level, rows_within
@@ -91,7 +91,7 @@ def var_bounds(scenarios: Any, level: float = 0.995) -> VarBounds:
         text = "$name has totals too large for a float. Use a larger unit."
         raise OutOfRangeError(text, name="scenarios")
     if (beyond := n - math.ceil(within)) < FEW_ROWS:
-        doubt(
+        warn_doubtful(
             f"The tail holds only {beyond} of {n:,} rows, so the bounds rest on a few values of "
             "each column. Use more rows, or lower $option.",
             option="level",

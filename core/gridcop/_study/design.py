@@ -40,7 +40,7 @@ _REPEATS = 5  # of a timed call, unless it takes long
 _ENOUGH_SECONDS = 0.5  # seconds
 
 
-class Compared(NamedTuple):
+class StudyEstimator(NamedTuple):
     """`estimate(x, y)` must pickle. If `on_grid`, it also takes `resolution` and `kappa`."""
 
     estimate: Callable[..., float]
@@ -49,11 +49,11 @@ class Compared(NamedTuple):
 
 # Each entry gets its rows in the tables and its curve in the figures.
 ESTIMATORS = {
-    "CheckAvg": Compared(partial(xi, method="average"), on_grid=True),
-    "CheckPi": Compared(partial(xi, method="checkerboard"), on_grid=True),
-    "CheckMin": Compared(partial(xi, method="checkmin"), on_grid=True),
-    "Chatterjee": Compared(partial(xi, method="chatterjee"), on_grid=False),
-    "Adaptive": Compared(partial(xi, method="adaptive"), on_grid=False),
+    "CheckAvg": StudyEstimator(partial(xi, method="average"), on_grid=True),
+    "CheckPi": StudyEstimator(partial(xi, method="checkerboard"), on_grid=True),
+    "CheckMin": StudyEstimator(partial(xi, method="checkmin"), on_grid=True),
+    "Chatterjee": StudyEstimator(partial(xi, method="chatterjee"), on_grid=False),
+    "Adaptive": StudyEstimator(partial(xi, method="adaptive"), on_grid=False),
 }
 
 # The estimator that the others are tested against.

@@ -138,7 +138,7 @@ def picture_format(path: Path) -> str:
     return kind
 
 
-def check_destination(path: Path) -> None:
+def check_picture_path(path: Path) -> None:
     """Stop before the work if the picture could not be saved after it."""
     picture_format(path)
     require_matplotlib()

@@ -17,7 +17,7 @@ from gridcop._data.options import check_rng
 from gridcop._docstrings import shared_paragraphs
 from gridcop._printing import MOST_RISKS, brief_amount
 from gridcop._risk.capital import capital_of, check_var_level
-from gridcop._risk.loss_table import SCENARIOS, as_loss_table, checked_losses
+from gridcop._risk.loss_table import AS_SCENARIOS, as_loss_table, checked_losses
 from gridcop._risk.margins import FittedMargin
 from gridcop._risk.pareto import ParetoTail
 from gridcop._risk.scenarios import MANY_SCENARIOS
@@ -78,7 +78,7 @@ def total(
     >>> ax = gridcop.plot.total(np.random.default_rng(0).lognormal(size=(10_000, 3)), 0.99)
     """
     refuse_lazy(scenarios, "scenarios")
-    table, weights = as_loss_table(scenarios, SCENARIOS, weights)
+    table, weights = as_loss_table(scenarios, AS_SCENARIOS, weights)
     result = capital_of(
         table, weights, check_var_level(level), is_stratified=len(table.losses) >= MANY_SCENARIOS
     )
@@ -194,7 +194,7 @@ def tail(margin: ParetoTail | FittedMargin, ax: Axes | None = None) -> Axes:
     """
     fit = margin.upper if isinstance(margin, FittedMargin) else margin
     if not isinstance(fit, ParetoTail):
-        raise TypeError("Pass a ParetoTail, or a margin of a model that has an upper tail.")
+        raise TypeError("This has no fitted upper tail. Pass a ParetoTail, or a margin with one.")
     values, is_beyond = fit._ascending, fit._ascending > fit.threshold
     is_censored = np.zeros(len(values), bool) if fit._censored is None else fit._censored
     chances = np.geomspace(fit._tail_chance, 1 / (_TAIL_REACH * len(values)), 200)

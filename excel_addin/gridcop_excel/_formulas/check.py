@@ -12,7 +12,7 @@ from itertools import compress
 import numpy as np
 
 import gridcop
-from gridcop._frontend import BLANK, Layout, tail_level, warn_of_series
+from gridcop._frontend import BLANK, Layout, tail_level, warn_of_autocorrelation
 from gridcop.errors import ConstantInputWarning, DoubtfulResultWarning, NotACopulaError
 from gridcop.limits import MAX_RESOLUTION
 
@@ -223,9 +223,7 @@ def _rows_used(
         said.append(f"Row {first + layout.header + 1} is the header.")
     said += _left_out_rows(layout, first)
     rest = gaps.copy()
-    rest[[row for why, rows in layout.skipped.items() if why != BLANK for row in rows]] = (
-        False
-    )
+    rest[[row for why, rows in layout.skipped.items() if why != BLANK for row in rows]] = False
     rest[[] if layout.header is None else [layout.header]] = False
     reasons = {
         "text": rest & textual,
@@ -275,7 +273,7 @@ def _warnings(
 ) -> list[str]:
     """The core's warnings of time series among the columns, and those of these measures."""
     with recorded_warnings((DoubtfulResultWarning,)) as said:
-        warn_of_series(dict(zip(names, columns, strict=True)))
+        warn_of_autocorrelation(dict(zip(names, columns, strict=True)))
         for measure in measures:
             measure(*columns)
     return said

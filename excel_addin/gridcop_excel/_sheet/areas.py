@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gridcop._frontend import is_missing, readings
+from gridcop._frontend import is_missing_mark, readings
 
 from .cells import Block, CellError, FormulaError, InheritedError, ZeroOrFalse, as_error
 
@@ -141,7 +141,7 @@ def text_fault(text: str) -> str:
 
 def is_label(word: str) -> bool:
     """Whether a word could name a variable, as "n/a" and "-" could not."""
-    return any(map(str.isalnum, word)) and not is_missing(word)
+    return any(map(str.isalnum, word)) and not is_missing_mark(word)
 
 
 def is_year(number: float) -> bool:

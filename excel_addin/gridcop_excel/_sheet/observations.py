@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gridcop._frontend import Layout, SheetCells, are_categories, data_rows
+from gridcop._frontend import Layout, SheetCells, are_categories, find_layout
 
 from .areas import (
     Area,
@@ -142,7 +142,7 @@ def aligned(*columns: Area) -> _Aligned:
         if any(column.header for column in columns):  # a table has chosen the rows already
             options = options | {"header_row": 0, "last_row": SHEET_ROWS}
         cells, options = cells_for_core(out.T.copy(), texts, converted, (first, 0), options)
-        layout = data_rows(cells, [column.header or column.name for column in columns], **options)
+        layout = find_layout(cells, [column.header or column.name for column in columns], **options)
     for column in columns:
         _refuse_unread(column, sum(column.offset) - first, out, layout)
     return _Aligned(first, np.ascontiguousarray(layout.numbers.T), layout)
@@ -238,7 +238,7 @@ def _table_of(area: Area, options: Options) -> SheetTable:
         cells, options = cells_for_core(
             given.copy(), area.texts, area.converted, area.offset, options
         )
-        layout = data_rows(cells, **options)
+        layout = find_layout(cells, **options)
         area.refuse_faults(lambda place: _is_used(layout, place[0]))
     area.numbers, labels = layout.numbers, []
     for j in range(given.shape[1]):

@@ -102,7 +102,7 @@ def bound_python(folder: Path) -> Path | None:
     return None
 
 
-def try_out(r: R, library: Path | None) -> None:
+def check_call(r: R, library: Path | None) -> None:
     """Call the core from a plain R session."""
     _ask(r, library, "stopifnot(abs(gridcop::spearmanRho(1:4, c(1, 3, 2, 4)) - 0.8) < 1e-12)")
 

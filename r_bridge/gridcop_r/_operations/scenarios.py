@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 import gridcop
-from gridcop._frontend import named_margins
+from gridcop._frontend import margins_of_kind
 from gridcop.errors import OptionError, OutOfRangeError
 
 from .copulas import Description, build_any
@@ -32,7 +32,7 @@ _MOST_VALUES_FOR_TOTAL = 50_000_000  # that pass between R and the core
 @operation
 def data_margins(table: Any) -> dict[str, Any]:
     """The columns of a table that `gridcop.simulate` takes as its margins."""
-    found = named_margins(as_table(table), "empirical")
+    found = margins_of_kind(as_table(table), "empirical")
     values = found.losses if found.with_gaps is None else found.with_gaps
     return {"values": values, "labels": found.labels}
 

@@ -1,8 +1,8 @@
 """The core's errors and warnings, in R's words."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from collections.abc import Sequence
 from gridcop import errors
 from gridcop._frontend import Wording
 

@@ -54,9 +54,9 @@ def _capital(args: argparse.Namespace) -> Report:
     pictures.check(args)
     check_var_level(args.level)
     if args.report:
-        from gridcop._model.report import check_destination
+        from gridcop._model.report import check_report_path
 
-        check_not_input(check_destination(args.report), Path(args.file))
+        check_not_input(check_report_path(args.report), Path(args.file))
     is_drawn = args.family != HISTORICAL or args.horizon != 1 or bool(args.given)
     if args.family == HISTORICAL:
         _refuse_unused(args, ["margins"] if is_drawn else ["margins", "scenarios", "seed"])

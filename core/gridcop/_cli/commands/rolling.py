@@ -18,7 +18,7 @@ from gridcop._cli.report import Report, aligned, file_title, number
 from gridcop._data.cells.dates import are_times, first_unsorted
 from gridcop._data.cells.file_table import FileTable
 from gridcop._files.writing import check_not_input, check_writable, csv_bytes, write_whole
-from gridcop._inference.series import warn_of_series
+from gridcop._inference.series import warn_of_autocorrelation
 from gridcop.errors import TableError
 
 _CELLS_PER_WINDOW = 15  # the report of a window takes the memory of this many cells
@@ -71,7 +71,7 @@ def _rolling(args: argparse.Namespace) -> Report:
     values = gridcop.rolling(
         xs, ys, args.window, min_pairs=args.min_pairs, nan_policy="omit", **keywords
     )
-    warn_of_series({x.name: x.values, y.name: y.values})
+    warn_of_autocorrelation({x.name: x.values, y.name: y.values})
 
     complete = ~(x.missing | y.missing)[order]
     windows = _windows(args, values, complete, lines, labels)

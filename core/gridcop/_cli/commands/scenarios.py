@@ -28,7 +28,7 @@ from gridcop._files.writing import check_not_input
 from gridcop._model.description import period
 from gridcop._model.horizons import as_horizon
 from gridcop._model.model import DEFAULT_SEED
-from gridcop._risk.loss_table import SCENARIOS, read_weighted
+from gridcop._risk.loss_table import AS_SCENARIOS, read_weighted
 from gridcop.errors import LengthMismatchError, MissingValuesError, OptionError, TableError
 from gridcop.records import LeftOut, LossTable
 
@@ -149,7 +149,7 @@ def _read_scenarios(args: argparse.Namespace, file: str) -> LossTable:
     memory.require(args, table, 2 * columns.count(table, named))
     asked = LossOptions(named or None, values="losses", blanks="missing")
     parts = as_parts(table, "the file", table.settings)
-    found, _ = read_weighted(parts, asked, Purpose(waived=SCENARIOS.waived))
+    found, _ = read_weighted(parts, asked, Purpose(waived=AS_SCENARIOS.waived))
     if gaps := _rows_with_gaps(found):
         text = "$gaps. Every scenario must be whole: fill it in, or remove it."
         raise TableError(text, gaps=gaps[0])

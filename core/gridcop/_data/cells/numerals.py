@@ -19,9 +19,7 @@ _MISSING = frozenset(
 CURRENCY_CODES = (
     "USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|NZD|HKD|SGD|SEK|NOK|DKK|PLN|CZK|HUF|INR|BRL|MXN|ZAR|KRW"
 )
-_CURRENCY = re.compile(
-    rf"[A-Z]{{0,2}}\$|[¢-¥\u20a0-\u20c0฿円元]|{CURRENCY_CODES}|kr\.?|Fr\.|zł|Kč"
-)
+_CURRENCY = re.compile(rf"[A-Z]{{0,2}}\$|[¢-¥\u20a0-\u20c0฿円元]|{CURRENCY_CODES}|kr\.?|Fr\.|zł|Kč")
 _SHAPE = re.compile(
     r"(?P<before>[-+(% ]*)(?P<digits>[0-9.,](?:[0-9.,' ]*[0-9.,])?)"
     r"(?:[eE](?P<exponent>[-+]?[0-9]{1,4}))?(?P<after>[-)% ]*)"
@@ -141,14 +139,14 @@ def is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and not tidy(cell)
 
 
-def is_missing(text: str) -> bool:
+def is_missing_mark(text: str) -> bool:
     """Whether `text` is blank or a usual mark for no value, such as NA or #N/A."""
     return tidy(text).lower() in _MISSING
 
 
 def is_gap(text: str) -> bool:
-    """As `is_missing`, but also for #N/A with a reason after it, as data vendors write it."""
-    return is_missing(text) or text.lstrip()[:5].lower() == "#n/a "
+    """As `is_missing_mark`, but also for #N/A with a reason after it, as data vendors write it."""
+    return is_missing_mark(text) or text.lstrip()[:5].lower() == "#n/a "
 
 
 def is_dash(cell: Cell) -> bool:

@@ -22,7 +22,7 @@ _BY_CHANCE = 1e-9  # a run of zeros at the end is doubted if its chance is lower
 
 
 class SheetCells(NamedTuple):
-    """A range of a worksheet, as `gridcop.loss_table` and `data_rows` take it.
+    """A range of a worksheet, as `gridcop.loss_table` and `find_layout` take it.
 
     Attributes:
         numbers: Rows by columns, with NaN where a cell holds no number.
@@ -51,7 +51,7 @@ class Layout(NamedTuple):
     doubts: list[str]
 
 
-def data_rows(cells: SheetCells, names: Sequence[str] = (), **options: Any) -> Layout:
+def find_layout(cells: SheetCells, names: Sequence[str] = (), **options: Any) -> Layout:
     """The observations in a range, by the rules for a file. A code such as -999 is refused.
 
     `names` are what messages call the columns, and `options` are those of `Settings`.

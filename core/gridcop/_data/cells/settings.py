@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gridcop._data.cells.numerals import readings
-from gridcop._data.options import check_choice, check_whole, refusal
+from gridcop._data.options import check_choice, check_whole, option_error
 
 DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 DELIMITERS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
@@ -41,14 +41,14 @@ class Settings:
             elif name == "delimiter":
                 given[name] = DELIMITERS.get(str(value).lower(), str(value))
                 if len(given[name]) != 1 or given[name] in '"\r\n':
-                    raise refusal(name, "be one character that can part cells", value)
+                    raise option_error(name, "be one character that can part cells", value)
             elif name in ("sheet", "encoding"):
                 given[name] = _as_text(value)
             else:
                 raise TypeError(f"There is no option {name!r} for reading a table.")
         for word in given.get("keep", ()):
             if word != "rows" and not readings(word):
-                raise refusal("keep", 'be a number, or "rows"', word)
+                raise option_error("keep", 'be a number, or "rows"', word)
         return cls(**given)
 
     def numbers(self, option: str) -> list[float]:

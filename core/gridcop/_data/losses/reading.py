@@ -99,7 +99,7 @@ def read_losses(parts: Parts, options: LossOptions, purpose: Purpose) -> LossTab
     )
 
 
-def refuse_extras(table: Any, name: str) -> None:
+def refuse_totals_and_identifiers(table: Any, name: str) -> None:
     """Stop if a copula's table has totals, identifiers or codes. Other ordered columns pass."""
     parts = Parts(source := FrameSource(table, name, Settings()))
     waived = frozenset({"duplicate", "flag", "attribute", "probability"})

@@ -8,10 +8,9 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from gridcop._data.cells.numerals import CURRENCY_CODES
 from gridcop._data.cells.dates import time_parts
 from gridcop._data.cells.grid import CATEGORIES, DATES, EMPTY, NUMBERS, TEXT
-from gridcop._data.cells.numerals import is_gap
+from gridcop._data.cells.numerals import CURRENCY_CODES, is_gap
 from gridcop._data.cells.profiles import RUN_ROWS, Profile
 from gridcop._data.containers import is_from
 from gridcop._data.losses import roles
