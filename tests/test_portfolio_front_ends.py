@@ -66,6 +66,7 @@ def cases(losses, command):
     yearly = '"horizon=year; less_mean=true"'
     test = gridcop.fit_model(losses, volatility=0.97).backtest(0.95, window=700)
     tested = json.loads(command("backtest --json --volatility 0.97 --level 0.95 --window 700"))
+    families = gridcop.compare_copulas(losses)
     return {
         f"COP_CONTRIBUTIONS(data!A:E,0.995,{yearly})": (
             lambda rows: [row[1] for row in rows[2:5]],
@@ -117,9 +118,9 @@ def cases(losses, command):
             [line.split(",") for line in stressed.splitlines()[1:]],
         ),
         "COP_COMPARE(data!A:E)": (
-            lambda rows: [row[4] for row in rows[1:8]],
+            lambda rows: [row[4] for row in rows[1 : 1 + len(families)]],
             "compareCopulas(losses)$aic",
-            [row.aic for row in gridcop.compare_copulas(losses)],
+            [row.aic for row in families],
             [row["aic"] for row in json.loads(command("compare --json"))["families"]],
         ),
         "COP_REORDER(data!A:E,0.6,7,4)": (

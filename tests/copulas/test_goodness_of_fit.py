@@ -267,7 +267,7 @@ def test_a_table_past_a_limit_is_refused(shape, said, rng):
         ({"replicates": 0}, OutOfRangeError, "at least 1"),
         ({"replicates": 9.5}, OptionError, "whole number"),
         ({"table": TABLE[:9]}, TooFewPairsError, "at least 10"),
-        ({"copula": "joe"}, OptionError, '"gumbel"'),
+        ({"copula": "no_such_family"}, OptionError, '"gumbel"'),
         ({"copula": TABLE, "table": GUMBEL}, TypeError, "order of the arguments"),
     ],
 )

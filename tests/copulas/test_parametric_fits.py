@@ -200,7 +200,7 @@ def test_a_comparison_holds_each_fit_with_its_aic_and_tails():
     result, pairs = compare_copulas(table), list(combinations(range(3), 2))
     data = np.mean([gridcop.tail_dependence(table[:, i], table[:, j]) for i, j in pairs], axis=0)
     assert result[0].family == "t"
-    assert sorted(row.family for row in result) == sorted(FAMILIES)
+    assert {row.family for row in result} >= set(FAMILIES)
     assert [row.aic for row in result] == sorted(row.aic for row in result)
     for row in result:
         copula, q = fit_copula(table, row.family), result.level
@@ -216,7 +216,7 @@ def test_a_comparison_prints_pickles_and_becomes_a_frame():
     result = compare_copulas(pd.DataFrame(negative(3, -0.3), columns=list("abc")))
     frame = pd.DataFrame(result)
     assert tuple(frame.columns) == result[0]._fields
-    assert frame["aic"].isna().tolist() == [False] * 2 + [True] * 5
+    assert frame["aic"].isna().tolist() == [False] * 2 + [True] * (len(result) - 2)
     assert "level 0.0323" in str(result)
     assert "gumbel: The dependence is negative" in str(result)
     assert str(pickle.loads(pickle.dumps(result))) == str(result)

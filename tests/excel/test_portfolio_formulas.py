@@ -148,7 +148,8 @@ def test_a_square_stress_of_two_risks_is_read_the_only_way_it_can_be():
 def test_compare_lists_the_cores_families_in_order():
     rows, fits = cop("COMPARE", TABLE), gridcop.compare_copulas(LOSSES)
     assert rows[0][:5] == ["Family", "theta", "df", "Log-likelihood", "AIC"]
-    assert [[row[0], *row[3:9]] for row in rows[1:8]] == [[f.family, *f[2:8]] for f in fits]
+    listed = rows[1 : 1 + len(fits)]
+    assert [[row[0], *row[3:9]] for row in listed] == [[f.family, *f[2:8]] for f in fits]
     assert rows[1][1:3] == [fits[0].parameters["theta"], ""]
 
 

@@ -61,6 +61,8 @@ def assert_holds(now, then, where="the result"):
         for key in then:
             assert_holds(now[key], then[key], f"{where}, {key}")
     elif isinstance(then, list):
+        if then and isinstance(then[0], dict) and "family" in then[0]:  # there may be new families
+            now = [row for row in now if row["family"] in {old["family"] for old in then}]
         assert len(now) == len(then), where
         for position, pair in enumerate(zip(now, then, strict=True)):
             assert_holds(*pair, f"{where}, {position}")

@@ -61,8 +61,8 @@ _MOST_HALVINGS, _MOST_PANELS = 40, 2000
 class Archimedean(Parametric):
     """A family that rises with theta, through independence, towards the upper Frechet bound."""
 
-    _LEAST: ClassVar[float]
-    _INDEPENDENT: ClassVar[float] = 0.0
+    _LEAST: ClassVar[float]  # the lowest theta
+    _INDEPENDENT: ClassVar[float] = 0.0  # the theta of independence
     _theta: float
 
     def __init__(self, theta: float) -> None:
@@ -170,7 +170,7 @@ class JointArchimedean(JointParametric):
     """
 
     _EXCHANGEABLE = True
-    _BIVARIATE: ClassVar[type[Archimedean]]
+    _BIVARIATE: ClassVar[type[Archimedean]]  # the family's class for two variables
     _SURVIVAL: ClassVar[bool] = False  # whether it is the copula of 1 - U
     _theta: float
     _strength: float  # how far theta lies from independence

@@ -92,7 +92,7 @@ def fit_copula(
 
 
 def compare_copulas(table: Any, *, nan_policy: str = "raise") -> CopulaComparison:
-    """Fit each of the seven parametric families, and set its tails beside the data's.
+    """Fit each parametric family, and set its tails beside the data's.
 
     The best likelihood need not mean the right tail, and capital depends on the tail. Both are
     taken at the default level of `tail_dependence`, not in the limit, and averaged over the pairs.

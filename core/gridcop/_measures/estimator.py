@@ -86,7 +86,7 @@ class Estimator(ABC, Generic[_Prepared]):
 
 
 class RankEstimator(Estimator[Ranking]):
-    """A measure that needs the full rankings and nothing else."""
+    """A measure that needs only the full rankings. `centred_ranks` gives their average ranks."""
 
     def from_ranking(self, column: Column, ranking: Ranking) -> Ranking:
         return ranking

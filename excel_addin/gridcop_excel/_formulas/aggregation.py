@@ -45,7 +45,7 @@ _HEADINGS = {
 
 @formula(LOSSES, LOSS_OPTIONS, example="A:F")
 def cop_compare(table: LossRange) -> Result:
-    """The seven parametric families, best first by AIC, with their tails beside the data's.
+    """The parametric families, best first by AIC, with their tails beside the data's.
 
     The columns are `Family`, `theta`, `df`, `Log-likelihood`, `AIC`, the family's two tails, the
     data's two tails, and `Note`. A family that cannot be fitted comes last, with `#N/A` and the

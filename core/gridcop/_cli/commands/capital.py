@@ -195,7 +195,7 @@ def _compare(args: argparse.Namespace) -> Report:
 
 COMPARE = Subcommand(
     "compare",
-    "fit seven copula families to a portfolio of losses, and list them best first",
+    "fit the parametric copula families to a portfolio of losses, and list them best first",
     _compare_flags,
     _compare,
 )

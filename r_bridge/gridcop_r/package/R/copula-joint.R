@@ -122,7 +122,7 @@ fitJointCopula <- function(data, family = "auto", resolution = NULL, na.rm = FAL
 
 #' The parametric families side by side
 #'
-#' Fits each of seven families, and sets its tails beside the data's. The best likelihood need not
+#' Fits each parametric family, and sets its tails beside the data's. The best likelihood need not
 #' mean the right tail, and capital depends on the tail. Tails are taken at the default level of
 #' [tailDependence()], and averaged over the pairs.
 #'

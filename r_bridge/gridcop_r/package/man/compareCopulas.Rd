@@ -19,7 +19,7 @@ model's \code{lower_tail} and \code{upper_tail}; \code{data_lower_tail} and \cod
 family that cannot be fitted comes last, with \code{NA} and the cause in its note.
 }
 \description{
-Fits each of seven families, and sets its tails beside the data's. The best likelihood need not
+Fits each parametric family, and sets its tails beside the data's. The best likelihood need not
 mean the right tail, and capital depends on the tail. Tails are taken at the default level of
 \code{\link[=tailDependence]{tailDependence()}}, and averaged over the pairs.
 }
