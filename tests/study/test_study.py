@@ -13,7 +13,7 @@ import gridcop
 from gridcop import study as run_study
 from gridcop._cli import main
 from gridcop._study import design, running, summary
-from gridcop._study.design import ESTIMATORS, Compared, simulate
+from gridcop._study.design import ESTIMATORS, StudyEstimator, simulate
 
 SMALL = {"quick": True, "replications": 3}
 
@@ -67,7 +67,7 @@ def test_the_adaptive_estimator_sees_the_tasks_samples_under_both_resolutions():
 
 
 def test_another_estimator_is_one_entry(one_size, monkeypatch):
-    monkeypatch.setitem(ESTIMATORS, "Tau", Compared(gridcop.tau, on_grid=False))
+    monkeypatch.setitem(ESTIMATORS, "Tau", StudyEstimator(gridcop.tau, on_grid=False))
     assert "Tau" in str(run_study(**SMALL))
 
 
