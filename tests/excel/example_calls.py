@@ -45,7 +45,7 @@ def calls(function: Function, data: list[Sample]) -> Iterator[tuple[Any, ...]]:
     """The function's example on each sample, under every combination of its option words.
 
     A copula is fitted to ranks, whatever the margins. So on large samples, where a fit takes long,
-    each kind of margins is tried with one family only.
+    each kind of margins is tried with one family only. Likewise the methods, which only xi has.
     """
     tokens = _TOKEN.findall(function.example.partition("(")[2].removesuffix(")"))
     tokens += [""] * (len(function.arguments) - len(tokens))
@@ -56,6 +56,9 @@ def calls(function: Function, data: list[Sample]) -> Iterator[tuple[Any, ...]]:
         if "margins" in values and len(sample["table"]) == max(_SIZES):
             yield from product(*(values | {"family": ["gaussian"]}).values())
             values["margins"] = values["margins"][:1]
+        if {"measure", "method"} <= values.keys() and len(sample["table"]) == max(_SIZES):
+            yield from product(*(values | {"measure": ["xi"]}).values())
+            values["method"] = [None]
         yield from product(*values.values())
 
 

@@ -257,7 +257,7 @@ CHECKS = {
     ),
     "risk_model": (
         risk_model,
-        {"Risk model!C11": 20_000, "Risk model!C5": 0.975, "Risk model!C6": 4}
+        {"Risk model!C11": 5000, "Risk model!C5": 0.975, "Risk model!C6": 4}
         | {"Risk model!C7": "losses", "Risk model!C8": "yes", "Risk model!C9": 0.97}
         | {"Risk model!C10": "pareto", "Risk model!C12": 7, "Risk model!C32": "off"}
         | {"Risk model!D30": 2.5, "Risk model!D33": -1, "Stress test!C5": "marine"}
