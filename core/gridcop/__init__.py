@@ -38,7 +38,7 @@ if _typing.TYPE_CHECKING:
     from ._study.running import *
     from .records import *
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 _MODULES = ("errors", "limits", "plot", "records")
 
