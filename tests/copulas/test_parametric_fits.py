@@ -10,6 +10,7 @@ import pytest
 
 import gridcop
 from gridcop import compare_copulas, fit_copula, joint_copula
+from gridcop._copulas.families import PARAMETRIC_FAMILIES
 from gridcop.errors import (
     ConstantInputWarning,
     DoubtfulResultWarning,
@@ -200,7 +201,7 @@ def test_a_comparison_holds_each_fit_with_its_aic_and_tails():
     result, pairs = compare_copulas(table), list(combinations(range(3), 2))
     data = np.mean([gridcop.tail_dependence(table[:, i], table[:, j]) for i, j in pairs], axis=0)
     assert result[0].family == "t"
-    assert {row.family for row in result} >= set(FAMILIES)
+    assert sorted(row.family for row in result) == sorted({*FAMILIES, *PARAMETRIC_FAMILIES})
     assert [row.aic for row in result] == sorted(row.aic for row in result)
     for row in result:
         copula, q = fit_copula(table, row.family), result.level

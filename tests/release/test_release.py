@@ -168,7 +168,7 @@ def test_a_formula_takes_the_arguments_and_words_it_took(folder, key, then):
 def test_a_saved_workbook_recalculates_to_its_stored_results(folder):
     outcome = check_workbook(folder / "workbook.xlsx", partial(_calc.recalculate, timeout=600))
     assert [text for text in outcome.differences if text.split()[0] not in CORRECTED_CELLS] == []
-    assert outcome.compared > 50
+    assert outcome.compared > 100
 
 
 def in_r(code, request, folder, tmp_path):
