@@ -13,6 +13,7 @@ from gridcop._wording import escaped
 
 WIDTH = 88  # of a paragraph, in characters
 MOST_RISKS = 30  # that a table or a picture shows one by one
+STUDY_BASELINE = "Chatterjee"  # the estimator against which the study tests the others
 
 #: The fields of a `Capital` that have a figure for each risk, with their headings in a printout and
 #: in a data frame.
@@ -24,7 +25,6 @@ PER_RISK = {
 }
 
 _DIGITS = 5  # of the largest amount in a table
-_STUDY_BASELINE = "Chatterjee"
 
 
 def brief_amount(value: float) -> str:
@@ -80,7 +80,7 @@ def study_text(table: Sequence[dict[str, Any]], replications: int, seed: int) ->
     for (level, n, k), rows in groupby(table, itemgetter("level", "n", "resolution")):
         cells = (f"{row['rmse']:.3f}{row['stars']}".ljust(width) for row in rows)
         lines.append(f"{level:<8} {n:>5} {k:>3}  " + "".join(cells))
-    key = f"Smaller squared error than {_STUDY_BASELINE}: * p < 0.1, ** p < 0.05, *** p < 0.01"
+    key = f"Smaller squared error than {STUDY_BASELINE}: * p < 0.1, ** p < 0.05, *** p < 0.01"
     return "\n".join(line.rstrip() for line in [*lines, "", key])
 
 

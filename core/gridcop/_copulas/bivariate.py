@@ -16,6 +16,7 @@ from gridcop._copulas.immutable import Immutable, show
 from gridcop._data.messages import warn
 from gridcop._data.options import check_rng, check_whole
 from gridcop._data.reals import as_unit_points
+from gridcop._docstrings import shared_paragraphs
 from gridcop.errors import Message, NoDensityError
 from gridcop.kernels.compiling import Matrix, Vector
 from gridcop.limits import MAX_SAMPLE
@@ -349,6 +350,7 @@ class Copula(DiagonalMeasures, Immutable):
         """
         return _evaluate(self._conditional_quantile, u=u, p=p)
 
+    @shared_paragraphs
     def sample(self, n: int, rng: int | np.random.Generator | None = None) -> Matrix:
         """Random draws of (U, V).
 
@@ -356,8 +358,7 @@ class Copula(DiagonalMeasures, Immutable):
         ----------
         n : int
             The number of draws.
-        rng : int or numpy.random.Generator, optional
-            A seed or a generator. Without one, each call draws afresh.
+        $rng
 
         Returns
         -------

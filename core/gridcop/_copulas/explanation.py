@@ -24,10 +24,10 @@ from gridcop._copulas.weighing import (
 )
 from gridcop._data.labels import Labels
 from gridcop._data.messages import listed
+from gridcop._printing import WIDTH
 from gridcop._wording import escaped
 from gridcop.kernels.compiling import Vector
 
-_WIDTH = 88
 _MOST_TITLES = 30  # of columns, in one list
 _FEW_ROWS = 50
 
@@ -201,4 +201,4 @@ def _listed_titles(labels: Labels, columns: Iterable[int]) -> str:
 
 
 def _wrapped(*texts: str) -> str:
-    return "\n\n".join(textwrap.fill(text, _WIDTH) for text in texts)
+    return "\n\n".join(textwrap.fill(text, WIDTH) for text in texts)

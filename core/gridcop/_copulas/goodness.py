@@ -24,6 +24,7 @@ from gridcop._copulas.reflection import Mirrored, Reflected, Survival
 from gridcop._copulas.wrapped import WrappedPair, as_joint
 from gridcop._data.labels import Labels
 from gridcop._data.options import check_choice, check_rng, check_whole
+from gridcop._docstrings import shared_paragraphs
 from gridcop._inference.resampling import repeat
 from gridcop.errors import OptionError, OutOfRangeError, TooFewPairsError
 from gridcop.kernels.compiling import Flags, Index, Matrix, Vector
@@ -51,6 +52,7 @@ _FEWEST_BITS, _MOST_BITS, _REPORTED_BITS = 12, 16, 18  # log2 of the number of p
 _KNOTS = np.linspace(-6, 6, 193)  # normal scores, between which the log of a t scale is straight
 
 
+@shared_paragraphs
 def goodness_of_fit(
     copula: JointCopula | Copula | str,
     table: Any,
@@ -77,8 +79,7 @@ def goodness_of_fit(
         50 columns, and at most 200,000 values. Labels that the copula also has pair by label.
     replicates : int, default 999
         At most 100,000. The p-value is never below ``1 / (replicates + 1)``.
-    rng : int or numpy.random.Generator, optional
-        A seed or a generator. Without one, each call draws afresh.
+    $rng
     nan_policy : {"raise", "omit"}, default "raise"
         Whether a missing value raises an error or drops its row.
 

@@ -23,6 +23,7 @@ from gridcop._copulas.mass import as_mass, as_matrix, mass_of_cdf_grid
 from gridcop._copulas.rank_table import RankTable
 from gridcop._data.labels import Labels
 from gridcop._data.options import check_choice, check_shape, check_whole, default_resolution
+from gridcop._docstrings import shared_paragraphs
 from gridcop._ranks.binning import bin_values, grid_lines, joint_counts, mass_of_counts
 from gridcop._ranks.tabulation import tabulate
 from gridcop._runtime.threads import thread_map
@@ -63,6 +64,7 @@ class GridCopula(MassCopula):
         self._set(mass=as_mass(mass, balance))
 
     @classmethod
+    @shared_paragraphs
     def fit(
         cls: type[_Grid],
         x: ArrayLike,
@@ -79,8 +81,7 @@ class GridCopula(MassCopula):
 
         Parameters
         ----------
-        x, y : array_like
-            Two columns of one length: numbers, booleans, dates or ordered categories.
+        $x_and_y
         resolution : int or (int, int), optional
             K for K x K cells, or (m, n). By default ``max(2, floor(N ** (1/3)))`` for N pairs.
         nan_policy : {"raise", "omit"}, default "raise"

@@ -21,6 +21,7 @@ from gridcop._copulas.rank_table import RankTable, as_rank_table
 from gridcop._data.labels import Labels
 from gridcop._data.options import check_choice, check_rng, check_whole
 from gridcop._data.reals import as_unit_values
+from gridcop._docstrings import shared_paragraphs
 from gridcop._runtime.progress import progress_bar
 from gridcop._runtime.threads import thread_map
 from gridcop.errors import LengthMismatchError, NoDensityError, OutOfRangeError
@@ -89,6 +90,7 @@ class JointCopula(Immutable):
     def parameters(self) -> dict[str, Any]:
         """The parameters by name, such as "theta", or "correlation" and "df"."""
 
+    @shared_paragraphs
     def sample(self, n: int, rng: int | np.random.Generator | None = None) -> Matrix:
         """Independent random draws.
 
@@ -96,8 +98,7 @@ class JointCopula(Immutable):
         ----------
         n : int
             The number of draws.
-        rng : int or numpy.random.Generator, optional
-            A seed or a generator. Without one, each call draws afresh.
+        $rng
 
         Returns
         -------

@@ -22,6 +22,7 @@ from gridcop._data.labels import Labels
 from gridcop._data.messages import warn
 from gridcop._data.options import check_choice, check_number, option_error
 from gridcop._data.tables import as_pair
+from gridcop._docstrings import shared_paragraphs
 from gridcop._runtime.threads import thread_map
 from gridcop.errors import DoubtfulResultWarning, OutOfRangeError
 from gridcop.kernels.compiling import Index, Matrix, Vector
@@ -45,6 +46,7 @@ class Parametric(Copula):
     """
 
     @classmethod
+    @shared_paragraphs
     def fit(
         cls: type[_Family], x: ArrayLike, y: ArrayLike, *, nan_policy: str = "raise"
     ) -> _Family:
@@ -55,8 +57,7 @@ class Parametric(Copula):
 
         Parameters
         ----------
-        x, y : array_like
-            Two columns of one length: numbers, booleans, dates or ordered categories.
+        $x_and_y
         nan_policy : {"raise", "omit"}, default "raise"
             Whether a missing value raises an error or drops its pair.
 

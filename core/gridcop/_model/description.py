@@ -179,11 +179,12 @@ def _dependence_sentence(fit: ModelFit) -> str:
         name = "vine copula" if is_vine(copula) else f"copula {copula!r}"
         name = describe_part(copula) if isinstance(copula, JointCopula) else name
         return f"They are joined as asked, with no check against the data: the {name}."
-    parts = [*zip(copula.parameters["parts"], copula.parameters["weights"], strict=True)]
-    families = [(part, weight) for part, weight in parts if part.family != "checkmin"]
-    family_weight = sum(weight for _, weight in families)
     if copula._has_many_rows:
         return "With so many rows, the model follows the data's own ranks."
+    parameters = copula.parameters
+    parts = [*zip(parameters["parts"], parameters["weights"], strict=True)]
+    families = [(part, weight) for part, weight in parts if part.family != "checkmin"]
+    family_weight = sum(weight for _, weight in families)
     if not families:
         return "No standard copula fits this data, so the model follows the data's own ranks."
     standard = f"the {families[0][0]._TITLE} copula"

@@ -12,6 +12,7 @@ import numpy as np
 from gridcop._copulas.immutable import Immutable, read_only
 from gridcop._copulas.joint import JointCopula, check_draws
 from gridcop._data.options import check_flag, check_rng, check_whole
+from gridcop._docstrings import shared_paragraphs
 from gridcop._model.backtest import DEFAULT_LEVEL, DEFAULT_WINDOW, run_backtest
 from gridcop._model.description import details, summary
 from gridcop._model.fitting import fit_sampler
@@ -195,6 +196,7 @@ class RiskModel(Immutable):
         """
         return self._capital_and_scenarios(level, horizon, less_mean, given, scenarios, rng)[0]
 
+    @shared_paragraphs
     def scenarios(
         self,
         n: int,
@@ -218,8 +220,7 @@ class RiskModel(Immutable):
             A stress test, as ``{risk: (low, high)}``: only scenarios in which these risks lie
             between these quantile levels. ``{"total": (0.995, 1)}`` is a reverse stress test, of
             the worst weighted totals. Over a horizon it takes one entry, which is of the sums.
-        rng : int or numpy.random.Generator, optional
-            A seed or a generator. Without one, each call draws afresh.
+        $rng
 
         Returns
         -------

@@ -17,6 +17,7 @@ from gridcop._data.messages import sentence
 from gridcop._data.options import check_rng
 from gridcop._data.reals import as_amounts, refuse_gap, refuse_row
 from gridcop._data.tables import as_table, is_table, sole_column
+from gridcop._docstrings import shared_paragraphs
 from gridcop._ranks.ranking import rank
 from gridcop._risk.loss_table import UNWEIGHTED_SCENARIOS, as_loss_table, checked_losses
 from gridcop._risk.scenarios import argsort_draws, draw_levels
@@ -31,6 +32,7 @@ _FEWEST_NUMBERED = 12  # rows, so that a column does not count them by chance
 _EXACT_IN_FLOAT = 2**53
 
 
+@shared_paragraphs
 def reorder(
     scenarios: Any, copula: JointCopula | Copula, *, rng: int | np.random.Generator | None = None
 ) -> Any:
@@ -52,8 +54,7 @@ def reorder(
         `capital`, which leaves out totals and identifiers.
     copula : JointCopula, Copula or vine
         As in `simulate`. For a dict, it has one variable for each entry.
-    rng : int or numpy.random.Generator, optional
-        A seed or a generator. Without one, each call draws afresh.
+    $rng
 
     Returns
     -------

@@ -11,6 +11,7 @@ from gridcop._copulas.joint import JointCopula, check_draws
 from gridcop._copulas.wrapped import WrappedPair, as_joint
 from gridcop._data.messages import warn_doubtful
 from gridcop._data.options import check_rng
+from gridcop._docstrings import shared_paragraphs
 from gridcop._ranks.buckets import index_type
 from gridcop._risk.margins import Margin, QuantileFunction, as_margins, clip_levels
 from gridcop._risk.stress import (
@@ -37,6 +38,7 @@ _BUCKET_ROWS = 1000  # so that a bucket is sorted within the fastest cache
 _MOST_BUCKETS = 4096
 
 
+@shared_paragraphs
 def simulate(
     copula: JointCopula | Copula,
     margins: Any,
@@ -71,8 +73,7 @@ def simulate(
         reverse stress test: only the scenarios with the worst 0.5 % of row sums. All levels are
         those without any stress. A stress that needs more than ``gridcop.limits.MAX_STRESS_TRIES``
         draws is refused, where n counts as at least 1,000 for each stressed column.
-    rng : int or numpy.random.Generator, optional
-        A seed or a generator. Without one, each call draws afresh.
+    $rng
 
     Returns
     -------

@@ -56,9 +56,6 @@ ESTIMATORS = {
     "Adaptive": StudyEstimator(partial(xi, method="adaptive"), on_grid=False),
 }
 
-# The estimator that the others are tested against.
-BASELINE = "Chatterjee"
-
 
 @dataclass(frozen=True, eq=False)
 class Task:

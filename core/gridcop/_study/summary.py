@@ -6,7 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from gridcop._study.design import BASELINE, ESTIMATORS, LEVELS, Estimates, Outcome, Row, resolutions
+from gridcop._printing import STUDY_BASELINE
+from gridcop._study.design import ESTIMATORS, LEVELS, Estimates, Outcome, Row, resolutions
 from gridcop.kernels.compiling import Matrix
 from gridcop.records import Study  # noqa: F401  (pickles of release 0.1.0 look for it here)
 
@@ -35,7 +36,7 @@ def _rows(level: str, n: int, families: Sequence[Estimates]) -> list[Row]:
     return [
         {"level": level, "n": n, "resolution": k, "estimator": name}
         | accuracy(errors(name, k))
-        | paired_test(errors(name, k), errors(BASELINE, k))
+        | paired_test(errors(name, k), errors(STUDY_BASELINE, k))
         for k, name in product(resolutions(n), ESTIMATORS)
     ]
 
